@@ -1,0 +1,250 @@
+package main
+
+import (
+	"fmt"
+
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// A family is one kernel: an instruction set and the tiles that suit it.
+type family struct {
+	name   string
+	width  vector
+	sum    func(*body) // emits the loop over the inputs
+	wide   []tile      // the first that fits is used
+	narrow tile        // takes the end of the range
+}
+
+var families = []family{
+	{"AVX512GFNI", zmm, sumAffinePairs, []tile{{1, 4, 4, 17}, {1, 4, 4, 0}, {5, 12, 2, 0}}, tile{1, 12, 1, 0}},
+	{"AVX2GFNI", ymm, sumAffine, []tile{{1, 2, 4, 0}, {3, 3, 3, 0}, {4, 6, 2, 0}}, tile{1, 6, 1, 0}},
+	{"AVX2", ymm, sumNibbles, []tile{{1, 2, 4, 0}, {3, 3, 3, 0}, {4, 5, 2, 0}}, tile{1, 5, 1, 0}},
+	{"SSSE3", xmm, sumNibbles, []tile{{1, 2, 4, 0}, {3, 5, 2, 0}}, tile{1, 5, 1, 0}},
+}
+
+// General registers, the same in every kernel.
+var (
+	table, stride = reg.R8, reg.R9   // coefficients; bytes from one input's to the next's
+	dst, rows     = reg.RDI, reg.R10 // output headers and their number
+	src, srcEnd   = reg.RSI, reg.R11 // input headers
+	pos, end      = reg.RCX, reg.R12 // the current column; the end of the range
+	op            = reg.R13
+	coef, input   = reg.RBX, reg.RDX // walk table and src within a column
+	ptr           = reg.RAX          // scratch
+	fresh         = reg.R14          // address of the mask of a narrow column's new bytes
+)
+
+type constants struct {
+	nibble Mem // 32 bytes of 0x0f
+	ramp   Mem // 32 bytes of 0x00, then 32 of 0xff
+}
+
+func declareConstants() constants {
+	declare := func(name string, halves ...uint64) Mem {
+		m := GLOBL(name, RODATA|NOPTR)
+		for i := range 4 * len(halves) {
+			DATA(8*i, U64(halves[i/4]))
+		}
+		return m
+	}
+	return constants{declare("nibble", 0x0f0f0f0f0f0f0f0f), declare("ramp", 0, 1<<64-1)}
+}
+
+func (f family) emit(c constants) {
+	TEXT("mul"+f.name, NOSPLIT, signature)
+	Pragma("noescape")
+	Load(Param("table"), table)
+	Load(Param("stride"), stride)
+	Load(Param("dst").Base(), dst)
+	Load(Param("dst").Len(), rows)
+	Load(Param("src").Base(), src)
+	Load(Param("src").Len(), srcEnd)
+	Load(Param("lo"), pos)
+	Load(Param("hi"), end)
+	Load(Param("op"), op)
+	LEAQ(Mem{Base: srcEnd, Index: srcEnd, Scale: 2}, srcEnd)
+	LEAQ(Mem{Base: src, Index: srcEnd, Scale: 8}, srcEnd)
+
+	for i, t := range f.wide {
+		b := &body{tile: t, vector: f.width, constants: c, name: fmt.Sprintf("wide%d", i)}
+		CMPQ(rows, Imm(uint64(t.maxRows)))
+		JA(b.ref("skip"))
+		if t.maxInputs > 0 {
+			LEAQ(Mem{Base: src, Disp: t.maxInputs * sliceHeader}, ptr)
+			CMPQ(srcEnd, ptr)
+			JA(b.ref("skip"))
+		}
+		b.label("column")
+		LEAQ(Mem{Base: pos, Disp: b.span()}, ptr)
+		CMPQ(ptr, end)
+		JA(LabelRef("narrow_column"))
+		f.sum(b)
+		b.finish()
+		b.label("skip")
+	}
+
+	b := &body{tile: f.narrow, vector: f.width, constants: c, name: "narrow", partial: true}
+	b.label("column")
+	b.clip()
+	f.sum(b)
+	b.finish()
+
+	Label("done")
+	MOVQ(end, pos)
+	CMPQ(op, Imm(opStream))
+	JNE(LabelRef("return"))
+	SFENCE()
+	Label("return")
+	Store(pos, ReturnIndex(0))
+	if f.width != xmm {
+		VZEROUPPER()
+	}
+	RET()
+}
+
+// A body emits one tile's loop over columns.
+type body struct {
+	tile
+	vector
+	constants
+	name    string
+	partial bool // a column may hold less than a whole vector of new bytes
+}
+
+func (b *body) label(s string)        { Label(b.name + "_" + s) }
+func (b *body) ref(s string) LabelRef { return LabelRef(b.name + "_" + s) }
+func (b *body) span() int             { return b.vecs * int(b.vector) }
+func (b *body) masked() bool          { return b.partial && b.vector == zmm }
+
+// acc is the running sum of vector v of output r. Sums are numbered from the
+// first register, and scratch registers from the last.
+func (b *body) acc(r, v int) reg.VecPhysical { return b.reg(r*b.vecs + v) }
+
+func (b *body) scratch(i int) reg.VecPhysical {
+	n := b.registers() - 1 - i
+	if n < b.maxRows*b.vecs {
+		panic(fmt.Sprintf("tile %v is out of registers", b.tile))
+	}
+	return b.reg(n)
+}
+
+// at addresses vector v of the current column in the slice whose base is in ptr.
+func (b *body) at(v int) Mem {
+	return Mem{Base: ptr, Index: pos, Scale: 1, Disp: v * int(b.vector)}
+}
+
+// ladder emits rung for each output, and leaves to the label exit after the last.
+func (b *body) ladder(exit string, rung func(r int)) {
+	for r := range b.maxRows {
+		if r >= b.minRows {
+			CMPQ(rows, Imm(uint64(r)))
+			JEQ(b.ref(exit))
+		}
+		rung(r)
+	}
+}
+
+// outputs is a ladder over the vectors of each output, with ptr at its base.
+func (b *body) outputs(exit string, each func(acc reg.VecPhysical, m Mem)) {
+	b.ladder(exit, func(r int) {
+		MOVQ(Mem{Base: dst, Disp: r * sliceHeader}, ptr)
+		for v := range b.vecs {
+			each(b.acc(r, v), b.at(v))
+		}
+	})
+}
+
+func (b *body) read(m Mem, x reg.VecPhysical) {
+	if b.masked() {
+		VMOVDQU8_Z(m, reg.K1, x)
+	} else {
+		b.move(m, x)
+	}
+}
+
+// clip starts a narrow column. AVX-512 masks off what lies past the end. The
+// others step back to cover the last whole vector, which does no harm when
+// storing or comparing; when adding, the bytes covered twice are masked out.
+func (b *body) clip() {
+	MOVQ(end, ptr)
+	SUBQ(pos, ptr)
+	JLE(LabelRef("done"))
+	MOVQ(U32(b.vector), coef)
+	CMPQ(ptr, coef)
+	CMOVQHI(coef, ptr)
+	if b.masked() {
+		MOVQ(I32(-1), coef)
+		BZHIQ(ptr, coef, coef)
+		KMOVQ(coef, reg.K1)
+		return
+	}
+	LEAQ(Mem{Base: pos, Index: ptr, Scale: 1, Disp: -int(b.vector)}, pos)
+	CMPQ(op, Imm(opAdd))
+	CMOVQNE(coef, ptr)
+	LEAQ(b.ramp.Offset(32-int(b.vector)), fresh)
+	ADDQ(ptr, fresh)
+}
+
+// finish applies the operation to a column's sums, and goes on to the next.
+func (b *body) finish() {
+	t, mask := b.scratch(0), b.scratch(1)
+	overlaps := b.partial && !b.masked()
+
+	b.label("finish")
+	CMPQ(op, Imm(opStream))
+	if b.partial {
+		JBE(b.ref("store"))
+	} else {
+		JB(b.ref("store"))
+		JEQ(b.ref("stream"))
+	}
+	if overlaps {
+		b.move(Mem{Base: fresh}, mask)
+	}
+	b.outputs("added", func(acc reg.VecPhysical, m Mem) {
+		if overlaps {
+			b.and(mask, acc)
+		}
+		if b.masked() || b.vector == xmm {
+			b.read(m, t)
+			b.xor(t, acc)
+		} else {
+			b.xor(m, acc)
+		}
+	})
+	b.label("added")
+	CMPQ(op, Imm(opAdd))
+	JEQ(b.ref("store"))
+
+	b.ladder("test", func(r int) {
+		for v := range b.vecs {
+			if r+v > 0 {
+				b.or(b.acc(r, v), b.acc(0, 0))
+			}
+		}
+	})
+	b.label("test")
+	b.test(b.acc(0, 0), t)
+	JEQ(b.ref("next"))
+	JMP(LabelRef("return"))
+
+	if !b.partial {
+		b.label("stream")
+		b.outputs("next", b.stream)
+		JMP(b.ref("next"))
+	}
+
+	b.label("store")
+	b.outputs("next", func(acc reg.VecPhysical, m Mem) {
+		if b.masked() {
+			VMOVDQU8(acc, reg.K1, m)
+		} else {
+			b.move(acc, m)
+		}
+	})
+	b.label("next")
+	ADDQ(U32(b.span()), pos)
+	JMP(b.ref("column"))
+}

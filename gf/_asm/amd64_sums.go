@@ -1,0 +1,165 @@
+package main
+
+import (
+	"fmt"
+
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// Bytes in one prepared coefficient.
+const (
+	affineEntry = 8  // a matrix of 8 by 8 bits
+	nibbleEntry = 32 // the products of the 16 low nibbles, then of the 16 high ones
+)
+
+// The hardware's prefetcher loses track of inputs that share a load instruction,
+// so wide loops ask for each this far ahead. A prefetch past the end cannot fault.
+// Prefetching the outputs too costs more than it gains.
+const (
+	prefetchAhead = 512
+	cacheLine     = 64
+)
+
+// rewind points the walking registers at the first input.
+func rewind() {
+	MOVQ(src, input)
+	MOVQ(table, coef)
+}
+
+func (b *body) clearSums() {
+	b.ladder("load", func(r int) {
+		for v := range b.vecs {
+			b.zero(b.acc(r, v))
+		}
+	})
+}
+
+// passes emits the loop over the inputs, n at a time. A pass ends with a ladder
+// that leaves to the given label.
+func (b *body) passes(n int, pass func(exit string)) {
+	b.label("load")
+	for i := range max(b.maxInputs/n, 1) {
+		if i > 0 {
+			JAE(b.ref("finish"))
+		}
+		exit := fmt.Sprintf("advance%d", i)
+		pass(exit)
+		b.label(exit)
+		LEAQ(Mem{Base: coef, Index: stride, Scale: uint8(n)}, coef)
+		ADDQ(Imm(uint64(n*sliceHeader)), input)
+		CMPQ(input, srcEnd)
+	}
+	JB(b.ref("load"))
+}
+
+// point sets ptr to the column of the i-th input from here.
+func (b *body) point(i int) {
+	MOVQ(Mem{Base: input, Disp: i * sliceHeader}, ptr)
+	ADDQ(pos, ptr)
+	for line := 0; line < b.span() && !b.partial && b.maxInputs == 0; line += cacheLine {
+		PREFETCHT0(Mem{Base: ptr, Disp: prefetchAhead + line})
+	}
+}
+
+// load reads the column of the i-th input from here into the scratch registers
+// that start at first.
+func (b *body) load(i, first int) []reg.VecPhysical {
+	b.point(i)
+	x := make([]reg.VecPhysical, b.vecs)
+	for v := range x {
+		x[v] = b.scratch(first + v)
+		b.read(Mem{Base: ptr, Disp: v * int(b.vector)}, x[v])
+	}
+	return x
+}
+
+// sumAffinePairs multiplies with GFNI, and takes two inputs a pass so that one
+// three-way XOR folds in both products. An odd input goes first, and its
+// products start the sums.
+func sumAffinePairs(b *body) {
+	c0, c1, p0, p1 := b.scratch(0), b.scratch(1), b.scratch(2), b.scratch(3)
+	rewind()
+	MOVQ(srcEnd, ptr)
+	SUBQ(src, ptr)
+	TESTQ(U32(8), ptr) // an odd multiple of sliceHeader has this bit
+	JEQ(b.ref("even"))
+	x := b.load(0, 4)
+	b.ladder("started", func(r int) {
+		VPBROADCASTQ(Mem{Base: coef, Disp: r * affineEntry}, c0)
+		for v := range x {
+			VGF2P8AFFINEQB(Imm(0), c0, x[v], b.acc(r, v))
+		}
+	})
+	b.label("started")
+	ADDQ(stride, coef)
+	ADDQ(Imm(sliceHeader), input)
+	CMPQ(input, srcEnd)
+	JB(b.ref("load"))
+	JMP(b.ref("finish"))
+
+	b.label("even")
+	b.clearSums()
+	b.passes(2, func(exit string) {
+		x, y := b.load(0, 4), b.load(1, 4+b.vecs)
+		b.ladder(exit, func(r int) {
+			VPBROADCASTQ(Mem{Base: coef, Disp: r * affineEntry}, c0)
+			VPBROADCASTQ(Mem{Base: coef, Index: stride, Scale: 1, Disp: r * affineEntry}, c1)
+			for v := range x {
+				VGF2P8AFFINEQB(Imm(0), c0, x[v], p0)
+				VGF2P8AFFINEQB(Imm(0), c1, y[v], p1)
+				VPTERNLOGD(Imm(0x96), p0, p1, b.acc(r, v))
+			}
+		})
+	})
+}
+
+// sumAffine multiplies with GFNI, one input a pass.
+func sumAffine(b *body) {
+	c, p := b.scratch(0), b.scratch(1)
+	rewind()
+	b.clearSums()
+	b.passes(1, func(exit string) {
+		x := b.load(0, 2)
+		b.ladder(exit, func(r int) {
+			VPBROADCASTQ(Mem{Base: coef, Disp: r * affineEntry}, c)
+			for v := range x {
+				VGF2P8AFFINEQB(Imm(0), c, x[v], p)
+				b.xor(p, b.acc(r, v))
+			}
+		})
+	})
+}
+
+// sumNibbles multiplies by looking up each half of a byte in a table of 16
+// products: c*x = c*(x&0x0f) + c*(x&0xf0). Reading the input once for each half
+// takes fewer instructions and fewer registers than reading it once for both.
+func sumNibbles(b *body) {
+	t, p, mask := b.scratch(0), b.scratch(1), b.scratch(2)
+	rewind()
+	b.move(b.nibble, mask)
+	b.clearSums()
+	b.passes(1, func(exit string) {
+		b.point(0)
+		for half, next := range []string{exit + "_high", exit} {
+			if half == 1 {
+				b.label(exit + "_high")
+			}
+			for v := range b.vecs {
+				b.nibbles(half, Mem{Base: ptr, Disp: v * int(b.vector)}, mask, b.scratch(3+v))
+			}
+			b.ladder(next, func(r int) {
+				b.loadTable(Mem{Base: coef, Disp: r*nibbleEntry + half*16}, t)
+				for v := range b.vecs {
+					product := p
+					if v == b.vecs-1 {
+						product = t // its last use, so it may be overwritten
+					}
+					b.lookUp(t, b.scratch(3+v), product)
+					b.xor(product, b.acc(r, v))
+				}
+			})
+		}
+	})
+}

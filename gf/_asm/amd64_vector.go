@@ -1,0 +1,119 @@
+package main
+
+import (
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// A vector is a register width in bytes. Its methods hide the differences
+// between the SSE, AVX2 and AVX-512 forms of an instruction. The destination
+// comes last.
+type vector int
+
+const (
+	xmm vector = 16
+	ymm vector = 32
+	zmm vector = 64
+)
+
+func (w vector) registers() int {
+	if w == zmm {
+		return 32
+	}
+	return 16
+}
+
+func (w vector) reg(n int) reg.VecPhysical {
+	spec := map[vector]reg.Spec{xmm: reg.S128, ymm: reg.S256, zmm: reg.S512}[w]
+	return reg.Vector.Lookup(reg.Index(n), spec).(reg.VecPhysical)
+}
+
+func (w vector) move(from, to Op) {
+	switch w {
+	case xmm:
+		MOVOU(from, to)
+	case ymm:
+		VMOVDQU(from, to)
+	case zmm:
+		VMOVDQU64(from, to)
+	}
+}
+
+// stream stores around the cache, to an aligned address.
+func (w vector) stream(from reg.VecPhysical, to Mem) {
+	if w == xmm {
+		MOVNTO(from, to)
+	} else {
+		VMOVNTDQ(from, to)
+	}
+}
+
+func (w vector) binary(sse func(x, y Op), avx func(x, y, z Op), avx512 func(...Op), x, y Op) {
+	switch w {
+	case xmm:
+		sse(x, y)
+	case ymm:
+		avx(x, y, y)
+	case zmm:
+		avx512(x, y, y)
+	}
+}
+
+func (w vector) xor(x, y Op) { w.binary(PXOR, VPXOR, VPXORD, x, y) }
+func (w vector) and(x, y Op) { w.binary(PAND, VPAND, VPANDD, x, y) }
+func (w vector) or(x, y Op)  { w.binary(POR, VPOR, VPORD, x, y) }
+func (w vector) zero(x Op)   { w.xor(x, x) }
+
+// test sets the zero flag if x is all zeros. It may overwrite scratch and ptr.
+func (w vector) test(x, scratch Op) {
+	switch w {
+	case xmm:
+		PXOR(scratch, scratch)
+		PCMPEQB(x, scratch)
+		PMOVMSKB(scratch, ptr.As32())
+		CMPL(ptr.As32(), U32(0xffff))
+	case ymm:
+		VPTEST(x, x)
+	case zmm:
+		VPTESTMD(x, x, reg.K2)
+		KORTESTW(reg.K2, reg.K2)
+	}
+}
+
+// nibbles loads the low (half 0) or high nibble of each byte. The mask is 0x0f.
+func (w vector) nibbles(half int, from Mem, mask, to Op) {
+	switch {
+	case w == xmm:
+		MOVOU(from, to)
+		if half == 1 {
+			PSRLQ(Imm(4), to)
+		}
+		PAND(mask, to)
+	case half == 0:
+		VPAND(from, mask, to)
+	default:
+		VPANDN(from, mask, to)
+		VPSRLQ(Imm(4), to, to)
+	}
+}
+
+// loadTable fills every 16-byte lane with the same table.
+func (w vector) loadTable(from Mem, to Op) {
+	if w == xmm {
+		MOVOU(from, to)
+	} else {
+		VBROADCASTI128(from, to)
+	}
+}
+
+func (w vector) lookUp(table, index, to reg.VecPhysical) {
+	if w != xmm {
+		VPSHUFB(index, table, to)
+		return
+	}
+	if table != to {
+		MOVO(table, to)
+	}
+	PSHUFB(index, to)
+}

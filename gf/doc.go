@@ -1,0 +1,24 @@
+// Package gf is arithmetic in the finite fields GF(2^2) to GF(2^16), on single
+// elements and in bulk.
+//
+// # Slices
+//
+// In a field of up to 8 bits an element takes one byte. In a wider one it takes
+// two, the low byte first. Bits above the field's width are ignored in an input,
+// and are zero in a product. Any length and any alignment is allowed.
+//
+// # Kernels
+//
+// Bulk operations on fields of up to 8 bits run on the fastest kernel that the
+// CPU supports: avx512-gfni, avx2-gfni, avx2 or ssse3 on amd64, neon on arm64,
+// and otherwise portable. Wider fields use the portable kernel. All kernels give
+// the same bytes, and each is checked against the portable one before its first use.
+//
+// The environment variable EVARISTE_KERNEL forces a kernel by name. If that
+// kernel cannot be used, [New] returns [ErrKernel]. The build tag purego leaves
+// out all assembly.
+//
+// Nothing here runs in constant time, so it is not for secrets.
+package gf
+
+//go:generate go run -C _asm . -out ../asm_amd64.s -stubs ../asm_amd64.go -pkg gf -arm64 ../asm_arm64.s

@@ -1,0 +1,26 @@
+package gf
+
+import (
+	"errors"
+	"fmt"
+)
+
+// Errors are wrapped with the offending values; test for them with [errors.Is].
+var (
+	// ErrField means that the size or the polynomial does not make a field.
+	ErrField = errors.New("gf: invalid field")
+	// ErrKernel means that a kernel is unknown or cannot be used on this CPU.
+	ErrKernel = errors.New("gf: kernel not available")
+	// ErrElement means that a coefficient is too large for its field.
+	ErrElement = errors.New("gf: not an element of the field")
+	// ErrShape means that a count or an index does not fit the matrix.
+	ErrShape = errors.New("gf: wrong shape")
+	// ErrLength means that slices differ in length, or end inside an element.
+	ErrLength = errors.New("gf: wrong slice length")
+	// ErrOverlap means that an output shares memory with another slice.
+	ErrOverlap = errors.New("gf: slices overlap")
+)
+
+func raggedError(n int) error {
+	return fmt.Errorf("%w: %d bytes, and an element takes two", ErrLength, n)
+}

@@ -1,0 +1,131 @@
+package gf
+
+import "fmt"
+
+// A Field is GF(2^bits) under one primitive polynomial. It is immutable, safe
+// for concurrent use, and shares nothing with other fields.
+//
+// An element is a polynomial over GF(2) whose coefficient of x^i is bit i.
+// Addition and subtraction are both XOR. The scalar methods panic on an
+// argument that is not an element, as they do on division by zero.
+type Field struct {
+	bits  int
+	poly  uint32
+	order int      // 2^bits - 1, the number of non-zero elements
+	log   []uint16 // log[x^i] = i
+	exp   []uint16 // exp[i] = x^i; long enough for a sum of three logarithms
+
+	kernel   *kernel
+	entries  []uint64        // each element in the form that kernel multiplies by
+	products *[256][256]byte // for the portable kernel, if an element fits a byte
+}
+
+const notElement = "gf: argument is not an element of the field"
+
+// New returns the field of 2^bits elements, for bits from 2 to 16. The
+// polynomial includes its top bit, as in 0x11d, and must be primitive.
+//
+// It returns [ErrKernel] if EVARISTE_KERNEL names a kernel that cannot be used.
+func New(bits int, poly uint32) (*Field, error) {
+	k, err := chosenKernel()
+	if err != nil {
+		return nil, err
+	}
+	return newField(bits, poly, k)
+}
+
+func newField(bits int, poly uint32, k *kernel) (*Field, error) {
+	if bits < 2 || bits > 16 {
+		return nil, fmt.Errorf("%w: %d bits, want 2 to 16", ErrField, bits)
+	}
+	if poly>>bits != 1 {
+		return nil, fmt.Errorf("%w: polynomial %#x does not have degree %d (include the top bit, %#x)",
+			ErrField, poly, bits, 1<<bits)
+	}
+	order := 1<<bits - 1
+	f := &Field{bits: bits, poly: poly, order: order, log: make([]uint16, order+1), exp: make([]uint16, 3*order)}
+
+	// The polynomial is primitive if the powers of x first return to 1 at the order.
+	power := uint32(1)
+	for i := range order {
+		f.exp[i], f.log[power] = uint16(power), uint16(i)
+		if power <<= 1; power>>bits != 0 {
+			power ^= poly
+		}
+		if (power == 1) != (i == order-1) {
+			return nil, fmt.Errorf("%w: polynomial %#x is not primitive", ErrField, poly)
+		}
+	}
+	copy(f.exp[order:], f.exp[:order])
+	copy(f.exp[2*order:], f.exp[:order])
+
+	f.use(k)
+	return f, nil
+}
+
+// use makes k the kernel of f, unless f is too wide for it.
+func (f *Field) use(k *kernel) {
+	if f.bits > k.maxBits {
+		k = portable
+	}
+	f.kernel, f.entries = k, k.form.entries(f)
+	if k.routine == routinePortable && f.bits <= 8 {
+		f.products = productTable(f)
+	}
+}
+
+// Bits returns the number of bits in an element.
+func (f *Field) Bits() int { return f.bits }
+
+// Poly returns the field's polynomial, with its top bit.
+func (f *Field) Poly() uint32 { return f.poly }
+
+// Mul returns a times b.
+func (f *Field) Mul(a, b uint16) uint16 {
+	if int(a|b) >= len(f.log) {
+		panic(notElement)
+	}
+	if a == 0 || b == 0 {
+		return 0
+	}
+	return f.exp[int(f.log[a])+int(f.log[b])]
+}
+
+// Div returns a divided by b. It panics if b is zero.
+func (f *Field) Div(a, b uint16) uint16 {
+	if int(a|b) >= len(f.log) {
+		panic(notElement)
+	}
+	if b == 0 {
+		panic("gf: division by zero")
+	}
+	if a == 0 {
+		return 0
+	}
+	return f.exp[int(f.log[a])+f.order-int(f.log[b])]
+}
+
+// Inv returns 1 divided by a. It panics if a is zero.
+func (f *Field) Inv(a uint16) uint16 { return f.Div(1, a) }
+
+// Exp returns x^n, for any n. The element x, written 2, generates the field.
+func (f *Field) Exp(n uint16) uint16 {
+	if int(n) < len(f.exp) {
+		return f.exp[n]
+	}
+	return f.exp[int(n)%f.order]
+}
+
+// Log returns the n below 2^bits - 1 for which x^n is a. It panics if a is zero.
+func (f *Field) Log(a uint16) uint16 {
+	if int(a) >= len(f.log) {
+		panic(notElement)
+	}
+	if a == 0 {
+		panic("gf: logarithm of zero")
+	}
+	return f.log[a]
+}
+
+// ragged reports whether n bytes end inside an element.
+func (f *Field) ragged(n int) bool { return f.bits > 8 && n%2 != 0 }

@@ -1,0 +1,56 @@
+//go:build linux || darwin
+
+package gf
+
+import (
+	"bytes"
+	"errors"
+	"os"
+	"slices"
+	"testing"
+
+	"golang.org/x/sys/unix"
+)
+
+// guardedPage returns a page between two that fault.
+func guardedPage(t *testing.T) []byte {
+	size := os.Getpagesize()
+	pages, err := unix.Mmap(-1, 0, 3*size, unix.PROT_NONE, unix.MAP_ANON|unix.MAP_PRIVATE)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = unix.Munmap(pages) })
+	if err := unix.Mprotect(pages[size:2*size], unix.PROT_READ|unix.PROT_WRITE); err != nil {
+		t.Fatal(err)
+	}
+	return pages[size : 2*size]
+}
+
+func TestNothingOutsideTheSlicesIsTouched(t *testing.T) {
+	const cols = 3
+	pages := make([][]byte, cols+mostRows)
+	for i := range pages {
+		pages[i] = guardedPage(t)
+	}
+	eachKernel(t, func(t *testing.T, k *kernel) {
+		f, random := mustField(t, 8, 0x11d, k), seeded()
+		for _, rows := range []int{1, 3, k.maxRows} {
+			for size := 1; size < 330; size++ {
+				tr := newTrial(t, f, random, rows, cols, size)
+				for _, start := range []int{0, len(pages[0]) - size} {
+					var all [][]byte
+					for i, page := range pages[:cols+rows] {
+						all = append(all, page[start:start+size])
+						copy(all[i], tr.src[i%cols])
+					}
+					src, dst := all[:cols], all[cols:]
+					err := errors.Join(tr.MulAdd(dst, src), tr.Mul(dst, src))
+					at, mismatchErr := tr.Mismatch(dst, src)
+					if err != nil || mismatchErr != nil || at != -1 || !slices.EqualFunc(dst, tr.product, bytes.Equal) {
+						t.Fatalf("%d rows, %d bytes at %d: wrong product (errors %v, %v)", rows, size, start, err, mismatchErr)
+					}
+				}
+			}
+		}
+	})
+}

@@ -1,0 +1,150 @@
+package gf
+
+import (
+	"fmt"
+	"os"
+	"strings"
+	"sync"
+
+	"github.com/klauspost/cpuid/v2"
+)
+
+// An op is what a kernel does with the product. The assembly knows these numbers.
+type op int
+
+const (
+	opStore   op = iota // dst = product
+	opStream            // the same, past the cache; dst is aligned to a cache line
+	opAdd               // dst ^= product
+	opCompare           // find where dst != product
+)
+
+// A routine selects a kernel's code. A function value would do, but a call
+// through one moves its arguments to the heap.
+type routine int
+
+const (
+	routinePortable routine = iota
+	routineAVX512GFNI
+	routineAVX2GFNI
+	routineAVX2
+	routineSSSE3
+	routineNEON
+)
+
+// A kernel is one implementation of a matrix times slices.
+type kernel struct {
+	name     string
+	routine  routine
+	needs    []cpuid.FeatureID
+	form     form
+	maxBits  int // the widest field
+	maxRows  int // the most outputs in a call
+	minBytes int // the shortest range in a call
+	speed    int // products per nanosecond, roughly; it sizes blocks and threads
+}
+
+// Bounds over all kernels, for scratch space on the stack.
+const (
+	mostRows     = 12
+	mostMinBytes = 32
+)
+
+var portable = &kernel{name: "portable", form: plain, maxBits: 16, maxRows: 8, minBytes: 1, speed: 16}
+
+// kernels lists those in this build, fastest first.
+var kernels = append(assemblyKernels[:len(assemblyKernels):len(assemblyKernels)], portable)
+
+// call applies o to bytes lo to hi of each dst[r], with the product that is the
+// sum over j of src[j] times the entry at table[j*stride + r*words].
+//
+// It returns hi, unless o is opCompare and there is a difference: then it
+// returns an offset at or before the first one.
+//
+// Nothing is checked. There are 1 to maxRows outputs and 1 to mostInputs inputs,
+// the range is at least minBytes long, and no output overlaps another slice.
+//
+// Assembly cannot be preempted. This function's prologue is where the scheduler
+// and the collector get their turn, so it must not be inlined.
+//
+//go:noinline
+func (f *Field) call(o op, table []uint64, stride int, dst, src [][]byte, lo, hi int) int {
+	if f.kernel.routine == routinePortable {
+		return mulPortable(f, o, table, stride, dst, src, lo, hi)
+	}
+	raceAccess(o, dst, src, lo, hi)
+	return callAssembly(f.kernel.routine, &table[0], 8*stride, dst, src, lo, hi, int(o))
+}
+
+const kernelVariable = "EVARISTE_KERNEL"
+
+var chosenKernel = sync.OnceValues(func() (*kernel, error) {
+	return choose(kernels, os.Getenv(kernelVariable))
+})
+
+// choose returns the named kernel, or for no name the first that is usable.
+func choose(candidates []*kernel, name string) (*kernel, error) {
+	var names []string
+	for _, k := range candidates {
+		if name == "" && k.usable() == nil {
+			return k, nil
+		}
+		if name == k.name {
+			if err := k.usable(); err != nil {
+				return nil, fmt.Errorf("%s=%s: %w", kernelVariable, name, err)
+			}
+			return k, nil
+		}
+		names = append(names, k.name)
+	}
+	return nil, fmt.Errorf("%s=%s: %w: this build has %s", kernelVariable, name, ErrKernel, strings.Join(names, ", "))
+}
+
+func (k *kernel) usable() error {
+	if err := k.supported(); err != nil {
+		return err
+	}
+	f, err := newField(8, 0x11d, k)
+	if err == nil && k != portable && !matchesPortable(f) {
+		err = fmt.Errorf("%w: it failed its self-test", ErrKernel)
+	}
+	return err
+}
+
+func (k *kernel) supported() error {
+	var missing []string
+	for _, feature := range k.needs {
+		if !cpuid.CPU.Has(feature) {
+			missing = append(missing, feature.String())
+		}
+	}
+	if missing != nil {
+		return fmt.Errorf("%w: this CPU lacks %s", ErrKernel, strings.Join(missing, ", "))
+	}
+	return nil
+}
+
+// Kernel returns the name of the kernel in use. It returns "" if
+// EVARISTE_KERNEL names one that cannot be used; [New] then says why.
+func Kernel() string {
+	k, err := chosenKernel()
+	if err != nil {
+		return ""
+	}
+	return k.name
+}
+
+// KernelStatus says whether a kernel can be used on this machine.
+type KernelStatus struct {
+	Name string // the value of EVARISTE_KERNEL that selects it
+	Err  error  // nil if the CPU has its instructions and it passes its self-test
+}
+
+// Kernels tests every kernel in this build, and lists them fastest first.
+func Kernels() []KernelStatus {
+	list := make([]KernelStatus, len(kernels))
+	for i, k := range kernels {
+		list[i] = KernelStatus{k.name, k.usable()}
+	}
+	return list
+}

@@ -1,0 +1,42 @@
+//go:build !purego
+
+package gf
+
+import "github.com/klauspost/cpuid/v2"
+
+// cpuid reports AVX2 and AVX-512 only if the system saves their registers too.
+var assemblyKernels = []*kernel{
+	{
+		name: "avx512-gfni", routine: routineAVX512GFNI,
+		needs: []cpuid.FeatureID{cpuid.AVX512F, cpuid.AVX512BW, cpuid.GFNI, cpuid.BMI2},
+		form:  affine, maxBits: 8, maxRows: 12, minBytes: 1, speed: 256,
+	},
+	{
+		name: "avx2-gfni", routine: routineAVX2GFNI,
+		needs: []cpuid.FeatureID{cpuid.AVX2, cpuid.GFNI},
+		form:  affine, maxBits: 8, maxRows: 6, minBytes: 32, speed: 128,
+	},
+	{
+		name: "avx2", routine: routineAVX2,
+		needs: []cpuid.FeatureID{cpuid.AVX2, cpuid.SSSE3},
+		form:  nibbles, maxBits: 8, maxRows: 5, minBytes: 16, speed: 64,
+	},
+	{
+		name: "ssse3", routine: routineSSSE3,
+		needs: []cpuid.FeatureID{cpuid.SSSE3},
+		form:  nibbles, maxBits: 8, maxRows: 5, minBytes: 16, speed: 32,
+	},
+}
+
+func callAssembly(r routine, table *uint64, stride int, dst, src [][]byte, lo, hi, o int) int {
+	switch {
+	case r == routineAVX512GFNI:
+		return mulAVX512GFNI(table, stride, dst, src, lo, hi, o)
+	case r == routineAVX2GFNI:
+		return mulAVX2GFNI(table, stride, dst, src, lo, hi, o)
+	case r == routineAVX2 && hi-lo >= 32: // SSSE3 reads the same tables
+		return mulAVX2(table, stride, dst, src, lo, hi, o)
+	default:
+		return mulSSSE3(table, stride, dst, src, lo, hi, o)
+	}
+}

@@ -1,0 +1,9 @@
+//go:build purego || !(amd64 || arm64)
+
+package gf
+
+var assemblyKernels []*kernel
+
+func callAssembly(routine, *uint64, int, [][]byte, [][]byte, int, int, int) int {
+	panic("gf: this build has no assembly")
+}

@@ -1,0 +1,91 @@
+package gf
+
+import (
+	"runtime"
+	"slices"
+	"sync/atomic"
+
+	"github.com/klauspost/cpuid/v2"
+
+	"github.com/evariste/evariste/internal/parallel"
+)
+
+const (
+	// largeBytes is the longest slice that is never worth a thread or streaming.
+	largeBytes = 4 << 10
+	// memorySpeed is the bytes per nanosecond, roughly, that a core moves beyond its own cache.
+	memorySpeed = 64
+	// threadTime is the least work, in nanoseconds, that repays starting a thread.
+	threadTime = 15_000
+)
+
+// cacheBytes is how much of the last-level cache a call can count on: other
+// cores share it, and virtual machines often hide its size.
+var cacheBytes = func() int64 {
+	if size := cpuid.CPU.Cache.L3; size > 0 {
+		return int64(min(max(size/2, 8<<20), 32<<20))
+	}
+	return 16 << 20
+}()
+
+func exceedsCache(count, size int) bool { return int64(count)*int64(size) > cacheBytes }
+
+// runLarge is run over whole slices, with streaming stores and threads where they pay.
+func (p *panel) runLarge(o op, dst, src [][]byte, threads int) int {
+	lo, hi := 0, len(src[0])
+	// Outputs that would leave the cache before anyone read them may as well skip it.
+	if o == opStore && len(src) <= memoryInputs && exceedsCache(len(dst)+len(src), hi) && p.canStream(dst) {
+		lo = untilAligned(dst[0])
+		p.run(opStore, dst, src, 0, lo)
+		o = opStream
+	}
+
+	if threads = p.field.kernel.threads(len(dst), len(src), hi, threads); threads == 1 {
+		return p.run(o, dst, src, lo, hi)
+	}
+	// The copies keep the caller's slice headers off the heap.
+	return runParallel(*p, o, slices.Clone(dst), slices.Clone(src), lo, hi, threads)
+}
+
+// threads returns how many goroutines a product repays, under a limit as
+// SetMaxThreads takes it.
+func (k *kernel) threads(rows, cols, size, limit int) int {
+	if limit == 1 {
+		return 1
+	}
+	r, c, n := int64(rows), int64(cols), int64(size)
+	shares := max(r*c*n/int64(k.speed), (r+c)*n/memorySpeed) / threadTime
+	if shares < 2 {
+		return 1
+	}
+	if procs := runtime.GOMAXPROCS(0); limit < 1 || limit > procs {
+		limit = procs
+	}
+	return int(min(int64(limit), shares))
+}
+
+// canStream reports whether all outputs reach a cache line at the same element.
+func (p *panel) canStream(dst [][]byte) bool {
+	head := untilAligned(dst[0])
+	return !p.field.ragged(head) && !slices.ContainsFunc(dst, func(d []byte) bool { return untilAligned(d) != head })
+}
+
+func runParallel(p panel, o op, dst, src [][]byte, lo, hi, threads int) int {
+	const piecesPerThread, grain = 8, 1024
+	size := ceilDiv(hi-lo, threads*piecesPerThread*grain) * grain
+
+	var first atomic.Int64 // the lowest difference so far
+	first.Store(int64(hi))
+	parallel.Do(threads, ceilDiv(hi-lo, size), func(piece int) {
+		start := lo + piece*size
+		if first.Load() < int64(start) {
+			return
+		}
+		end := start + min(size, hi-start)
+		at := int64(p.run(o, dst, src, start, end))
+		for seen := first.Load(); at < int64(end) && at < seen && !first.CompareAndSwap(seen, at); {
+			seen = first.Load()
+		}
+	})
+	return int(first.Load())
+}

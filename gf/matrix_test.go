@@ -1,0 +1,247 @@
+package gf
+
+import (
+	"bytes"
+	"crypto/subtle"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"runtime"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/evariste/evariste/internal/testenv"
+)
+
+// check runs every operation of a trial. The outputs are cut from the middle of
+// larger slices, whose other bytes must stay as they are.
+func (tr trial) check(t *testing.T, random *rand.Rand) {
+	t.Helper()
+	const margin = 80
+	size := len(tr.src[0])
+	var whole, expected, dst [][]byte
+	for range tr.rows {
+		b := randomBytes(random, size+2*margin)
+		whole, expected, dst = append(whole, b), append(expected, bytes.Clone(b)), append(dst, b[margin:margin+size])
+	}
+	step := func(name string, err error, change func(r int, want []byte)) {
+		t.Helper()
+		for r := range expected {
+			change(r, expected[r][margin:margin+size])
+		}
+		if err != nil || !slices.EqualFunc(whole, expected, bytes.Equal) {
+			t.Fatalf("GF(2^%d), %d by %d, %d bytes: %s is wrong (error %v)", tr.field.bits, tr.rows, tr.cols, size, name, err)
+		}
+	}
+	mismatch := func(want int) {
+		t.Helper()
+		at, err := tr.Mismatch(dst, tr.src)
+		if at != want {
+			err = errors.Join(err, fmt.Errorf("offset %d, want %d", at, want))
+		}
+		step("Mismatch", err, func(int, []byte) {})
+	}
+
+	step("MulAdd", tr.MulAdd(dst, tr.src), func(r int, want []byte) { subtle.XORBytes(want, want, tr.product[r]) })
+	step("Mul", tr.Mul(dst, tr.src), func(r int, want []byte) { copy(want, tr.product[r]) })
+	mismatch(-1)
+	if size == 0 || tr.rows == 0 {
+		return
+	}
+	for _, at := range slices.Compact([]int{size - 1, random.IntN(size), 0}) {
+		r, bit := random.IntN(tr.rows), byte(1)<<random.IntN(8)
+		dst[r][at] ^= bit
+		expected[r][margin+at] ^= bit
+		mismatch(at)
+	}
+
+	row := random.IntN(tr.rows)
+	step("MulRow", tr.MulRow(dst[0], row, tr.src), func(r int, want []byte) {
+		if r == 0 {
+			copy(want, tr.product[row])
+		}
+	})
+	col, parts := random.IntN(tr.cols), tr.src[:min(tr.cols, 1+random.IntN(3))]
+	step("MulAddColumn", tr.MulAddColumn(dst, col, parts...), func(r int, want []byte) {
+		for _, s := range parts {
+			addProduct(tr.field, want, s, tr.coefficients[r*tr.cols+col])
+		}
+	})
+}
+
+func TestEveryLength(t *testing.T) {
+	eachKernel(t, func(t *testing.T, k *kernel) {
+		f, random := mustField(t, 8, 0x187, k), seeded()
+		for rows := 1; rows <= k.maxRows; rows++ {
+			for size := range 530 {
+				newTrial(t, f, random, rows, 1+random.IntN(5), size).check(t, random)
+			}
+		}
+	})
+}
+
+func TestEveryShape(t *testing.T) {
+	eachKernel(t, func(t *testing.T, k *kernel) {
+		f, random := mustField(t, 8, 0x11d, k), seeded()
+		for rows := range 27 {
+			for _, cols := range []int{1, 2, 3, 4, 15, 16, 17, 33} {
+				for _, size := range []int{7, 333} {
+					newTrial(t, f, random, rows, cols, size).check(t, random)
+				}
+			}
+		}
+		for _, s := range [][3]int{
+			{3, 255, 200}, {3, 256, 200}, {13, 257, 9}, {13, 257, 300}, {2, 700, 1100},
+			{14, 70, 4096 + 5}, {25, 21, 3*4096 + 63}, {2, 41, 70_001}, {1, 1, 1<<20 + 1},
+		} {
+			newTrial(t, f, random, s[0], s[1], s[2]).check(t, random)
+		}
+	})
+}
+
+func TestEveryFieldSize(t *testing.T) {
+	eachKernel(t, func(t *testing.T, k *kernel) {
+		random := seeded()
+		for bits := 2; bits <= 16; bits++ {
+			f := mustField(t, bits, polys[bits], k)
+			for _, size := range []int{2, 30, 64, 130, 1000} {
+				newTrial(t, f, random, 1+random.IntN(14), 1+random.IntN(20), size).check(t, random)
+			}
+		}
+	})
+}
+
+func TestThreads(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(4))
+	eachKernel(t, func(t *testing.T, k *kernel) {
+		f, random := mustField(t, 8, 0x11d, k), seeded()
+		for threads, size := range map[int]int{0: 1<<19 + 1, 3: 400_000} {
+			tr := newTrial(t, f, random, 5, 9, size)
+			tr.SetMaxThreads(threads)
+			tr.check(t, random)
+		}
+	})
+}
+
+func TestThreadCount(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(4))
+	for _, k := range kernels {
+		for _, c := range []struct{ size, limit, want int }{
+			{4096, 0, 1}, {16 << 20, 1, 1}, {16 << 20, 3, 3}, {16 << 20, 0, 4}, {16 << 20, 99, 4},
+		} {
+			if got := k.threads(4, 10, c.size, c.limit); got != c.want {
+				t.Errorf("%s: 10+4 of %d bytes, limit %d: %d threads, want %d", k.name, c.size, c.limit, got, c.want)
+			}
+		}
+	}
+}
+
+// Streaming stores fault unless aligned, so outputs of equal and of unequal
+// alignment take different paths.
+func TestOutputsLargerThanTheCache(t *testing.T) {
+	const rows, cols = 3, 2
+	size := int(cacheBytes)/(rows+cols) + 78
+	for _, bits := range []int{8, 16} {
+		tr := newTrial(t, mustField(t, bits, polys[bits], portable), seeded(), rows, cols, size&^1)
+		eachKernel(t, func(t *testing.T, k *kernel) {
+			if bits > k.maxBits {
+				t.Skip("runs on the portable kernel")
+			}
+			m, err := mustField(t, bits, polys[bits], k).NewMatrix(rows, cols, tr.coefficients)
+			if err != nil {
+				t.Fatal(err)
+			}
+			for threads, skews := range [][rows]int{{6, 6, 6}, {0, 0, 0}, {63, 63, 63}, {0, 0, 16}} {
+				var dst [][]byte
+				for _, skew := range skews {
+					b := make([]byte, size+2*cacheLine)
+					dst = append(dst, b[untilAligned(b)+skew:][:size&^1])
+				}
+				m.SetMaxThreads(threads)
+				if err := m.Mul(dst, tr.src); err != nil || !slices.EqualFunc(dst, tr.product, bytes.Equal) {
+					t.Errorf("GF(2^%d), skews %v: wrong product (error %v)", bits, skews, err)
+				}
+			}
+		})
+	}
+}
+
+func TestSetReusesAMatrix(t *testing.T) {
+	eachKernel(t, func(t *testing.T, k *kernel) {
+		f, random := mustField(t, 8, 0x11d, k), seeded()
+		m := newTrial(t, f, random, 1, 1, 0).Matrix
+		for range 30 {
+			tr := newTrial(t, f, random, random.IntN(30), 1+random.IntN(30), 100)
+			if err := m.Set(tr.rows, tr.cols, tr.coefficients); err != nil {
+				t.Fatal(err)
+			}
+			if m.Set(1, 1, []uint16{256}) == nil {
+				t.Fatal("Set took a coefficient outside the field")
+			}
+			tr.Matrix = m
+			tr.check(t, random)
+		}
+	})
+}
+
+func TestMatrixErrors(t *testing.T) {
+	f := mustField(t, 12, polys[12], portable)
+	m := newTrial(t, f, seeded(), 2, 2, 0).Matrix
+	memory := randomBytes(seeded(), 40)
+	before := bytes.Clone(memory)
+	a, b, c, d := memory[:10], memory[10:20], memory[20:30], memory[30:]
+	second := func(_ *Matrix, err error) error { return err }
+	for _, e := range []struct {
+		got, want error
+		text      string
+	}{
+		{second(f.NewMatrix(-1, 1, nil)), ErrShape, "-1 rows"},
+		{second(f.NewMatrix(0, 0, nil)), ErrShape, "0 columns"},
+		{second(f.NewMatrix(1, 2, []uint16{1, 2, 3})), ErrShape, "3 coefficients"},
+		{second(f.NewMatrix(2, 1, []uint16{1, 4096})), ErrElement, "row 1, column 0"},
+		{m.Mul([][]byte{a}, [][]byte{c, d}), ErrShape, "1 outputs"},
+		{m.Mul([][]byte{a, b}, nil), ErrShape, "0 inputs"},
+		{m.Mul([][]byte{a, b}, [][]byte{c, d[:8]}), ErrLength, "input 1 has 8"},
+		{m.MulAdd([][]byte{a, nil}, [][]byte{c, d}), ErrLength, "output 1 has 0"},
+		{m.Mul([][]byte{a[:3], b[:3]}, [][]byte{c[:3], d[:3]}), ErrLength, "takes two"},
+		{m.Mul([][]byte{a, memory[9:19]}, [][]byte{c, d}), ErrOverlap, "outputs 0 and 1"},
+		{m.Mul([][]byte{a, b}, [][]byte{d, memory[19:29]}), ErrOverlap, "output 1 and input 1"},
+		{m.MulRow(a, 2, [][]byte{c, d}), ErrShape, "row 2 of 2"},
+		{m.MulRow(c, 0, [][]byte{c, d}), ErrOverlap, "input 0"},
+		{m.MulAddColumn([][]byte{a, b}, -1, c), ErrShape, "column -1"},
+		{m.MulAddColumn([][]byte{a, b}, 0), ErrShape, "0 inputs"},
+	} {
+		if !errors.Is(e.got, e.want) || !strings.Contains(e.got.Error(), e.text) {
+			t.Errorf("got %v, want %v with %q", e.got, e.want, e.text)
+		}
+	}
+	if !bytes.Equal(memory, before) {
+		t.Error("a refused call wrote something")
+	}
+}
+
+func TestNoAllocation(t *testing.T) {
+	testenv.SkipUnderRace(t)
+	eachKernel(t, func(t *testing.T, k *kernel) {
+		f := mustField(t, 8, 0x11d, k)
+		for _, size := range []int{5, 1000, 20_000} {
+			tr := newTrial(t, f, seeded(), 14, 20, size)
+			dst := tr.product
+			allocs := testing.AllocsPerRun(3, func() {
+				_, err := tr.Mismatch(dst, tr.src)
+				err = errors.Join(err, tr.Set(tr.rows, tr.cols, tr.coefficients), tr.Mul(dst, tr.src), tr.MulAdd(dst, tr.src),
+					tr.MulRow(dst[0], 1, tr.src), tr.MulAddColumn(dst, 1, tr.src[0], tr.src[1]))
+				if err != nil {
+					t.Fatal(err)
+				}
+				var onStack [70]byte
+				f.MulSlice(onStack[:], onStack[:], 3)
+				f.MulAddSlice(dst[0], dst[1], 3)
+			})
+			if allocs != 0 {
+				t.Errorf("%d bytes: %v allocations", size, allocs)
+			}
+		}
+	})
+}

@@ -1,0 +1,5 @@
+//go:build !race
+
+package gf
+
+func raceAccess(op, [][]byte, [][]byte, int, int) {}

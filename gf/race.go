@@ -1,0 +1,22 @@
+//go:build race
+
+package gf
+
+import (
+	"runtime"
+	"unsafe"
+)
+
+// raceAccess shows the race detector what an assembly kernel is about to touch.
+func raceAccess(o op, dst, src [][]byte, lo, hi int) {
+	for _, s := range src {
+		runtime.RaceReadRange(unsafe.Pointer(&s[lo]), hi-lo)
+	}
+	for _, d := range dst {
+		if o == opCompare {
+			runtime.RaceReadRange(unsafe.Pointer(&d[lo]), hi-lo)
+		} else {
+			runtime.RaceWriteRange(unsafe.Pointer(&d[lo]), hi-lo)
+		}
+	}
+}

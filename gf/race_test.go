@@ -1,0 +1,37 @@
+//go:build race
+
+package gf
+
+import (
+	"os"
+	"os/exec"
+	"strings"
+	"testing"
+)
+
+// The race is run in a child process, since a detected one fails its test.
+func TestRaceDetectorSeesTheKernels(t *testing.T) {
+	const variable = "GF_TEST_RACE_ON"
+	if operand := os.Getenv(variable); operand != "" {
+		f, err := New(8, 0x11d)
+		if err != nil {
+			t.Fatal(err)
+		}
+		operands := map[string][]byte{"dst": make([]byte, 256), "src": make([]byte, 256)}
+		done := make(chan struct{})
+		go func() {
+			operands[operand][200] = 1
+			close(done)
+		}()
+		f.MulSlice(operands["dst"], operands["src"], 7)
+		<-done
+		return
+	}
+	for _, operand := range []string{"dst", "src"} {
+		child := exec.CommandContext(t.Context(), os.Args[0], "-test.run=^"+t.Name()+"$")
+		child.Env = append(os.Environ(), variable+"="+operand)
+		if out, _ := child.CombinedOutput(); !strings.Contains(string(out), "DATA RACE") {
+			t.Errorf("a race on %s went unseen:\n%s", operand, out)
+		}
+	}
+}

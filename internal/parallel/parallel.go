@@ -1,0 +1,53 @@
+// Package parallel spreads numbered pieces of work over goroutines.
+package parallel
+
+import (
+	"sync"
+	"sync/atomic"
+)
+
+// calls counts the calls to Do.
+var calls atomic.Int64
+
+// Do calls work once for each of 0 to pieces-1, on the calling goroutine and on
+// at most threads-1 others, and returns when all calls have.
+//
+// Pieces go to whoever is free, and the caller waits for pieces, not for
+// goroutines, so a helper that starts late delays nothing.
+func Do(threads, pieces int, work func(piece int)) {
+	var state struct {
+		claimed, finished atomic.Int64
+		all               sync.WaitGroup
+	}
+	state.all.Add(pieces)
+	drain := func() {
+		for piece := state.claimed.Add(1); piece <= int64(pieces); piece = state.claimed.Add(1) {
+			work(int(piece) - 1)
+			state.all.Done()
+			state.finished.Add(1)
+		}
+	}
+
+	call := calls.Load() + 1
+	for range min(threads, pieces) - 1 {
+		go func() {
+			drain()
+			awaitBriefly(&calls, call+1) // keeps this thread awake for a call that follows at once
+		}()
+	}
+	// The newest goroutine is kept for this thread, and an idle one sleeps before
+	// it takes it. So let the newest be one that does nothing.
+	go func() {}()
+	calls.Add(1)
+
+	drain()
+	awaitBriefly(&state.finished, int64(pieces))
+	state.all.Wait()
+}
+
+// awaitBriefly spins until the counter reaches n, for about ten microseconds at
+// most. Waking a thread that has gone to sleep can take ten times that.
+func awaitBriefly(counter *atomic.Int64, n int64) {
+	for i := 0; i < 30_000 && counter.Load() < n; i++ {
+	}
+}
