@@ -1,0 +1,14 @@
+// Package rs is Reed-Solomon coding of shards: byte slices of equal length, the
+// data shards first and the parity shards after them. Any k of them give back
+// the rest, where k is the number of data shards.
+//
+// A shard of length 0 is missing. Byte i of each parity shard depends only on
+// byte i of each data shard, so any range of the shards can be coded on its own.
+//
+// A call that returns an error has changed nothing. A shard that a call writes
+// must not share memory with another; shards that it only reads may. On one
+// thread, calls that are given their memory do not allocate.
+//
+// The package does not store the shards' order, the layout or the data's length.
+// Keep those with the shards.
+package rs

@@ -1,0 +1,115 @@
+package rs
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/evariste/evariste/internal/overlap"
+)
+
+// Encode overwrites the parity shards with the parity of the data shards. All
+// shards must be present.
+func (c *Code) Encode(shards [][]byte) error {
+	if len(shards) != c.TotalShards() {
+		return countError("shards", len(shards), c.TotalShards())
+	}
+	data, parity := shards[:c.data], shards[c.data:]
+	if len(data[0]) == 0 || c.encoder.Mul(parity, data) != nil {
+		return explain(append(numbered(data, 0, false), numbered(parity, c.data, true)...)...)
+	}
+	return nil
+}
+
+// Verify reports whether the parity shards match the data shards. All shards
+// must be present. It writes nothing, and needs no buffer.
+func (c *Code) Verify(shards [][]byte) (bool, error) {
+	if len(shards) != c.TotalShards() {
+		return false, countError("shards", len(shards), c.TotalShards())
+	}
+	at, err := c.encoder.Mismatch(shards[c.data:], shards[:c.data])
+	if err != nil || len(shards[0]) == 0 {
+		return false, explain(numbered(shards, 0, false)...)
+	}
+	return at < 0, nil
+}
+
+// EncodeShard computes the shard with the given index alone, from the data
+// shards, into dst. For the index of a data shard that is a copy.
+func (c *Code) EncodeShard(dst []byte, index int, data [][]byte) error {
+	if len(data) != c.data {
+		return countError("data shards", len(data), c.data)
+	}
+	if index < 0 || index >= c.TotalShards() {
+		return fmt.Errorf("%w: shard %d of %d", ErrRange, index, c.TotalShards())
+	}
+	switch {
+	case len(dst) == 0:
+	case index >= c.data:
+		if c.encoder.MulRow(dst, index-c.data, data) == nil {
+			return nil
+		}
+	case !slices.ContainsFunc(data, func(d []byte) bool { return len(d) != len(dst) || overlap.Pair(d, dst) }):
+		copy(dst, data[index])
+		return nil
+	}
+	return explain(append(numbered(data, 0, false), operand{"dst", dst, true})...)
+}
+
+// AddShard adds one data shard's share to the parity shards. Start from parity
+// that is all zeros and add each data shard exactly once, in any order: the
+// result is that of [Code.Encode]. Calls on the same parity must not be concurrent.
+func (c *Code) AddShard(parity [][]byte, index int, shard []byte) error {
+	if err := c.checkColumn(parity, index); err != nil {
+		return err
+	}
+	if len(shard) == 0 || c.encoder.MulAddColumn(parity, index, shard) != nil {
+		return explain(append(numbered([][]byte{shard}, index, false), numbered(parity, c.data, true)...)...)
+	}
+	return nil
+}
+
+// Update brings the parity shards up to date after the bytes at offset in one
+// data shard change from before to after. It touches only that range of the
+// parity, and needs no other data shard. Storing the new bytes in the data shard
+// is left to the caller.
+func (c *Code) Update(parity [][]byte, index, offset int, before, after []byte) error {
+	if err := c.checkColumn(parity, index); err != nil {
+		return err
+	}
+	if len(before) != len(after) {
+		return fmt.Errorf("%w: the range of shard %d has %d bytes before and %d after",
+			ErrShardSize, index, len(before), len(after))
+	}
+	// Clearing room for the most shards would cost more than a small update.
+	ranges := make([][]byte, 0, 16)
+	if len(parity) > cap(ranges) {
+		ranges = make([][]byte, 0, maxShards)
+	}
+	for _, p := range parity {
+		if len(p) != len(parity[0]) || len(p) == 0 {
+			return explain(numbered(parity, c.data, true)...)
+		}
+	}
+	for _, p := range parity {
+		if offset < 0 || offset > len(p)-len(after) {
+			return fmt.Errorf("%w: %d bytes at offset %d of shard %d, and shards have %d",
+				ErrRange, len(after), offset, index, len(p))
+		}
+		ranges = append(ranges, p[offset:offset+len(after)])
+	}
+	if c.encoder.MulAddColumn(ranges, index, before, after) != nil {
+		return explain(append(numbered(ranges, c.data, true),
+			operand{name: "the bytes before", bytes: before}, operand{name: "the bytes after", bytes: after})...)
+	}
+	return nil
+}
+
+func (c *Code) checkColumn(parity [][]byte, index int) error {
+	if len(parity) != c.parity {
+		return countError("parity shards", len(parity), c.parity)
+	}
+	if index < 0 || index >= c.data {
+		return fmt.Errorf("%w: shard %d is not one of the %d data shards", ErrRange, index, c.data)
+	}
+	return nil
+}

@@ -1,0 +1,78 @@
+package rs
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/evariste/evariste/internal/overlap"
+)
+
+// Errors are wrapped with the offending values; test for them with [errors.Is].
+var (
+	// ErrShape means that no code has these numbers of data and parity shards.
+	ErrShape = errors.New("rs: invalid number of data or parity shards")
+	// ErrOption means that an option has a value outside its range.
+	ErrOption = errors.New("rs: invalid option")
+	// ErrShardCount means that a list does not have one entry per shard.
+	ErrShardCount = errors.New("rs: wrong number of shards")
+	// ErrShardSize means that a shard is empty, or differs in size from another.
+	ErrShardSize = errors.New("rs: wrong shard size")
+	// ErrOverlap means that a shard to be written shares memory with another.
+	ErrOverlap = errors.New("rs: shards overlap")
+	// ErrTooFewShards means that too many shards are missing.
+	ErrTooFewShards = errors.New("rs: too few shards")
+	// ErrRange means that an index, an offset or a length lies outside the shards.
+	ErrRange = errors.New("rs: out of range")
+)
+
+func countError(what string, got, want int) error {
+	return fmt.Errorf("%w: got %d %s, want %d", ErrShardCount, got, what, want)
+}
+
+// An operand is a slice in a call, with the name that its errors give it.
+type operand struct {
+	name    string
+	bytes   []byte
+	written bool
+}
+
+// numbered makes operands of consecutive shards, the first having the given index.
+func numbered(shards [][]byte, first int, written bool) []operand {
+	list := make([]operand, len(shards))
+	for i, s := range shards {
+		list[i] = operand{fmt.Sprintf("shard %d", first+i), s, written}
+	}
+	return list
+}
+
+// explain says what is wrong with operands that were refused. Calls leave their
+// checks to gf, which has to make them anyway, and come here to name the shard.
+func explain(operands ...operand) error {
+	// Blame the shard that differs from most others.
+	votes, usual := map[int]int{}, operands[0]
+	for _, o := range operands {
+		if len(o.bytes) == 0 {
+			return fmt.Errorf("%w: %s is empty", ErrShardSize, o.name)
+		}
+		votes[len(o.bytes)]++
+	}
+	for _, o := range operands {
+		if votes[len(o.bytes)] > votes[len(usual.bytes)] {
+			usual = o
+		}
+	}
+	for _, o := range operands {
+		if len(o.bytes) != len(usual.bytes) {
+			return fmt.Errorf("%w: %s has %d bytes and %s has %d",
+				ErrShardSize, o.name, len(o.bytes), usual.name, len(usual.bytes))
+		}
+	}
+	for i, o := range operands {
+		for _, earlier := range operands[:i] {
+			if (o.written || earlier.written) && overlap.Pair(o.bytes, earlier.bytes) {
+				return fmt.Errorf("%w: %s and %s", ErrOverlap, earlier.name, o.name)
+			}
+		}
+	}
+	return fmt.Errorf("%w: the shards changed during the call", ErrShardSize)
+}

@@ -1,0 +1,55 @@
+package rs_test
+
+import (
+	"fmt"
+	"log"
+	"os"
+
+	"github.com/evariste/evariste/rs"
+)
+
+func Example() {
+	code, err := rs.New(4, 2)
+	if err != nil {
+		log.Fatal(err)
+	}
+	data := []byte("Any four of the six shards will do.")
+	shards, err := code.Split(data)
+	if err != nil {
+		log.Fatal(err)
+	}
+	if err := code.Encode(shards); err != nil {
+		log.Fatal(err)
+	}
+
+	shards[0], shards[3] = nil, nil
+
+	if err := code.ReconstructData(shards); err != nil {
+		log.Fatal(err)
+	}
+	if err := code.Join(os.Stdout, shards, len(data)); err != nil {
+		log.Fatal(err)
+	}
+	// Output: Any four of the six shards will do.
+}
+
+func ExampleCode_Update() {
+	code, err := rs.New(2, 1)
+	if err != nil {
+		log.Fatal(err)
+	}
+	shards := [][]byte{[]byte("red fox"), []byte("old owl"), make([]byte, 7)}
+	if err := code.Encode(shards); err != nil {
+		log.Fatal(err)
+	}
+
+	const index, offset = 1, 4
+	before, after := shards[index][offset:], []byte("elk")
+	if err := code.Update(shards[2:], index, offset, before, after); err != nil {
+		log.Fatal(err)
+	}
+	copy(before, after)
+
+	fmt.Println(code.Verify(shards))
+	// Output: true <nil>
+}

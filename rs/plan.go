@@ -1,0 +1,96 @@
+package rs
+
+import (
+	"sync"
+
+	"github.com/evariste/evariste/gf"
+)
+
+// A shardSet is a set of shard indexes.
+type shardSet [maxShards / 64]uint64
+
+func (s *shardSet) add(i int)      { s[uint8(i)/64] |= 1 << (uint(i) % 64) }
+func (s *shardSet) has(i int) bool { return s[uint8(i)/64]>>(uint(i)%64)&1 != 0 }
+
+// A route says which missing shards to compute. The sources are the first k
+// shards that are not missing.
+type route struct {
+	shape
+	missing, targets shardSet
+}
+
+// A plan holds the matrix of one route. Plans are pooled across all codes, and
+// each remembers only its last route: a repeated loss costs nothing to prepare,
+// and memory does not grow with the number of different ones.
+type plan struct {
+	route  route
+	matrix *gf.Matrix
+
+	// Scratch for one call.
+	present, targets [maxShards][]byte
+	indexes          [maxShards]uint8 // of the targets
+	coefficients     []uint16
+}
+
+var plans = sync.Pool{New: func() any { return new(plan) }}
+
+// release returns p to the pool, holding on to none of the caller's memory.
+func (p *plan) release(present, targets int) {
+	clear(p.present[:present])
+	clear(p.targets[:targets])
+	plans.Put(p)
+}
+
+// prepare makes p.matrix that of r, a route of c.
+//
+// Any k shards can play the part of the data in the formula at node, with the
+// same points and new weights. When shard a leaves the k and shard b joins them,
+// each w[i] is multiplied by (x[i] + x[a]) / (x[i] + x[b]), leaving out a factor
+// that would be zero. So a matrix costs about as much as writing it down, and
+// nothing is inverted.
+func (p *plan) prepare(c *Code, r *route) (err error) {
+	if p.route != *r {
+		err = p.build(c, r)
+	}
+	if err == nil {
+		p.matrix.SetMaxThreads(c.threads)
+	}
+	return err
+}
+
+func (p *plan) build(c *Code, r *route) (err error) {
+	var room [4][maxShards]node
+	left, joined, sources, targets := room[0][:0], room[1][:0], room[2][:0], room[3][:0]
+	for i, n := range c.nodes {
+		switch {
+		case r.missing.has(i):
+			if i < c.data {
+				left = append(left, n)
+			}
+			if r.targets.has(i) {
+				targets = append(targets, n)
+			}
+		case len(sources) < c.data:
+			if i >= c.data {
+				joined = append(joined, n)
+			}
+			sources = append(sources, n)
+		}
+	}
+	for _, list := range [][]node{sources, targets} {
+		for i, n := range list {
+			list[i].weight = reduce(int(n.weight) + gaps(c.field, n, left) - gaps(c.field, n, joined))
+		}
+	}
+
+	p.coefficients = appendCoefficients(c.field, p.coefficients[:0], targets, sources)
+	if p.matrix == nil {
+		p.matrix, err = c.field.NewMatrix(len(targets), c.data, p.coefficients)
+	} else {
+		err = p.matrix.Set(len(targets), c.data, p.coefficients)
+	}
+	if err == nil {
+		p.route = *r
+	}
+	return err
+}
