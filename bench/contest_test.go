@@ -89,12 +89,19 @@ func contest(b *testing.B, bytes int, ours contender, peers ...contender) {
 	if bytes > 0 {
 		b.ReportMetric(float64(bytes)/median(samples[0]), "GB/s")
 	}
+	medians := map[string]float64{}
 	for i, peer := range peers {
 		ratios := samples[i+1]
 		for round := range ratios {
 			ratios[round] /= samples[0][round]
 		}
-		b.ReportMetric(median(ratios), "x-"+peer.name)
+		medians[peer.name] = median(ratios)
+	}
+	for name, ratio := range medians {
+		if serial, ok := medians[name+"-serial"]; ok { // the trial may have misjudged it
+			ratio = min(ratio, serial)
+		}
+		b.ReportMetric(ratio, "x-"+name)
 	}
 }
 

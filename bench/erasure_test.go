@@ -79,6 +79,25 @@ func (s shape) reportTarget(b *testing.B) {
 
 func encode(b *testing.B, s shape) {
 	code, shards := s.setUp(b)
+	encodeShards(b, s, code, shards)
+}
+
+// BenchmarkScattered encodes shards at odd addresses, in no order: the worst
+// case for the kernels' loads and for the check against overlap.
+func BenchmarkScattered(b *testing.B) {
+	each(b, shapes, 1, func(b *testing.B, s shape) {
+		code, shards := s.setUp(b)
+		random := rand.New(rand.NewPCG(1, 2))
+		for _, i := range random.Perm(len(shards)) {
+			skew := random.IntN(64)
+			shards[i] = append(make([]byte, skew, skew+s.size), shards[i]...)[skew:]
+		}
+		s.target = 0
+		encodeShards(b, s, code, shards)
+	})
+}
+
+func encodeShards(b *testing.B, s shape, code *rs.Code, shards [][]byte) {
 	peers := klauspost(b, s, func(enc reedsolomon.Encoder) error { return enc.Encode(shards) })
 	if isalVersion != "" && alone() {
 		peers = append(peers, contender{"isal-" + isalVersion, isalEncoder(s.k, s.m, shards)})
@@ -87,13 +106,22 @@ func encode(b *testing.B, s shape) {
 	s.reportTarget(b)
 }
 
-// reconstruct loses as many data shards as it can, the same ones every time, so
-// that klauspost finds its matrix in its cache.
+// lostData returns as many data shards as can be lost, evenly spread.
+func (s shape) lostData() []int {
+	lost := make([]int, min(s.k, s.m))
+	for i := range lost {
+		lost[i] = i * s.k / len(lost)
+	}
+	return lost
+}
+
+// reconstruct loses the same shards every time, so that klauspost finds its
+// matrix in its cache.
 func reconstruct(b *testing.B, s shape) {
 	code, shards := s.setUp(b)
-	lost := min(s.k, s.m)
+	lost := s.lostData()
 	lose := func() [][]byte {
-		for i := range lost {
+		for _, i := range lost {
 			shards[i] = shards[i][:0]
 		}
 		return shards

@@ -18,6 +18,7 @@ import "C"
 import (
 	"fmt"
 	"runtime"
+	"slices"
 	"unsafe"
 )
 
@@ -30,14 +31,24 @@ func isalEncoder(k, m int, shards [][]byte) func(times int) {
 	return isalProduct(isalMatrix(k, m)[k*k:], shards[:k], shards[k:])
 }
 
-// isalRebuilder is like isalEncoder, and rebuilds the first lost data shards from
-// the k shards that follow them. The matrix is inverted once, beforehand.
-func isalRebuilder(k, m, lost int, shards [][]byte) func(times int) {
-	inverse := make([]C.uchar, k*k)
-	if C.gf_invert_matrix(&isalMatrix(k, m)[lost*k], &inverse[0], C.int(k)) != 0 {
+// isalRebuilder is like isalEncoder, and rebuilds the lost data shards from the
+// first k others. The matrix is inverted once, beforehand.
+func isalRebuilder(k, m int, lost []int, shards [][]byte) func(times int) {
+	var survivors, rows []C.uchar
+	var src, dst [][]byte
+	matrix, inverse := isalMatrix(k, m), make([]C.uchar, k*k)
+	for i := 0; len(src) < k; i++ {
+		if !slices.Contains(lost, i) {
+			survivors, src = append(survivors, matrix[i*k:][:k]...), append(src, shards[i])
+		}
+	}
+	if C.gf_invert_matrix(&survivors[0], &inverse[0], C.int(k)) != 0 {
 		panic("ISA-L found a Cauchy matrix singular")
 	}
-	return isalProduct(inverse, shards[lost:lost+k], shards[:lost])
+	for _, i := range lost {
+		rows, dst = append(rows, inverse[i*k:][:k]...), append(dst, shards[i])
+	}
+	return isalProduct(rows, src, dst)
 }
 
 func isalMatrix(k, m int) []C.uchar {
@@ -50,7 +61,7 @@ func isalProduct(matrix []C.uchar, src, dst [][]byte) func(times int) {
 	k, m := C.int(len(src)), C.int(len(dst))
 	tables := make([]C.uchar, 32*k*m)
 	C.ec_init_tables(k, m, &matrix[0], &tables[0])
-	shards := append(src[:len(src):len(src)], dst...)
+	shards := slices.Concat(src, dst)
 	addresses := make([]C.uintptr_t, len(shards))
 	return func(times int) {
 		var pins runtime.Pinner

@@ -73,9 +73,9 @@ func TestBytesOfISAL(t *testing.T) {
 	compareParity(t, rs.Cauchy, func(s shape, shards [][]byte) error {
 		isalEncoder(s.k, s.m, shards)(1)
 		// Rebuilding too shows that the benchmarks give ISA-L real work.
-		lost := min(s.k, s.m)
-		for _, shard := range shards[:lost] {
-			clear(shard)
+		lost := s.lostData()
+		for _, i := range lost {
+			clear(shards[i])
 		}
 		isalRebuilder(s.k, s.m, lost, shards)(1)
 		return nil

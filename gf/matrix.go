@@ -102,8 +102,13 @@ func (m *Matrix) product(p *panel, o op, dst [][]byte, rows int, src [][]byte, c
 		return 0, fmt.Errorf("%w: %d outputs and %d inputs, want %d and %d", ErrShape, len(dst), len(src), rows, cols)
 	}
 	n := len(src[0])
-	if o == opCompare && !(overlap.Sized(dst, n) && overlap.Sized(src, n)) ||
-		o != opCompare && !overlap.Apart(dst, src, n) || m.field.ragged(n) {
+	var fit bool
+	if o == opCompare {
+		fit = overlap.Sized(dst, n) && overlap.Sized(src, n)
+	} else {
+		fit = overlap.Apart(dst, src, n)
+	}
+	if !fit || m.field.ragged(n) {
 		return 0, m.operandError(dst, src)
 	}
 	switch {

@@ -1,11 +1,10 @@
 // Package overlap finds byte slices that share memory.
 //
-// It runs on every coding call, so the usual arrangements cost one comparison
-// per slice.
+// It runs on every coding call, so its cost is linear in the number of slices.
 package overlap
 
 import (
-	"slices"
+	"math/bits"
 	"unsafe"
 )
 
@@ -20,9 +19,6 @@ func Pair(x, y []byte) bool {
 	a, b := Address(x), Address(y)
 	return len(x) > 0 && len(y) > 0 && (a-b < uintptr(len(y)) || b-a < uintptr(len(x)))
 }
-
-// near reports whether the n > 0 bytes at a and those at b share a byte.
-func near(a, b, n uintptr) bool { return a-b+n-1 < 2*n-1 }
 
 // Sized reports whether all slices are n bytes long.
 func Sized(list [][]byte, n int) bool {
@@ -42,18 +38,26 @@ func Apart(outputs, inputs [][]byte, n int) bool {
 	if len(outputs) == 0 || n == 0 {
 		return Sized(outputs, n) && Sized(inputs, n)
 	}
-	// The usual case: outputs in ascending order, and no input in their midst.
+	// Shards usually lie in ascending order, and then one merging walk will do.
 	size := uintptr(n)
-	start, end := Address(outputs[0]), uintptr(0)
+	end := size // so that an output's address less size cannot wrap
 	for _, o := range outputs {
 		if len(o) != n || Address(o) < end {
 			return apartInAnyOrder(outputs, inputs, n)
 		}
 		end = Address(o) + size
 	}
-	start -= size - 1
+	// An input may start from low to high, in the gap before outputs[next].
+	next, low, high := 0, uintptr(0), Address(outputs[0])-size
 	for i, in := range inputs {
-		if len(in) != n || Address(in)-start < end-start {
+		a := Address(in)
+		for a > high {
+			low, high = Address(outputs[next])+size, ^uintptr(0)
+			if next++; next < len(outputs) {
+				high = Address(outputs[next]) - size
+			}
+		}
+		if a < low || len(in) != n {
 			return apartInAnyOrder(outputs, inputs[i:], n)
 		}
 	}
@@ -61,57 +65,62 @@ func Apart(outputs, inputs [][]byte, n int) bool {
 }
 
 func apartInAnyOrder(outputs, inputs [][]byte, n int) bool {
-	if !Sized(outputs, n) || !Sized(inputs, n) {
-		return false
+	for len(outputs) > 0 {
+		ix := index{size: uintptr(n), shift: uint(bits.Len(uint(n-1))) + 1}
+		ix.slices = outputs[:min(len(outputs), indexSlices)]
+		outputs = outputs[len(ix.slices):]
+		if !ix.build() || !ix.misses(outputs) || !ix.misses(inputs) {
+			return false
+		}
 	}
-	if len(outputs) > fewOutputs {
-		return !anySorted(outputs, inputs, uintptr(n))
-	}
-	return !anyPair(outputs, inputs, uintptr(n))
+	return true
 }
 
-const (
-	fewOutputs  = 8   // up to here, comparing all pairs beats sorting
-	manyOutputs = 256 // up to here, sorting needs no allocation
-)
+const indexSlices = 127 // two links each, numbered in a byte
 
-func anyPair(outputs, inputs [][]byte, size uintptr) bool {
-	for i, o := range outputs {
-		a := Address(o)
-		for _, other := range outputs[:i] {
-			if near(a, Address(other), size) {
-				return true
-			}
-		}
-		for _, in := range inputs {
-			if near(a, Address(in), size) {
-				return true
-			}
-		}
-	}
-	return false
+// An index is a hash table of slices by address. Memory is cut into cells of at
+// least twice the slices' size, so whatever overlaps a slice starts in one of two
+// cells, and the slice is chained under both.
+type index struct {
+	slices     [][]byte
+	size       uintptr
+	shift      uint
+	head, next [256]uint8 // links: 0 ends a chain, and slice i has 2i+2 and 2i+3
 }
 
-func anySorted(outputs, inputs [][]byte, size uintptr) bool {
-	starts := make([]uintptr, 0, manyOutputs)
-	for _, o := range outputs {
-		starts = append(starts, Address(o))
-	}
-	slices.Sort(starts)
-	for i, a := range starts[1:] {
-		if a-starts[i] < size {
-			return true
+func (ix *index) bucket(a uintptr) uint8 {
+	return uint8(uint64(a) >> (ix.shift & 63) * 0x9e3779b97f4a7c15 >> 56)
+}
+
+// build chains the slices, and reports whether they have the size and are apart.
+func (ix *index) build() bool {
+	for i, s := range ix.slices {
+		a := Address(s)
+		if uintptr(len(s)) != ix.size || ix.hits(a) {
+			return false
+		}
+		link, low, high := uint8(2*i+2), ix.bucket(a-ix.size+1), ix.bucket(a+ix.size-1)
+		ix.next[link], ix.head[low] = ix.head[low], link
+		if high != low {
+			ix.next[link+1], ix.head[high] = ix.head[high], link+1
 		}
 	}
-	for _, in := range inputs {
-		// Only the last output that starts before the input's end can reach it.
-		a, i := Address(in), 0
-		for n := len(starts); n > 1; n -= n / 2 {
-			if starts[i+n/2] < a+size {
-				i += n / 2
-			}
+	return true
+}
+
+// misses reports whether all of list have the size, and overlap nothing in the index.
+func (ix *index) misses(list [][]byte) bool {
+	for _, s := range list {
+		if uintptr(len(s)) != ix.size || ix.hits(Address(s)) {
+			return false
 		}
-		if near(a, starts[i], size) {
+	}
+	return true
+}
+
+func (ix *index) hits(a uintptr) bool {
+	for link := ix.head[ix.bucket(a)]; link != 0; link = ix.next[link] {
+		if a-Address(ix.slices[link/2-1])+ix.size-1 < 2*ix.size-1 {
 			return true
 		}
 	}

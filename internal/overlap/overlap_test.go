@@ -21,19 +21,29 @@ func TestPair(t *testing.T) {
 // Slices are laid end to end, sometimes shuffled, and then one is nudged.
 func TestApartAgreesWithAllPairs(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	memory := make([]byte, 400)
+	memory := make([]byte, 2000)
 	verdicts := map[bool]int{}
-	for range 50_000 {
+	for round := range 50_000 {
 		n, outputs, inputs := random.IntN(5), random.IntN(20), random.IntN(10)
+		if round%100 == 0 {
+			outputs += 250 // more than one index holds
+		}
 		all := make([][]byte, outputs+inputs+1)
 		for i := range all {
 			all[i] = memory[100+i*n:][:n]
 		}
-		switch random.IntN(3) {
+		switch random.IntN(4) {
 		case 0:
 			random.Shuffle(len(all), func(i, j int) { all[i], all[j] = all[j], all[i] })
 		case 1:
 			all = slices.Concat(all[inputs:], all[:inputs])
+		case 2: // outputs and inputs each ascend, and interleave
+			places := random.Perm(len(all))
+			slices.Sort(places[:outputs])
+			slices.Sort(places[outputs:])
+			for i, at := range places {
+				all[i] = memory[100+at*n:][:n]
+			}
 		}
 		all[random.IntN(len(all))] = memory[90+random.IntN(len(all)*n+20):][:n+random.IntN(20)/19]
 

@@ -48,6 +48,9 @@ func Do(threads, pieces int, work func(piece int)) {
 // awaitBriefly spins until the counter reaches n, for about ten microseconds at
 // most. Waking a thread that has gone to sleep can take ten times that.
 func awaitBriefly(counter *atomic.Int64, n int64) {
-	for i := 0; i < 30_000 && counter.Load() < n; i++ {
+	for range 30_000 {
+		if counter.Load() >= n {
+			return
+		}
 	}
 }
