@@ -1,0 +1,83 @@
+// Command evariste keeps a file as shard files that survive loss and damage.
+// Run "evariste help" for its commands, or see docs/command.md.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/evariste/evariste/gf"
+	"github.com/evariste/evariste/internal/shardset"
+)
+
+// Exit statuses.
+const (
+	exitFailure = 1 // or damage found
+	exitUsage   = 2
+)
+
+// A failure is an error from a command that was used correctly.
+type failure struct{ error }
+
+func (f failure) Unwrap() error { return f.error }
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // the first signal cleans up, and a second one kills
+
+	root := &cobra.Command{
+		Use:           "evariste",
+		Short:         "Keep a file as Reed-Solomon shards that survive loss and damage",
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.AddCommand(demoCommand(), infoCommand(), encodeCommand(), verifyCommand(), repairCommand(), decodeCommand())
+	if len(os.Args) < 2 {
+		fmt.Fprint(os.Stderr, root.UsageString())
+		os.Exit(exitUsage)
+	}
+
+	cmd, err := root.ExecuteContextC(ctx)
+	if err == nil {
+		return
+	}
+	fmt.Fprintf(os.Stderr, "evariste: %v\n", err)
+	if _, ok := errors.AsType[failure](err); !ok {
+		fmt.Fprintf(os.Stderr, "Usage: %s\nRun \"%s --help\" for more.\n", cmd.UseLine(), cmd.CommandPath())
+		os.Exit(exitUsage)
+	}
+	switch {
+	case errors.Is(err, fs.ErrExist) && cmd.Flags().Lookup("force") != nil:
+		fmt.Fprintln(os.Stderr, "Use --force to replace it.")
+	case errors.Is(err, shardset.ErrAmbiguous):
+		fmt.Fprintln(os.Stderr, "Choose one with --set.")
+	}
+	os.Exit(exitFailure)
+}
+
+// action makes the body of a command. It runs only on a usable kernel, so that a
+// wrong EVARISTE_KERNEL is reported as that and not as something else.
+func action(run func(cmd *cobra.Command, args []string) error) func(*cobra.Command, []string) error {
+	return func(cmd *cobra.Command, args []string) error {
+		err := kernelError()
+		if err == nil {
+			err = run(cmd, args)
+		}
+		if err != nil {
+			return failure{err}
+		}
+		return nil
+	}
+}
+
+func kernelError() error {
+	_, err := gf.New(8, 0x11d)
+	return err
+}

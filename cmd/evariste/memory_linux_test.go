@@ -1,0 +1,42 @@
+package main
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"syscall"
+	"testing"
+
+	"github.com/evariste/evariste/internal/testenv"
+)
+
+// The widest shape takes the most memory, and the file is larger than the limit.
+func TestMemoryIsBounded(t *testing.T) {
+	testenv.SkipUnderRace(t)
+	if testing.Short() {
+		t.Skip("writes 200 MB")
+	}
+	const limitKiB = 64 << 10
+	dir := t.TempDir()
+	in := filepath.Join(dir, "in")
+	if err := os.WriteFile(in, nil, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	if err := os.Truncate(in, 100<<20); err != nil {
+		t.Fatal(err)
+	}
+	for _, args := range [][]string{
+		{"encode", "in", "--out", "shards", "--data", "254", "--parity", "2"},
+		{"decode", "shards", "--out", "out"},
+		{"demo", "in"},
+	} {
+		cmd := exec.CommandContext(t.Context(), "evariste", args...)
+		cmd.Dir = dir
+		if out, err := cmd.CombinedOutput(); err != nil {
+			t.Fatalf("%v: %v\n%s", args, err, out)
+		}
+		if peak := cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss; peak > limitKiB {
+			t.Errorf("%v took %d KiB", args, peak)
+		}
+	}
+}

@@ -1,0 +1,66 @@
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"io"
+	"os"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/evariste/evariste/internal/shardset"
+)
+
+// A result is what a command prints, as text or as JSON.
+type result interface{ print(w io.Writer) }
+
+func jsonFlag(cmd *cobra.Command) *bool {
+	return cmd.Flags().Bool("json", false, "print the result as JSON")
+}
+
+func printResult(r result, asJSON bool) error {
+	if !asJSON {
+		r.print(os.Stdout)
+		return nil
+	}
+	enc := json.NewEncoder(os.Stdout)
+	enc.SetIndent("", "  ")
+	return enc.Encode(r)
+}
+
+// outputFlags adds --out, which is required, and --force.
+func outputFlags(cmd *cobra.Command, outUsage, forceUsage string) (out *string, force *bool) {
+	out, force = cmd.Flags().StringP("out", "o", "", outUsage), cmd.Flags().Bool("force", false, forceUsage)
+	cmd.Args = cobra.MatchAll(cmd.Args, func(*cobra.Command, []string) error {
+		if *out == "" {
+			return errors.New("--out is required")
+		}
+		return nil
+	})
+	return out, force
+}
+
+// withProgress runs work under a progress bar, if standard error is a terminal.
+// A total of 0 or less is unknown.
+func withProgress[T any](label string, total int64, work func(shardset.Progress) (T, error)) (T, error) {
+	if !term.IsTerminal(int(os.Stderr.Fd())) {
+		return work(func(int) {})
+	}
+	if total <= 0 {
+		total = -1
+	}
+	bar := progressbar.NewOptions64(total,
+		progressbar.OptionSetDescription(label),
+		progressbar.OptionSetWriter(os.Stderr),
+		progressbar.OptionShowBytes(true),
+		progressbar.OptionSetWidth(30),
+		progressbar.OptionThrottle(100*time.Millisecond),
+		progressbar.OptionSetSpinnerChangeInterval(0),
+		progressbar.OptionClearOnFinish())
+	// A bar that cannot be drawn is no reason to stop.
+	defer func() { _ = bar.Clear() }()
+	return work(func(n int) { _ = bar.Add(n) })
+}

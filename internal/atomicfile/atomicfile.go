@@ -1,0 +1,87 @@
+// Package atomicfile writes files that appear whole or not at all.
+package atomicfile
+
+import (
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+)
+
+// A File is written under a temporary name beside its own.
+type File struct {
+	*os.File
+	path    string
+	replace bool
+}
+
+// Create starts the file at path. Unless replace is set, it and Commit fail with
+// fs.ErrExist if path exists. Only a regular file is ever replaced, and a
+// symbolic link is followed to it.
+func Create(path string, perm fs.FileMode, replace bool) (*File, error) {
+	if _, err := os.Lstat(path); err == nil {
+		if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+			return nil, fmt.Errorf("%s is there already, and is not a regular file", path)
+		}
+		if !replace {
+			return nil, exists(path)
+		}
+		if path, err = filepath.EvalSymlinks(path); err != nil {
+			return nil, err
+		}
+	}
+	temporary := filepath.Join(filepath.Dir(path), ".evariste-"+rand.Text()[:10]+".tmp")
+	f, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, perm)
+	if err != nil {
+		return nil, fmt.Errorf("create %s: %w", path, errors.Unwrap(err))
+	}
+	return &File{f, path, replace}, nil
+}
+
+func exists(path string) error { return fmt.Errorf("%s: %w", path, fs.ErrExist) }
+
+// Discard removes the file unless it was committed.
+func (f *File) Discard() {
+	_ = f.Close()
+	_ = os.Remove(f.Name())
+}
+
+// Commit flushes all files to disk, and only then gives them their names.
+func Commit(files ...*File) error {
+	for _, f := range files {
+		if err := errors.Join(f.Sync(), f.Close()); err != nil {
+			return fmt.Errorf("write %s: %w", f.path, err)
+		}
+	}
+	dirs := map[string]bool{}
+	for _, f := range files {
+		if err := f.publish(); err != nil {
+			return err
+		}
+		dirs[filepath.Dir(f.path)] = true
+	}
+	for path := range dirs {
+		// Windows and some file systems cannot sync a directory.
+		if dir, err := os.Open(path); err == nil {
+			_ = dir.Sync()
+			_ = dir.Close()
+		}
+	}
+	return nil
+}
+
+func (f *File) publish() error {
+	if !f.replace {
+		// A link fails if the name is taken, which a rename does not.
+		if os.Link(f.Name(), f.path) == nil {
+			return os.Remove(f.Name())
+		}
+		if _, err := os.Lstat(f.path); err == nil {
+			return exists(f.path)
+		}
+		// The file system has no hard links.
+	}
+	return os.Rename(f.Name(), f.path)
+}

@@ -1,0 +1,46 @@
+package demo
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"strings"
+	"testing"
+	"testing/iotest"
+
+	"github.com/evariste/evariste/rs"
+)
+
+func TestReadsAllOfItsInput(t *testing.T) {
+	var out strings.Builder
+	err := Run(t.Context(), &out, iotest.HalfReader(bytes.NewReader(make([]byte, 1_400_000))))
+	if err != nil || !strings.Contains(out.String(), "1400000 bytes") {
+		t.Errorf("got %v, after:\n%s", err, &out)
+	}
+	if err := Run(t.Context(), io.Discard, iotest.ErrReader(io.ErrClosedPipe)); !errors.Is(err, io.ErrClosedPipe) {
+		t.Errorf("a failed read gave %v", err)
+	}
+}
+
+type wrongRebuild struct{ *rs.Code }
+
+func (c wrongRebuild) Reconstruct(shards [][]byte) error {
+	defer func() { shards[3][0]++ }()
+	return c.Code.Reconstruct(shards)
+}
+
+type wrongEncode struct{ *rs.Code }
+
+func (wrongEncode) Encode([][]byte) error { return nil }
+
+func TestFaultyCodecsAreCaught(t *testing.T) {
+	code, err := rs.New(data, parity)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, c := range []codec{wrongRebuild{code}, wrongEncode{code}} {
+		if err := run(t.Context(), io.Discard, strings.NewReader(strings.Repeat("some content", 9)), c); !errors.Is(err, ErrMismatch) {
+			t.Errorf("%T: got %v", c, err)
+		}
+	}
+}

@@ -1,0 +1,160 @@
+package shardset
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/evariste/evariste/internal/atomicfile"
+	"github.com/evariste/evariste/rs"
+)
+
+// ErrLost means that the shards do not give back the original file.
+var ErrLost = errors.New("the file cannot be recovered")
+
+// A State is the condition of one shard.
+type State string
+
+// The states of a shard.
+const (
+	Intact  State = "intact"
+	Damaged State = "damaged"
+	Missing State = "missing"
+)
+
+// A Shard is what reading one shard showed.
+type Shard struct {
+	Index  int    `json:"index"`
+	State  State  `json:"state"`
+	File   string `json:"file,omitempty"`
+	Detail string `json:"detail,omitempty"`
+}
+
+// Verify reads every block, recovers the file in memory, and checks its digest.
+// It describes the shards even if it fails with ErrLost.
+func (d *Dir) Verify(ctx context.Context, progress Progress) ([]Shard, error) {
+	return d.read(ctx, io.Discard, &outputs{}, progress)
+}
+
+// Decode is Verify that also writes the original file, if it is right, to path.
+func (d *Dir) Decode(ctx context.Context, path string, replace bool, progress Progress) ([]Shard, error) {
+	out, err := atomicfile.Create(path, permissions(d.anyShard().info), replace)
+	if err != nil {
+		return nil, err
+	}
+	defer out.Discard()
+	shards, err := d.read(ctx, out, &outputs{}, progress)
+	if err == nil {
+		err = atomicfile.Commit(out)
+	}
+	return shards, err
+}
+
+func (d *Dir) anyShard() *entry {
+	for _, e := range d.shards {
+		if e != nil {
+			return e
+		}
+	}
+	panic("shardset: Open chose a set with no shard")
+}
+
+// read recovers each stripe, and gives its content to one writer and its blocks
+// to the other. What they were given is right only if read returns no error.
+func (d *Dir) read(ctx context.Context, content io.Writer, rewritten *outputs, progress Progress) ([]Shard, error) {
+	s, err := d.newStripeReader()
+	if err != nil {
+		return nil, err
+	}
+	digest := sha256.New()
+	content = io.MultiWriter(digest, content)
+
+	lost := d.enoughShards()
+	for n := range d.Stripes() {
+		if ctx.Err() != nil {
+			return nil, context.Cause(ctx)
+		}
+		length, _ := d.Stripe(n)
+		// After a loss, reading goes on only to name the damaged files.
+		if err := s.read(n); err != nil && lost == nil {
+			start := n * int64(d.StripeBytes())
+			lost = fmt.Errorf("%w: too much damage in its bytes %d to %d", ErrLost, start, start+int64(length)-1)
+		}
+		if lost == nil {
+			if err := errors.Join(s.code.Join(content, s.blocks, length), rewritten.write(d.Set, n, s.blocks)); err != nil {
+				return nil, err
+			}
+		}
+		progress(length)
+	}
+	if lost == nil && [sha256.Size]byte(digest.Sum(nil)) != d.Digest {
+		lost = fmt.Errorf("%w: what the shards hold does not match its SHA-256", ErrLost)
+	}
+	return d.describe(s.badBlocks), lost
+}
+
+func (d *Dir) enoughShards() error {
+	present := 0
+	for _, e := range d.shards {
+		if e != nil {
+			present++
+		}
+	}
+	if present < d.Data {
+		return fmt.Errorf("%w: too few shards: %d usable, %d needed", ErrLost, present, d.Data)
+	}
+	return nil
+}
+
+func (d *Dir) describe(badBlocks []int64) []Shard {
+	shards := make([]Shard, d.Total())
+	for i, e := range d.shards {
+		if e == nil {
+			shards[i] = Shard{Index: i, State: Missing}
+			continue
+		}
+		var faults []string
+		if e.reader.Flaw != "" {
+			faults = append(faults, e.reader.Flaw)
+		}
+		if badBlocks[i] > 0 {
+			faults = append(faults, fmt.Sprintf("%d of %d blocks bad", badBlocks[i], d.Stripes()))
+		}
+		if shards[i] = (Shard{i, Intact, e.name, strings.Join(faults, ", ")}); faults != nil {
+			shards[i].State = Damaged
+		}
+	}
+	return shards
+}
+
+// A stripeReader recovers stripes, and counts each shard's bad blocks.
+type stripeReader struct {
+	dir       *Dir
+	code      *rs.Code
+	blocks    [][]byte
+	badBlocks []int64
+}
+
+func (d *Dir) newStripeReader() (*stripeReader, error) {
+	code, err := d.Code()
+	if err != nil {
+		return nil, err
+	}
+	blocks, err := allocBlocks(d.Set)
+	return &stripeReader{d, code, blocks, make([]int64, d.Total())}, err
+}
+
+// read leaves all blocks of stripe n in s.blocks.
+func (s *stripeReader) read(n int64) error {
+	_, size := s.dir.Stripe(n)
+	for i, e := range s.dir.shards {
+		if s.blocks[i] = s.blocks[i][:size]; e == nil || e.reader.ReadBlock(n, s.blocks[i]) != nil {
+			s.blocks[i] = s.blocks[i][:0]
+			s.badBlocks[i]++
+		}
+	}
+	return s.code.Reconstruct(s.blocks)
+}
