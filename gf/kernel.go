@@ -46,7 +46,7 @@ type kernel struct {
 
 // Bounds over all kernels, for scratch space on the stack.
 const (
-	mostRows     = 12
+	mostRows     = 10
 	mostMinBytes = 32
 )
 

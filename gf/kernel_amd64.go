@@ -9,7 +9,7 @@ var assemblyKernels = []*kernel{
 	{
 		name: "avx512-gfni", routine: routineAVX512GFNI,
 		needs: []cpuid.FeatureID{cpuid.AVX512F, cpuid.AVX512BW, cpuid.GFNI, cpuid.BMI2},
-		form:  affine, maxBits: 8, maxRows: 12, minBytes: 1, speed: 256,
+		form:  affine, maxBits: 8, maxRows: 10, minBytes: 1, speed: 256,
 	},
 	{
 		name: "avx2-gfni", routine: routineAVX2GFNI,

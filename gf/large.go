@@ -23,9 +23,9 @@ const (
 // cores share it, and virtual machines often hide its size.
 var cacheBytes = func() int64 {
 	if size := cpuid.CPU.Cache.L3; size > 0 {
-		return int64(min(max(size/2, 8<<20), 32<<20))
+		return int64(min(max(size/4, 8<<20), 32<<20))
 	}
-	return 16 << 20
+	return 8 << 20
 }()
 
 func exceedsCache(count, size int) bool { return int64(count)*int64(size) > cacheBytes }

@@ -85,7 +85,7 @@ func TestEveryShape(t *testing.T) {
 	eachKernel(t, func(t *testing.T, k *kernel) {
 		f, random := mustField(t, 8, 0x11d, k), seeded()
 		for rows := range 27 {
-			for _, cols := range []int{1, 2, 3, 4, 15, 16, 17, 33} {
+			for _, cols := range []int{1, 2, 3, 4, 7, 10, 12, 13, 14, 15, 16, 17, 18, 33} {
 				for _, size := range []int{7, 333} {
 					newTrial(t, f, random, rows, cols, size).check(t, random)
 				}
@@ -140,9 +140,17 @@ func TestThreadCount(t *testing.T) {
 // Streaming stores fault unless aligned, so outputs of equal and of unequal
 // alignment take different paths.
 func TestOutputsLargerThanTheCache(t *testing.T) {
-	const rows, cols = 3, 2
+	for _, shape := range [][2]int{{3, 2}, {6, 13}, {2, 40}} {
+		t.Run(fmt.Sprint(shape), func(t *testing.T) { testLargerThanTheCache(t, shape[0], shape[1]) })
+	}
+}
+
+func testLargerThanTheCache(t *testing.T, rows, cols int) {
 	size := int(cacheBytes)/(rows+cols) + 78
 	for _, bits := range []int{8, 16} {
+		if bits > 8 && cols > 2 {
+			break // slow, and nothing new
+		}
 		tr := newTrial(t, mustField(t, bits, polys[bits], portable), seeded(), rows, cols, size&^1)
 		eachKernel(t, func(t *testing.T, k *kernel) {
 			if bits > k.maxBits {
@@ -152,9 +160,10 @@ func TestOutputsLargerThanTheCache(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			for threads, skews := range [][rows]int{{6, 6, 6}, {0, 0, 0}, {63, 63, 63}, {0, 0, 16}} {
+			for threads, skews := range [][2]int{{6, 6}, {0, 0}, {63, 63}, {0, 16}} {
 				var dst [][]byte
-				for _, skew := range skews {
+				for r := range rows {
+					skew := skews[r%2]
 					b := make([]byte, size+2*cacheLine)
 					dst = append(dst, b[untilAligned(b)+skew:][:size&^1])
 				}

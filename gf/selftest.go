@@ -5,11 +5,11 @@ import (
 	"math/rand/v2"
 )
 
-// matchesPortable runs the kernel of f, a field of 8 bits, beside the portable kernel, for every number of outputs
-// and every operation, on a length that takes it through its wide and its narrow
-// loops, and on an odd and an even number of inputs.
+// matchesPortable runs the kernel of f, a field of 8 bits, beside the portable
+// kernel. It tries every operation on every number of outputs, with a length that
+// takes both wide and narrow columns, and with many, few, odd and even inputs.
 func matchesPortable(f *Field) bool {
-	const inputs, size, pitch = 4, 256 + 64 + 7, 384
+	const inputs, size, pitch = 18, 256 + 7, 320
 	k, twin := f.kernel, *f
 	twin.use(portable)
 
@@ -35,18 +35,19 @@ func matchesPortable(f *Field) bool {
 		a.set(rows, inputs, coefficients)
 		b.set(rows, inputs, coefficients)
 		got, want := got[:rows], want[:rows]
-		for i, o := range []op{opStream, opAdd, opStore} {
-			a.run(o, got, src[:inputs-i], 0, size)
-			b.run(o, want, src[:inputs-i], 0, size)
+		for o, cols := range [...]int{opStore: inputs, opStream: 3, opAdd: 2} {
+			f.call(op(o), a.table, a.stride, got, src[:cols], 0, size)
+			b.run(op(o), want, src[:cols], 0, size)
 			for r := range got {
 				if !bytes.Equal(got[r], want[r]) {
 					return false
 				}
 			}
 		}
-		same := f.call(opCompare, a.table, a.stride, got, src[:inputs-2], 0, size) == size
+		b.run(opStore, got, src[:1], 0, size)
+		same := f.call(opCompare, a.table, a.stride, got, src[:1], 0, size) == size
 		got[rows-1][size*rows/k.maxRows-1]++
-		if !same || f.call(opCompare, a.table, a.stride, got, src[:inputs-2], 0, size) == size {
+		if !same || f.call(opCompare, a.table, a.stride, got, src[:1], 0, size) == size {
 			return false
 		}
 	}

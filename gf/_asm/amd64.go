@@ -18,10 +18,10 @@ type family struct {
 }
 
 var families = []family{
-	{"AVX512GFNI", zmm, sumAffinePairs, []tile{{1, 4, 4, 17}, {1, 4, 4, 0}, {5, 12, 2, 0}}, tile{1, 12, 1, 0}},
+	{"AVX512GFNI", zmm, sumAffinePairs, []tile{{1, 4, 4, 17}, {1, 4, 4, 0}, {5, 10, 2, 13}, {5, 10, 2, 0}}, tile{1, 10, 1, 0}},
 	{"AVX2GFNI", ymm, sumAffine, []tile{{1, 2, 4, 0}, {3, 3, 3, 0}, {4, 6, 2, 0}}, tile{1, 6, 1, 0}},
 	{"AVX2", ymm, sumNibbles, []tile{{1, 2, 4, 0}, {3, 3, 3, 0}, {4, 5, 2, 0}}, tile{1, 5, 1, 0}},
-	{"SSSE3", xmm, sumNibbles, []tile{{1, 2, 4, 0}, {3, 5, 2, 0}}, tile{1, 5, 1, 0}},
+	{"SSSE3", xmm, sumNibbles, []tile{{1, 5, 2, 0}}, tile{1, 5, 1, 0}},
 }
 
 // General registers, the same in every kernel.
@@ -82,6 +82,9 @@ func (f family) emit(c constants) {
 		JA(LabelRef("narrow_column"))
 		f.sum(b)
 		b.finish()
+		for _, emit := range b.detours {
+			emit()
+		}
 		b.label("skip")
 	}
 
@@ -110,7 +113,8 @@ type body struct {
 	vector
 	constants
 	name    string
-	partial bool // a column may hold less than a whole vector of new bytes
+	partial bool     // a column may hold less than a whole vector of new bytes
+	detours []func() // code that the loop branches out to, and that follows it
 }
 
 func (b *body) label(s string)        { Label(b.name + "_" + s) }

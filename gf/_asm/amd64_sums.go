@@ -45,6 +45,7 @@ func (b *body) passes(n int, pass func(exit string)) {
 			JAE(b.ref("finish"))
 		}
 		exit := fmt.Sprintf("advance%d", i)
+		b.prefetchIfStreaming(n)
 		pass(exit)
 		b.label(exit)
 		LEAQ(Mem{Base: coef, Index: stride, Scale: uint8(n)}, coef)
@@ -58,9 +59,36 @@ func (b *body) passes(n int, pass func(exit string)) {
 func (b *body) point(i int) {
 	MOVQ(Mem{Base: input, Disp: i * sliceHeader}, ptr)
 	ADDQ(pos, ptr)
-	for line := 0; line < b.span() && !b.partial && b.maxInputs == 0; line += cacheLine {
-		PREFETCHT0(Mem{Base: ptr, Disp: prefetchAhead + line})
+	if !b.partial && b.maxInputs == 0 {
+		b.prefetch(Mem{Base: ptr})
 	}
+}
+
+func (b *body) prefetch(column Mem) {
+	for line := 0; line < b.span(); line += cacheLine {
+		PREFETCHT0(column.Offset(prefetchAhead + line))
+	}
+}
+
+// prefetchIfStreaming prefetches the next n inputs of an unrolled loop, but only
+// when they come from main memory. From a cache it would be a loss.
+func (b *body) prefetchIfStreaming(n int) {
+	if b.maxInputs == 0 {
+		return
+	}
+	there := fmt.Sprintf("prefetch%d", len(b.detours))
+	back := there + "_done"
+	CMPQ(op, Imm(opStream))
+	JEQ(b.ref(there))
+	b.label(back)
+	b.detours = append(b.detours, func() {
+		b.label(there)
+		for i := range n {
+			MOVQ(Mem{Base: input, Disp: i * sliceHeader}, ptr)
+			b.prefetch(b.at(0))
+		}
+		JMP(b.ref(back))
+	})
 }
 
 // load reads the column of the i-th input from here into the scratch registers
@@ -85,6 +113,7 @@ func sumAffinePairs(b *body) {
 	SUBQ(src, ptr)
 	TESTQ(U32(8), ptr) // an odd multiple of sliceHeader has this bit
 	JEQ(b.ref("even"))
+	b.prefetchIfStreaming(1)
 	x := b.load(0, 4)
 	b.ladder("started", func(r int) {
 		VPBROADCASTQ(Mem{Base: coef, Disp: r * affineEntry}, c0)
