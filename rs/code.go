@@ -12,11 +12,10 @@ const maxShards = 256
 
 var byteField = sync.OnceValues(func() (*gf.Field, error) { return gf.New(8, 0x11d) })
 
-// A Code is a Reed-Solomon code of a fixed shape and layout. It is immutable and
-// safe for concurrent use.
+// A Code is a Reed-Solomon code of a fixed shape and layout. Make one with [New].
+// It is immutable and safe for concurrent use.
 type Code struct {
-	shape
-	threads int
+	config
 	field   *gf.Field
 	nodes   []node
 	encoder *gf.Matrix // gives the parity shards from the data shards
@@ -28,29 +27,33 @@ type shape struct {
 	layout       Layout
 }
 
+type config struct {
+	shape
+	threads int
+}
+
 // An Option configures [New].
-type Option func(*Code)
+type Option func(*config)
 
 // WithLayout selects a layout other than [Backblaze].
-func WithLayout(l Layout) Option { return func(c *Code) { c.layout = l } }
+func WithLayout(l Layout) Option { return func(c *config) { c.layout = l } }
 
 // WithMaxThreads caps the goroutines that one large call uses, the caller's
 // included. The default, 0, allows GOMAXPROCS. Small calls start no goroutine
 // whatever the cap.
-func WithMaxThreads(n int) Option { return func(c *Code) { c.threads = n } }
+func WithMaxThreads(n int) Option { return func(c *config) { c.threads = n } }
 
 // New returns a code with at least one data shard, any number of parity shards,
-// and at most 256 shards in all. It survives the loss of any parity shards'
-// worth of them.
+// and at most 256 shards in all. Any data of them give back the rest.
 //
 // It returns [gf.ErrKernel] if EVARISTE_KERNEL names a kernel that cannot be used.
 func New(data, parity int, opts ...Option) (*Code, error) {
-	c := &Code{shape: shape{data: data, parity: parity}}
+	c := &Code{config: config{shape: shape{data: data, parity: parity}}}
 	for _, opt := range opts {
 		if opt == nil {
 			return nil, fmt.Errorf("%w: nil", ErrOption)
 		}
-		opt(c)
+		opt(&c.config)
 	}
 	switch {
 	case data < 1 || parity < 0:

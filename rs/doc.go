@@ -7,7 +7,8 @@
 //
 // A call that returns an error has changed nothing. A shard that a call writes
 // must not share memory with another; shards that it only reads may. On one
-// thread, calls that are given their memory do not allocate.
+// thread, calls that are given their memory do not allocate, though a local array
+// that is passed in moves to the heap.
 //
 // The package does not store the shards' order, the layout or the data's length.
 // Keep those with the shards.

@@ -56,13 +56,25 @@ func encodeCommand() *cobra.Command {
 	return cmd
 }
 
-// openInput opens a file such that an interrupt also ends a wait on a pipe.
+// openInput opens a file such that an interrupt ends a wait on a pipe, whether
+// for its writer or for its data.
 func openInput(cmd *cobra.Command, path string) (*os.File, error) {
-	in, err := os.Open(path)
-	if err == nil {
-		context.AfterFunc(cmd.Context(), func() { _ = in.SetReadDeadline(time.Now()) })
+	var in *os.File
+	opened := make(chan error, 1)
+	go func() {
+		var err error
+		in, err = os.Open(path)
+		opened <- err
+	}()
+	select {
+	case <-cmd.Context().Done():
+		return nil, context.Cause(cmd.Context())
+	case err := <-opened:
+		if err == nil {
+			context.AfterFunc(cmd.Context(), func() { _ = in.SetReadDeadline(time.Now()) })
+		}
+		return in, err
 	}
-	return in, err
 }
 
 // A summary describes a set of shards.

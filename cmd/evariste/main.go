@@ -9,6 +9,8 @@ import (
 	"io/fs"
 	"os"
 	"os/signal"
+	"slices"
+	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -29,19 +31,20 @@ type failure struct{ error }
 func (f failure) Unwrap() error { return f.error }
 
 func main() {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	// Catching a signal that is ignored, as under nohup, would bring it back.
+	signals := append(slices.DeleteFunc([]os.Signal{os.Interrupt, syscall.SIGHUP}, signal.Ignored), syscall.SIGTERM)
+	ctx, stop := signal.NotifyContext(context.Background(), signals...)
 	context.AfterFunc(ctx, stop) // the first signal cleans up, and a second one kills
 
 	root := &cobra.Command{
-		Use:           "evariste",
+		Use:           "evariste COMMAND",
 		Short:         "Keep a file as Reed-Solomon shards that survive loss and damage",
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
 	root.AddCommand(demoCommand(), infoCommand(), encodeCommand(), verifyCommand(), repairCommand(), decodeCommand())
-	if len(os.Args) < 2 {
-		fmt.Fprint(os.Stderr, root.UsageString())
-		os.Exit(exitUsage)
+	root.RunE = func(*cobra.Command, []string) error {
+		return errors.New("a command is needed:\n" + commandList(root))
 	}
 
 	cmd, err := root.ExecuteContextC(ctx)
@@ -60,6 +63,14 @@ func main() {
 		fmt.Fprintln(os.Stderr, "Choose one with --set.")
 	}
 	os.Exit(exitFailure)
+}
+
+func commandList(root *cobra.Command) string {
+	var list []string
+	for _, c := range root.Commands() {
+		list = append(list, fmt.Sprintf("  %-11s %s", c.Name(), c.Short))
+	}
+	return strings.Join(list, "\n")
 }
 
 // action makes the body of a command. It runs only on a usable kernel, so that a

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bufio"
 	"encoding/json"
 	"errors"
 	"io"
@@ -23,8 +24,9 @@ func jsonFlag(cmd *cobra.Command) *bool {
 
 func printResult(r result, asJSON bool) error {
 	if !asJSON {
-		r.print(os.Stdout)
-		return nil
+		out := bufio.NewWriter(os.Stdout)
+		r.print(out)
+		return out.Flush()
 	}
 	enc := json.NewEncoder(os.Stdout)
 	enc.SetIndent("", "  ")

@@ -2,6 +2,7 @@
 package atomicfile
 
 import (
+	"context"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -18,21 +19,24 @@ type File struct {
 }
 
 // Create starts the file at path. Unless replace is set, it and Commit fail with
-// fs.ErrExist if path exists. Only a regular file is ever replaced, and a
-// symbolic link is followed to it.
+// fs.ErrExist if path exists. Only a regular file is ever replaced, a
+// symbolic link is followed to it, and the new file is no more public than the old.
 func Create(path string, perm fs.FileMode, replace bool) (*File, error) {
 	if _, err := os.Lstat(path); err == nil {
-		if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		info, err := os.Stat(path)
+		if err != nil || !info.Mode().IsRegular() {
 			return nil, fmt.Errorf("%s is there already, and is not a regular file", path)
 		}
 		if !replace {
 			return nil, exists(path)
 		}
+		perm &= info.Mode() | 0o700
 		if path, err = filepath.EvalSymlinks(path); err != nil {
 			return nil, err
 		}
 	}
-	temporary := filepath.Join(filepath.Dir(path), ".evariste-"+rand.Text()[:10]+".tmp")
+	dir, _ := filepath.Split(path) // not cleaned, since ".." may follow a link
+	temporary := dir + ".evariste-" + rand.Text()[:10] + ".tmp"
 	f, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, perm)
 	if err != nil {
 		return nil, fmt.Errorf("create %s: %w", path, errors.Unwrap(err))
@@ -48,19 +52,29 @@ func (f *File) Discard() {
 	_ = os.Remove(f.Name())
 }
 
-// Commit flushes all files to disk, and only then gives them their names.
-func Commit(files ...*File) error {
+// Commit flushes all files to disk, and only then gives them their names, unless
+// the context has ended by that time.
+func Commit(ctx context.Context, files ...*File) error {
+	paths := map[string]bool{}
 	for _, f := range files {
+		if paths[f.path] {
+			return fmt.Errorf("two outputs lead to %s", f.path)
+		}
+		paths[f.path] = true
 		if err := errors.Join(f.Sync(), f.Close()); err != nil {
 			return fmt.Errorf("write %s: %w", f.path, err)
 		}
+	}
+	if ctx.Err() != nil {
+		return context.Cause(ctx)
 	}
 	dirs := map[string]bool{}
 	for _, f := range files {
 		if err := f.publish(); err != nil {
 			return err
 		}
-		dirs[filepath.Dir(f.path)] = true
+		dir, _ := filepath.Split(f.path)
+		dirs[dir+"."] = true
 	}
 	for path := range dirs {
 		// Windows and some file systems cannot sync a directory.

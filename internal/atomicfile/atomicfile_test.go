@@ -1,6 +1,7 @@
 package atomicfile
 
 import (
+	"context"
 	"errors"
 	"io/fs"
 	"os"
@@ -41,9 +42,9 @@ func TestWholeOrNotAtAll(t *testing.T) {
 
 	first, rival := start(t, path, "first", false), start(t, path, "rival", false)
 	expect(t, path, "", 2)
-	must(t, Commit(first))
+	must(t, Commit(t.Context(), first))
 	first.Discard()
-	if err := Commit(rival); !errors.Is(err, fs.ErrExist) {
+	if err := Commit(t.Context(), rival); !errors.Is(err, fs.ErrExist) {
 		t.Errorf("a name that was taken meanwhile gave %v", err)
 	}
 	rival.Discard()
@@ -52,8 +53,16 @@ func TestWholeOrNotAtAll(t *testing.T) {
 	if _, err := Create(path, 0o600, false); !errors.Is(err, fs.ErrExist) {
 		t.Errorf("a taken name gave %v", err)
 	}
-	must(t, Commit(start(t, path, "second", true)))
+	must(t, Commit(t.Context(), start(t, path, "second", true)))
 	expect(t, path, "second", 1)
+
+	cancelled, cancel := context.WithCancel(t.Context())
+	cancel()
+	late, twin := start(t, path, "late", true), start(t, path, "twin", true)
+	if Commit(cancelled, late) == nil || Commit(t.Context(), twin, twin) == nil {
+		t.Error("committed after a cancellation, or twice to one path")
+	}
+	expect(t, path, "second", 3)
 }
 
 func TestOnlyRegularFilesAreReplaced(t *testing.T) {
@@ -66,6 +75,6 @@ func TestOnlyRegularFilesAreReplaced(t *testing.T) {
 	if err := os.Symlink(target, link); err != nil {
 		t.Skip(err)
 	}
-	must(t, Commit(start(t, link, "new", true)))
+	must(t, Commit(t.Context(), start(t, link, "new", true)))
 	expect(t, target, "new", 2)
 }

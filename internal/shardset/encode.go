@@ -9,6 +9,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"time"
 
 	"github.com/evariste/evariste/internal/shardfile"
 	"github.com/evariste/evariste/rs"
@@ -34,51 +35,70 @@ func Encode(ctx context.Context, in *os.File, path string, code *rs.Code, replac
 	if err := os.MkdirAll(path, 0o777); err != nil {
 		return set, err
 	}
-	stale, err := staleShards(path, source, replace)
-	if err != nil {
+	if path, err = filepath.EvalSymlinks(path); err != nil {
+		return set, err
+	}
+	if err := checkTarget(path, source, replace); err != nil {
 		return set, err
 	}
 
 	var out outputs
 	defer out.discard()
 	for i := range set.Total() {
-		if err := out.add(i, filepath.Join(path, fileName(i)), source, replace); err != nil {
+		if err := out.add(i, filepath.Join(path, fileName(i)), permissions(source), replace); err != nil {
 			return set, err
 		}
-		delete(stale, fileName(i))
 	}
 	if err := encodeStripes(ctx, &set, code, in, &out, progress); err != nil {
 		return set, err
 	}
-	if err := out.commit(set); err != nil {
-		return set, err
-	}
-	for name := range stale {
-		err = errors.Join(err, os.Remove(filepath.Join(path, name)))
-	}
-	return set, err
-}
-
-// staleShards returns the names of the shard files that a new set would supersede.
-func staleShards(path string, source fs.FileInfo, replace bool) (map[string]bool, error) {
-	d, err := scan(path)
-	if err != nil {
-		return nil, err
-	}
-	defer d.Close()
-	stale := map[string]bool{}
-	for _, e := range d.entries {
-		name := filepath.Join(path, e.name)
-		switch isShard := e.reader != nil; {
-		case os.SameFile(e.info, source) && (isShard || filepath.Ext(name) == extension):
-			return nil, fmt.Errorf("%s is the input, and could be replaced: choose another directory", name)
-		case isShard && !replace:
-			return nil, fmt.Errorf("%s: a shard %w", name, fs.ErrExist)
-		case isShard:
-			stale[e.name] = true
+	if !source.Mode().IsRegular() {
+		// An interrupt also ends the program that feeds a pipe, and the end of its
+		// output can get here before the interrupt does.
+		select {
+		case <-ctx.Done():
+		case <-time.After(interruptDelay):
 		}
 	}
-	return stale, nil
+	if err := out.commit(ctx, set); err != nil || !replace {
+		return set, err
+	}
+	return set, removeOtherSets(path, set.ID)
+}
+
+const interruptDelay = 250 * time.Millisecond
+
+// checkTarget refuses a directory in which encoding would destroy something.
+func checkTarget(path string, source fs.FileInfo, replace bool) error {
+	d, err := scan(path)
+	if err != nil {
+		return err
+	}
+	defer d.Close()
+	for _, e := range d.entries {
+		name, isShard := filepath.Join(path, e.name), e.reader != nil
+		if os.SameFile(e.info, source) && (isShard || filepath.Ext(name) == extension) {
+			return fmt.Errorf("%s is the input, and could be replaced: choose another directory", name)
+		}
+		if isShard && !replace {
+			return fmt.Errorf("%s: a shard %w", name, fs.ErrExist)
+		}
+	}
+	return nil
+}
+
+func removeOtherSets(path string, keep shardfile.ID) error {
+	d, err := scan(path)
+	if err != nil {
+		return err
+	}
+	d.Close()
+	for _, e := range d.entries {
+		if e.reader != nil && e.reader.ID != keep {
+			err = errors.Join(err, os.Remove(filepath.Join(path, e.name)))
+		}
+	}
+	return err
 }
 
 // encodeStripes writes the blocks, and fills in the set's length and digest.

@@ -1,14 +1,21 @@
 package shardset
 
 import (
+	"context"
 	"io/fs"
 
 	"github.com/evariste/evariste/internal/atomicfile"
 	"github.com/evariste/evariste/internal/shardfile"
 )
 
-// permissions returns those of a file made from another: the same for group and others.
-func permissions(like fs.FileInfo) fs.FileMode { return like.Mode()&0o066 | 0o600 }
+// permissions returns those of a file that is no more public than its sources.
+func permissions(sources ...fs.FileInfo) fs.FileMode {
+	mode := fs.FileMode(0o666)
+	for _, s := range sources {
+		mode &= s.Mode() | 0o600
+	}
+	return mode
+}
 
 // outputs are shard files being written.
 type outputs struct {
@@ -16,8 +23,8 @@ type outputs struct {
 	files   []*atomicfile.File
 }
 
-func (o *outputs) add(index int, path string, like fs.FileInfo, replace bool) error {
-	f, err := atomicfile.Create(path, permissions(like), replace)
+func (o *outputs) add(index int, path string, perm fs.FileMode, replace bool) error {
+	f, err := atomicfile.Create(path, perm, replace)
 	if err == nil {
 		o.indexes, o.files = append(o.indexes, index), append(o.files, f)
 	}
@@ -33,13 +40,13 @@ func (o *outputs) write(set shardfile.Set, stripe int64, blocks [][]byte) error 
 	return nil
 }
 
-func (o *outputs) commit(set shardfile.Set) error {
+func (o *outputs) commit(ctx context.Context, set shardfile.Set) error {
 	for i, index := range o.indexes {
 		if err := (shardfile.Header{Set: set, Index: index}).WriteHeaders(o.files[i]); err != nil {
 			return err
 		}
 	}
-	return atomicfile.Commit(o.files...)
+	return atomicfile.Commit(ctx, o.files...)
 }
 
 func (o *outputs) discard() {

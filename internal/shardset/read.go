@@ -6,6 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
+	"os"
+	"slices"
 	"strings"
 
 	"github.com/evariste/evariste/internal/atomicfile"
@@ -41,25 +44,29 @@ func (d *Dir) Verify(ctx context.Context, progress Progress) ([]Shard, error) {
 
 // Decode is Verify that also writes the original file, if it is right, to path.
 func (d *Dir) Decode(ctx context.Context, path string, replace bool, progress Progress) ([]Shard, error) {
-	out, err := atomicfile.Create(path, permissions(d.anyShard().info), replace)
+	if target, err := os.Stat(path); err == nil && slices.ContainsFunc(d.files(), func(f fs.FileInfo) bool { return os.SameFile(f, target) }) {
+		return nil, fmt.Errorf("%s is one of the shards", path)
+	}
+	out, err := atomicfile.Create(path, permissions(d.files()...), replace)
 	if err != nil {
 		return nil, err
 	}
 	defer out.Discard()
 	shards, err := d.read(ctx, out, &outputs{}, progress)
 	if err == nil {
-		err = atomicfile.Commit(out)
+		err = atomicfile.Commit(ctx, out)
 	}
 	return shards, err
 }
 
-func (d *Dir) anyShard() *entry {
+// files describes the files of the shards that are there.
+func (d *Dir) files() (list []fs.FileInfo) {
 	for _, e := range d.shards {
 		if e != nil {
-			return e
+			list = append(list, e.info)
 		}
 	}
-	panic("shardset: Open chose a set with no shard")
+	return list
 }
 
 // read recovers each stripe, and gives its content to one writer and its blocks
@@ -97,13 +104,7 @@ func (d *Dir) read(ctx context.Context, content io.Writer, rewritten *outputs, p
 }
 
 func (d *Dir) enoughShards() error {
-	present := 0
-	for _, e := range d.shards {
-		if e != nil {
-			present++
-		}
-	}
-	if present < d.Data {
+	if present := len(d.files()); present < d.Data {
 		return fmt.Errorf("%w: too few shards: %d usable, %d needed", ErrLost, present, d.Data)
 	}
 	return nil

@@ -25,10 +25,10 @@ func (d *Dir) Repair(ctx context.Context, shards []Shard, progress Progress) ([]
 	defer out.discard()
 	for i, s := range todo {
 		replace := true
-		if s.State == Missing {
+		if s.State == Missing || !d.remainsOf(d.shards[s.Index], s.Index) {
 			todo[i].File, replace = d.placeFor(s.Index)
 		}
-		if err := out.add(s.Index, filepath.Join(d.path, todo[i].File), d.anyShard().info, replace); err != nil {
+		if err := out.add(s.Index, filepath.Join(d.path, todo[i].File), permissions(d.files()...), replace); err != nil {
 			return nil, err
 		}
 	}
@@ -36,7 +36,7 @@ func (d *Dir) Repair(ctx context.Context, shards []Shard, progress Progress) ([]
 		return nil, err
 	}
 	d.Close() // Windows cannot replace an open file
-	return todo, out.commit(d.Set)
+	return todo, out.commit(ctx, d.Set)
 }
 
 // placeFor names the file for a missing shard. It replaces the shard's own
@@ -61,7 +61,9 @@ func (d *Dir) placeFor(index int) (name string, replace bool) {
 func (d *Dir) remainsOf(e *entry, index int) bool {
 	switch {
 	case e.reader != nil:
-		return e.reader.Header == shardfile.Header{Set: d.Set, Index: index}
+		// A longer file under another name may be an archive that starts with the shard.
+		return e.reader.Header == shardfile.Header{Set: d.Set, Index: index} &&
+			(e.info.Size() <= d.FileSize() || e.name == fileName(index))
 	case e.name != fileName(index):
 		return false
 	case errors.Is(e.unfit, shardfile.ErrNotShard), errors.Is(e.unfit, shardfile.ErrHeader):

@@ -38,6 +38,10 @@ type Dir struct {
 
 // scan opens every entry of a directory.
 func scan(path string) (*Dir, error) {
+	path, err := filepath.EvalSymlinks(path) // so that joining names to it is safe
+	if err != nil {
+		return nil, err
+	}
 	names, err := os.ReadDir(path)
 	if err != nil {
 		return nil, err

@@ -183,3 +183,31 @@ func TestCancellingLeavesNothing(t *testing.T) {
 		t.Errorf("got %v and %v, and %d files", encodeErr, decodeErr, len(left))
 	}
 }
+
+func TestRepairKeepsAFileThatOnlyStartsWithAShard(t *testing.T) {
+	f := newFixture(t, 2, 1, 300)
+	want := maps.Clone(f.pristine)
+	want["archive"] = slices.Concat(want[fileName(0)], want[fileName(1)])
+	f.write("archive", want["archive"])
+	must(t, os.Remove(f.path(0)))
+	f.recovers(map[int]State{0: Damaged})
+	f.holds(want)
+}
+
+// The pipe ends first, as it can when one interrupt hits a whole pipeline.
+func TestInterruptAtTheEndOfAPipe(t *testing.T) {
+	code, err := rs.New(2, 1)
+	must(t, err)
+	in, feed, err := os.Pipe()
+	must(t, err)
+	defer in.Close()
+	_, err = feed.WriteString("the first part")
+	must(t, errors.Join(err, feed.Close()))
+
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	target := t.TempDir()
+	if _, err := Encode(ctx, in, target, code, false, func(int) { cancel() }); !errors.Is(err, context.Canceled) || len(snapshot(t, target)) > 0 {
+		t.Errorf("got %v, and %d files", err, len(snapshot(t, target)))
+	}
+}
