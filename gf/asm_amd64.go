@@ -15,3 +15,12 @@ func mulAVX2(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi i
 
 //go:noescape
 func mulSSSE3(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
+
+//go:noescape
+func combineGFNI(sum *[32]byte, entries *uint64, strip *byte, coefficients []byte)
+
+//go:noescape
+func combineAVX2(sum *[32]byte, entries *uint64, strip *byte, coefficients []byte)
+
+//go:noescape
+func combineSSSE3(sum *[32]byte, entries *uint64, strip *byte, coefficients []byte)

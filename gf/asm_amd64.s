@@ -4713,3 +4713,172 @@ done:
 return:
 	MOVQ CX, ret+88(FP)
 	RET
+
+// func combineGFNI(sum *[32]byte, entries *uint64, strip *byte, coefficients []byte)
+// Requires: AVX, AVX2, GFNI
+TEXT ·combineGFNI(SB), NOSPLIT, $0-48
+	MOVQ    sum+0(FP), DI
+	MOVQ    entries+8(FP), R8
+	MOVQ    strip+16(FP), SI
+	MOVQ    coefficients_base+24(FP), BX
+	MOVQ    coefficients_len+32(FP), R12
+	ADDQ    BX, R12
+	VMOVDQU (DI), Y0
+	VPXOR   Y1, Y1, Y1
+
+loop:
+	MOVBQZX        (BX), AX
+	VPBROADCASTQ   (R8)(AX*8), Y8
+	VMOVDQU        (SI), Y9
+	VGF2P8AFFINEQB $0x00, Y8, Y9, Y10
+	VPXOR          Y10, Y0, Y0
+	ADDQ           $0x20, SI
+	INCQ           BX
+	CMPQ           BX, R12
+	JAE            done
+	MOVBQZX        (BX), AX
+	VPBROADCASTQ   (R8)(AX*8), Y8
+	VMOVDQU        (SI), Y9
+	VGF2P8AFFINEQB $0x00, Y8, Y9, Y10
+	VPXOR          Y10, Y1, Y1
+	ADDQ           $0x20, SI
+	INCQ           BX
+	CMPQ           BX, R12
+	JB             loop
+
+done:
+	VPXOR   Y1, Y0, Y0
+	VMOVDQU Y0, (DI)
+	VZEROUPPER
+	RET
+
+// func combineAVX2(sum *[32]byte, entries *uint64, strip *byte, coefficients []byte)
+// Requires: AVX, AVX2
+TEXT ·combineAVX2(SB), NOSPLIT, $0-48
+	MOVQ    sum+0(FP), DI
+	MOVQ    entries+8(FP), R8
+	MOVQ    strip+16(FP), SI
+	MOVQ    coefficients_base+24(FP), BX
+	MOVQ    coefficients_len+32(FP), R12
+	ADDQ    BX, R12
+	VMOVDQU nibble<>+0(SB), Y11
+	VMOVDQU (DI), Y0
+	VPXOR   Y1, Y1, Y1
+
+loop:
+	MOVBQZX        (BX), AX
+	SHLQ           $0x05, AX
+	VPAND          (SI), Y11, Y9
+	VBROADCASTI128 (R8)(AX*1), Y8
+	VPSHUFB        Y9, Y8, Y8
+	VPXOR          Y8, Y0, Y0
+	VPANDN         (SI), Y11, Y9
+	VPSRLQ         $0x04, Y9, Y9
+	VBROADCASTI128 16(R8)(AX*1), Y8
+	VPSHUFB        Y9, Y8, Y8
+	VPXOR          Y8, Y1, Y1
+	ADDQ           $0x20, SI
+	INCQ           BX
+	CMPQ           BX, R12
+	JAE            done
+	MOVBQZX        (BX), AX
+	SHLQ           $0x05, AX
+	VPAND          (SI), Y11, Y9
+	VBROADCASTI128 (R8)(AX*1), Y8
+	VPSHUFB        Y9, Y8, Y8
+	VPXOR          Y8, Y0, Y0
+	VPANDN         (SI), Y11, Y9
+	VPSRLQ         $0x04, Y9, Y9
+	VBROADCASTI128 16(R8)(AX*1), Y8
+	VPSHUFB        Y9, Y8, Y8
+	VPXOR          Y8, Y1, Y1
+	ADDQ           $0x20, SI
+	INCQ           BX
+	CMPQ           BX, R12
+	JB             loop
+
+done:
+	VPXOR   Y1, Y0, Y0
+	VMOVDQU Y0, (DI)
+	VZEROUPPER
+	RET
+
+// func combineSSSE3(sum *[32]byte, entries *uint64, strip *byte, coefficients []byte)
+// Requires: SSE2, SSSE3
+TEXT ·combineSSSE3(SB), NOSPLIT, $0-48
+	MOVQ  sum+0(FP), DI
+	MOVQ  entries+8(FP), R8
+	MOVQ  strip+16(FP), SI
+	MOVQ  coefficients_base+24(FP), BX
+	MOVQ  coefficients_len+32(FP), R12
+	ADDQ  BX, R12
+	MOVOU nibble<>+0(SB), X11
+	MOVOU (DI), X0
+	PXOR  X1, X1
+	MOVOU 16(DI), X2
+	PXOR  X3, X3
+
+loop:
+	MOVBQZX (BX), AX
+	SHLQ    $0x05, AX
+	MOVOU   (SI), X9
+	PAND    X11, X9
+	MOVOU   (R8)(AX*1), X8
+	PSHUFB  X9, X8
+	PXOR    X8, X0
+	MOVOU   (SI), X9
+	PSRLQ   $0x04, X9
+	PAND    X11, X9
+	MOVOU   16(R8)(AX*1), X8
+	PSHUFB  X9, X8
+	PXOR    X8, X1
+	MOVOU   16(SI), X9
+	PAND    X11, X9
+	MOVOU   (R8)(AX*1), X8
+	PSHUFB  X9, X8
+	PXOR    X8, X2
+	MOVOU   16(SI), X9
+	PSRLQ   $0x04, X9
+	PAND    X11, X9
+	MOVOU   16(R8)(AX*1), X8
+	PSHUFB  X9, X8
+	PXOR    X8, X3
+	ADDQ    $0x20, SI
+	INCQ    BX
+	CMPQ    BX, R12
+	JAE     done
+	MOVBQZX (BX), AX
+	SHLQ    $0x05, AX
+	MOVOU   (SI), X9
+	PAND    X11, X9
+	MOVOU   (R8)(AX*1), X8
+	PSHUFB  X9, X8
+	PXOR    X8, X0
+	MOVOU   (SI), X9
+	PSRLQ   $0x04, X9
+	PAND    X11, X9
+	MOVOU   16(R8)(AX*1), X8
+	PSHUFB  X9, X8
+	PXOR    X8, X1
+	MOVOU   16(SI), X9
+	PAND    X11, X9
+	MOVOU   (R8)(AX*1), X8
+	PSHUFB  X9, X8
+	PXOR    X8, X2
+	MOVOU   16(SI), X9
+	PSRLQ   $0x04, X9
+	PAND    X11, X9
+	MOVOU   16(R8)(AX*1), X8
+	PSHUFB  X9, X8
+	PXOR    X8, X3
+	ADDQ    $0x20, SI
+	INCQ    BX
+	CMPQ    BX, R12
+	JB      loop
+
+done:
+	PXOR  X1, X0
+	MOVOU X0, (DI)
+	PXOR  X3, X2
+	MOVOU X2, 16(DI)
+	RET

@@ -724,3 +724,35 @@ done:
 return:
 	MOVD R6, ret+88(FP)
 	RET
+
+// func combineNEON(sum *[32]byte, entries *uint64, strip *byte, coefficients []byte)
+TEXT ·combineNEON(SB), NOSPLIT, $0-48
+	MOVD sum+0(FP), R0
+	MOVD entries+8(FP), R1
+	MOVD strip+16(FP), R2
+	MOVD coefficients_base+24(FP), R3
+	MOVD coefficients_len+32(FP), R4
+	VMOVI $15, V31.B16
+	VLD1 (R0), [V0.B16, V1.B16]
+
+loop:
+	MOVBU.P 1(R3), R9
+	ADD R9<<5, R1, R9
+	VLD1.P 32(R2), [V16.B16, V17.B16]
+	VUSHR $4, V16.B16, V20.B16
+	VAND V31.B16, V16.B16, V16.B16
+	VUSHR $4, V17.B16, V21.B16
+	VAND V31.B16, V17.B16, V17.B16
+	VLD1.P 32(R9), [V24.B16, V25.B16]
+	VTBL V16.B16, [V24.B16], V26.B16
+	VTBL V17.B16, [V24.B16], V27.B16
+	VEOR V26.B16, V0.B16, V0.B16
+	VEOR V27.B16, V1.B16, V1.B16
+	VTBL V20.B16, [V25.B16], V26.B16
+	VTBL V21.B16, [V25.B16], V27.B16
+	VEOR V26.B16, V0.B16, V0.B16
+	VEOR V27.B16, V1.B16, V1.B16
+	SUB $1, R4
+	CBNZ R4, loop
+	VST1 [V0.B16, V1.B16], (R0)
+	RET

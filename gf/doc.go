@@ -1,6 +1,9 @@
 // Package gf is arithmetic in the finite fields GF(2^2) to GF(2^16), on single
 // elements and in bulk.
 //
+// A [Matrix] applies a few fixed coefficients to long slices. [Vectors] is the
+// converse: it applies a long run of coefficients to short fixed vectors.
+//
 // # Slices
 //
 // In a field of up to 8 bits an element takes one byte. In a wider one it takes

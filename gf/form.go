@@ -23,10 +23,11 @@ func (fm form) words() int {
 	return 1
 }
 
-// entries writes out every element of f, in order.
+// entries writes out every element of f, in order. In a narrow field the list
+// repeats to 256, so that any byte is an index.
 func (fm form) entries(f *Field) []uint64 {
 	words := fm.words()
-	all := make([]uint64, words<<f.bits)
+	all := make([]uint64, words<<max(f.bits, 8))
 	for c := 1; c <= f.order; c++ {
 		entry, low := all[c*words:][:words], c&-c
 		if c == low {
@@ -36,6 +37,9 @@ func (fm form) entries(f *Field) []uint64 {
 		for w := range entry { // the entry of a sum is the sum of the entries
 			entry[w] = all[low*words+w] ^ all[(c^low)*words+w]
 		}
+	}
+	for n := words << f.bits; n < len(all); n *= 2 {
+		copy(all[n:], all[:n])
 	}
 	return all
 }

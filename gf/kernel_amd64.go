@@ -8,7 +8,7 @@ import "github.com/klauspost/cpuid/v2"
 var assemblyKernels = []*kernel{
 	{
 		name: "avx512-gfni", routine: routineAVX512GFNI,
-		needs: []cpuid.FeatureID{cpuid.AVX512F, cpuid.AVX512BW, cpuid.GFNI, cpuid.BMI2},
+		needs: []cpuid.FeatureID{cpuid.AVX512F, cpuid.AVX512BW, cpuid.GFNI, cpuid.BMI2, cpuid.AVX2},
 		form:  affine, maxBits: 8, maxRows: 10, minBytes: 1, speed: 256,
 	},
 	{
@@ -38,5 +38,16 @@ func callAssembly(r routine, table *uint64, stride int, dst, src [][]byte, lo, h
 		return mulAVX2(table, stride, dst, src, lo, hi, o)
 	default:
 		return mulSSSE3(table, stride, dst, src, lo, hi, o)
+	}
+}
+
+func combineAssembly(r routine, sum *[stripBytes]byte, entries *uint64, strip *byte, coefficients []byte) {
+	switch r {
+	case routineAVX512GFNI, routineAVX2GFNI:
+		combineGFNI(sum, entries, strip, coefficients)
+	case routineAVX2:
+		combineAVX2(sum, entries, strip, coefficients)
+	default:
+		combineSSSE3(sum, entries, strip, coefficients)
 	}
 }

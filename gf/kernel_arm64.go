@@ -13,3 +13,10 @@ func mulNEON(table *uint64, stride int, dst, src [][]byte, lo, hi, op int) int
 func callAssembly(_ routine, table *uint64, stride int, dst, src [][]byte, lo, hi, o int) int {
 	return mulNEON(table, stride, dst, src, lo, hi, o)
 }
+
+//go:noescape
+func combineNEON(sum *[stripBytes]byte, entries *uint64, strip *byte, coefficients []byte)
+
+func combineAssembly(_ routine, sum *[stripBytes]byte, entries *uint64, strip *byte, coefficients []byte) {
+	combineNEON(sum, entries, strip, coefficients)
+}

@@ -7,3 +7,7 @@ var assemblyKernels []*kernel
 func callAssembly(routine, *uint64, int, [][]byte, [][]byte, int, int, int) int {
 	panic("gf: this build has no assembly")
 }
+
+func combineAssembly(routine, *[stripBytes]byte, *uint64, *byte, []byte) {
+	panic("gf: this build has no assembly")
+}

@@ -3,3 +3,5 @@
 package gf
 
 func raceAccess(op, [][]byte, [][]byte, int, int) {}
+
+func raceRead([]byte) {}

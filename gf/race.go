@@ -20,3 +20,5 @@ func raceAccess(o op, dst, src [][]byte, lo, hi int) {
 		}
 	}
 }
+
+func raceRead(b []byte) { runtime.RaceReadRange(unsafe.Pointer(&b[0]), len(b)) }

@@ -51,5 +51,11 @@ func matchesPortable(f *Field) bool {
 			return false
 		}
 	}
-	return true
+
+	var sum, twinSum [stripBytes]byte
+	for n := 1; n <= size/stripBytes; n++ {
+		f.combineStrip(&sum, stripBytes, src[0], src[1][:n])
+		twin.combineStrip(&twinSum, stripBytes, src[0], src[1][:n])
+	}
+	return sum == twinSum
 }

@@ -67,8 +67,8 @@ func (w *neonWriter) ladder(exit string, rung func(r, acc int)) {
 	}
 }
 
-// combine emits to = to <instruction> from.
-func (w *neonWriter) combine(instruction string, from, to int) {
+// apply emits to = to <instruction> from.
+func (w *neonWriter) apply(instruction string, from, to int) {
 	w.ins(instruction+" V%d.B16, V%d.B16, V%d.B16", from, to, to)
 }
 
@@ -101,7 +101,21 @@ func neon() []byte {
 	w.finish(true)
 
 	w.ins("done:; MOVD R7, R6; return:; MOVD R6, ret+88(FP); RET")
+	w.combiner()
 	return w.Bytes()
+}
+
+// combiner has the contract of gf's combineStrip.
+func (w *neonWriter) combiner() {
+	w.WriteString("\n// func combineNEON" + strings.TrimPrefix(combineSignature, "func") + "\nTEXT ·combineNEON(SB), NOSPLIT, $0-48\n")
+	w.tile = tile{vecs: stripBytes / 16}
+	w.ins("MOVD sum+0(FP), R0; MOVD entries+8(FP), R1; MOVD strip+16(FP), R2")
+	w.ins("MOVD coefficients_base+24(FP), R3; MOVD coefficients_len+32(FP), R4")
+	w.ins("VMOVI $15, V31.B16; VLD1 (R0), " + w.list(0))
+	w.ins("loop:; MOVBU.P 1(R3), R9; ADD R9<<5, R1, R9; VLD1.P %d(R2), "+w.list(neonLow), stripBytes)
+	w.split()
+	w.multiply(0)
+	w.ins("SUB $1, R4; CBNZ R4, loop; VST1 " + w.list(0) + ", (R0); RET")
 }
 
 func (w *neonWriter) sum() {
@@ -112,22 +126,30 @@ func (w *neonWriter) sum() {
 		}
 	})
 	w.ins("@load:; MOVD.P %d(R10), R11; ADD R6, R11; VLD1 (R11), "+w.list(neonLow), sliceHeader)
+	w.split()
+	w.ladder("advance", func(_, acc int) { w.multiply(acc) })
+	w.ins("@advance:; ADD R1, R9; CMP R5, R10; BLO @load")
+}
+
+// split turns the bytes in the registers of the low nibbles into both kinds.
+func (w *neonWriter) split() {
 	for v := range w.vecs {
 		w.ins("VUSHR $4, V%d.B16, V%d.B16", neonLow+v, neonHigh+v)
-		w.combine("VAND", 31, neonLow+v)
+		w.apply("VAND", 31, neonLow+v)
 	}
-	w.ladder("advance", func(_, acc int) {
-		w.ins("VLD1.P %d(R9), [V24.B16, V25.B16]", nibbleEntry)
-		for half, first := range []int{neonLow, neonHigh} {
-			for v := range w.vecs {
-				w.ins("VTBL V%d.B16, [V%d.B16], V%d.B16", first+v, 24+half, neonScratch+v)
-			}
-			for v := range w.vecs {
-				w.combine("VEOR", neonScratch+v, acc+v)
-			}
+}
+
+// multiply adds the nibbles times the entry at R9 to the sums from acc, and moves R9 on.
+func (w *neonWriter) multiply(acc int) {
+	w.ins("VLD1.P %d(R9), [V24.B16, V25.B16]", nibbleEntry)
+	for half, first := range []int{neonLow, neonHigh} {
+		for v := range w.vecs {
+			w.ins("VTBL V%d.B16, [V%d.B16], V%d.B16", first+v, 24+half, neonScratch+v)
 		}
-	})
-	w.ins("@advance:; ADD R1, R9; CMP R5, R10; BLO @load")
+		for v := range w.vecs {
+			w.apply("VEOR", neonScratch+v, acc+v)
+		}
+	}
 }
 
 func (w *neonWriter) finish(partial bool) {
@@ -139,9 +161,9 @@ func (w *neonWriter) finish(partial bool) {
 		w.ins("VLD1 (R11), " + w.list(neonScratch))
 		for v := range w.vecs {
 			if partial {
-				w.combine("VAND", 30, acc+v)
+				w.apply("VAND", 30, acc+v)
 			}
-			w.combine("VEOR", neonScratch+v, acc+v)
+			w.apply("VEOR", neonScratch+v, acc+v)
 		}
 	})
 	w.ins("@added:; CMP $%d, R8; BEQ @store", opAdd)
@@ -149,7 +171,7 @@ func (w *neonWriter) finish(partial bool) {
 	w.ladder("test", func(_, acc int) {
 		for v := range w.vecs {
 			if acc+v > 0 {
-				w.combine("VORR", acc+v, 0)
+				w.apply("VORR", acc+v, 0)
 			}
 		}
 	})

@@ -1,6 +1,6 @@
 // Command _asm writes the assembly kernels of package gf.
 //
-// Every kernel has the contract of gf's kernel.call. It walks the byte range
+// A matrix kernel has the contract of gf's Field.call. It walks the byte range
 // one column of vectors at a time, and for each column it loops over the inputs
 // while the sums for all outputs stay in registers.
 //
@@ -27,7 +27,10 @@ const (
 )
 
 const (
-	signature   = "func(table *uint64, stride int, dst, src [][]byte, lo, hi, op int) int"
+	signature        = "func(table *uint64, stride int, dst, src [][]byte, lo, hi, op int) int"
+	combineSignature = "func(sum *[32]byte, entries *uint64, strip *byte, coefficients []byte)"
+
+	stripBytes  = 32 // as in gf
 	sliceHeader = 24 // bytes from one element of a [][]byte to the next
 )
 
@@ -47,6 +50,9 @@ func main() {
 	constants := declareConstants()
 	for _, f := range families {
 		f.emit(constants)
+	}
+	for _, c := range combiners {
+		c.emit(constants)
 	}
 	build.Generate()
 

@@ -1,0 +1,95 @@
+package gf
+
+import (
+	"encoding/binary"
+	"fmt"
+
+	"github.com/evariste/evariste/internal/overlap"
+)
+
+const (
+	// stripBytes of every vector are summed at a time. The assembly knows this number.
+	stripBytes = 32
+	// stripRun is the most bytes of coefficients in a kernel call.
+	stripRun = 4096
+)
+
+// Vectors is a fixed list of vectors, prepared for summing with coefficients that
+// change from call to call. That is the work of encoding one short codeword, or of
+// evaluating a polynomial at fixed points. It is safe for concurrent use.
+type Vectors struct {
+	field       *Field
+	count, size int
+	strips      []byte // the first strip of each vector, then the second, and so on
+}
+
+// NewVectors prepares a copy of at least one vector, all of one length.
+func (f *Field) NewVectors(vectors [][]byte) (*Vectors, error) {
+	if len(vectors) == 0 {
+		return nil, fmt.Errorf("%w: no vectors", ErrShape)
+	}
+	v := &Vectors{field: f, count: len(vectors), size: len(vectors[0])}
+	if f.ragged(v.size) {
+		return nil, raggedError(v.size)
+	}
+	v.strips = make([]byte, ceilDiv(v.size, stripBytes)*stripBytes*v.count)
+	for i, vector := range vectors {
+		if len(vector) != v.size {
+			return nil, fmt.Errorf("%w: vector %d has %d bytes and vector 0 has %d", ErrLength, i, len(vector), v.size)
+		}
+		for at := 0; at < v.size; at += stripBytes {
+			copy(v.strips[at*v.count+i*stripBytes:][:stripBytes], vector[at:])
+		}
+	}
+	return v, nil
+}
+
+// Combine sets dst, which has the length of a vector, to the sum over i of
+// element i of coefficients times vector i. There may be fewer coefficients than
+// vectors. The two slices must not overlap.
+func (v *Vectors) Combine(dst, coefficients []byte) error {
+	f, width := v.field, 1
+	if f.bits > 8 {
+		width = 2
+	}
+	switch {
+	case len(dst) != v.size:
+		return fmt.Errorf("%w: dst has %d bytes and a vector has %d", ErrLength, len(dst), v.size)
+	case f.ragged(len(coefficients)):
+		return raggedError(len(coefficients))
+	case len(coefficients) > v.count*width:
+		return fmt.Errorf("%w: %d coefficients for %d vectors", ErrShape, len(coefficients)/width, v.count)
+	case overlap.Pair(dst, coefficients):
+		return fmt.Errorf("%w: dst and the coefficients", ErrOverlap)
+	}
+	for at := 0; at < v.size; at += stripBytes {
+		var sum [stripBytes]byte
+		strip, n := v.strips[at*v.count:], min(stripBytes, v.size-at)
+		for i := 0; i < len(coefficients); i += stripRun {
+			f.combineStrip(&sum, n, strip[i*stripBytes>>(width-1):], coefficients[i:min(i+stripRun, len(coefficients))])
+		}
+		copy(dst[at:], sum[:n])
+	}
+	return nil
+}
+
+// combineStrip adds to sum each of the coefficients, at least one, times the next
+// stripBytes of strip. Only the first n bytes of sum are needed. Like call, it
+// checks nothing and is a point of preemption.
+//
+//go:noinline
+func (f *Field) combineStrip(sum *[stripBytes]byte, n int, strip, coefficients []byte) {
+	switch {
+	case f.kernel.routine != routinePortable:
+		raceRead(coefficients)
+		combineAssembly(f.kernel.routine, sum, &f.entries[0], &strip[0], coefficients)
+	case f.products != nil:
+		for i, c := range coefficients {
+			addOne(sum[:n], &f.products[c&byte(f.order)], strip[i*stripBytes:])
+		}
+	default:
+		for i := range len(coefficients) / 2 {
+			addWide(sum[:n], f, binary.LittleEndian.Uint16(coefficients[2*i:])&uint16(f.order), strip[i*stripBytes:])
+		}
+	}
+}
