@@ -29,7 +29,9 @@ type shape struct {
 
 type config struct {
 	shape
-	threads int
+	threads   int
+	maxErrors int
+	joint     bool
 }
 
 // An Option configures [New].
@@ -43,12 +45,29 @@ func WithLayout(l Layout) Option { return func(c *config) { c.layout = l } }
 // whatever the cap.
 func WithMaxThreads(n int) Option { return func(c *config) { c.threads = n } }
 
+// WithMaxErrors lets [Code.Correct] and [Code.Locate] take at most n shards for
+// wrong in any byte column. With 0 they only detect. Each error given up is one
+// more that is certain to be detected: a column is never miscorrected unless it
+// has more than parity - missing - n wrong bytes.
+func WithMaxErrors(n int) Option { return func(c *config) { c.maxErrors = n } }
+
+// WithJointDecoding gives [Code.Correct] and [Code.Locate] a second try, on all
+// byte columns together, where they would fail. That finds up to
+// parity - missing - 1 wrong shards, nearly twice the usual bound.
+//
+// It works if the shards' errors, taken as vectors, are linearly independent over
+// GF(2^8). Unrelated random damage is, almost surely, once it spans a few more
+// columns than there are wrong shards. The same bit flipped at the same offset in
+// two shards is not. Someone who controls that many shards can have sound ones
+// blamed and rewritten, so never use it against an adversary.
+func WithJointDecoding() Option { return func(c *config) { c.joint = true } }
+
 // New returns a code with at least one data shard, any number of parity shards,
 // and at most 256 shards in all. Any data of them give back the rest.
 //
 // It returns [gf.ErrKernel] if EVARISTE_KERNEL names a kernel that cannot be used.
 func New(data, parity int, opts ...Option) (*Code, error) {
-	c := &Code{config: config{shape: shape{data: data, parity: parity}}}
+	c := &Code{config: config{shape: shape{data: data, parity: parity}, maxErrors: maxShards}}
 	for _, opt := range opts {
 		if opt == nil {
 			return nil, fmt.Errorf("%w: nil", ErrOption)
@@ -62,6 +81,8 @@ func New(data, parity int, opts ...Option) (*Code, error) {
 		return nil, fmt.Errorf("%w: %d+%d, want at most %d in all", ErrShape, data, parity, maxShards)
 	case !c.layout.valid():
 		return nil, fmt.Errorf("%w: unknown %v", ErrOption, c.layout)
+	case c.maxErrors < 0:
+		return nil, fmt.Errorf("%w: a cap of %d errors", ErrOption, c.maxErrors)
 	case c.threads < 0:
 		return nil, fmt.Errorf("%w: %d threads", ErrOption, c.threads)
 	}

@@ -50,6 +50,7 @@ func TestNew(t *testing.T) {
 		{4, 2, rs.WithLayout(99), rs.ErrOption, "Layout(99)"},
 		{4, 2, rs.WithLayout(-1), rs.ErrOption, "Layout(-1)"},
 		{4, 2, rs.WithMaxThreads(-1), rs.ErrOption, "-1 threads"},
+		{4, 2, rs.WithMaxErrors(-1), rs.ErrOption, "-1 errors"},
 		{4, 2, nil, rs.ErrOption, "nil"},
 	} {
 		_, err := rs.New(c.k, c.m, c.opt)
@@ -90,15 +91,18 @@ func TestNoAllocation(t *testing.T) {
 			return shards
 		}
 		for name, call := range map[string]func() error{
-			"Encode":          func() error { return code.Encode(shards) },
-			"Verify":          func() error { _, err := code.Verify(shards); return err },
-			"Reconstruct":     func() error { return code.Reconstruct(lose()) },
-			"ReconstructData": func() error { return code.ReconstructData(lose()) },
-			"ReconstructSome": func() error { return code.ReconstructSome(lose(), want) },
-			"EncodeShard":     func() error { return code.EncodeShard(shards[k], k, shards[:k]) },
-			"AddShard":        func() error { return code.AddShard(shards[k:], 1, shards[1]) },
-			"Update":          func() error { return code.Update(shards[k:], 1, 0, shards[1], shards[2]) },
+			"Encode":              func() error { return code.Encode(shards) },
+			"Verify":              func() error { _, err := code.Verify(shards); return err },
+			"Reconstruct":         func() error { return code.Reconstruct(lose()) },
+			"ReconstructData":     func() error { return code.ReconstructData(lose()) },
+			"ReconstructSome":     func() error { return code.ReconstructSome(lose(), want) },
+			"Correct":             func() error { _, err := code.Correct(shards); return err },
+			"Correct with losses": func() error { _, err := code.Correct(lose()); return err },
+			"EncodeShard":         func() error { return code.EncodeShard(shards[k], k, shards[:k]) },
+			"AddShard":            func() error { return code.AddShard(shards[k:], 1, shards[1]) },
+			"Update":              func() error { return code.Update(shards[k:], 1, 0, shards[1], shards[2]) },
 		} {
+			must(t, code.Encode(shards))
 			if n := testing.AllocsPerRun(5, func() { must(t, call()) }); n != 0 {
 				t.Errorf("%d+%d of %d bytes: %s makes %v allocations", k, m, size, name, n)
 			}

@@ -2,12 +2,15 @@
 // data shards first and the parity shards after them. Any k of them give back
 // the rest, where k is the number of data shards.
 //
+// With shards to spare, [Code.Correct] also finds and repairs shards that are
+// silently wrong, with no checksums. For single codewords, see package block.
+//
 // A shard of length 0 is missing. Byte i of each parity shard depends only on
 // byte i of each data shard, so any range of the shards can be coded on its own.
 //
 // A call that returns an error has changed nothing. A shard that a call writes
 // must not share memory with another; shards that it only reads may. On one
-// thread, calls that are given their memory do not allocate, though a local array
+// thread, calls that are given their memory and find no corruption do not allocate, though a local array
 // that is passed in moves to the heap.
 //
 // The package does not store the shards' order, the layout or the data's length.

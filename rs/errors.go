@@ -23,6 +23,8 @@ var (
 	ErrTooFewShards = errors.New("rs: too few shards")
 	// ErrRange means that an index, an offset or a length lies outside the shards.
 	ErrRange = errors.New("rs: out of range")
+	// ErrUncorrectable means that corruption was found, and is too much to repair.
+	ErrUncorrectable = errors.New("rs: corrupt beyond repair")
 )
 
 func countError(what string, got, want int) error {

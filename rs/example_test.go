@@ -53,3 +53,27 @@ func ExampleCode_Update() {
 	fmt.Println(code.Verify(shards))
 	// Output: true <nil>
 }
+
+func ExampleCode_Correct() {
+	code, err := rs.New(3, 2)
+	if err != nil {
+		log.Fatal(err)
+	}
+	shards, err := code.Split([]byte("no checksums here."))
+	if err != nil {
+		log.Fatal(err)
+	}
+	if err := code.Encode(shards); err != nil {
+		log.Fatal(err)
+	}
+
+	// Two parity shards mend one wrong byte in each column.
+	shards[0][1], shards[2][4] = '#', '#'
+
+	report, err := code.Correct(shards)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%q, after mending shards %v\n", shards[:3], report.Corrupt)
+	// Output: ["no che" "cksums" " here."], after mending shards [0 2]
+}

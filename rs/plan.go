@@ -1,44 +1,21 @@
 package rs
 
-import (
-	"sync"
+import "github.com/evariste/evariste/gf"
 
-	"github.com/evariste/evariste/gf"
-)
-
-// A shardSet is a set of shard indexes.
-type shardSet [maxShards / 64]uint64
-
-func (s *shardSet) add(i int)      { s[uint8(i)/64] |= 1 << (uint(i) % 64) }
-func (s *shardSet) has(i int) bool { return s[uint8(i)/64]>>(uint(i)%64)&1 != 0 }
-
-// A route says which missing shards to compute. The sources are the first k
-// shards that are not missing.
+// A route says which shards to compute. The sources are the first k shards that
+// are not skipped, and every target is skipped.
 type route struct {
 	shape
-	missing, targets shardSet
+	skipped, targets shardSet
 }
 
-// A plan holds the matrix of one route. Plans are pooled across all codes, and
-// each remembers only its last route: a repeated loss costs nothing to prepare,
-// and memory does not grow with the number of different ones.
+// A plan holds the matrix of its last route. Plans are pooled across all codes:
+// a repeated loss costs nothing to prepare, and memory does not grow with the
+// number of different ones.
 type plan struct {
-	route  route
-	matrix *gf.Matrix
-
-	// Scratch for one call.
-	present, targets [maxShards][]byte
-	indexes          [maxShards]uint8 // of the targets
-	coefficients     []uint16
-}
-
-var plans = sync.Pool{New: func() any { return new(plan) }}
-
-// release returns p to the pool, holding on to none of the caller's memory.
-func (p *plan) release(present, targets int) {
-	clear(p.present[:present])
-	clear(p.targets[:targets])
-	plans.Put(p)
+	route        route
+	matrix       *gf.Matrix
+	coefficients []uint16
 }
 
 // prepare makes p.matrix that of r, a route of c.
@@ -63,7 +40,7 @@ func (p *plan) build(c *Code, r *route) (err error) {
 	left, joined, sources, targets := room[0][:0], room[1][:0], room[2][:0], room[3][:0]
 	for i, n := range c.nodes {
 		switch {
-		case r.missing.has(i):
+		case r.skipped.has(i):
 			if i < c.data {
 				left = append(left, n)
 			}

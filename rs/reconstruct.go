@@ -3,6 +3,7 @@ package rs
 import (
 	"fmt"
 	"slices"
+	"sync"
 
 	"github.com/evariste/evariste/internal/overlap"
 )
@@ -11,7 +12,7 @@ import (
 // is rebuilt in its own capacity if that is enough, and otherwise in new memory.
 //
 // The shards that are present are trusted: if one holds wrong bytes, so will the
-// rebuilt ones.
+// rebuilt ones. [Code.Correct] does not trust them.
 func (c *Code) Reconstruct(shards [][]byte) error {
 	return c.reconstruct(shards, c.TotalShards(), nil)
 }
@@ -32,13 +33,29 @@ func (c *Code) ReconstructSome(shards [][]byte, want []bool) error {
 	return c.reconstruct(shards, len(want), want)
 }
 
+// A rebuilder is the memory for one call.
+type rebuilder struct {
+	plan
+	present, targets [maxShards][]byte
+	indexes          [maxShards]uint8 // of the targets
+}
+
+var rebuilders = sync.Pool{New: func() any { return new(rebuilder) }}
+
+// release returns p to the pool, holding on to none of the caller's memory.
+func (p *rebuilder) release(present, targets int) {
+	clear(p.present[:present])
+	clear(p.targets[:targets])
+	rebuilders.Put(p)
+}
+
 // reconstruct rebuilds the missing shards below limit that want marks, or all of
 // them if want is nil.
 func (c *Code) reconstruct(shards [][]byte, limit int, want []bool) error {
 	if len(shards) != c.TotalShards() {
 		return countError("shards", len(shards), c.TotalShards())
 	}
-	p := plans.Get().(*plan)
+	p := rebuilders.Get().(*rebuilder)
 	r, present, targets := route{shape: c.shape}, 0, 0
 	for i, s := range shards {
 		if len(s) != 0 {
@@ -46,7 +63,7 @@ func (c *Code) reconstruct(shards [][]byte, limit int, want []bool) error {
 			present++
 			continue
 		}
-		r.missing.add(i)
+		r.skipped.add(i)
 		if i < limit && (want == nil || want[i]) {
 			r.targets.add(i)
 			p.targets[uint8(targets)], p.indexes[uint8(targets)] = s, uint8(i)
@@ -69,7 +86,7 @@ func shardSize(shards [][]byte) int {
 }
 
 // rebuild computes targets, and only then puts them in their places in shards.
-func (c *Code) rebuild(p *plan, r *route, shards, present, targets [][]byte) error {
+func (c *Code) rebuild(p *rebuilder, r *route, shards, present, targets [][]byte) error {
 	if len(targets) == 0 {
 		return checkSizes(shards)
 	}

@@ -22,6 +22,11 @@ func Pair(x, y []byte) bool {
 
 // Sized reports whether all slices are n bytes long.
 func Sized(list [][]byte, n int) bool {
+	for ; len(list) > 4; list = list[4:] {
+		if (len(list[0])^n)|(len(list[1])^n)|(len(list[2])^n)|(len(list[3])^n) != 0 {
+			return false
+		}
+	}
 	for _, s := range list {
 		if len(s) != n {
 			return false
