@@ -22,7 +22,7 @@ func compareParity(t *testing.T, layout rs.Layout, peer func(s shape, shards [][
 	}
 	for _, s := range all {
 		s.size = 64 + s.k + 7*s.m
-		_, ours := s.setUp(t, rs.WithLayout(layout))
+		code, ours := s.setUp(t, rs.WithLayout(layout))
 		theirs := reedsolomon.AllocAligned(s.k+s.m, s.size)
 		for i := range s.k {
 			copy(theirs[i], ours[i])
@@ -32,6 +32,16 @@ func compareParity(t *testing.T, layout rs.Layout, peer func(s shape, shards [][
 		}
 		if !slices.EqualFunc(ours, theirs, bytes.Equal) {
 			t.Errorf("%v: the parity differs", s)
+		}
+
+		// What the peer wrote can be corrected, with other shards wrong in each column.
+		for column := range 8 {
+			for i := range s.m / 2 {
+				theirs[(3*column+2*i)%len(theirs)][column] ^= byte(1 + i)
+			}
+		}
+		if _, err := code.Correct(theirs); err != nil || !slices.EqualFunc(ours, theirs, bytes.Equal) {
+			t.Errorf("%v: not corrected (error %v)", s, err)
 		}
 	}
 }

@@ -1,0 +1,107 @@
+package bench
+
+import (
+	"bytes"
+	"crypto/subtle"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"storj.io/infectious"
+
+	"github.com/evariste/evariste/rs"
+)
+
+// BenchmarkCorrectClean has a target of 0.9 times our own Verify.
+func BenchmarkCorrectClean(b *testing.B) {
+	each(b, shapes, 1, func(b *testing.B, s shape) {
+		code, shards := s.setUp(b)
+		contest(b, s.k*s.size,
+			repeat(b, "ours", func() error { _, err := code.Correct(shards); return err }),
+			repeat(b, "verify", func() error { return verified(code.Verify(shards)) }))
+	})
+}
+
+// correctDamage has both libraries repair the same damage, in the shards that
+// wrong names for each column. Each pays for putting it back before every call.
+func correctDamage(b *testing.B, s shape, wrong func(random *rand.Rand) []int) {
+	code, shards := s.setUp(b, rs.WithLayout(rs.Zfec))
+	random, noise := rand.New(rand.NewPCG(1, 2)), make([][]byte, len(shards))
+	want := slices.Concat(shards...)
+	for column := range s.size {
+		for _, i := range wrong(random) {
+			if noise[i] == nil {
+				noise[i] = make([]byte, s.size)
+			}
+			noise[i][column] = byte(1 + random.IntN(255))
+		}
+	}
+	spoil := func() {
+		for i, n := range noise {
+			subtle.XORBytes(shards[i], shards[i], n)
+		}
+	}
+
+	fec, err := infectious.NewFEC(s.k, s.k+s.m)
+	if err != nil {
+		b.Fatal(err)
+	}
+	shares := make([]infectious.Share, len(shards))
+	inPlace := func() error { // infectious corrects copies
+		for i := range shares {
+			shares[i] = infectious.Share{Number: i, Data: shards[i]}
+		}
+		err := fec.Correct(shares)
+		for _, share := range shares {
+			copy(shards[share.Number], share.Data)
+		}
+		return err
+	}
+	contenders := []contender{
+		repeat(b, "ours", func() error { spoil(); _, err := code.Correct(shards); return err }),
+		repeat(b, "encode", func() error { return code.Encode(shards) }),
+	}
+	if s.size <= 64<<10 { // beyond that it takes many seconds a call
+		contenders = append(contenders, repeat(b, "infectious", func() error { spoil(); return inPlace() }))
+	}
+	for _, c := range contenders {
+		if c.run(1); !bytes.Equal(slices.Concat(shards...), want) {
+			b.Fatalf("%s left wrong bytes", c.name)
+		}
+	}
+	contest(b, s.k*s.size, contenders[0], contenders[1:]...)
+}
+
+// BenchmarkCorrectWholeShards has targets, at 64 KiB, of a third of our own
+// Encode and 1,000 times infectious.
+func BenchmarkCorrectWholeShards(b *testing.B) {
+	each(b, []shape{{k: 10, m: 4, size: 4096}, {k: 10, m: 4, size: 64 << 10}, {k: 10, m: 4, size: 1 << 20}}, 1, func(b *testing.B, s shape) {
+		correctDamage(b, s, func(*rand.Rand) []int { return []int{2, 7} })
+	})
+}
+
+// BenchmarkCorrectEveryColumn is the worst case, with as many errors as can be
+// corrected in other shards in every column. Its targets are 20 times infectious,
+// and the same speed at every size.
+func BenchmarkCorrectEveryColumn(b *testing.B) {
+	each(b, []shape{{k: 10, m: 4, size: 4096}, {k: 10, m: 4, size: 64 << 10}, {k: 10, m: 4, size: 1 << 20}, {k: 50, m: 20, size: 256}}, 1,
+		func(b *testing.B, s shape) {
+			correctDamage(b, s, func(random *rand.Rand) []int { return random.Perm(s.k + s.m)[:s.m/2] })
+		})
+}
+
+// BenchmarkCorrectFlips has a wrong byte in one column of so many, in any shard.
+func BenchmarkCorrectFlips(b *testing.B) {
+	for _, rarity := range []int{10, 100, 10_000} {
+		b.Run(fmt.Sprintf("1-in-%d", rarity), func(b *testing.B) {
+			useThreads(b, 1)
+			correctDamage(b, shape{k: 10, m: 4, size: 64 << 10}, func(random *rand.Rand) []int {
+				if random.IntN(rarity) > 0 {
+					return nil
+				}
+				return []int{random.IntN(14)}
+			})
+		})
+	}
+}

@@ -1,0 +1,75 @@
+package block
+
+import "fmt"
+
+// A Spec describes a code. The roots of its generator are x^(RootStep*(FirstRoot+i))
+// for i from 0 to N-K-1, where x is the field's element 2.
+type Spec struct {
+	Bits int    // bits in a symbol, 2 to 16
+	Poly uint32 // the field's primitive polynomial, with its top bit
+	// N is the symbols in a word, and K those that are data. An N below 2^Bits - 1
+	// makes a shortened code, whose missing leading symbols count as zero.
+	N, K      int
+	FirstRoot int
+	RootStep  int // 0 means 1
+	// DualBasis writes symbols in Berlekamp's dual basis, as CCSDS sends them. It
+	// needs the field of [CCSDS].
+	DualBasis bool
+}
+
+const ccsdsPoly = 0x187
+
+// CCSDS returns the (255,223) code of CCSDS telemetry, in the conventional basis.
+// For virtual fill, lower N and K by the same amount.
+func CCSDS() Spec {
+	return Spec{Bits: 8, Poly: ccsdsPoly, N: 255, K: 223, FirstRoot: 112, RootStep: 11}
+}
+
+// CCSDSDual is [CCSDS] in the dual basis.
+func CCSDSDual() Spec {
+	s := CCSDS()
+	s.DualBasis = true
+	return s
+}
+
+// DVB returns the (204,188) code that protects MPEG transport packets in DVB.
+func DVB() Spec { return Spec{Bits: 8, Poly: 0x11d, N: 204, K: 188, RootStep: 1} }
+
+// QR returns the code of one block of a QR Code: n codewords, k of them data.
+func QR(n, k int) Spec { return Spec{Bits: 8, Poly: 0x11d, N: n, K: k, RootStep: 1} }
+
+// DataMatrix returns the code of one block of an ECC 200 Data Matrix: n codewords,
+// k of them data.
+func DataMatrix(n, k int) Spec {
+	return Spec{Bits: 8, Poly: 0x12d, N: n, K: k, FirstRoot: 1, RootStep: 1}
+}
+
+func (s Spec) order() int { return 1<<s.Bits - 1 }
+
+// check tests a spec whose field is valid, for symbols of at most largest.
+func (s Spec) check(largest int) error {
+	switch {
+	case s.order() > largest:
+		return fmt.Errorf("%w: symbols of %d bits need uint16, not byte", ErrSpec, s.Bits)
+	case s.N > s.order():
+		return fmt.Errorf("%w: N is %d, and can be at most 2^%d - 1 = %d", ErrSpec, s.N, s.Bits, s.order())
+	case s.K < 1 || s.K >= s.N:
+		return fmt.Errorf("%w: K is %d and N is %d, want 1 <= K < N", ErrSpec, s.K, s.N)
+	case s.FirstRoot < 0 || s.RootStep < 0:
+		return fmt.Errorf("%w: FirstRoot %d and RootStep %d must not be negative", ErrSpec, s.FirstRoot, s.RootStep)
+	case s.DualBasis && s.Poly != ccsdsPoly:
+		return fmt.Errorf("%w: DualBasis needs the polynomial %#x, not %#x", ErrSpec, ccsdsPoly, s.Poly)
+	}
+	for n := 1; n < s.N; n++ {
+		if s.logOf(n, 1) == 0 {
+			return fmt.Errorf("%w: with RootStep %d the roots repeat after %d positions, and N is %d", ErrSpec, s.RootStep, n, s.N)
+		}
+	}
+	return nil
+}
+
+// logOf returns the logarithm of x^(RootStep*a*b).
+func (s Spec) logOf(a, b int) uint16 {
+	reduced := func(n int) int64 { return int64(n % s.order()) }
+	return uint16(reduced(max(s.RootStep, 1)) * reduced(a) * reduced(b) % int64(s.order()))
+}
