@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math/rand/v2"
 	"slices"
 	"time"
 
@@ -30,36 +29,7 @@ type codec interface {
 	Split(data []byte) ([][]byte, error)
 	Encode(shards [][]byte) error
 	Reconstruct(shards [][]byte) error
-}
-
-// A stage spoils a codeword and has the codec restore it.
-type stage struct {
-	verb, story string
-	run         func(c codec, shards [][]byte) error
-}
-
-// stages returns what is done to each stripe, to shards picked at random.
-func stages() []stage {
-	lost := pick(parity)
-	return []stage{{
-		"rebuild", fmt.Sprintf("lost shards %v, and rebuilt them from the other %d", lost, data),
-		func(c codec, shards [][]byte) error {
-			for _, i := range lost {
-				clear(shards[i])
-				shards[i] = shards[i][:0]
-			}
-			return c.Reconstruct(shards)
-		},
-	}}
-}
-
-// pick returns the ascending indexes of n shards, at least one of them data.
-func pick(n int) []int {
-	for {
-		if p := slices.Sorted(slices.Values(rand.Perm(data + parity)[:n])); p[0] < data {
-			return p
-		}
-	}
+	Correct(shards [][]byte) (rs.Report, error)
 }
 
 // Run reads in to its end, a stripe at a time, and tells out what it did.

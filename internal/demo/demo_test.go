@@ -33,12 +33,19 @@ type wrongEncode struct{ *rs.Code }
 
 func (wrongEncode) Encode([][]byte) error { return nil }
 
+type wrongReport struct{ *rs.Code }
+
+func (c wrongReport) Correct(shards [][]byte) (rs.Report, error) {
+	_, err := c.Code.Correct(shards)
+	return rs.Report{Checked: true}, err
+}
+
 func TestFaultyCodecsAreCaught(t *testing.T) {
 	code, err := rs.New(data, parity)
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, c := range []codec{wrongRebuild{code}, wrongEncode{code}} {
+	for _, c := range []codec{wrongRebuild{code}, wrongEncode{code}, wrongReport{code}} {
 		if err := run(t.Context(), io.Discard, strings.NewReader(strings.Repeat("some content", 9)), c); !errors.Is(err, ErrMismatch) {
 			t.Errorf("%T: got %v", c, err)
 		}

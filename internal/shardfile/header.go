@@ -145,9 +145,18 @@ func sound(b *[HeaderSize]byte) bool {
 		binary.LittleEndian.Uint32(b[checksumAt:]) == crc32.Checksum(b[:checksumAt], castagnoli)
 }
 
+// mend corrects b from its parity, and reports whether that made it sound.
+func mend(b *[HeaderSize]byte) bool {
+	code, shards, err := headerCode(b)
+	if err == nil {
+		_, err = code.Correct(shards)
+	}
+	return err == nil && sound(b)
+}
+
 // parseHeader returns only headers whose sizes are safe to act on.
 func parseHeader(b [HeaderSize]byte) (Header, error) {
-	if !sound(&b) {
+	if !sound(&b) && !mend(&b) {
 		if !bytes.HasPrefix(b[:], []byte(magic)) {
 			return Header{}, ErrNotShard
 		}

@@ -12,7 +12,6 @@ import (
 	"strings"
 
 	"github.com/evariste/evariste/internal/atomicfile"
-	"github.com/evariste/evariste/rs"
 )
 
 // ErrLost means that the shards do not give back the original file.
@@ -129,33 +128,4 @@ func (d *Dir) describe(badBlocks []int64) []Shard {
 		}
 	}
 	return shards
-}
-
-// A stripeReader recovers stripes, and counts each shard's bad blocks.
-type stripeReader struct {
-	dir       *Dir
-	code      *rs.Code
-	blocks    [][]byte
-	badBlocks []int64
-}
-
-func (d *Dir) newStripeReader() (*stripeReader, error) {
-	code, err := d.Code()
-	if err != nil {
-		return nil, err
-	}
-	blocks, err := allocBlocks(d.Set)
-	return &stripeReader{d, code, blocks, make([]int64, d.Total())}, err
-}
-
-// read leaves all blocks of stripe n in s.blocks.
-func (s *stripeReader) read(n int64) error {
-	_, size := s.dir.Stripe(n)
-	for i, e := range s.dir.shards {
-		if s.blocks[i] = s.blocks[i][:size]; e == nil || e.reader.ReadBlock(n, s.blocks[i]) != nil {
-			s.blocks[i] = s.blocks[i][:0]
-			s.badBlocks[i]++
-		}
-	}
-	return s.code.Reconstruct(s.blocks)
 }

@@ -68,7 +68,7 @@ func TestEachStripeHasItsOwnBudget(t *testing.T) {
 	f.holds(f.pristine)
 
 	for i := range 3 {
-		f.flip(i, block(0))
+		f.edit(i, func(b []byte) []byte { copy(b[block(0):block(1)], f.content[i+1:]); return b })
 	}
 	f.flip(3, block(1))
 	if shards := f.isLost(); shards[3].State != Damaged {
@@ -88,6 +88,43 @@ func (f *fixture) forge(index int) {
 	file, err := os.OpenFile(f.path(index), os.O_WRONLY, 0)
 	must(f.T, err)
 	must(f.T, errors.Join(shardfile.Header{Set: f.set, Index: index}.WriteBlock(file, 0, make([]byte, 64)), file.Close()))
+}
+
+// Too many blocks fail their checksums to leave them all out, but no column has
+// more than one wrong byte. Every header is hit too, at both ends.
+func TestFlipsInEveryFile(t *testing.T) {
+	f, all := newFixture(t, 4, 2, 4*64*3), map[int]State{}
+	end := int(f.set.FileSize()) - shardfile.HeaderSize
+	for i := range 6 {
+		for at := range 20 {
+			f.flip(i, 6*at+i, end+at+20*i)
+		}
+		f.flip(i, block(0)+i, block(1)+10+i, block(1)+40+i, block(2)+64)
+		all[i] = Damaged
+	}
+	f.recovers(all)
+	f.holds(f.pristine)
+}
+
+func TestFlippedChecksumWithNothingSpare(t *testing.T) {
+	f := newFixture(t, 2, 1, 128)
+	must(t, os.Remove(f.path(0)))
+	f.flip(1, block(0)+64)
+	f.recovers(map[int]State{0: Missing, 1: Damaged})
+
+	must(t, os.Remove(f.path(0)))
+	f.flip(1, block(0))
+	f.isLost()
+}
+
+// Memory that fails during encoding leaves wrong bytes under a right checksum.
+func TestWrongBlocksWithRightChecksums(t *testing.T) {
+	for _, c := range []struct{ parity, index int }{{2, 0}, {2, 4}, {1, 3}} {
+		f := newFixture(t, 3, c.parity, 400)
+		f.forge(c.index)
+		f.recovers(map[int]State{c.index: Damaged})
+		f.holds(f.pristine)
+	}
 }
 
 func TestDigestHasTheLastWord(t *testing.T) {

@@ -66,7 +66,8 @@ func (d *Decoder) Decode(syndromes []uint16, erasures []int, maxErrors int) ([]E
 // recurrence, so an error at the point zero shows as a constant term of zero.
 func (d *Decoder) locate(syndromes []uint16, erasures []int, maxErrors int) ([]uint16, bool) {
 	f := d.points.field
-	locator := append(d.locator[:0], 1)
+	locator := d.locator[:1]
+	locator[0] = 1
 	for _, position := range erasures {
 		locator = append(locator, 0)
 		for i := len(locator) - 1; i > 0; i-- {
@@ -75,7 +76,7 @@ func (d *Decoder) locate(syndromes []uint16, erasures []int, maxErrors int) ([]u
 	}
 
 	// previous is the locator before it last grew, shift steps ago, when it was off by miss.
-	previous, spare := append(d.previous[:0], locator...), d.spare
+	previous, spare := d.previous[:copy(d.previous, locator)], d.spare
 	shift, miss := 0, uint16(1)
 	for n := len(erasures); n < len(syndromes); n++ {
 		shift++
