@@ -46,7 +46,8 @@ func WithLayout(l Layout) Option { return func(c *config) { c.layout = l } }
 func WithMaxThreads(n int) Option { return func(c *config) { c.threads = n } }
 
 // WithMaxErrors lets [Code.Correct] and [Code.Locate] take at most n shards for
-// wrong in any byte column. With 0 they only detect. Each error given up is one
+// wrong in any byte column. With 0 they only detect, and name no shard.
+// Each error given up is one
 // more that is certain to be detected: a column is never miscorrected unless it
 // has more than parity - missing - n wrong bytes.
 func WithMaxErrors(n int) Option { return func(c *config) { c.maxErrors = n } }
@@ -58,7 +59,10 @@ func WithMaxErrors(n int) Option { return func(c *config) { c.maxErrors = n } }
 // It works if the shards' errors, taken as vectors, are linearly independent over
 // GF(2^8). Unrelated random damage is, almost surely, once it spans a few more
 // columns than there are wrong shards. The same bit flipped at the same offset in
-// two shards is not. Someone who controls that many shards can have sound ones
+// two shards is not. The usual decoding goes first, to keep its guarantee, so
+// damage that it mistakes for less never gets the second try.
+//
+// Someone who controls that many shards can have sound ones
 // blamed and rewritten, so never use it against an adversary.
 func WithJointDecoding() Option { return func(c *config) { c.joint = true } }
 

@@ -30,7 +30,8 @@ type Report struct {
 // [WithMaxErrors], and keep a digest of data that must not be wrong.
 func (c *Code) Correct(shards [][]byte) (Report, error) { return c.correct(shards, true) }
 
-// Locate returns what [Code.Correct] would, and writes nothing.
+// Locate finds what [Code.Correct] would, under the same cap. It writes nothing,
+// so its shards may overlap.
 func (c *Code) Locate(shards [][]byte) (Report, error) { return c.correct(shards, false) }
 
 // A corrector is the state of one call. It first surveys the shards, noting the
@@ -82,9 +83,7 @@ func (c *Code) correct(shards [][]byte, write bool) (Report, error) {
 
 	w := correctors.Get().(*corrector)
 	defer w.release()
-	w.code, w.shards, w.size, w.missing = c, shards, shardSize(shards), missing
-	w.checks, w.limit, w.corrupt = checks, min(checks/2, c.maxErrors), shardSet{}
-	w.repairs.reset(write)
+	w.begin(c, shards, missing, write)
 
 	report, err := Report{Checked: checks > 0}, w.find(start)
 	if err == nil && write {
@@ -94,6 +93,13 @@ func (c *Code) correct(shards [][]byte, write bool) (Report, error) {
 		report.Corrupt = slices.AppendSeq(slices.Grow(report.Corrupt, w.corrupt.len()), w.corrupt.all())
 	}
 	return report, err
+}
+
+func (w *corrector) begin(c *Code, shards [][]byte, missing shardSet, write bool) {
+	w.code, w.shards, w.size, w.missing = c, shards, shardSize(shards), missing
+	w.checks = c.parity - missing.len()
+	w.limit, w.corrupt = min(w.checks/2, c.maxErrors), shardSet{}
+	w.repairs.reset(write)
 }
 
 // release returns w to the pool, holding on to none of the caller's memory.
@@ -119,8 +125,8 @@ func (w *corrector) find(start int) error {
 			return err
 		}
 	}
-	return fmt.Errorf("%w: at byte %d, more than %d shards are wrong; %d are missing, of %d+%d",
-		ErrUncorrectable, bad, w.limit, w.missing.len(), w.code.data, w.code.parity)
+	return fmt.Errorf("%w: at byte %d, where up to %d wrong shards could be found (%d+%d, and %d are missing)",
+		ErrUncorrectable, bad, w.limit, w.code.data, w.code.parity, w.missing.len())
 }
 
 // repair carries out the noted repairs, and then rebuilds the missing shards.

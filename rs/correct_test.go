@@ -223,6 +223,27 @@ func TestJointDecoding(t *testing.T) {
 	}
 	refuses(t, joint, damaged)
 
+	// One independent shard is found, but does not explain the dependent pair.
+	four, shards := encoded(t, 10, 4, 100, rs.WithJointDecoding())
+	damaged = without(shards)
+	spoil(random, damaged[0])
+	for i := range 100 {
+		damaged[1][i] ^= byte(i)
+		damaged[2][i] ^= byte(i)
+	}
+	refuses(t, four, damaged)
+
+	// Alone, the first column passes for errors in shards 9 and 12, which are sound.
+	damaged = without(shards)
+	for i, e := range []byte{181, 209, 61} {
+		damaged[i][0] ^= e
+		spoil(random, damaged[i][1:])
+	}
+	if got := correct(t, four, column(damaged, 0)); !slices.Equal(differing(column(damaged, 0), got), []int{9, 12}) {
+		t.Error("the first column is not a decoy")
+	}
+	restores(t, four, damaged, shards)
+
 	wide, shards := encoded(t, 100, 60, 90, rs.WithJointDecoding())
 	order := random.Perm(160)
 	damaged = without(shards, order[:10]...)

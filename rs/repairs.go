@@ -3,7 +3,7 @@ package rs
 import "slices"
 
 // repairs is what a survey found to be necessary, kept until all of it is known
-// to be possible. It takes a few bytes for each byte that was decoded singly.
+// to be possible. Its size is proportional to the columns that were decoded singly.
 type repairs struct {
 	wanted   bool // false if nothing will be written, and so nothing is kept
 	rewrites []rewrite

@@ -85,7 +85,7 @@ func (d *Dir) read(ctx context.Context, content io.Writer, rewritten *outputs, p
 		}
 		length, _ := d.Stripe(n)
 		// After a loss, reading goes on only to name the damaged files.
-		if err := s.read(n); err != nil && lost == nil {
+		if s.read(n); lost == nil && s.restore() != nil {
 			start := n * int64(d.StripeBytes())
 			lost = fmt.Errorf("%w: too much damage in its bytes %d to %d", ErrLost, start, start+int64(length)-1)
 		}
@@ -99,7 +99,10 @@ func (d *Dir) read(ctx context.Context, content io.Writer, rewritten *outputs, p
 	if lost == nil && [sha256.Size]byte(digest.Sum(nil)) != d.Digest {
 		lost = fmt.Errorf("%w: what the shards hold does not match its SHA-256", ErrLost)
 	}
-	return d.describe(s.badBlocks), lost
+	for i := 0; i < len(s.failed) && lost == nil; i++ {
+		s.failed[i] += s.overruled[i]
+	}
+	return d.describe(s.failed), lost
 }
 
 func (d *Dir) enoughShards() error {

@@ -127,10 +127,39 @@ func TestWrongBlocksWithRightChecksums(t *testing.T) {
 	}
 }
 
+func TestRuinedBlocksBesideFlips(t *testing.T) {
+	f, all := newFixture(t, 10, 4, 640), map[int]State{}
+	for i := range 7 {
+		if all[i] = Damaged; i == 2 || i == 5 {
+			f.edit(i, func(b []byte) []byte { clear(b[block(0):block(1)]); return b })
+		} else {
+			f.flip(i, block(0)+i)
+		}
+	}
+	f.recovers(all)
+	f.holds(f.pristine)
+}
+
+func TestAForgedBlockBesideFlips(t *testing.T) {
+	for _, flipped := range []int{1, 3, 5} {
+		f, all := newFixture(t, 10, 4, 640), map[int]State{0: Damaged}
+		f.forge(0)
+		for i := 1; i <= flipped; i++ {
+			f.flip(i, block(0)+i)
+			all[i] = Damaged
+		}
+		f.recovers(all)
+	}
+}
+
 func TestDigestHasTheLastWord(t *testing.T) {
-	f := newFixture(t, 3, 0, 400)
-	f.forge(1)
-	f.isLost()
+	for parity := range 2 {
+		f := newFixture(t, 3, parity, 400)
+		f.forge(1)
+		if shards := f.isLost(); slices.ContainsFunc(shards, func(s Shard) bool { return s.State != Intact }) {
+			t.Errorf("a guess was reported as fact: %v", shards)
+		}
+	}
 }
 
 func TestRenamedFiles(t *testing.T) {

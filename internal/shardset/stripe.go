@@ -11,10 +11,17 @@ import (
 
 // A stripeReader recovers stripes, and counts each shard's bad blocks.
 type stripeReader struct {
-	dir       *Dir
-	code      *rs.Code
-	blocks    [][]byte
-	badBlocks []int64
+	dir    *Dir
+	code   *rs.Code
+	blocks [][]byte // of the current stripe; empty if left out
+	size   int      // of each block
+	// doubtful blocks were read, but failed their checksums. They start out left out.
+	doubtful []int
+
+	failed []int64 // blocks that could not be read, or failed their checksums
+	// overruled blocks passed their checksums and were changed all the same, which
+	// was right only if the file's digest says so.
+	overruled []int64
 }
 
 func (d *Dir) newStripeReader() (*stripeReader, error) {
@@ -23,56 +30,88 @@ func (d *Dir) newStripeReader() (*stripeReader, error) {
 		return nil, err
 	}
 	blocks, err := allocBlocks(d.Set)
-	return &stripeReader{d, code, blocks, make([]int64, d.Total())}, err
+	return &stripeReader{dir: d, code: code, blocks: blocks, failed: make([]int64, d.Total()), overruled: make([]int64, d.Total())}, err
 }
 
-// read leaves all blocks of stripe n in s.blocks. They are a codeword, and the
-// file's digest is left to say whether it is the right one.
-func (s *stripeReader) read(n int64) error {
-	_, size := s.dir.Stripe(n)
-	var doubtful []int // read, but with a wrong checksum
-	sound := 0
+// read loads stripe n.
+func (s *stripeReader) read(n int64) {
+	_, s.size = s.dir.Stripe(n)
+	s.doubtful = s.doubtful[:0]
 	for i, e := range s.dir.shards {
 		if s.blocks[i] = s.blocks[i][:0]; e == nil {
 			continue
 		}
-		err := e.reader.ReadBlock(n, s.blocks[i][:size])
+		err := e.reader.ReadBlock(n, s.blocks[i][:s.size])
 		if err == nil {
-			s.blocks[i] = s.blocks[i][:size]
-			sound++
+			s.blocks[i] = s.blocks[i][:s.size]
 			continue
 		}
-		if s.badBlocks[i]++; errors.Is(err, shardfile.ErrChecksum) {
-			doubtful = append(doubtful, i)
+		if s.failed[i]++; errors.Is(err, shardfile.ErrChecksum) {
+			s.doubtful = append(s.doubtful, i)
 		}
 	}
+}
 
-	// Leaving a block out costs one parity shard, and finding its errors costs two,
-	// but only in the columns that have them.
-	if sound < s.dir.Data {
-		return s.correctDoubtful(doubtful, size)
-	}
+// restore makes the stripe a codeword. The file's digest is left to say whether
+// it is the right one.
+//
+// Leaving a doubtful block out costs one parity shard. Keeping it costs two, but
+// only in the columns where it is wrong, so that is tried next.
+func (s *stripeReader) restore() error {
 	report, err := s.code.Correct(s.blocks)
-	if errors.Is(err, rs.ErrUncorrectable) {
+	if err != nil && len(s.doubtful) > 0 {
+		s.keepDoubtful()
+		if report, err = s.code.Correct(s.blocks); err != nil {
+			s.resize(s.doubtful, 0)
+		}
+	}
+	if err != nil {
 		report.Corrupt, err = s.trustFirst()
 	}
 	for _, i := range report.Corrupt {
-		s.badBlocks[i]++
+		if !slices.Contains(s.doubtful, i) {
+			s.overruled[i]++
+		}
 	}
 	return err
 }
 
-// correctDoubtful puts the doubtful blocks back, and corrects them column by column.
-func (s *stripeReader) correctDoubtful(doubtful []int, size int) error {
-	for _, i := range doubtful {
+func (s *stripeReader) resize(indexes []int, size int) {
+	for _, i := range indexes {
 		s.blocks[i] = s.blocks[i][:size]
 	}
-	report, err := s.code.Correct(s.blocks)
-	// To blame a block with a good checksum is to have landed on another codeword.
-	if slices.ContainsFunc(report.Corrupt, func(i int) bool { return !slices.Contains(doubtful, i) }) {
-		return rs.ErrUncorrectable
+}
+
+// keepDoubtful puts the doubtful blocks back. Some may be ruined while others have
+// a flip or two, so it looks for the fewest to leave out such that the errors
+// that remain all lie in doubtful blocks. If it finds none, all are put back.
+func (s *stripeReader) keepDoubtful() {
+	tries := 1000
+	var leaveOut func(n int, among []int) bool
+	leaveOut = func(n int, among []int) bool {
+		if n == 0 {
+			tries--
+			report, err := s.code.Locate(s.blocks)
+			return err == nil && !slices.ContainsFunc(report.Corrupt, func(i int) bool { return !slices.Contains(s.doubtful, i) })
+		}
+		for i := 0; i+n <= len(among) && tries > 0; i++ {
+			if s.resize(among[i:i+1], 0); leaveOut(n-1, among[i+1:]) {
+				return true
+			}
+			s.resize(among[i:i+1], s.size)
+		}
+		return false
 	}
-	return err
+	s.resize(s.doubtful, s.size)
+	spare := -s.dir.Data
+	for _, b := range s.blocks {
+		spare += min(len(b), 1)
+	}
+	for n := 0; n <= spare-2; n++ { // finding an error takes two spare blocks
+		if leaveOut(n, s.doubtful) {
+			return
+		}
+	}
 }
 
 // trustFirst settles a disagreement among blocks that all pass their checksums in
