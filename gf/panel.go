@@ -81,7 +81,11 @@ func (k *kernel) cut(o op, rows, cols, size int) (inputs, bytes int) {
 		return inputs, leastBlock
 	}
 	if o != opCompare && cols > memoryInputs && exceedsCache(rows+cols, size) {
-		inputs = ceilDiv(cols, 2*ceilDiv(cols, memoryInputs)) * 2
+		most := memoryInputs
+		if rows <= 4 { // few sums are cheap to revisit, and fewer inputs arrive faster still
+			most /= 2
+		}
+		inputs = ceilDiv(cols, 2*ceilDiv(cols, most)) * 2
 	}
 	bytes = min(64<<10, callTime*k.speed/(min(rows, k.maxRows)*inputs))
 	if rows > k.maxRows || inputs < cols {
