@@ -1,7 +1,15 @@
-// Package testenv tells tests how they were built.
+// Package testenv tells tests how they were built, and starts their helper processes.
 package testenv
 
-import "testing"
+import (
+	"bufio"
+	"errors"
+	"os"
+	"os/exec"
+	"strings"
+	"syscall"
+	"testing"
+)
 
 // SkipUnderRace skips a test that counts allocations: under the race detector
 // more values escape, and pools drop what they are given.
@@ -10,4 +18,31 @@ func SkipUnderRace(tb testing.TB) {
 	if race {
 		tb.Skip("allocations differ under the race detector")
 	}
+}
+
+const roleVariable = "EVARISTE_TEST_ROLE"
+
+// Role returns the arguments that [Child] gave this process, or nil.
+func Role() []string {
+	if role := os.Getenv(roleVariable); role != "" {
+		return strings.Split(role, "\n")
+	}
+	return nil
+}
+
+// Child starts the test binary again, for its TestMain to act on [Role]. The child
+// is killed when the test ends. An emulator cannot do this, and the test is skipped.
+func Child(tb testing.TB, role ...string) (*exec.Cmd, *bufio.Scanner) {
+	tb.Helper()
+	cmd := exec.CommandContext(tb.Context(), os.Args[0])
+	cmd.Env, cmd.Stderr = append(os.Environ(), roleVariable+"="+strings.Join(role, "\n")), os.Stderr
+	_, inErr := cmd.StdinPipe() // held open, so that the child can wait on it for good
+	out, outErr := cmd.StdoutPipe()
+	if err := errors.Join(inErr, outErr, cmd.Start()); errors.Is(err, syscall.ENOEXEC) {
+		tb.Skip(err)
+	} else if err != nil {
+		tb.Fatal(err)
+	}
+	tb.Cleanup(func() { _ = cmd.Wait() })
+	return cmd, bufio.NewScanner(out)
 }
