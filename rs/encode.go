@@ -80,28 +80,39 @@ func (c *Code) Update(parity [][]byte, index, offset int, before, after []byte) 
 		return fmt.Errorf("%w: the range of shard %d has %d bytes before and %d after",
 			ErrShardSize, index, len(before), len(after))
 	}
+	if len(parity) == 0 {
+		return nil
+	}
+	size := len(parity[0])
+	if size == 0 || !overlap.Sized(parity, size) {
+		return explain(numbered(parity, c.data, true)...)
+	}
+	if offset < 0 || offset > size-len(after) {
+		return fmt.Errorf("%w: %d bytes at offset %d of shard %d, and shards have %d", ErrRange, len(after), offset, index, size)
+	}
 	// Clearing room for the most shards would cost more than a small update.
-	ranges := make([][]byte, 0, 16)
-	if len(parity) > cap(ranges) {
-		ranges = make([][]byte, 0, maxShards)
+	switch {
+	case len(after) == size:
+	case len(parity) <= 16:
+		parity = appendRanges(make([][]byte, 0, 16), parity, offset, offset+len(after))
+	default:
+		parity = appendRanges(make([][]byte, 0, maxShards), parity, offset, offset+len(after))
 	}
-	for _, p := range parity {
-		if len(p) != len(parity[0]) || len(p) == 0 {
-			return explain(numbered(parity, c.data, true)...)
-		}
-	}
-	for _, p := range parity {
-		if offset < 0 || offset > len(p)-len(after) {
-			return fmt.Errorf("%w: %d bytes at offset %d of shard %d, and shards have %d",
-				ErrRange, len(after), offset, index, len(p))
-		}
-		ranges = append(ranges, p[offset:offset+len(after)])
-	}
-	if c.encoder.MulAddColumn(ranges, index, before, after) != nil {
-		return explain(append(numbered(ranges, c.data, true),
+	if c.encoder.MulAddColumn(parity, index, before, after) != nil {
+		return explain(append(numbered(parity, c.data, true),
 			operand{name: "the bytes before", bytes: before}, operand{name: "the bytes after", bytes: after})...)
 	}
 	return nil
+}
+
+// appendRanges appends bytes lo to hi of each shard that is present.
+func appendRanges(ranges, shards [][]byte, lo, hi int) [][]byte {
+	for _, s := range shards {
+		if len(s) > 0 {
+			ranges = append(ranges, s[lo:hi])
+		}
+	}
+	return ranges
 }
 
 func (c *Code) checkColumn(parity [][]byte, index int) error {

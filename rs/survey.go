@@ -115,11 +115,6 @@ func (w *corrector) decodeWindow(lo, hi int) (windowResult, error) {
 
 // present returns bytes lo to hi of the shards that are present.
 func (w *corrector) present(lo, hi int) [][]byte {
-	w.sources = w.sources[:0]
-	for _, s := range w.shards {
-		if len(s) > 0 {
-			w.sources = append(w.sources, s[lo:hi])
-		}
-	}
+	w.sources = appendRanges(w.sources[:0], w.shards, lo, hi)
 	return w.sources
 }

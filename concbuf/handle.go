@@ -1,0 +1,46 @@
+package concbuf
+
+import (
+	"bytes"
+	"fmt"
+
+	"github.com/evariste/evariste/internal/codedbuf"
+	"github.com/evariste/evariste/internal/overlap"
+	"github.com/evariste/evariste/mmap"
+)
+
+// A handle is what a Reader and a Writer have in common.
+type handle struct {
+	file   *mmap.File
+	buffer *codedbuf.Buffer // to be used only within file.Access
+	config Config
+	futex  futex // the low half of the state word
+}
+
+// attach finds the buffer in a file. It closes the file if it fails.
+func attach(file *mmap.File, path string) (h handle, err error) {
+	h.file = file
+	err = file.Access(func(data []byte) (err error) {
+		var layout codedbuf.Layout
+		if h.config, layout, err = parse(data); err != nil {
+			return err
+		}
+		h.futex = futex(overlap.Address(data[layout.State:]))
+		if h.buffer, err = codedbuf.New(codedbuf.Mapped(data), layout); err != nil {
+			return err
+		}
+		_, err = h.buffer.LoadState()
+		return err
+	})
+	if err != nil {
+		_ = file.Close()
+		return h, fmt.Errorf("%s: %w", path, err)
+	}
+	return h, nil
+}
+
+func (h *handle) copyOfConfig() Config {
+	c := h.config
+	c.Meta = bytes.Clone(c.Meta)
+	return c
+}

@@ -1,0 +1,151 @@
+package concbuf
+
+import (
+	"cmp"
+	"fmt"
+	"sync"
+
+	"github.com/evariste/evariste/internal/codedbuf"
+	"github.com/evariste/evariste/mmap"
+)
+
+// A Writer is the one writer of a buffer, for as long as it is open and its process
+// lives. It is safe for concurrent use: calls take turns.
+type Writer struct {
+	h handle
+
+	mu   sync.Mutex
+	core *codedbuf.Writer
+	tx   Tx
+	// broken is set when the file's state is no longer known. The next writer recovers.
+	broken error
+}
+
+// Create makes a buffer of zeros at version 0, with all its space reserved. It
+// fails with [io/fs.ErrExist] if path exists. The file appears whole or not at all.
+func Create(path string, cfg Config) (*Writer, error) {
+	layout, err := cfg.resolve()
+	if err != nil {
+		return nil, err
+	}
+	file, err := mmap.Create(path, layout.Total, cfg.Mode, func(data []byte) error { return format(data, cfg, layout) })
+	if err != nil {
+		return nil, err
+	}
+	return newWriter(file, path)
+}
+
+// OpenWriter takes over a buffer, or fails with [ErrLocked] while it has a writer.
+// If the last one died, its commit is completed or its transaction undone.
+func OpenWriter(path string) (*Writer, error) {
+	file, err := mmap.Open(path, mmap.ReadWrite)
+	if err != nil {
+		return nil, err
+	}
+	if err := file.Lock(); err != nil {
+		_ = file.Close()
+		return nil, err
+	}
+	return newWriter(file, path)
+}
+
+func newWriter(file *mmap.File, path string) (*Writer, error) {
+	h, err := attach(file, path)
+	if err != nil {
+		return nil, err
+	}
+	w := &Writer{h: h}
+	if err := file.Access(func([]byte) (err error) {
+		w.core, err = codedbuf.NewWriter(h.buffer)
+		return err
+	}); err != nil {
+		_ = file.Close()
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return w, nil
+}
+
+// Config returns the buffer's configuration, with its defaults filled in and no Mode.
+func (w *Writer) Config() Config { return w.h.copyOfConfig() }
+
+// Version returns the version of the last commit.
+func (w *Writer) Version() uint64 {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	return w.core.Version()
+}
+
+// Update runs fn as one transaction, and commits it as the next version, even if
+// it changed nothing. It rolls back if fn returns an error or panics, or if an edit
+// met [ErrBudget]. fn must not call the Writer's methods.
+//
+// Once the Writer has seen a transaction as large, Update does not allocate.
+func (w *Writer) Update(fn func(tx *Tx) error) error {
+	w.mu.Lock()
+	defer w.end()
+	if w.broken != nil {
+		return w.broken
+	}
+	w.tx = Tx{w: w}
+	if err := fn(&w.tx); err != nil || w.tx.failed != nil {
+		return cmp.Or(err, w.tx.failed)
+	}
+	w.tx.w = nil
+	w.broken = w.h.file.Access(func([]byte) error { return w.core.Commit() })
+	if w.h.config.Wake {
+		w.h.futex.wake()
+	}
+	return w.broken
+}
+
+// end rolls back a transaction that is still open, and lets the next call in.
+func (w *Writer) end() {
+	if w.tx.w != nil {
+		w.tx.w = nil
+		if w.broken == nil {
+			w.broken = w.h.file.Access(func([]byte) error { w.core.Abort(); return nil })
+		}
+	}
+	w.mu.Unlock()
+}
+
+// Scrub finds flipped bits in the value and its redundancy, repairs them, and
+// returns the number of bytes that it changed. Readers may go on meanwhile, and the
+// version stays. If some damage is beyond repair, it repairs the rest and fails
+// with [ErrCorrupt].
+//
+// Repetition repairs a bit that is wrong in one copy. ECC repairs up to MaxEdits/2
+// bytes at one offset in the blocks of a codeword. An ECC transaction that edits
+// a block takes what it held on trust, so a flip that it overwrites passes into the
+// parity, and a later Scrub applies it to the new bytes.
+func (w *Writer) Scrub() (repaired int, err error) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if w.broken != nil {
+		return 0, w.broken
+	}
+	err = w.h.file.Access(func([]byte) (err error) {
+		repaired, err = w.core.Scrub()
+		return err
+	})
+	return repaired, err
+}
+
+// Sync returns when the last commit is on the disk. It survives a power loss from
+// then until the next transaction begins.
+func (w *Writer) Sync() error {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if w.broken != nil {
+		return w.broken
+	}
+	return w.h.file.Sync()
+}
+
+// Close waits for a transaction in progress, and gives up the buffer. It does not sync.
+func (w *Writer) Close() error {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.broken = fmt.Errorf("concbuf: the writer: %w", ErrClosed)
+	return w.h.file.Close()
+}

@@ -1,0 +1,97 @@
+package codedbuf
+
+import (
+	"errors"
+	"math/bits"
+	"testing"
+)
+
+func TestECCTakesUnderATenthMore(t *testing.T) {
+	for size := 1 << 20; size <= MaxSize>>(64/bits.UintSize-1); size += 1 + size/1000 {
+		if l, _ := NewLayout(size, 8); l.Total-size >= size/10 || l.Shards+l.Parity > 256 {
+			t.Fatalf("%d bytes take %d, in %d shards", size, l.Total, l.Shards)
+		}
+	}
+}
+
+// racing is memory whose writer commits between any two loads.
+type racing struct {
+	Bus
+	l     Layout
+	state uint64
+}
+
+func (r *racing) Load(offset int) uint64 {
+	if offset == r.l.Last {
+		return Seal
+	}
+	r.state += 2
+	return r.state
+}
+
+func (*racing) Fence(Fence) {}
+
+func TestAReaderThatCannotFinishGivesUp(t *testing.T) {
+	t.Parallel()
+	l, _ := NewLayout(64, 0)
+	if _, err := must(New(Simulated(&racing{l: l}), l)).Snapshot(make([]byte, 64), 0); !errors.Is(err, ErrBusy) {
+		t.Errorf("got %v", err)
+	}
+}
+
+// counting is memory that counts the words loaded from, and stored to, each part.
+type counting struct {
+	*recorder
+	l                Layout
+	data, redundancy int
+}
+
+func (c *counting) note(offset int) {
+	if offset >= c.l.Data && offset < c.l.Redundancy {
+		c.data++
+	} else if offset >= c.l.Redundancy && offset < c.l.Journal {
+		c.redundancy++
+	}
+}
+
+func (c *counting) Load(offset int) uint64 {
+	c.note(offset)
+	return c.recorder.Load(offset)
+}
+
+func (c *counting) Store(offset int, v uint64) {
+	c.note(offset)
+	c.recorder.Store(offset, v)
+}
+
+// Work follows the size of an edit or of a read, not that of the buffer.
+func TestOnlyWhatIsNeededIsTouched(t *testing.T) {
+	const size, words = 1 << 20, 1 << 20 / word
+	for parity, most := range map[int]struct{ commit, recover int }{0: {4, 2}, 8: {8*8*2 + 8, 256 * 8}} {
+		l, _ := NewLayout(size, parity)
+		initial := make([]uint64, l.Total/word)
+		initial[l.Last/word] = Seal
+		c := &counting{recorder: newRecorder(initial, noFence), l: l}
+		w := must(NewWriter(must(New(Simulated(c), l))))
+		touched := func(what string, most int, call func()) {
+			c.data, c.redundancy = 0, 0
+			if call(); c.data+c.redundancy > most {
+				t.Errorf("parity %d, %s: %d words of data and %d of redundancy", parity, what, c.data, c.redundancy)
+			}
+		}
+		dst := make([]byte, size)
+		touched("a quiet read", words, func() { must(w.Snapshot(dst, 0)) })
+		must(0, w.Write([]byte("12345678"), 800))
+		touched("a read beside an edit", 8, func() { must(w.Snapshot(dst[:64], 0)) })
+		touched("a read over an edit", words+most.recover, func() { must(w.Snapshot(dst, 0)) })
+		touched("a commit", most.commit, func() { must(0, w.Commit()) })
+
+		// As if that commit had landed during the first round of the last read.
+		r := reading{want: span{0, size}, partial: true, first: w.head - 1, last: w.head}
+		touched("catching up", 8, func() {
+			if _, done, err := w.round(&r, dst); !done || err != nil || string(dst[800:808]) != "12345678" {
+				t.Errorf("catching up gave %q, %v, %v", dst[800:808], done, err)
+			}
+		})
+	}
+}

@@ -1,0 +1,135 @@
+package codedbuf
+
+import (
+	"fmt"
+	"math/bits"
+	"sync"
+)
+
+// mostPiece is the most bytes of a shard that are coded at a time.
+const mostPiece = 4096
+
+// piece returns the first part of s that lies in one shard, as that shard and its columns.
+func (l *Layout) piece(s span) (shard int, columns span) {
+	lo := s.lo & (l.ShardSize - 1)
+	return s.lo >> (bits.TrailingZeros(uint(l.ShardSize)) & 63), span{lo, min(lo+s.len(), lo+mostPiece, l.ShardSize)}
+}
+
+// shardAt returns the offset of a data or parity shard.
+func (l *Layout) shardAt(shard int) int {
+	if shard < l.Shards {
+		return l.Data + shard*l.ShardSize
+	}
+	return l.Redundancy + (shard-l.Shards)*l.Pitch
+}
+
+// A stripe is scratch space for the same columns of all shards.
+type stripe struct {
+	shards, room [256][]byte
+	want         [256]bool
+	out          [mostPiece]byte
+}
+
+var stripes = sync.Pool{New: func() any { return new(stripe) }}
+
+// erasures is the data shards that a transaction has edited in some columns.
+type erasures struct {
+	set   [256 / 64]uint64
+	count int
+}
+
+func (e *erasures) has(shard int) bool { return e.set[shard/64]>>(shard%64)&1 != 0 }
+
+// erasedBy adds the shards in which the entries from first to last touch the columns.
+func (b *Buffer) erasedBy(e erasures, first, last uint64, columns span) erasures {
+	for n := first; n < last; n++ {
+		s := b.entry(b.mem, n)
+		for shard := s.lo / b.ShardSize; shard*b.ShardSize < s.hi; shard++ {
+			if start := shard * b.ShardSize; !e.has(shard) && s.overlaps(span{start + columns.lo, start + columns.hi}) {
+				e.set[shard/64] |= 1 << (shard % 64)
+				e.count++
+			}
+		}
+	}
+	return e
+}
+
+// decode sets dst to the bytes of s as they were before the open transaction. The
+// blocks that it has announced are erasures, which is why parity for MaxEdits blocks
+// is enough. It returns false if the writer got in the way.
+func (b *Buffer) decode(dst []byte, s span) (ok bool, err error) {
+	st := stripes.Get().(*stripe)
+	defer stripes.Put(st)
+	for m := b.mem; !s.empty(); {
+		tail, head := m.Load(b.Tail), m.Load(b.Head)
+		m.loadFence(AfterOpen)
+		if !b.holds(tail, head) {
+			return false, nil
+		}
+		shard, columns := b.piece(s)
+		erased := b.erasedBy(erasures{}, tail, head, columns)
+		if erased.count > b.Parity { // the budget holds for each codeword, not for several together
+			columns.hi = min(columns.hi, columns.lo&^(b.Block-1)+b.Block)
+			if erased = b.erasedBy(erasures{}, tail, head, columns); erased.count > b.Parity {
+				return false, nil
+			}
+		}
+		if err := b.solve(st, dst[:columns.len()], shard, columns, &erased); err != nil {
+			return false, err
+		}
+
+		m.loadFence(AfterSurvivors)
+		if later := m.Load(b.Head); later != head {
+			m.loadFence(AfterHead)
+			if !b.holds(tail, later) || b.erasedBy(erased, head, later, columns) != erased {
+				return false, nil
+			}
+		}
+		dst, s.lo = dst[columns.len():], s.lo+columns.len()
+	}
+	return true, nil
+}
+
+// solve sets dst to some columns of a shard, from k shards that are not erased.
+func (b *Buffer) solve(st *stripe, dst []byte, shard int, columns span, erased *erasures) error {
+	if !erased.has(shard) {
+		b.mem.Read(dst, b.shardAt(shard)+columns.lo)
+		return nil
+	}
+	shards := st.shards[:b.Shards+b.Parity]
+	clear(shards)
+	for i := range b.Shards + erased.count {
+		if !erased.has(i) {
+			shards[i] = b.mem.borrow(b.shardAt(i)+columns.lo, columns.len(), &st.room[i])
+		}
+	}
+	want := st.want[:b.Shards]
+	clear(want)
+	shards[shard], want[shard] = st.out[:0], true
+	if err := b.code.ReconstructSome(shards, want); err != nil {
+		return fmt.Errorf("%w: %w", ErrCorrupt, err)
+	}
+	copy(dst, shards[shard])
+	return nil
+}
+
+// reencode computes the parity of the columns that s covers afresh.
+func (b *Buffer) reencode(s span) error {
+	st := stripes.Get().(*stripe)
+	defer stripes.Put(st)
+	for s.hi = min(s.hi, s.lo+b.ShardSize); !s.empty(); {
+		_, columns := b.piece(s)
+		shards := st.shards[:b.Shards+b.Parity]
+		for i := range shards {
+			shards[i] = b.mem.borrow(b.shardAt(i)+columns.lo, columns.len(), &st.room[i])
+		}
+		if err := b.code.Encode(shards); err != nil {
+			return err
+		}
+		for i := b.Shards; i < len(shards); i++ {
+			b.mem.giveBack(b.shardAt(i)+columns.lo, shards[i])
+		}
+		s.lo += columns.len()
+	}
+	return nil
+}

@@ -1,0 +1,97 @@
+package codedbuf
+
+import (
+	"fmt"
+	"slices"
+)
+
+// edits is what the writer remembers of an ECC transaction: which blocks it has
+// changed, and what they held.
+type edits struct {
+	changed []uint64 // a bit for each block
+	load    []uint8  // changed blocks in each codeword
+	before  []byte   // the old bytes of the writer's spans, in order
+
+	parity, room [][]byte // scratch for commit
+	after        []byte
+}
+
+func newEdits(l *Layout) *edits {
+	return &edits{
+		changed: make([]uint64, ceilDiv(ceilDiv(l.Size, l.Block), 64)), load: make([]uint8, l.ShardSize/l.Block),
+		parity: make([][]byte, l.Parity), room: make([][]byte, l.Parity),
+	}
+}
+
+// reserve takes the blocks of s into the transaction. It returns what to announce,
+// which is empty if it had them all. After an error the transaction must be aborted.
+func (w *Writer) reserve(s span) (span, error) {
+	e, shift := w.edits, w.blockBits
+	var fresh span
+	for block := s.lo >> shift; block<<shift < s.hi; block++ {
+		if e.changed[block/64]>>(block%64)&1 != 0 {
+			continue
+		}
+		load := &e.load[block&(len(e.load)-1)]
+		if int(*load) == w.Parity {
+			return span{}, fmt.Errorf("%w: the block at offset %d shares a codeword with %d others that it has changed",
+				ErrBudget, block<<shift, w.Parity)
+		}
+		*load++
+		e.changed[block/64] |= 1 << (block % 64)
+
+		bytes := span{block << shift, min((block+1)<<shift, w.Size)}
+		w.remember(bytes)
+		n := len(e.before)
+		e.before = slices.Grow(e.before, bytes.len())[:n+bytes.len()]
+		w.mem.Read(e.before[n:], w.Data+bytes.lo)
+		if fresh.empty() {
+			fresh.lo = bytes.lo
+		}
+		fresh.hi = bytes.hi
+	}
+	if most := min(w.Entries-1, mostOpen); !fresh.empty() && int(w.head-w.tail) == most {
+		return span{}, fmt.Errorf("%w: more than %d separate writes", ErrBudget, most)
+	}
+	return fresh, nil
+}
+
+// updateParity adds the difference that the transaction made to the parity.
+func (w *Writer) updateParity() error {
+	e, before := w.edits, w.edits.before
+	for _, s := range w.spans {
+		for !s.empty() {
+			shard, columns := w.piece(s)
+			n, at := columns.len(), w.Redundancy+columns.lo
+			for j := range e.parity {
+				e.parity[j] = w.mem.borrow(at+j*w.Pitch, n, &e.room[j])
+			}
+			if err := w.code.Update(e.parity, shard, 0, before[:n], w.mem.borrow(w.Data+s.lo, n, &e.after)); err != nil {
+				return err
+			}
+			for j := 0; j < len(e.parity) && w.mem.bus != nil; j++ {
+				w.mem.giveBack(at+j*w.Pitch, e.parity[j])
+			}
+			before, s.lo = before[n:], s.lo+n
+		}
+	}
+	return nil
+}
+
+func (w *Writer) restoreBlocks() {
+	before := w.edits.before
+	for _, s := range w.spans {
+		w.mem.Write(w.Data+s.lo, before[:s.len()])
+		before = before[s.len():]
+	}
+}
+
+func (w *Writer) forgetBlocks() {
+	e := w.edits
+	for _, s := range w.spans {
+		for block := s.lo >> w.blockBits; block<<w.blockBits < s.hi; block++ {
+			e.changed[block/64], e.load[block&(len(e.load)-1)] = 0, 0
+		}
+	}
+	e.before = e.before[:0]
+}

@@ -1,0 +1,202 @@
+package codedbuf
+
+import (
+	"encoding/binary"
+	"math/bits"
+	"sync/atomic"
+	"unsafe"
+
+	"golang.org/x/sys/cpu"
+)
+
+// A Bus is simulated memory, in aligned little-endian words of 8 bytes.
+type Bus interface {
+	Load(offset int) uint64
+	Store(offset int, value uint64)
+	// Fence orders the caller's earlier accesses before its later ones: loads for
+	// a reader's fence, and stores for a writer's.
+	Fence(f Fence)
+}
+
+// A Fence names one of the algorithm's barriers, so that a test can take it away.
+type Fence int
+
+// The writer's fences, each named for what must be visible before it goes on.
+const (
+	AfterEntry Fence = iota
+	AfterAnnouncing
+	AfterEdits
+	AfterCommit
+	AfterRedundancy
+	AfterTail
+	// The reader's, each named for what must have been loaded.
+	AfterGlanceTail
+	AfterGlance
+	AfterState
+	AfterCut
+	AfterData
+	AfterHead
+	AfterEntries
+	AfterOpen
+	AfterSurvivors
+	AfterRecovery
+	fences
+)
+
+// Memory is a buffer's bytes. Plain accesses are in no order but that of the fences.
+type Memory struct {
+	bytes []byte // nil if bus is used
+	bus   Bus
+}
+
+// Mapped returns the memory of bytes that are aligned to a word.
+func Mapped(bytes []byte) *Memory {
+	if haveFences {
+		return &Memory{bytes: bytes}
+	}
+	return Simulated(atomicWords(bytes))
+}
+
+// Simulated returns memory that is reached a word at a time.
+func Simulated(bus Bus) *Memory { return &Memory{bus: bus} }
+
+func wordAt(b []byte, offset int) *uint64 { return (*uint64)(unsafe.Pointer(&b[offset])) }
+
+// Load returns an aligned word, whole.
+func (m *Memory) Load(offset int) uint64 {
+	if m.bus != nil {
+		return m.bus.Load(offset)
+	}
+	return atomic.LoadUint64((*uint64)(unsafe.Pointer(&m.bytes[offset])))
+}
+
+// Store sets an aligned word, whole.
+func (m *Memory) Store(offset int, value uint64) {
+	if m.bus != nil {
+		m.bus.Store(offset, value)
+	} else {
+		*(*uint64)(unsafe.Pointer(&m.bytes[offset])) = value
+	}
+}
+
+// loadFence is a reader's fence. The compiler needs none: Load is atomic, and so
+// stays in order with the copies around it.
+func (m *Memory) loadFence(f Fence) {
+	if m.bus != nil {
+		m.bus.Fence(f)
+	} else {
+		orderLoads()
+	}
+}
+
+// storeFence is a writer's fence. It may make a call that the compiler cannot see
+// into, so no store is moved or dropped across it. An atomic store would do that
+// too, but on amd64 it waits for the cache line, which readers keep taking away.
+func (m *Memory) storeFence(f Fence) {
+	if m.bus != nil {
+		m.bus.Fence(f)
+	} else {
+		orderStores()
+	}
+}
+
+// Read copies bytes out, in no particular order.
+func (m *Memory) Read(dst []byte, offset int) {
+	if m.bus == nil {
+		copy(dst, m.bytes[offset:])
+	} else {
+		m.readWords(dst, offset)
+	}
+}
+
+func (m *Memory) readWords(dst []byte, offset int) {
+	var b [word]byte
+	for len(dst) > 0 {
+		binary.LittleEndian.PutUint64(b[:], m.bus.Load(offset&^(word-1)))
+		n := copy(dst, b[offset%word:])
+		dst, offset = dst[n:], offset+n
+	}
+}
+
+// Write copies bytes in, in no particular order. Only the one writer may call it.
+func (m *Memory) Write(offset int, src []byte) {
+	if m.bus == nil {
+		copy(m.bytes[offset:], src)
+	} else {
+		m.writeWords(offset, src)
+	}
+}
+
+func (m *Memory) writeWords(offset int, src []byte) {
+	var b [word]byte
+	for len(src) > 0 {
+		start := offset &^ (word - 1)
+		if offset != start || len(src) < word {
+			binary.LittleEndian.PutUint64(b[:], m.bus.Load(start))
+		}
+		n := copy(b[offset%word:], src)
+		m.bus.Store(start, binary.LittleEndian.Uint64(b[:]))
+		src, offset = src[n:], offset+n
+	}
+}
+
+// move copies n bytes within the memory.
+func (m *Memory) move(to, from, n int) {
+	if m.bus == nil {
+		copy(m.bytes[to:], m.bytes[from:][:n])
+	} else {
+		m.moveWords(to, from, n)
+	}
+}
+
+func (m *Memory) moveWords(to, from, n int) {
+	var b [word]byte
+	for n > 0 {
+		part := b[:min(n, word-to%word)]
+		m.Read(part, from)
+		m.Write(to, part)
+		to, from, n = to+len(part), from+len(part), n-len(part)
+	}
+}
+
+// borrow returns n bytes to compute on: the memory itself if it is mapped, and
+// otherwise a copy, kept in room. Changes take effect by giveBack at the latest.
+func (m *Memory) borrow(offset, n int, room *[]byte) []byte {
+	if m.bus == nil {
+		return m.bytes[offset : offset+n]
+	}
+	return m.borrowCopy(offset, n, room)
+}
+
+func (m *Memory) borrowCopy(offset, n int, room *[]byte) []byte {
+	if cap(*room) < n {
+		*room = make([]byte, n)
+	}
+	m.Read((*room)[:n], offset)
+	return (*room)[:n]
+}
+
+func (m *Memory) giveBack(offset int, borrowed []byte) {
+	if m.bus != nil {
+		m.writeWords(offset, borrowed)
+	}
+}
+
+// atomicWords is a mapping on a CPU for which there are no fences here. Go's
+// atomic accesses are all ordered with each other, which is stronger.
+type atomicWords []byte
+
+func (a atomicWords) Load(offset int) uint64 {
+	return littleEndian(atomic.LoadUint64(wordAt(a, offset)))
+}
+func (a atomicWords) Store(offset int, v uint64) {
+	atomic.StoreUint64(wordAt(a, offset), littleEndian(v))
+}
+func (atomicWords) Fence(Fence) {}
+
+func littleEndian(v uint64) uint64 {
+	if cpu.IsBigEndian {
+		return bits.ReverseBytes64(v)
+	}
+	return v
+}

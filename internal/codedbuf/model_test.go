@@ -1,0 +1,197 @@
+package codedbuf
+
+import (
+	"bytes"
+	"fmt"
+	"slices"
+	"testing"
+)
+
+// A transaction writes whole words, given as spans of word numbers.
+type transaction struct {
+	writes []span
+	abort  bool
+}
+
+func commit(writes ...span) transaction { return transaction{writes, false} }
+func abort(writes ...span) transaction  { return transaction{writes, true} }
+
+var w0, w1, w2, w01 = span{0, 1}, span{1, 2}, span{2, 3}, span{0, 2}
+
+type scenario struct {
+	name                  string
+	words, parity, shards int // of the layout, whose blocks are words
+	entries               int
+	script                []transaction
+}
+
+var scenarios = []scenario{
+	{"repetition/two commits", 2, 0, 0, 4, []transaction{commit(w01), commit(w0)}},
+	{"repetition/two writes", 2, 0, 0, 4, []transaction{commit(w1, w0)}},
+	{"repetition/abort", 2, 0, 0, 4, []transaction{abort(w01), commit(w1)}},
+	{"repetition/empty commit", 2, 0, 0, 4, []transaction{commit(w0), commit(), abort(w1)}},
+	{"repetition/one transaction laps the ring", 3, 0, 0, 2, []transaction{commit(w2, w0, w1)}},
+	{"repetition/commits lap the ring", 2, 0, 0, 2, []transaction{commit(w0), commit(w1), commit(w1)}},
+	{"repetition/aborts lap the ring", 2, 0, 0, 2, []transaction{abort(w0), abort(w1), abort(w1)}},
+	{"ecc/two commits", 2, 1, 2, 4, []transaction{commit(w0), commit(w1)}},
+	{"ecc/two writes", 3, 2, 3, 4, []transaction{commit(w2, w0)}},
+	{"ecc/abort", 2, 1, 2, 4, []transaction{abort(w0), commit(w1)}},
+	{"ecc/abort at the budget", 3, 2, 3, 4, []transaction{abort(w0, w1), commit(w2, w2), commit(w0)}},
+	{"ecc/interleaved", 4, 1, 2, 4, []transaction{commit(span{1, 3})}},
+	{"ecc/aborts lap the ring", 2, 1, 2, 2, []transaction{abort(w0), abort(w1), abort(w0)}},
+}
+
+func (s scenario) layout() Layout {
+	return newLayout(s.words*word, s.parity, word, s.entries, s.shards)
+}
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func takeOver(r *recorder, l Layout) *Writer { return must(NewWriter(must(New(Simulated(r), l)))) }
+
+// play runs transactions on the real writer. It extends values, the value of each version.
+func play(w *Writer, script []transaction, values [][]byte) [][]byte {
+	for _, tx := range script {
+		value := slices.Clone(values[len(values)-1])
+		for _, s := range tx.writes {
+			part := value[s.lo*word : s.hi*word]
+			for i := range part {
+				part[i] = byte(1 + 16*int(w.head) + 3*s.lo + i/word) // never seen before
+			}
+			must(0, w.Write(part, s.lo*word))
+		}
+		if tx.abort {
+			w.Abort()
+		} else {
+			must(0, w.Commit())
+			values = append(values, value)
+		}
+	}
+	return values
+}
+
+func (s scenario) record(drop Fence) (*recorder, [][]byte) {
+	l := s.layout()
+	initial := make([]uint64, l.Total/word)
+	initial[l.Last/word] = Seal
+	r := newRecorder(initial, drop)
+	return r, play(takeOver(r, l), s.script, [][]byte{make([]byte, l.Size)})
+}
+
+// checkReads explores the real reader against a trace, for the given ranges.
+//
+// A snapshot is linearizable if its bytes are those of its version, and that
+// version was current at some time in the call: no older than at its start, and
+// no newer than at its end.
+func checkReads(r *recorder, l Layout, values [][]byte, ranges ...span) (steps int, err error) {
+	o := newObserver(r)
+	b := must(New(Simulated(o), l))
+	starts := []int{0}
+	for _, s := range r.trace {
+		if s.word == l.State/word && s.value%2 != 0 {
+			starts = append(starts, s.epoch+1)
+		}
+	}
+	type state struct {
+		reading
+		glanced bool
+		dst     [4 * word]byte
+	}
+	for _, want := range ranges {
+		for _, epoch := range starts {
+			from := o.since(epoch)
+			least := Version(o.latest(l.State))
+			step := func(s *state) (bool, error) {
+				dst := s.dst[:want.len()]
+				var version uint64
+				var done bool
+				var err error
+				if s.glanced {
+					version, done, err = b.round(&s.reading, dst)
+				} else if version, done = b.Glance(dst, want.lo); !done {
+					// What follows is a read with no glance, which has seen less and so can do more.
+					return true, nil
+				}
+				if done && (version < least || version > Version(o.latest(l.State)) || !bytes.Equal(dst, values[version][want.lo:want.hi])) {
+					err = fmt.Errorf("bytes %v: read % x as version %d, having started at %d", want, dst, version, least)
+				}
+				return done, err
+			}
+			for _, glanced := range []bool{false, true} { // a long read takes no glance
+				n, err := explore(o, from, state{reading: reading{want: want}, glanced: glanced}, step)
+				if steps += n; err != nil {
+					return steps, err
+				}
+			}
+		}
+	}
+	return steps, nil
+}
+
+func (s scenario) check(drop Fence) (steps int, err error) {
+	r, values := s.record(drop)
+	return checkReads(r, s.layout(), values, span{0, s.words * word}, span{0, word}, span{word, 2 * word})
+}
+
+func TestEveryInterleaving(t *testing.T) {
+	for _, s := range scenarios {
+		t.Run(s.name, func(t *testing.T) {
+			steps, err := s.check(noFence)
+			if t.Logf("%d rounds explored", steps); err != nil {
+				t.Error(err)
+			}
+		})
+	}
+}
+
+func TestEveryFenceIsNeeded(t *testing.T) {
+	for f := range fences {
+		if !slices.ContainsFunc(scenarios, func(s scenario) bool {
+			_, err := s.check(f)
+			if err != nil {
+				t.Logf("without fence %d, %s: %v", f, s.name, err)
+			}
+			return err != nil
+		}) {
+			t.Errorf("nothing goes wrong without fence %d", f)
+		}
+	}
+}
+
+// The writer is killed at each store, and so is the one that takes over. The third
+// must find the last commit, and redundancy to match.
+func TestKilledAtEveryStore(t *testing.T) {
+	for _, s := range scenarios {
+		t.Run(s.name, func(t *testing.T) {
+			l := s.layout()
+			whole, values := s.record(noFence)
+			for first := range len(whole.trace) + 1 {
+				recovering := whole.killedAfter(first)
+				version := Version(recovering.Load(l.State))
+				takeOver(recovering, l)
+				for second := first; second <= len(recovering.trace); second++ {
+					r := recovering.killedAfter(second)
+					w, got := takeOver(r, l), make([]byte, l.Size)
+					must(0, w.Read(got, 0))
+					if repaired := must(w.Scrub()); w.Version() != version || !bytes.Equal(got, values[version]) || repaired != 0 {
+						t.Fatalf("killed at stores %d and %d: % x at version %d, and %d bytes to scrub", first, second, got, w.Version(), repaired)
+					}
+				}
+
+				// Readers are at work through the kill, the recovery and the next commit.
+				if !testing.Short() || first%8 == 0 && s.words < 3 {
+					r := whole.killedAfter(first)
+					after := play(takeOver(r, l), []transaction{commit(w1)}, slices.Clone(values[:version+1]))
+					if _, err := checkReads(r, l, after, span{0, l.Size}); err != nil {
+						t.Fatalf("killed at store %d: %v", first, err)
+					}
+				}
+			}
+		})
+	}
+}

@@ -1,0 +1,232 @@
+package codedbuf
+
+import (
+	"cmp"
+	"fmt"
+	"time"
+
+	"github.com/evariste/evariste/rs"
+)
+
+// A Buffer is a layout in a memory. Its reading methods are safe for concurrent use.
+type Buffer struct {
+	Layout
+	mem  *Memory
+	code *rs.Code // nil under Repetition
+}
+
+// New returns the buffer in mem, which has l.Total bytes.
+func New(mem *Memory, l Layout) (b *Buffer, err error) {
+	b = &Buffer{Layout: l, mem: mem}
+	if l.Parity > 0 {
+		// A fault is caught only on the goroutine that expects it.
+		b.code, err = rs.New(l.Shards, l.Parity, rs.WithLayout(rs.Cauchy), rs.WithMaxThreads(1))
+	}
+	return b, err
+}
+
+// LoadState returns the state word.
+func (b *Buffer) LoadState() (uint64, error) {
+	state := b.mem.Load(b.State)
+	b.mem.loadFence(AfterState)
+	return state, b.checkSeal()
+}
+
+// Editing reports whether a transaction is open, or was left so.
+func (b *Buffer) Editing() bool { return b.mem.Load(b.Tail) != b.mem.Load(b.Head) }
+
+func (b *Buffer) checkSeal() error {
+	if b.mem.Load(b.Last) != Seal {
+		return errSeal
+	}
+	return nil
+}
+
+// A reading is a snapshot in progress. Each round picks the version that is
+// current, copies what dst may lack of it, and then learns from the journal what
+// the writer did meanwhile.
+type reading struct {
+	want span
+	// If partial, dst is current but for the journal's entries from first on, of
+	// which those before last may have been torn.
+	partial     bool
+	first, last uint64
+	// seen is the control words of the last round, and repeats the rounds before it that saw the same.
+	seen    [3]uint64
+	repeats int
+}
+
+const (
+	// patience is how long a reader tries. A round counts for longestRound at most,
+	// so that a large read, or one that was suspended, still gets many.
+	patience     = 2 * time.Second
+	longestRound = 50 * time.Millisecond
+	quickRounds  = 8 // need no clock
+)
+
+// longestGlance is the most bytes that it is worth copying in the hope of no writer.
+const longestGlance = 16 << 10
+
+// Glance is a quicker Snapshot that succeeds only if no edit overlaps it.
+func (b *Buffer) Glance(dst []byte, offset int) (version uint64, ok bool) {
+	if len(dst) > longestGlance {
+		return 0, false
+	}
+	m := b.mem
+	tail := m.Load(b.Tail)
+	m.loadFence(AfterGlanceTail)
+	state := m.Load(b.State)
+	m.Read(dst, b.Data+offset)
+	m.loadFence(AfterGlance)
+	return Version(state), m.Load(b.Head) == tail && m.Load(b.Last) == Seal
+}
+
+// Snapshot copies the bytes at offset, which lie within the value, as of a version
+// that was current during the call. It runs rounds for a bounded time.
+func (b *Buffer) Snapshot(dst []byte, offset int) (version uint64, err error) {
+	r := &reading{want: span{offset, offset + len(dst)}}
+	var spent time.Duration
+	var clock time.Time
+	for rounds := 1; spent < patience; rounds++ {
+		if version, done, err := b.round(r, dst); done || err != nil {
+			return version, cmp.Or(b.checkSeal(), err)
+		}
+		if rounds >= quickRounds {
+			now := time.Now()
+			if !clock.IsZero() {
+				spent += min(now.Sub(clock), longestRound)
+			}
+			clock = now
+		}
+	}
+	return 0, fmt.Errorf("%w: %d bytes at offset %d", ErrBusy, len(dst), r.want.lo)
+}
+
+func (b *Buffer) round(r *reading, dst []byte) (version uint64, done bool, err error) {
+	m := b.mem
+	// The journal's entries before cut are in this version, and no later one is.
+	state := m.Load(b.State)
+	m.loadFence(AfterState)
+	at := b.Tail
+	if state%2 != 0 {
+		at = b.Head
+	}
+	cut := m.Load(at)
+	m.loadFence(AfterCut)
+	if m.Load(b.State) != state {
+		return 0, false, nil
+	}
+
+	if r.partial {
+		r.last = max(r.last, cut)
+		r.partial = b.holds(r.first, r.last) && b.copyEntries(r, dst)
+	}
+	if !r.partial {
+		m.Read(dst, b.Data+r.want.lo)
+	}
+	m.loadFence(AfterData)
+	head := m.Load(b.Head)
+	if head == cut && !r.partial {
+		return Version(state), true, nil
+	}
+	done, err = b.reconcile(r, dst, state, cut, head)
+	return Version(state), done, err
+}
+
+// copyEntries copies what the entries from r.first to r.last cover, and gives up
+// if copying everything would be less work.
+func (b *Buffer) copyEntries(r *reading, dst []byte) bool {
+	budget := len(dst)
+	for n := r.first; n < r.last; n++ {
+		if s := b.entry(b.mem, n).within(r.want); !s.empty() {
+			if budget -= s.len(); budget < 0 {
+				return false
+			}
+			b.mem.Read(dst[s.lo-r.want.lo:][:s.len()], b.Data+s.lo)
+		}
+	}
+	return true
+}
+
+// reconcile deals with the entries from cut to head, which were announced for
+// later versions by the time that the copy ended.
+func (b *Buffer) reconcile(r *reading, dst []byte, state, cut, head uint64) (done bool, err error) {
+	m := b.mem
+	m.loadFence(AfterHead)
+	oldest := cut // the first entry that this round relies on
+	if r.partial {
+		oldest = r.first
+	}
+	harmed := !b.holds(oldest, head) || b.harmed(r, cut, head)
+
+	if seen := [3]uint64{state, cut, head}; seen != r.seen {
+		r.seen, r.repeats = seen, 0
+	} else if r.repeats++; r.repeats > 2 {
+		return false, fmt.Errorf("%w: state %d, and journal entries %d to %d", ErrCorrupt, state, cut, head)
+	}
+	r.partial, r.first, r.last = b.holds(oldest, head), cut, head
+
+	// The redundancy holds this version from its commit's end until the next one.
+	settled := 2 * Version(state)
+	if !harmed {
+		m.loadFence(AfterEntries)
+		done = b.holds(oldest, m.Load(b.Head))
+		r.partial = done
+		return done, nil
+	}
+	if m.Load(b.State) != settled {
+		return false, nil
+	}
+	if r.partial {
+		done, err = b.recoverEntries(r.want, dst, cut, head)
+	} else if b.code == nil {
+		done, err = true, b.vote(dst, r.want)
+	}
+	m.loadFence(AfterRecovery)
+	if m.Load(b.State) != settled || r.partial && !b.holds(cut, m.Load(b.Head)) {
+		return false, nil
+	}
+	return done && err == nil, err
+}
+
+// harmed reports whether the entries from cut to head may touch what this round
+// copied. They need not spoil the rest of dst, which has been this version's since
+// before they were made.
+func (b *Buffer) harmed(r *reading, cut, head uint64) bool {
+	const mostPairs = 1024
+	for n := cut; n < head; n++ {
+		s := b.entry(b.mem, n).within(r.want)
+		if s.empty() {
+			continue
+		}
+		if !r.partial || (head-cut)*(r.last-r.first) > mostPairs {
+			return true
+		}
+		for copied := r.first; copied < r.last; copied++ {
+			if b.entry(b.mem, copied).overlaps(s) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// recoverEntries takes what the entries from cut to head cover from the redundancy.
+func (b *Buffer) recoverEntries(want span, dst []byte, cut, head uint64) (ok bool, err error) {
+	for n := cut; n < head; n++ {
+		s := b.entry(b.mem, n).within(want)
+		if s.empty() {
+			continue
+		}
+		part := dst[s.lo-want.lo:][:s.len()]
+		if b.code == nil {
+			ok, err = true, b.vote(part, s)
+		} else {
+			ok, err = b.decode(part, s)
+		}
+		if !ok || err != nil {
+			return false, err
+		}
+	}
+	return true, nil
+}

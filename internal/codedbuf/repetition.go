@@ -1,0 +1,50 @@
+package codedbuf
+
+import (
+	"bytes"
+	"fmt"
+)
+
+// copyAt returns the offset of copy 0, 1 or 2. Copy 0 is the data.
+func (l *Layout) copyAt(n int) int { return l.Data + n*l.Pitch }
+
+// vote sets dst to the bytes of s that two of the three copies have in common, as
+// a whole. It reads against the writer's order, and copy 0 only to break a tie.
+func (b *Buffer) vote(dst []byte, s span) error {
+	b.mem.Read(dst, b.copyAt(2)+s.lo)
+	if b.matches(dst, b.copyAt(1)+s.lo) || b.matches(dst, b.copyAt(0)+s.lo) {
+		return nil
+	}
+	b.mem.Read(dst, b.copyAt(1)+s.lo)
+	if b.matches(dst, b.copyAt(0)+s.lo) {
+		return nil
+	}
+	return errNoMajority
+}
+
+// errNoMajority is made once, since a reader that a commit overtakes meets it too.
+var errNoMajority = fmt.Errorf("%w: its three copies all differ", ErrCorrupt)
+
+func (b *Buffer) matches(want []byte, offset int) bool {
+	if b.mem.bus == nil {
+		return bytes.Equal(want, b.mem.bytes[offset:offset+len(want)])
+	}
+	var room [line]byte
+	for len(want) > 0 {
+		got := room[:min(len(room), len(want))]
+		if b.mem.Read(got, offset); !bytes.Equal(got, want[:len(got)]) {
+			return false
+		}
+		want, offset = want[len(got):], offset+len(got)
+	}
+	return true
+}
+
+// replicate brings copies 1 and 2 up to date.
+func (b *Buffer) replicate(s span) {
+	b.mem.move(b.copyAt(1)+s.lo, b.Data+s.lo, s.len())
+	b.mem.move(b.copyAt(2)+s.lo, b.Data+s.lo, s.len())
+}
+
+// revert undoes edits to copy 0.
+func (b *Buffer) revert(s span) { b.mem.move(b.Data+s.lo, b.copyAt(2)+s.lo, s.len()) }

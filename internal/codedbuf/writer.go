@@ -1,0 +1,167 @@
+package codedbuf
+
+import (
+	"cmp"
+	"fmt"
+	"math/bits"
+)
+
+// A Writer is the one writer of a buffer. A transaction is any number of calls of
+// Write, and then Commit or Abort. It never waits, and never loads what a reader stored.
+type Writer struct {
+	*Buffer
+	state, head, tail uint64 // as last stored
+
+	spans     []span // what the transaction has changed; whole blocks under ECC
+	edits     *edits // nil under Repetition
+	blockBits int
+}
+
+// NewWriter takes over a buffer, and finishes what an earlier writer left undone:
+// the rest of a commit, or the undoing of a transaction. It reads only the side
+// that the state vouches for and writes only the other, so it can be cut short
+// and done again.
+func NewWriter(b *Buffer) (*Writer, error) {
+	if err := b.checkSeal(); err != nil {
+		return nil, err
+	}
+	m := b.mem
+	w := &Writer{Buffer: b, state: m.Load(b.State), head: m.Load(b.Head), tail: m.Load(b.Tail), blockBits: bits.Len(uint(b.Block - 1))}
+	if b.code != nil {
+		w.edits = newEdits(&b.Layout)
+	}
+	if w.head == w.tail && w.state%2 == 0 {
+		return w, nil
+	}
+	// What the last writer stored last must not be overtaken by what this one stores.
+	m.storeFence(AfterCommit)
+
+	spans := []span{{0, b.Size}}
+	if b.holds(w.tail, w.head) {
+		spans = spans[:0]
+		for n := w.tail; n != w.head; n++ {
+			spans = append(spans, b.entry(m, n))
+		}
+	}
+	for _, s := range spans {
+		if err := w.mend(s); err != nil {
+			return nil, err
+		}
+	}
+	w.finish()
+	return w, nil
+}
+
+func (w *Writer) mend(s span) error {
+	switch committed := w.state%2 != 0; {
+	case w.code == nil && committed:
+		w.replicate(s)
+	case w.code == nil:
+		w.revert(s)
+	case committed:
+		return w.reencode(s)
+	default:
+		var room [mostPiece]byte
+		for ; !s.empty(); s.lo += len(room) {
+			part := span{s.lo, min(s.hi, s.lo+len(room))}
+			if ok, err := w.decode(room[:part.len()], part); !ok {
+				return cmp.Or(err, fmt.Errorf("%w: its journal lists more than a transaction may change", ErrCorrupt))
+			}
+			w.mem.Write(w.Data+s.lo, room[:part.len()])
+		}
+	}
+	return nil
+}
+
+// Version returns the version of the last commit.
+func (w *Writer) Version() uint64 { return Version(w.state) }
+
+// Read copies bytes within the value, as the transaction has left them.
+func (w *Writer) Read(dst []byte, offset int) error {
+	w.mem.Read(dst, w.Data+offset)
+	return w.checkSeal()
+}
+
+// Write edits bytes within the value. After an error, nothing was stored, and the
+// transaction must be aborted.
+func (w *Writer) Write(src []byte, offset int) (err error) {
+	s := span{offset, offset + len(src)}
+	if w.edits != nil && !s.empty() {
+		if s, err = w.reserve(s); err != nil {
+			return err
+		}
+	} else if n := len(w.spans); s.empty() || n > 0 && s.within(w.spans[n-1]) == s {
+		s = span{} // announced already
+	} else {
+		w.remember(s)
+	}
+
+	m := w.mem
+	if !s.empty() {
+		m.Store(w.slot(w.head), packEntry(s))
+		m.storeFence(AfterEntry)
+		w.head++
+		m.Store(w.Head, w.head)
+		m.storeFence(AfterAnnouncing)
+	}
+	m.Write(w.Data+offset, src)
+	return nil
+}
+
+func (w *Writer) remember(s span) {
+	if n := len(w.spans); n > 0 && w.spans[n-1].hi == s.lo {
+		w.spans[n-1].hi = s.hi
+	} else {
+		w.spans = append(w.spans, s)
+	}
+}
+
+// Commit makes the transaction the next version. It takes effect at one store.
+func (w *Writer) Commit() error {
+	m := w.mem
+	m.storeFence(AfterEdits)
+	w.state++
+	m.Store(w.State, w.state)
+	m.storeFence(AfterCommit)
+
+	if w.edits != nil {
+		if err := w.updateParity(); err != nil {
+			return err
+		}
+	} else {
+		for _, s := range w.spans {
+			w.replicate(s)
+		}
+	}
+	w.finish()
+	return w.checkSeal()
+}
+
+// Abort undoes the transaction.
+func (w *Writer) Abort() {
+	if w.edits != nil {
+		w.restoreBlocks()
+	} else {
+		for _, s := range w.spans {
+			w.revert(s)
+		}
+	}
+	w.finish()
+}
+
+// finish publishes that the data and the redundancy agree again.
+func (w *Writer) finish() {
+	m := w.mem
+	m.storeFence(AfterRedundancy)
+	w.tail = w.head
+	m.Store(w.Tail, w.tail)
+	if w.state%2 != 0 {
+		m.storeFence(AfterTail)
+		w.state++
+		m.Store(w.State, w.state)
+	}
+	if w.edits != nil {
+		w.forgetBlocks()
+	}
+	w.spans = w.spans[:0]
+}
