@@ -1,4 +1,5 @@
-// Command evariste keeps a file as shard files that survive loss and damage.
+// Command evariste keeps a file as shard files that survive loss and damage, and
+// works with shared buffers.
 // Run "evariste help" for its commands, or see docs/command.md.
 package main
 
@@ -38,14 +39,12 @@ func main() {
 
 	root := &cobra.Command{
 		Use:           "evariste COMMAND",
-		Short:         "Keep a file as Reed-Solomon shards that survive loss and damage",
+		Short:         "Reed-Solomon shards that survive loss and damage, and atomic shared buffers",
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(demoCommand(), infoCommand(), encodeCommand(), verifyCommand(), repairCommand(), decodeCommand())
-	root.RunE = func(*cobra.Command, []string) error {
-		return errors.New("a command is needed:\n" + commandList(root))
-	}
+	root.AddCommand(demoCommand(), infoCommand(), encodeCommand(), verifyCommand(), repairCommand(), decodeCommand(), bufCommand(), demoWriterCommand())
+	root.RunE = needsCommand
 
 	cmd, err := root.ExecuteContextC(ctx)
 	if err == nil {
@@ -65,12 +64,15 @@ func main() {
 	os.Exit(exitFailure)
 }
 
-func commandList(root *cobra.Command) string {
+// needsCommand is the body of a command that only groups others.
+func needsCommand(group *cobra.Command, _ []string) error {
 	var list []string
-	for _, c := range root.Commands() {
-		list = append(list, fmt.Sprintf("  %-11s %s", c.Name(), c.Short))
+	for _, c := range group.Commands() {
+		if !c.Hidden {
+			list = append(list, fmt.Sprintf("  %-11s %s", c.Name(), c.Short))
+		}
 	}
-	return strings.Join(list, "\n")
+	return errors.New("a command is needed:\n" + strings.Join(list, "\n"))
 }
 
 // action makes the body of a command. It runs only on a usable kernel, so that a

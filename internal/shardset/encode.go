@@ -9,8 +9,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"time"
 
+	"github.com/evariste/evariste/internal/interrupt"
 	"github.com/evariste/evariste/internal/shardfile"
 	"github.com/evariste/evariste/rs"
 )
@@ -52,21 +52,14 @@ func Encode(ctx context.Context, in *os.File, path string, code *rs.Code, replac
 	if err := encodeStripes(ctx, &set, code, in, &out, progress); err != nil {
 		return set, err
 	}
-	if !source.Mode().IsRegular() {
-		// An interrupt also ends the program that feeds a pipe, and the end of its
-		// output can get here before the interrupt does.
-		select {
-		case <-ctx.Done():
-		case <-time.After(interruptDelay):
-		}
+	if err := interrupt.AfterInput(ctx, in); err != nil {
+		return set, err
 	}
 	if err := out.commit(ctx, set); err != nil || !replace {
 		return set, err
 	}
 	return set, removeOtherSets(path, set.ID)
 }
-
-const interruptDelay = 250 * time.Millisecond
 
 // checkTarget refuses a directory in which encoding would destroy something.
 func checkTarget(path string, source fs.FileInfo, replace bool) error {

@@ -1,0 +1,66 @@
+package bench
+
+import (
+	"errors"
+	"flag"
+	"math"
+	"os"
+	"testing"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/plotutil"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgimg"
+)
+
+var figurePath = flag.String("figure", "", "PNG `file` for the distributions of BenchmarkLatencySwap")
+
+// drawFigure plots sorted latencies against their percentile, a panel for each operation.
+func drawFigure(b *testing.B, panels []named[[]named[latencies]]) {
+	if *figurePath == "" {
+		return
+	}
+	var plots []*plot.Plot
+	for _, panel := range panels {
+		p := plot.New()
+		p.Title.Text, p.X.Label.Text, p.Y.Label.Text = panel.name, "percentile", "nanoseconds"
+		p.X.Tick.Marker = plot.ConstantTicks{{Value: 0, Label: "0"}, {Value: math.Log10(2), Label: "50"},
+			{Value: 1, Label: "90"}, {Value: 2, Label: "99"}, {Value: 3, Label: "99.9"}}
+		p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.LogTicks{Prec: -1}
+		p.Legend.Top, p.Legend.Left = true, true
+		p.Add(plotter.NewGrid())
+		for i, series := range panel.impl {
+			var points plotter.XYs
+			for nines := 0.01; nines < 3.3; nines += 0.02 {
+				at := (1 - math.Pow(10, -nines)) * float64(len(series.impl))
+				points = append(points, plotter.XY{X: nines, Y: max(series.impl[int(at)], 1)})
+			}
+			line, err := plotter.NewLine(points)
+			if err != nil {
+				b.Fatal(err)
+			}
+			line.Color, line.Dashes, line.Width = plotutil.DarkColors[i], plotutil.Dashes(i), 1.5
+			p.Add(line)
+			if len(plots) == 1 {
+				p.Legend.Add(series.name, line)
+			}
+		}
+		plots = append(plots, p)
+	}
+
+	image := vgimg.New(10*vg.Inch, 4*vg.Inch)
+	tiles := draw.Tiles{Rows: 1, Cols: len(plots), PadX: vg.Inch / 3, PadTop: 8, PadBottom: 8, PadLeft: 8, PadRight: 8}
+	for i, canvas := range plot.Align([][]*plot.Plot{plots}, tiles, draw.New(image))[0] {
+		plots[i].Draw(canvas)
+	}
+	file, err := os.Create(*figurePath)
+	if err != nil {
+		b.Fatal(err)
+	}
+	_, err = vgimg.PngCanvas{Canvas: image}.WriteTo(file)
+	if err := errors.Join(err, file.Close()); err != nil {
+		b.Fatal(err)
+	}
+}

@@ -1,0 +1,135 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/evariste/evariste/concbuf"
+	"github.com/evariste/evariste/internal/interrupt"
+)
+
+func bufCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "buf COMMAND", Short: "Work with a shared buffer, which readers see change atomically",
+		Args: cobra.NoArgs, RunE: needsCommand,
+	}
+	cmd.AddCommand(bufCreateCommand(), bufWriteCommand(), bufReadCommand(), bufWatchCommand(), bufInspectCommand(), bufScrubCommand())
+	return cmd
+}
+
+func bufCreateCommand() *cobra.Command {
+	cmd := &cobra.Command{Use: "create PATH --size BYTES", Short: "Make a buffer of zeros", Args: cobra.ExactArgs(1)}
+	cfg := concbuf.Config{Mode: 0o600}
+	cmd.Flags().Var((*byteCount)(&cfg.Size), "size", "length of the value, such as 4096 or 64MiB")
+	cmd.Flags().Var((*schemeFlag)(&cfg.Scheme), "scheme", "repetition or ecc")
+	cmd.Flags().Var((*modeFlag)(&cfg.Mode), "mode", "the file's permissions")
+	cmd.Flags().IntVar(&cfg.MaxEdits, "max-edits", 8, "ecc: the 64-byte blocks that a transaction may always change")
+	cmd.Flags().BoolVar(&cfg.Wake, "wake", false, "wake watchers at each commit, in place of polling")
+	_ = cmd.MarkFlagRequired("size") // it fails only for a flag that does not exist
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		err := action(func(*cobra.Command, []string) error {
+			w, err := concbuf.Create(args[0], cfg)
+			if err != nil {
+				return err
+			}
+			return w.Close()
+		})(cmd, args)
+		if errors.Is(err, concbuf.ErrConfig) {
+			return errors.Unwrap(err) // wrong usage
+		}
+		return err
+	}
+	return cmd
+}
+
+// withWriter runs a change, and syncs whatever it did.
+func withWriter(path string, change func(*concbuf.Writer) error) error {
+	w, err := concbuf.OpenWriter(path)
+	if err != nil {
+		return err
+	}
+	defer w.Close()
+	changeErr := change(w)
+	return cmp.Or(changeErr, w.Sync())
+}
+
+// A bufVersion is a version of a buffer, as a result.
+type bufVersion struct {
+	Version uint64 `json:"version"`
+}
+
+func (v bufVersion) print(w io.Writer) { fmt.Fprintf(w, "version %d\n", v.Version) }
+
+func bufWriteCommand() *cobra.Command {
+	cmd := &cobra.Command{Use: "write PATH", Short: "Commit standard input, or a file, as one transaction", Args: cobra.ExactArgs(1)}
+	var offset byteCount
+	cmd.Flags().Var(&offset, "offset", "where in the buffer to write")
+	from, asJSON := cmd.Flags().String("in", "", "read `FILE` in place of standard input"), jsonFlag(cmd)
+	cmd.RunE = action(func(cmd *cobra.Command, args []string) (err error) {
+		in := os.Stdin
+		if *from != "" {
+			if in, err = openInput(cmd, *from); err != nil {
+				return err
+			}
+			defer in.Close()
+		}
+		return withWriter(args[0], func(w *concbuf.Writer) error {
+			if err := w.Update(func(tx *concbuf.Tx) error { return copyInput(cmd.Context(), io.NewOffsetWriter(tx, int64(offset)), in) }); err != nil {
+				return err
+			}
+			return printResult(bufVersion{w.Version()}, *asJSON)
+		})
+	})
+	return cmd
+}
+
+// copyInput copies in to its end, and fails if it is interrupted, even while it
+// waits on a terminal.
+func copyInput(ctx context.Context, out io.Writer, in *os.File) error {
+	buffer, done := make([]byte, 1<<20), make(chan error, 1)
+	for {
+		var n int
+		go func() {
+			var err error
+			n, err = io.ReadFull(in, buffer)
+			done <- err
+		}()
+		select {
+		case <-ctx.Done():
+			return context.Cause(ctx)
+		case readErr := <-done:
+			if _, err := out.Write(buffer[:n]); err != nil {
+				return err
+			}
+			if errors.Is(readErr, io.EOF) || errors.Is(readErr, io.ErrUnexpectedEOF) {
+				return interrupt.AfterInput(ctx, in)
+			} else if readErr != nil {
+				return readErr
+			}
+		}
+	}
+}
+
+type scrubResult struct {
+	Repaired int `json:"repaired"`
+}
+
+func (s scrubResult) print(w io.Writer) { fmt.Fprintf(w, "repaired %d bytes\n", s.Repaired) }
+
+func bufScrubCommand() *cobra.Command {
+	cmd := &cobra.Command{Use: "scrub PATH", Short: "Find and repair flipped bits; the buffer must have no writer", Args: cobra.ExactArgs(1)}
+	asJSON := jsonFlag(cmd)
+	cmd.RunE = action(func(_ *cobra.Command, args []string) error {
+		return withWriter(args[0], func(w *concbuf.Writer) error {
+			repaired, err := w.Scrub()
+			return errors.Join(printResult(scrubResult{repaired}, *asJSON), err)
+		})
+	})
+	return cmd
+}
