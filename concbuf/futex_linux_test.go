@@ -21,16 +21,21 @@ func TestACommitWakesASleeper(t *testing.T) {
 	}
 	defer r.Close()
 
-	for version := range uint32(2) {
-		woken := make(chan bool)
-		go func() { woken <- r.h.futex.wait(2*version, time.Hour) }()
-		select {
-		case <-woken:
-			t.Fatal("it did not sleep")
-		case <-time.After(20 * time.Millisecond):
+	for version := range uint64(2) {
+		sleeps := make(chan int)
+		go func() { // a signal can end a sleep early
+			n := 0
+			for seen := version; seen == version && r.h.futex.wait(uint32(2*version), time.Hour); n++ {
+				seen, _ = r.Snapshot(nil, 0)
+			}
+			sleeps <- n
+		}()
+		time.Sleep(20 * time.Millisecond)
+		if err := w.Update(func(*Tx) error { return nil }); err != nil {
+			t.Fatal(err)
 		}
-		if err := w.Update(func(*Tx) error { return nil }); err != nil || !<-woken {
-			t.Fatalf("the wait failed (error %v)", err)
+		if n := <-sleeps; n < 1 || n > 100 {
+			t.Errorf("it slept %d times", n)
 		}
 	}
 }
