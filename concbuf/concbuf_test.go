@@ -105,7 +105,7 @@ func TestBudget(t *testing.T) {
 			err = writing(ones[:1], 64*i)(tx)
 		}
 		return err
-	}), concbuf.ErrBudget, "255 separate writes")
+	}), concbuf.ErrBudget, "2047 separate writes")
 	b.holds(zeros, 0, 0)
 	b.scrubs(0)
 
@@ -313,14 +313,28 @@ func TestTheVoteSeesThroughAFlippedCopy(t *testing.T) {
 	} {
 		b, got := create(t, concbuf.Config{Size: 3}), make([]byte, 3)
 		must(t, b.w.Update(writing([]byte("old"), 0)))
-		b.flip(c.flip, 1)
 		must(t, b.w.Update(func(tx *concbuf.Tx) error {
 			must(t, writing([]byte(c.edit), 0)(tx))
+			b.flip(c.flip, 1)
 			if _, err := b.r.Snapshot(got, 0); !errors.Is(err, c.want) || err == nil && string(got) != "old" {
 				t.Errorf("%+v: got %q, %v", c, got, err)
 			}
 			return nil
 		}))
+	}
+}
+
+func TestARollbackDoesNotSpreadAFlip(t *testing.T) {
+	for n := range 3 {
+		b := create(t, concbuf.Config{Size: 3})
+		must(t, b.w.Update(writing([]byte("old"), 0)))
+		b.flip(256+64*n, 1)
+		wantError(t, b.w.Update(func(tx *concbuf.Tx) error {
+			defer b.holds([]byte("old"), 0, 1)
+			return errors.Join(writing([]byte("new"), 0)(tx), errRollBack)
+		}), errRollBack, "")
+		b.holds([]byte("old"), 0, 1)
+		b.scrubs(0)
 	}
 }
 

@@ -44,7 +44,8 @@ type Config struct {
 	// Wake makes each commit wake those in [Reader.Wait] at once, on Linux, for the
 	// price of a system call. Otherwise they poll, and it costs the writer nothing.
 	Wake bool
-	// Mode is the file's permissions, whatever the umask. With 0, only its owner has access.
+	// Mode is the file's permissions, whatever the umask. With 0, only its owner has
+	// access. On Windows the directory decides.
 	Mode fs.FileMode
 	// Meta is up to 128 bytes that are the caller's to define, such as the name and
 	// version of the value's type. They are there from the moment that the file is.

@@ -14,6 +14,7 @@ import (
 	"testing"
 
 	"github.com/evariste/evariste/concbuf"
+	"github.com/evariste/evariste/internal/testenv"
 )
 
 // midTransaction returns the file of a writer that died in its third transaction.
@@ -119,12 +120,13 @@ func TestOpenErrors(t *testing.T) {
 }
 
 func TestTruncation(t *testing.T) {
+	testenv.SkipUnderEmulation(t)
 	if runtime.GOOS == "windows" {
 		t.Skip("a mapped file cannot be truncated")
 	}
 	eachScheme(t, func(t *testing.T, scheme concbuf.Scheme) {
-		// The small buffer lies within one page, where truncation causes no fault.
-		for _, c := range [][2]int{{1, 256}, {1, 0}, {1 << 20, 1 << 19}} {
+		// The first cut lies within the last page, and so causes no fault.
+		for _, c := range [][2]int{{1, 16_800}, {1, 256}, {1, 0}, {1 << 20, 1 << 19}} {
 			for _, during := range []bool{false, true} {
 				b := create(t, concbuf.Config{Size: c[0], Scheme: scheme, MaxEdits: 2})
 				cut := func() { must(t, os.Truncate(b.path, int64(c[1]))) }
@@ -161,6 +163,9 @@ func TestAReaderCanTellThatItsFileWasReplaced(t *testing.T) {
 	if after, err := b.r.Replaced(); before || !after || err != nil {
 		t.Errorf("replaced: %v, then %v (error %v)", before, after, err)
 	}
+	if orphaned, err := b.w.Replaced(); !orphaned {
+		t.Errorf("the old writer cannot tell (error %v)", err)
+	}
 	b.holds([]byte("old"), 0, 1)
 }
 
@@ -172,7 +177,7 @@ func FuzzFile(f *testing.F) {
 	wild := bytes.Repeat([]byte{0xff}, 8)
 	for scheme, file := range files {
 		control := len(file) - 64
-		for _, at := range []int{8, 12, 16, 20, 24, 28, control - 2048 + 16, control - 2048 + 20, control, control + 8, control + 16} {
+		for _, at := range []int{8, 12, 16, 20, 24, 28, control - 16384 + 16, control - 16384 + 20, control, control + 8, control + 16} {
 			f.Add(scheme == 1, uint16(at), wild)
 			f.Add(scheme == 1, uint16(at), []byte{0})
 			f.Add(scheme == 1, uint16(at), []byte{201})

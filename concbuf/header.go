@@ -70,6 +70,8 @@ func parse(file []byte) (c Config, l codedbuf.Layout, err error) {
 	switch l, err = c.resolve(); {
 	case err != nil:
 		err = fmt.Errorf("%w: %w", ErrCorrupt, err)
+	case c.MaxEdits != int(h.MaxEdits):
+		err = fmt.Errorf("%w: MaxEdits is %d under %v", ErrCorrupt, h.MaxEdits, c.Scheme)
 	case len(file) < l.Total:
 		err = fmt.Errorf("%w (it has %d of %d bytes)", ErrFault, len(file), l.Total)
 	case len(file) > l.Total:

@@ -35,7 +35,7 @@ func (r *Reader) Config() Config { return r.h.copyOfConfig() }
 // returns just the version. It does not allocate.
 //
 // It never waits for the writer, but it starts over on what the writer changes
-// under it, and fails with [ErrBusy] if that goes on for two seconds. After an
+// under it, and fails with [ErrBusy] if that goes on for two seconds and 48 tries. After an
 // error, dst holds nothing of use.
 func (r *Reader) Snapshot(dst []byte, off int64) (version uint64, err error) {
 	b := r.h.buffer
@@ -78,7 +78,7 @@ const (
 // when the context ends or the Reader is closed.
 //
 // It sleeps meanwhile. Without [Config.Wake], or outside Linux, it looks at
-// intervals that grow to 10 ms.
+// intervals that grow to 10 ms. With it, noticing a Close or the context's end can take 100 ms.
 func (r *Reader) Wait(ctx context.Context, after uint64) (version uint64, err error) {
 	prompt, stop := r.h.config.Wake && haveFutex, func() bool { return false }
 	defer func() { stop() }()

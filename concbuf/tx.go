@@ -7,7 +7,7 @@ import (
 )
 
 // A Tx is a transaction. It is valid only during its call of [Writer.Update], and
-// is not for concurrent use.
+// must not be kept: a later call reuses it. It is not for concurrent use.
 type Tx struct {
 	w      *Writer // nil once it is over
 	failed error   // forces a rollback

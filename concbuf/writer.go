@@ -9,8 +9,8 @@ import (
 	"github.com/evariste/evariste/mmap"
 )
 
-// A Writer is the one writer of a buffer, for as long as it is open and its process
-// lives. It is safe for concurrent use: calls take turns.
+// A Writer is the one writer of a buffer, for as long as it is open and reachable and
+// its process lives. It is safe for concurrent use: calls take turns.
 type Writer struct {
 	h handle
 
@@ -82,7 +82,8 @@ func (w *Writer) Version() uint64 {
 // Once the Writer has seen a transaction as large, Update does not allocate.
 func (w *Writer) Update(fn func(tx *Tx) error) error {
 	w.mu.Lock()
-	defer w.end()
+	defer w.mu.Unlock()
+	defer w.rollBack()
 	if w.broken != nil {
 		return w.broken
 	}
@@ -98,15 +99,14 @@ func (w *Writer) Update(fn func(tx *Tx) error) error {
 	return w.broken
 }
 
-// end rolls back a transaction that is still open, and lets the next call in.
-func (w *Writer) end() {
+// rollBack undoes a transaction that is still open.
+func (w *Writer) rollBack() {
 	if w.tx.w != nil {
 		w.tx.w = nil
 		if w.broken == nil {
 			w.broken = w.h.file.Access(func([]byte) error { w.core.Abort(); return nil })
 		}
 	}
-	w.mu.Unlock()
 }
 
 // Scrub finds flipped bits in the value and its redundancy, repairs them, and
@@ -115,9 +115,8 @@ func (w *Writer) end() {
 // with [ErrCorrupt].
 //
 // Repetition repairs a bit that is wrong in one copy. ECC repairs up to MaxEdits/2
-// bytes at one offset in the blocks of a codeword. An ECC transaction that edits
-// a block takes what it held on trust, so a flip that it overwrites passes into the
-// parity, and a later Scrub applies it to the new bytes.
+// bytes at one offset in the blocks of a codeword. ECC transactions take the
+// blocks of a codeword on trust, so there a flip can spread if one runs before Scrub does.
 func (w *Writer) Scrub() (repaired int, err error) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
@@ -141,6 +140,10 @@ func (w *Writer) Sync() error {
 	}
 	return w.h.file.Sync()
 }
+
+// Replaced reports whether the file has been deleted, or another put in its place.
+// Commits then reach only the readers that have the old one open.
+func (w *Writer) Replaced() (bool, error) { return w.h.file.Replaced() }
 
 // Close waits for a transaction in progress, and gives up the buffer. It does not sync.
 func (w *Writer) Close() error {

@@ -20,7 +20,7 @@ import (
 // half-made one.
 //
 // A perm of 0 makes the file private to its owner. Any other is applied exactly,
-// whatever the umask.
+// whatever the umask. On Windows, access is inherited from the directory instead.
 func Create(path string, size int, perm fs.FileMode, fill func(data []byte) error) (*File, error) {
 	if size <= 0 {
 		return nil, fmt.Errorf("%w: %s would have %d bytes", ErrEmpty, path, size)
@@ -87,7 +87,9 @@ func (d draft) createByRenaming() (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	f, err := d.prepare(file)
+	private := d // until it has been opened again, which its mode may not allow
+	private.perm = 0o600
+	f, err := private.prepare(file)
 	if err != nil {
 		return nil, err
 	}
@@ -100,7 +102,7 @@ func (d draft) createByRenaming() (*File, error) {
 	if f, err = Open(d.path, ReadWrite); err != nil {
 		return nil, err
 	}
-	return f.keepUnless(f.Lock())
+	return f.keepUnless(errors.Join(f.Lock(), f.file.Chmod(d.perm)))
 }
 
 // writeZeros reserves space in the one way that every system has.

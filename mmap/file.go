@@ -30,12 +30,12 @@ var (
 
 const revocable = platform.RevocableMappings
 
-// A Mode says whether a mapping can be written.
-type Mode int
+// A Protection says whether a mapping can be written.
+type Protection int
 
-// The modes of [Open].
+// The protections that [Open] takes.
 const (
-	ReadOnly Mode = iota
+	ReadOnly Protection = iota
 	ReadWrite
 )
 
@@ -54,20 +54,20 @@ type File struct {
 }
 
 // Open maps an existing regular file.
-func Open(path string, mode Mode) (*File, error) {
+func Open(path string, protection Protection) (*File, error) {
 	// Opening a pipe would block, so look first.
 	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
 		return nil, fmt.Errorf("mmap: %s is not a regular file", path)
 	}
 	flag := os.O_RDONLY
-	if mode == ReadWrite {
+	if protection == ReadWrite {
 		flag = os.O_RDWR
 	}
 	file, err := os.OpenFile(path, flag, 0)
 	if err != nil {
 		return nil, err
 	}
-	f, err := mapWhole(file, path, mode == ReadWrite)
+	f, err := mapWhole(file, path, protection == ReadWrite)
 	if err != nil {
 		_ = file.Close()
 	}
@@ -119,11 +119,7 @@ func (f *File) Access(fn func(data []byte) error) (err error) {
 		debug.SetPanicOnFault(before)
 		if !returned {
 			if cause := recover(); cause != nil {
-				fault, ok := cause.(interface{ Addr() uintptr })
-				if !ok || fault.Addr()-overlap.Address(f.data) >= uintptr(len(f.data)) {
-					panic(cause)
-				}
-				err = f.faultError(fault.Addr())
+				err = f.explain(cause)
 			}
 		}
 	}()
@@ -133,11 +129,18 @@ func (f *File) Access(fn func(data []byte) error) (err error) {
 	return err
 }
 
-func (f *File) faultError(address uintptr) error {
-	if f.closed.Load() {
+// explain turns a fault in the mapping into an error, and passes any other panic on.
+func (f *File) explain(cause any) error {
+	// Some emulators give a fault no address, so after Close that is not asked for.
+	if _, ok := cause.(runtime.Error); ok && f.closed.Load() {
 		return f.closedError()
 	}
-	return fmt.Errorf("%w (%s, at byte %d)", ErrFault, f.path, address-overlap.Address(f.data))
+	if fault, ok := cause.(interface{ Addr() uintptr }); ok {
+		if at := fault.Addr() - overlap.Address(f.data); at < uintptr(len(f.data)) {
+			return fmt.Errorf("%w (%s, at byte %d)", ErrFault, f.path, at)
+		}
+	}
+	panic(cause)
 }
 
 func (f *File) closedError() error { return fmt.Errorf("mmap: %s: %w", f.path, ErrClosed) }

@@ -6,6 +6,8 @@ import (
 	"path/filepath"
 	"syscall"
 	"testing"
+
+	"github.com/evariste/evariste/internal/testenv"
 )
 
 func TestSpaceIsReservedAndPrivate(t *testing.T) {
@@ -48,6 +50,7 @@ func TestFullFileSystem(t *testing.T) {
 }
 
 func TestTruncationAndReplacement(t *testing.T) {
+	testenv.SkipUnderEmulation(t)
 	t.Chdir(t.TempDir())
 	f, err := Create("f", 1<<20, 0, nil)
 	must(t, err)
@@ -85,4 +88,17 @@ func TestCloseDuringAccess(t *testing.T) {
 		must(t, <-closed)
 		return expect(0, 0)(b)
 	}), ErrClosed)
+}
+
+func TestTheLockCrossesPIDNamespaces(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "f")
+	child, lines := testenv.ChildWith(t, &syscall.SysProcAttr{Cloneflags: syscall.CLONE_NEWPID}, "hold", path)
+	if !lines.Scan() {
+		t.Fatal("the child failed")
+	}
+	f := open(t, path, ReadWrite)
+	is(t, f.Lock(), ErrLocked)
+	must(t, child.Process.Kill())
+	_ = child.Wait()
+	must(t, f.Lock())
 }

@@ -48,7 +48,7 @@ func is(t *testing.T, got, want error) {
 	}
 }
 
-func open(t *testing.T, path string, mode Mode) *File {
+func open(t *testing.T, path string, mode Protection) *File {
 	t.Helper()
 	f, err := Open(path, mode)
 	must(t, err)
@@ -94,7 +94,6 @@ func TestCreate(t *testing.T) {
 
 			r := open(t, d.path, ReadOnly)
 			must(t, errors.Join(w.Access(set(99_999, 2)), r.Access(expect(7, 1)), r.Access(expect(99_999, 2)), w.Sync(), r.Sync()))
-			is(t, r.Access(set(0, 1)), ErrFault)
 
 			rival := open(t, d.path, ReadWrite)
 			is(t, rival.Lock(), ErrLocked)
@@ -104,6 +103,13 @@ func TestCreate(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestWritingAReadOnlyMapping(t *testing.T) {
+	testenv.SkipUnderEmulation(t)
+	path := filepath.Join(t.TempDir(), "f")
+	must(t, os.WriteFile(path, []byte{0}, 0o600))
+	is(t, open(t, path, ReadOnly).Access(set(0, 1)), ErrFault)
 }
 
 func TestOpenErrors(t *testing.T) {

@@ -149,6 +149,9 @@ func TestErrors(t *testing.T) {
 	}
 	_, err := OpenWriter(path)
 	is(err, concbuf.ErrLocked)
+	if repaired, err := w.Scrub(); repaired != 0 || err != nil {
+		t.Errorf("Scrub gave %d, %v", repaired, err)
+	}
 	must(t, errors.Join(w.Sync(), w.Close()))
 	w, err = OpenWriter(path)
 	must(t, err)

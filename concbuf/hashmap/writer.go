@@ -147,6 +147,9 @@ func (w *Writer) closeGap(tx *concbuf.Tx, gap int) error {
 	return err
 }
 
+// Scrub is [concbuf.Writer.Scrub].
+func (w *Writer) Scrub() (repaired int, err error) { return w.buffer.Scrub() }
+
 // Sync is [concbuf.Writer.Sync].
 func (w *Writer) Sync() error { return w.buffer.Sync() }
 

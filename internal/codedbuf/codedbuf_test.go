@@ -1,8 +1,11 @@
 package codedbuf
 
 import (
+	"bytes"
 	"errors"
 	"math/bits"
+	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
@@ -93,5 +96,30 @@ func TestOnlyWhatIsNeededIsTouched(t *testing.T) {
 				t.Errorf("catching up gave %q, %v, %v", dst[800:808], done, err)
 			}
 		})
+	}
+}
+
+// The checker's buffers are tiny, so this kills writes that span many pieces and shards.
+func TestRecoveryOfLongWrites(t *testing.T) {
+	const size = 1 << 20
+	random := rand.NewChaCha8([32]byte{})
+	for _, parity := range []int{0, 8} {
+		l, _ := NewLayout(size, parity)
+		initial := make([]uint64, l.Total/word)
+		initial[l.Last/word] = Seal
+		whole, values := newRecorder(initial, noFence), [][]byte{make([]byte, size)}
+		w := takeOver(whole, l)
+		for _, s := range []span{{5001, 50_000}, {20_003, 70_000}} {
+			next := slices.Clone(values[len(values)-1])
+			must(random.Read(next[s.lo:s.hi]))
+			must(0, errors.Join(w.Write(next[s.lo:s.hi], s.lo), w.Commit()))
+			values = append(values, next)
+		}
+		for n := 0; n < len(whole.trace); n += len(whole.trace) / 13 {
+			w, got := takeOver(whole.killedAfter(n), l), make([]byte, size)
+			if must(0, w.Read(got, 0)); !bytes.Equal(got, values[w.Version()]) || must(w.Scrub()) != 0 {
+				t.Errorf("parity %d, killed at store %d: wrong data or redundancy", parity, n)
+			}
+		}
 	}
 }

@@ -80,7 +80,7 @@ func (b *Buffer) decode(dst []byte, s span) (ok bool, err error) {
 
 		m.loadFence(AfterSurvivors)
 		if later := m.Load(b.Head); later != head {
-			m.loadFence(AfterHead)
+			// An edit that solve saw has its entry visible already, so no fence is needed.
 			if !b.holds(tail, later) || b.erasedBy(erased, head, later, columns) != erased {
 				return false, nil
 			}

@@ -27,6 +27,9 @@ const (
 
 	line = 64
 	word = 8
+	// leastEntries also keeps the control words a page of 16 KiB past the rest.
+	// Truncation zeroes a page from its start, and so could reach data before the seal.
+	leastEntries = 2048
 	// mostOpen bounds the journal entries of an ECC transaction, which a reader scans.
 	mostOpen = 4095
 )
@@ -54,7 +57,7 @@ func NewLayout(size, parity int) (Layout, bool) {
 	if bits.UintSize == 32 && size > MaxSize/2 {
 		return Layout{}, false
 	}
-	return newLayout(size, parity, line, min(max(ceilPow2(size)/1024, 256), 1<<20), 256-parity), true
+	return newLayout(size, parity, line, min(max(ceilPow2(size)/1024, leastEntries), 1<<20), 256-parity), true
 }
 
 func ceilPow2(n int) int   { return 1 << bits.Len(uint(n-1)) }

@@ -29,6 +29,7 @@ const (
 	AfterCommit
 	AfterRedundancy
 	AfterTail
+	AfterTakingOver
 	// The reader's, each named for what must have been loaded.
 	AfterGlanceTail
 	AfterGlance

@@ -37,6 +37,8 @@ var scenarios = []scenario{
 	{"ecc/two writes", 3, 2, 3, 4, []transaction{commit(w2, w0)}},
 	{"ecc/abort", 2, 1, 2, 4, []transaction{abort(w0), commit(w1)}},
 	{"ecc/abort at the budget", 3, 2, 3, 4, []transaction{abort(w0, w1), commit(w2, w2), commit(w0)}},
+	{"ecc/overlapping entries", 3, 3, 3, 4, []transaction{commit(w1, span{0, 3})}},
+	{"repetition/overlapping entries", 2, 0, 0, 4, []transaction{commit(w0, w01)}},
 	{"ecc/interleaved", 4, 1, 2, 4, []transaction{commit(span{1, 3})}},
 	{"ecc/aborts lap the ring", 2, 1, 2, 2, []transaction{abort(w0), abort(w1), abort(w0)}},
 }
@@ -153,6 +155,9 @@ func TestEveryFenceIsNeeded(t *testing.T) {
 	for f := range fences {
 		if !slices.ContainsFunc(scenarios, func(s scenario) bool {
 			_, err := s.check(f)
+			if f == AfterTakingOver {
+				err = s.checkTakeovers(f, 1)
+			}
 			if err != nil {
 				t.Logf("without fence %d, %s: %v", f, s.name, err)
 			}
@@ -161,6 +166,22 @@ func TestEveryFenceIsNeeded(t *testing.T) {
 			t.Errorf("nothing goes wrong without fence %d", f)
 		}
 	}
+}
+
+// checkTakeovers has readers at work through a kill, the recovery and the next
+// commit, for a kill at every so many stores.
+func (s scenario) checkTakeovers(drop Fence, every int) error {
+	l := s.layout()
+	whole, values := s.record(drop)
+	for n := 0; n <= len(whole.trace); n += every {
+		r := whole.killedAfter(n)
+		version := Version(r.Load(l.State))
+		after := play(takeOver(r, l), []transaction{commit(w1)}, slices.Clone(values[:version+1]))
+		if _, err := checkReads(r, l, after, span{0, l.Size}); err != nil {
+			return fmt.Errorf("killed at store %d: %w", n, err)
+		}
+	}
+	return nil
 }
 
 // The writer is killed at each store, and so is the one that takes over. The third
@@ -182,15 +203,13 @@ func TestKilledAtEveryStore(t *testing.T) {
 						t.Fatalf("killed at stores %d and %d: % x at version %d, and %d bytes to scrub", first, second, got, w.Version(), repaired)
 					}
 				}
-
-				// Readers are at work through the kill, the recovery and the next commit.
-				if !testing.Short() || first%8 == 0 && s.words < 3 {
-					r := whole.killedAfter(first)
-					after := play(takeOver(r, l), []transaction{commit(w1)}, slices.Clone(values[:version+1]))
-					if _, err := checkReads(r, l, after, span{0, l.Size}); err != nil {
-						t.Fatalf("killed at store %d: %v", first, err)
-					}
-				}
+			}
+			every := 1
+			if testing.Short() || s.parity > 2 { // that one takes minutes
+				every = 100 // which is only before the first
+			}
+			if err := s.checkTakeovers(noFence, every); err != nil {
+				t.Error(err)
 			}
 		})
 	}

@@ -28,7 +28,6 @@ func New(mem *Memory, l Layout) (b *Buffer, err error) {
 // LoadState returns the state word.
 func (b *Buffer) LoadState() (uint64, error) {
 	state := b.mem.Load(b.State)
-	b.mem.loadFence(AfterState)
 	return state, b.checkSeal()
 }
 
@@ -177,13 +176,14 @@ func (b *Buffer) reconcile(r *reading, dst []byte, state, cut, head uint64) (don
 	if m.Load(b.State) != settled {
 		return false, nil
 	}
-	if r.partial {
-		done, err = b.recoverEntries(r.want, dst, cut, head)
+	relied := r.partial // on the journal
+	if relied {
+		done, err = b.recoverEntries(r, dst, cut, head)
 	} else if b.code == nil {
 		done, err = true, b.vote(dst, r.want)
 	}
 	m.loadFence(AfterRecovery)
-	if m.Load(b.State) != settled || r.partial && !b.holds(cut, m.Load(b.Head)) {
+	if m.Load(b.State) != settled || relied && !b.holds(cut, m.Load(b.Head)) {
 		return false, nil
 	}
 	return done && err == nil, err
@@ -212,21 +212,27 @@ func (b *Buffer) harmed(r *reading, cut, head uint64) bool {
 }
 
 // recoverEntries takes what the entries from cut to head cover from the redundancy.
-func (b *Buffer) recoverEntries(want span, dst []byte, cut, head uint64) (ok bool, err error) {
+func (b *Buffer) recoverEntries(r *reading, dst []byte, cut, head uint64) (ok bool, err error) {
+	budget := len(dst)
 	for n := cut; n < head; n++ {
-		s := b.entry(b.mem, n).within(want)
+		s := b.entry(b.mem, n).within(r.want)
 		if s.empty() {
 			continue
 		}
-		part := dst[s.lo-want.lo:][:s.len()]
-		if b.code == nil {
-			ok, err = true, b.vote(part, s)
-		} else {
-			ok, err = b.decode(part, s)
+		if budget -= s.len(); budget < 0 { // the entries overlap, so do it all once
+			r.partial = false
+			return b.recoverSpan(dst, r.want)
 		}
-		if !ok || err != nil {
+		if ok, err := b.recoverSpan(dst[s.lo-r.want.lo:][:s.len()], s); !ok || err != nil {
 			return false, err
 		}
 	}
 	return true, nil
+}
+
+func (b *Buffer) recoverSpan(dst []byte, s span) (ok bool, err error) {
+	if b.code == nil {
+		return true, b.vote(dst, s)
+	}
+	return b.decode(dst, s)
 }

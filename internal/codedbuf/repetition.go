@@ -46,5 +46,24 @@ func (b *Buffer) replicate(s span) {
 	b.mem.move(b.copyAt(2)+s.lo, b.Data+s.lo, s.len())
 }
 
+// reconcileCopies mends a bit that has flipped in copy 1 or 2, while copy 0 can still
+// break the tie. Once that is edited, a rollback would have to guess.
+func (w *Writer) reconcileCopies(s span) {
+	if w.matches(w.mem.borrow(w.copyAt(1)+s.lo, s.len(), &w.room), w.copyAt(2)+s.lo) {
+		return
+	}
+	var room [3][line]byte
+	for ; !s.empty(); s.lo += line {
+		n := min(line, s.len())
+		copies := [][]byte{room[0][:n], room[1][:n], room[2][:n]}
+		for i, c := range copies {
+			w.mem.Read(c, w.copyAt(i)+s.lo)
+		}
+		majority(copies)
+		w.mem.Write(w.copyAt(1)+s.lo, copies[1])
+		w.mem.Write(w.copyAt(2)+s.lo, copies[2])
+	}
+}
+
 // revert undoes edits to copy 0.
 func (b *Buffer) revert(s span) { b.mem.move(b.Data+s.lo, b.copyAt(2)+s.lo, s.len()) }

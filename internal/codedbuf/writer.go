@@ -15,6 +15,7 @@ type Writer struct {
 	spans     []span // what the transaction has changed; whole blocks under ECC
 	edits     *edits // nil under Repetition
 	blockBits int
+	room      []byte // scratch
 }
 
 // NewWriter takes over a buffer, and finishes what an earlier writer left undone:
@@ -34,14 +35,18 @@ func NewWriter(b *Buffer) (*Writer, error) {
 		return w, nil
 	}
 	// What the last writer stored last must not be overtaken by what this one stores.
-	m.storeFence(AfterCommit)
+	m.storeFence(AfterTakingOver)
 
-	spans := []span{{0, b.Size}}
-	if b.holds(w.tail, w.head) {
-		spans = spans[:0]
-		for n := w.tail; n != w.head; n++ {
-			spans = append(spans, b.entry(m, n))
-		}
+	// If the entries are gone, or overlap so much that it is less work, take it all.
+	var spans []span
+	budget, whole := b.Size, !b.holds(w.tail, w.head)
+	for n := w.tail; n != w.head && !whole; n++ {
+		s := b.entry(m, n)
+		budget -= s.len()
+		spans, whole = append(spans, s), budget < 0
+	}
+	if whole {
+		spans = []span{{0, b.Size}}
 	}
 	for _, s := range spans {
 		if err := w.mend(s); err != nil {
@@ -57,6 +62,7 @@ func (w *Writer) mend(s span) error {
 	case w.code == nil && committed:
 		w.replicate(s)
 	case w.code == nil:
+		w.reconcileCopies(s)
 		w.revert(s)
 	case committed:
 		return w.reencode(s)
@@ -94,6 +100,7 @@ func (w *Writer) Write(src []byte, offset int) (err error) {
 		s = span{} // announced already
 	} else {
 		w.remember(s)
+		w.reconcileCopies(s)
 	}
 
 	m := w.mem

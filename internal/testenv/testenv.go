@@ -3,6 +3,7 @@ package testenv
 
 import (
 	"bufio"
+	"debug/elf"
 	"errors"
 	"os"
 	"os/exec"
@@ -34,15 +35,39 @@ func Role() []string {
 // is killed when the test ends. An emulator cannot do this, and the test is skipped.
 func Child(tb testing.TB, role ...string) (*exec.Cmd, *bufio.Scanner) {
 	tb.Helper()
+	return ChildWith(tb, nil, role...)
+}
+
+// ChildWith is [Child] with attributes. The test is skipped if they are not permitted.
+func ChildWith(tb testing.TB, attributes *syscall.SysProcAttr, role ...string) (*exec.Cmd, *bufio.Scanner) {
+	tb.Helper()
 	cmd := exec.CommandContext(tb.Context(), os.Args[0])
+	cmd.SysProcAttr = attributes
 	cmd.Env, cmd.Stderr = append(os.Environ(), roleVariable+"="+strings.Join(role, "\n")), os.Stderr
 	_, inErr := cmd.StdinPipe() // held open, so that the child can wait on it for good
 	out, outErr := cmd.StdoutPipe()
-	if err := errors.Join(inErr, outErr, cmd.Start()); errors.Is(err, syscall.ENOEXEC) {
+	if err := errors.Join(inErr, outErr, cmd.Start()); errors.Is(err, syscall.ENOEXEC) || err != nil && attributes != nil {
 		tb.Skip(err)
 	} else if err != nil {
 		tb.Fatal(err)
 	}
 	tb.Cleanup(func() { _ = cmd.Wait() })
 	return cmd, bufio.NewScanner(out)
+}
+
+// SkipUnderEmulation skips a test that needs the address of a fault, which
+// qemu-user does not pass on. It tells by whether the shell is for another CPU.
+func SkipUnderEmulation(tb testing.TB) {
+	tb.Helper()
+	machine := func(path string) elf.Machine {
+		f, err := elf.Open(path)
+		if err != nil {
+			return elf.EM_NONE
+		}
+		defer f.Close()
+		return f.Machine
+	}
+	if shell := machine("/bin/sh"); shell != elf.EM_NONE && shell != machine(os.Args[0]) {
+		tb.Skip("the emulator loses the address of a fault")
+	}
 }
