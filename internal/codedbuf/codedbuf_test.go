@@ -101,6 +101,7 @@ func TestOnlyWhatIsNeededIsTouched(t *testing.T) {
 
 // The checker's buffers are tiny, so this kills writes that span many pieces and shards.
 func TestRecoveryOfLongWrites(t *testing.T) {
+	skipIfShort(t)
 	const size = 1 << 20
 	random := rand.NewChaCha8([32]byte{})
 	for _, parity := range []int{0, 8} {

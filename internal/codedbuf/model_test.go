@@ -140,7 +140,15 @@ func (s scenario) check(drop Fence) (steps int, err error) {
 	return checkReads(r, s.layout(), values, span{0, s.words * word}, span{0, word}, span{word, 2 * word})
 }
 
+// skipIfShort skips an exploration, whose result is the same on every platform.
+func skipIfShort(t *testing.T) {
+	if testing.Short() {
+		t.Skip("exhaustive")
+	}
+}
+
 func TestEveryInterleaving(t *testing.T) {
+	skipIfShort(t)
 	for _, s := range scenarios {
 		t.Run(s.name, func(t *testing.T) {
 			steps, err := s.check(noFence)
@@ -152,11 +160,12 @@ func TestEveryInterleaving(t *testing.T) {
 }
 
 func TestEveryFenceIsNeeded(t *testing.T) {
+	skipIfShort(t)
 	for f := range fences {
 		if !slices.ContainsFunc(scenarios, func(s scenario) bool {
 			_, err := s.check(f)
 			if f == AfterTakingOver {
-				err = s.checkTakeovers(f, 1)
+				err = s.checkTakeovers(f)
 			}
 			if err != nil {
 				t.Logf("without fence %d, %s: %v", f, s.name, err)
@@ -169,11 +178,11 @@ func TestEveryFenceIsNeeded(t *testing.T) {
 }
 
 // checkTakeovers has readers at work through a kill, the recovery and the next
-// commit, for a kill at every so many stores.
-func (s scenario) checkTakeovers(drop Fence, every int) error {
+// commit, for a kill at each store.
+func (s scenario) checkTakeovers(drop Fence) error {
 	l := s.layout()
 	whole, values := s.record(drop)
-	for n := 0; n <= len(whole.trace); n += every {
+	for n := range len(whole.trace) + 1 {
 		r := whole.killedAfter(n)
 		version := Version(r.Load(l.State))
 		after := play(takeOver(r, l), []transaction{commit(w1)}, slices.Clone(values[:version+1]))
@@ -204,11 +213,10 @@ func TestKilledAtEveryStore(t *testing.T) {
 					}
 				}
 			}
-			every := 1
-			if testing.Short() || s.parity > 2 { // that one takes minutes
-				every = 100 // which is only before the first
+			if testing.Short() || s.parity > 2 { // that one would take minutes
+				return
 			}
-			if err := s.checkTakeovers(noFence, every); err != nil {
+			if err := s.checkTakeovers(noFence); err != nil {
 				t.Error(err)
 			}
 		})
