@@ -83,6 +83,21 @@ func TestRepetitionTakesAnyTransaction(t *testing.T) {
 	b.scrubs(0)
 }
 
+func TestLongWritesAndReads(t *testing.T) {
+	const size = 5<<20 + 3
+	b, old, next := create(t, concbuf.Config{Size: size}), make([]byte, size), make([]byte, size)
+	random := rand.NewChaCha8([32]byte{})
+	_, _ = random.Read(old)
+	_, _ = random.Read(next)
+	must(t, b.w.Update(writing(old, 0)))
+	wantError(t, b.w.Update(func(tx *concbuf.Tx) error {
+		defer b.holds(old[1:], 1, 1)
+		return errors.Join(writing(next, 0)(tx), errRollBack)
+	}), errRollBack, "")
+	b.holds(old, 0, 1)
+	b.scrubs(0)
+}
+
 func TestBudget(t *testing.T) {
 	const size, stride = 1 << 20, 1 << 16 // blocks this far apart share a codeword
 	b := create(t, concbuf.Config{Size: size, Scheme: concbuf.ECC})

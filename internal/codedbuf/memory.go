@@ -101,16 +101,35 @@ func (m *Memory) storeFence(f Fence) {
 	}
 }
 
+// longestCopy bounds one copy or comparison. Those cannot be preempted, so a long
+// one would hold up the collector, and with it a writer in the same process.
+const longestCopy = 1 << 20
+
+// copyLong recurses, since a goroutine yields on request at a call.
+func copyLong(dst, src []byte) {
+	if len(src) <= longestCopy {
+		copy(dst, src)
+		return
+	}
+	half := len(src) / 2 &^ (line - 1)
+	copyLong(dst, src[:half])
+	copyLong(dst[half:], src[half:])
+}
+
 // Read copies bytes out, in no particular order.
 func (m *Memory) Read(dst []byte, offset int) {
-	if m.bus == nil {
+	if m.bus == nil && len(dst) <= longestCopy {
 		copy(dst, m.bytes[offset:])
 	} else {
-		m.readWords(dst, offset)
+		m.readInParts(dst, offset)
 	}
 }
 
-func (m *Memory) readWords(dst []byte, offset int) {
+func (m *Memory) readInParts(dst []byte, offset int) {
+	if m.bus == nil {
+		copyLong(dst, m.bytes[offset:][:len(dst)])
+		return
+	}
 	var b [word]byte
 	for len(dst) > 0 {
 		binary.LittleEndian.PutUint64(b[:], m.bus.Load(offset&^(word-1)))
@@ -121,14 +140,18 @@ func (m *Memory) readWords(dst []byte, offset int) {
 
 // Write copies bytes in, in no particular order. Only the one writer may call it.
 func (m *Memory) Write(offset int, src []byte) {
-	if m.bus == nil {
+	if m.bus == nil && len(src) <= longestCopy {
 		copy(m.bytes[offset:], src)
 	} else {
-		m.writeWords(offset, src)
+		m.writeInParts(offset, src)
 	}
 }
 
-func (m *Memory) writeWords(offset int, src []byte) {
+func (m *Memory) writeInParts(offset int, src []byte) {
+	if m.bus == nil {
+		copyLong(m.bytes[offset:], src)
+		return
+	}
 	var b [word]byte
 	for len(src) > 0 {
 		start := offset &^ (word - 1)
@@ -144,7 +167,7 @@ func (m *Memory) writeWords(offset int, src []byte) {
 // move copies n bytes within the memory.
 func (m *Memory) move(to, from, n int) {
 	if m.bus == nil {
-		copy(m.bytes[to:], m.bytes[from:][:n])
+		m.Write(to, m.bytes[from:][:n])
 	} else {
 		m.moveWords(to, from, n)
 	}
@@ -179,7 +202,7 @@ func (m *Memory) borrowCopy(offset, n int, room *[]byte) []byte {
 
 func (m *Memory) giveBack(offset int, borrowed []byte) {
 	if m.bus != nil {
-		m.writeWords(offset, borrowed)
+		m.writeInParts(offset, borrowed)
 	}
 }
 

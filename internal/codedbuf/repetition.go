@@ -27,6 +27,10 @@ var errNoMajority = fmt.Errorf("%w: its three copies all differ", ErrCorrupt)
 
 func (b *Buffer) matches(want []byte, offset int) bool {
 	if b.mem.bus == nil {
+		if len(want) > longestCopy {
+			half := len(want) / 2
+			return b.matches(want[:half], offset) && b.matches(want[half:], offset+half)
+		}
 		return bytes.Equal(want, b.mem.bytes[offset:offset+len(want)])
 	}
 	var room [line]byte
