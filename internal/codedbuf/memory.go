@@ -7,6 +7,8 @@ import (
 	"unsafe"
 
 	"golang.org/x/sys/cpu"
+
+	"github.com/evariste/evariste/internal/platform"
 )
 
 // A Bus is simulated memory, in aligned little-endian words of 8 bytes.
@@ -67,6 +69,11 @@ func wordAt(b []byte, offset int) *uint64 { return (*uint64)(unsafe.Pointer(&b[o
 func (m *Memory) Load(offset int) uint64 {
 	if m.bus != nil {
 		return m.bus.Load(offset)
+	}
+	if platform.Race {
+		// The detector's atomics run on the system stack, where a fault cannot be
+		// recovered. Its call before each plain load keeps the compiler in order.
+		return *wordAt(m.bytes, offset)
 	}
 	return atomic.LoadUint64((*uint64)(unsafe.Pointer(&m.bytes[offset])))
 }

@@ -10,13 +10,15 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+
+	"github.com/evariste/evariste/internal/platform"
 )
 
 // SkipUnderRace skips a test that counts allocations: under the race detector
 // more values escape, and pools drop what they are given.
 func SkipUnderRace(tb testing.TB) {
 	tb.Helper()
-	if race {
+	if platform.Race {
 		tb.Skip("allocations differ under the race detector")
 	}
 }
