@@ -65,7 +65,8 @@ func Simulated(bus Bus) *Memory { return &Memory{bus: bus} }
 
 func wordAt(b []byte, offset int) *uint64 { return (*uint64)(unsafe.Pointer(&b[offset])) }
 
-// Load returns an aligned word, whole.
+// Load returns an aligned word, whole. It and Store spell wordAt out, to stay
+// small enough to inline.
 func (m *Memory) Load(offset int) uint64 {
 	if m.bus != nil {
 		return m.bus.Load(offset)

@@ -19,9 +19,9 @@ type Writer struct {
 }
 
 // NewWriter takes over a buffer, and finishes what an earlier writer left undone:
-// the rest of a commit, or the undoing of a transaction. It reads only the side
-// that the state vouches for and writes only the other, so it can be cut short
-// and done again.
+// the rest of a commit, or the undoing of a transaction. It rebuilds one side from
+// the one that the state vouches for, which it changes only to mend a flipped
+// bit. So it can be cut short and done again.
 func NewWriter(b *Buffer) (*Writer, error) {
 	if err := b.checkSeal(); err != nil {
 		return nil, err
