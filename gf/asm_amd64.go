@@ -24,3 +24,12 @@ func combineAVX2(sum *[32]byte, entries *uint64, strip *byte, coefficients []byt
 
 //go:noescape
 func combineSSSE3(sum *[32]byte, entries *uint64, strip *byte, coefficients []byte)
+
+//go:noescape
+func hashAVX512(sum *[16]byte, powers [][16]byte, blocks []byte)
+
+//go:noescape
+func hashAVX2(sum *[16]byte, powers [][16]byte, blocks []byte)
+
+//go:noescape
+func hashSSE(sum *[16]byte, powers [][16]byte, blocks []byte)

@@ -4882,3 +4882,224 @@ done:
 	PXOR  X3, X2
 	MOVOU X2, 16(DI)
 	RET
+
+// func hashAVX512(sum *[16]byte, powers [][16]byte, blocks []byte)
+// Requires: AVX, AVX2, AVX512F, CMOV, VPCLMULQDQ
+TEXT ·hashAVX512(SB), NOSPLIT, $0-56
+	MOVQ         sum+0(FP), DI
+	MOVQ         powers_base+8(FP), R8
+	MOVQ         powers_len+16(FP), AX
+	MOVQ         blocks_base+32(FP), SI
+	MOVQ         blocks_len+40(FP), R12
+	SHLQ         $0x04, AX
+	ADDQ         AX, R8
+	MOVQ         $0xc200000000000000, AX
+	VMOVQ        AX, X8
+	VPBROADCASTQ X8, Z8
+	VMOVDQU      (DI), X0
+
+batch:
+	MOVL      $0x00000200, R9
+	CMPQ      R12, R9
+	CMOVQLT   R12, R9
+	ADDQ      R9, SI
+	NEGQ      R9
+	VMOVDQU64 (SI)(R9*1), Z4
+	VPXORD    Z4, Z0, Z0
+	VPXORD    Z1, Z1, Z1
+	VPXORD    Z2, Z2, Z2
+	VPXORD    Z3, Z3, Z3
+	MOVQ      R9, CX
+	ADDQ      $0x40, CX
+	JZ        first
+
+loop:
+	VMOVDQU64  (SI)(CX*1), Z4
+	VMOVDQU64  (R8)(CX*1), Z5
+	VPCLMULQDQ $0x00, Z4, Z5, Z6
+	VPXORD     Z6, Z1, Z1
+	VPCLMULQDQ $0x01, Z4, Z5, Z6
+	VPCLMULQDQ $0x10, Z4, Z5, Z7
+	VPXORD     Z7, Z6, Z6
+	VPXORD     Z6, Z2, Z2
+	VPCLMULQDQ $0x11, Z4, Z5, Z6
+	VPXORD     Z6, Z3, Z3
+	ADDQ       $0x40, CX
+	JNZ        loop
+
+first:
+	VMOVDQU64     (R8)(R9*1), Z5
+	VPCLMULQDQ    $0x00, Z0, Z5, Z6
+	VPXORD        Z6, Z1, Z1
+	VPCLMULQDQ    $0x01, Z0, Z5, Z6
+	VPCLMULQDQ    $0x10, Z0, Z5, Z7
+	VPXORD        Z7, Z6, Z6
+	VPXORD        Z6, Z2, Z2
+	VPCLMULQDQ    $0x11, Z0, Z5, Z6
+	VPXORD        Z6, Z3, Z3
+	VPCLMULQDQ    $0x00, Z1, Z8, Z6
+	VPSHUFD       $0x4e, Z1, Z1
+	VPXORD        Z1, Z2, Z2
+	VPXORD        Z6, Z2, Z2
+	VPCLMULQDQ    $0x00, Z2, Z8, Z6
+	VPSHUFD       $0x4e, Z2, Z2
+	VPXORD        Z2, Z3, Z3
+	VPXORD        Z6, Z3, Z3
+	VMOVDQU64     Z3, Z0
+	VEXTRACTI64X4 $0x01, Z0, Y1
+	VPXOR         Y1, Y0, Y0
+	VEXTRACTI128  $0x01, Y0, X1
+	VPXOR         X1, X0, X0
+	ADDQ          R9, R12
+	JNZ           batch
+	VMOVDQU       X0, (DI)
+	VZEROUPPER
+	RET
+
+// func hashAVX2(sum *[16]byte, powers [][16]byte, blocks []byte)
+// Requires: AVX, AVX2, CMOV, VPCLMULQDQ
+TEXT ·hashAVX2(SB), NOSPLIT, $0-56
+	MOVQ         sum+0(FP), DI
+	MOVQ         powers_base+8(FP), R8
+	MOVQ         powers_len+16(FP), AX
+	MOVQ         blocks_base+32(FP), SI
+	MOVQ         blocks_len+40(FP), R12
+	SHLQ         $0x04, AX
+	ADDQ         AX, R8
+	MOVQ         $0xc200000000000000, AX
+	VMOVQ        AX, X8
+	VPBROADCASTQ X8, Y8
+	VMOVDQU      (DI), X0
+
+batch:
+	MOVL    $0x00000200, R9
+	CMPQ    R12, R9
+	CMOVQLT R12, R9
+	ADDQ    R9, SI
+	NEGQ    R9
+	VMOVDQU (SI)(R9*1), Y4
+	VPXOR   Y4, Y0, Y0
+	VPXOR   Y1, Y1, Y1
+	VPXOR   Y2, Y2, Y2
+	VPXOR   Y3, Y3, Y3
+	MOVQ    R9, CX
+	ADDQ    $0x20, CX
+	JZ      first
+
+loop:
+	VMOVDQU    (SI)(CX*1), Y4
+	VMOVDQU    (R8)(CX*1), Y5
+	VPCLMULQDQ $0x00, Y4, Y5, Y6
+	VPXOR      Y6, Y1, Y1
+	VPCLMULQDQ $0x01, Y4, Y5, Y6
+	VPCLMULQDQ $0x10, Y4, Y5, Y7
+	VPXOR      Y7, Y6, Y6
+	VPXOR      Y6, Y2, Y2
+	VPCLMULQDQ $0x11, Y4, Y5, Y6
+	VPXOR      Y6, Y3, Y3
+	ADDQ       $0x20, CX
+	JNZ        loop
+
+first:
+	VMOVDQU      (R8)(R9*1), Y5
+	VPCLMULQDQ   $0x00, Y0, Y5, Y6
+	VPXOR        Y6, Y1, Y1
+	VPCLMULQDQ   $0x01, Y0, Y5, Y6
+	VPCLMULQDQ   $0x10, Y0, Y5, Y7
+	VPXOR        Y7, Y6, Y6
+	VPXOR        Y6, Y2, Y2
+	VPCLMULQDQ   $0x11, Y0, Y5, Y6
+	VPXOR        Y6, Y3, Y3
+	VPCLMULQDQ   $0x00, Y1, Y8, Y6
+	VPSHUFD      $0x4e, Y1, Y1
+	VPXOR        Y1, Y2, Y2
+	VPXOR        Y6, Y2, Y2
+	VPCLMULQDQ   $0x00, Y2, Y8, Y6
+	VPSHUFD      $0x4e, Y2, Y2
+	VPXOR        Y2, Y3, Y3
+	VPXOR        Y6, Y3, Y3
+	VMOVDQU      Y3, Y0
+	VEXTRACTI128 $0x01, Y0, X1
+	VPXOR        X1, X0, X0
+	ADDQ         R9, R12
+	JNZ          batch
+	VMOVDQU      X0, (DI)
+	VZEROUPPER
+	RET
+
+// func hashSSE(sum *[16]byte, powers [][16]byte, blocks []byte)
+// Requires: CMOV, PCLMULQDQ, SSE2
+TEXT ·hashSSE(SB), NOSPLIT, $0-56
+	MOVQ  sum+0(FP), DI
+	MOVQ  powers_base+8(FP), R8
+	MOVQ  powers_len+16(FP), AX
+	MOVQ  blocks_base+32(FP), SI
+	MOVQ  blocks_len+40(FP), R12
+	SHLQ  $0x04, AX
+	ADDQ  AX, R8
+	MOVQ  $0xc200000000000000, AX
+	MOVQ  AX, X8
+	MOVOU (DI), X0
+
+batch:
+	MOVL    $0x00000200, R9
+	CMPQ    R12, R9
+	CMOVQLT R12, R9
+	ADDQ    R9, SI
+	NEGQ    R9
+	MOVOU   (SI)(R9*1), X4
+	PXOR    X4, X0
+	PXOR    X1, X1
+	PXOR    X2, X2
+	PXOR    X3, X3
+	MOVQ    R9, CX
+	ADDQ    $0x10, CX
+	JZ      first
+
+loop:
+	MOVOU     (SI)(CX*1), X4
+	MOVOU     (R8)(CX*1), X5
+	MOVO      X5, X6
+	PCLMULQDQ $0x00, X4, X6
+	PXOR      X6, X1
+	MOVO      X5, X6
+	PCLMULQDQ $0x01, X4, X6
+	MOVO      X5, X7
+	PCLMULQDQ $0x10, X4, X7
+	PXOR      X7, X6
+	PXOR      X6, X2
+	MOVO      X5, X6
+	PCLMULQDQ $0x11, X4, X6
+	PXOR      X6, X3
+	ADDQ      $0x10, CX
+	JNZ       loop
+
+first:
+	MOVOU     (R8)(R9*1), X5
+	MOVO      X5, X6
+	PCLMULQDQ $0x00, X0, X6
+	PXOR      X6, X1
+	MOVO      X5, X6
+	PCLMULQDQ $0x01, X0, X6
+	MOVO      X5, X7
+	PCLMULQDQ $0x10, X0, X7
+	PXOR      X7, X6
+	PXOR      X6, X2
+	MOVO      X5, X6
+	PCLMULQDQ $0x11, X0, X6
+	PXOR      X6, X3
+	MOVO      X8, X6
+	PCLMULQDQ $0x00, X1, X6
+	PSHUFD    $0x4e, X1, X1
+	PXOR      X1, X2
+	PXOR      X6, X2
+	MOVO      X8, X6
+	PCLMULQDQ $0x00, X2, X6
+	PSHUFD    $0x4e, X2, X2
+	PXOR      X2, X3
+	PXOR      X6, X3
+	MOVOU     X3, X0
+	ADDQ      R9, R12
+	JNZ       batch
+	MOVOU     X0, (DI)
+	RET

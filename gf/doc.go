@@ -4,6 +4,9 @@
 // A [Matrix] applies a few fixed coefficients to long slices. [Vectors] is the
 // converse: it applies a long run of coefficients to short fixed vectors.
 //
+// A [Hash] is a keyed polynomial hash over GF(2^128). It tells whether inputs that
+// were fixed before its key was drawn are equal. It is not a MAC and not a digest.
+//
 // # Slices
 //
 // In a field of up to 8 bits an element takes one byte. In a wider one it takes
@@ -17,9 +20,12 @@
 // and otherwise portable. Wider fields use the portable kernel. All kernels give
 // the same bytes, and each is checked against the portable one before its first use.
 //
+// A [Hash] uses carry-less multiplication where the CPU has it, on vectors no wider
+// than those of the kernel in use. It too is checked before its first use.
+//
 // The environment variable EVARISTE_KERNEL forces a kernel by name. If that
-// kernel cannot be used, [New] returns [ErrKernel]. The build tag purego leaves
-// out all assembly.
+// kernel cannot be used, [New] and [NewHash] return [ErrKernel]. The build tag
+// purego leaves out all assembly.
 //
 // Nothing here runs in constant time, so it is not for secrets.
 package gf

@@ -1,6 +1,7 @@
 package gf_test
 
 import (
+	"crypto/rand"
 	"fmt"
 	"log"
 
@@ -48,4 +49,25 @@ func ExampleMatrix() {
 	// Output:
 	// [[1 8] [7 32]]
 	// 1 <nil>
+}
+
+// Two copies are compared by their sums, under a key drawn after both are fixed.
+func ExampleHash() {
+	ours, theirs := []byte("attack at dawn"), []byte("attack at dusk")
+
+	var key [gf.HashSize]byte
+	if _, err := rand.Read(key[:]); err != nil {
+		log.Fatal(err)
+	}
+	h, err := gf.NewHash(key)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(h.Sum(ours) == h.Sum(theirs))
+
+	copy(theirs, ours)
+	fmt.Println(h.Sum(ours) == h.Sum(theirs))
+	// Output:
+	// false
+	// true
 }

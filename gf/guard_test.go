@@ -54,3 +54,19 @@ func TestNothingOutsideTheSlicesIsTouched(t *testing.T) {
 		}
 	})
 }
+
+func TestHashReadsNothingOutsideItsInput(t *testing.T) {
+	page, twin := guardedPage(t), newHash(seededKey(), portableHash)
+	copy(page, randomBytes(seeded(), len(page)))
+	eachHashKernel(t, func(t *testing.T, k *hashKernel) {
+		h := newHash(seededKey(), k)
+		for size := range 2*hashBatch + 3*mostHashVector {
+			for _, start := range []int{0, len(page) - size} {
+				data := page[start : start+size]
+				if got, want := h.Sum(data), twin.Sum(slices.Clone(data)); got != want {
+					t.Fatalf("%d bytes at %d: got %x, want %x", size, start, got, want)
+				}
+			}
+		}
+	})
+}

@@ -14,16 +14,37 @@ const HashSize = 16
 // It is not a MAC and not a digest. Whoever knows the key can make collisions, and
 // the sum of a known input gives the key away.
 type Hash struct {
-	table *hashTable
+	kernel *hashKernel
+	table  *hashTable // for the portable kernel only
+	// For the others, the key's powers under POLYVAL's product, falling to the key itself.
+	powers [hashBatch / HashSize][HashSize]byte
 }
 
 // NewHash prepares a key. It fails only as [New] does, with [ErrKernel], if
 // EVARISTE_KERNEL names a kernel that cannot be used.
 func NewHash(key [HashSize]byte) (*Hash, error) {
-	if _, err := chosenKernel(); err != nil {
+	k, err := chosenHashKernel()
+	if err != nil {
 		return nil, err
 	}
-	return &Hash{table: newHashTable(key)}, nil
+	return newHash(key, k), nil
+}
+
+func newHash(key [HashSize]byte, k *hashKernel) *Hash {
+	h := &Hash{kernel: k}
+	if k == portableHash {
+		h.table = newHashTable(key)
+		return h
+	}
+	// Hashing one block multiplies it by the last of the powers given. Each power is
+	// made from its two halves, so that few products have to wait for another.
+	const n = len(h.powers)
+	h.powers[n-1] = key
+	for i := range n - 1 {
+		a, b := 1+i/2, 1+(i+1)/2 // the exponents, which add up to i+2
+		hashAssembly(HashSize, &h.powers[n-a-b], h.powers[:n-a+1], h.powers[n-b][:])
+	}
+	return h
 }
 
 // Sum returns POLYVAL, as RFC 8452 defines it, of data padded with zeros to whole
@@ -31,12 +52,28 @@ func NewHash(key [HashSize]byte) (*Hash, error) {
 // any length and alignment, and does not allocate.
 func (h *Hash) Sum(data []byte) [HashSize]byte {
 	var sum [HashSize]byte
-	whole := len(data) &^ (HashSize - 1)
-	h.table.absorb(&sum, data[:whole])
+	whole := len(data) &^ (h.kernel.vector - 1)
+	h.absorb(&sum, data[:whole])
 
-	var tail [2 * HashSize]byte
+	var tail [mostHashVector + HashSize]byte
 	padded := ceilDiv(copy(tail[:], data[whole:]), HashSize) * HashSize
 	binary.LittleEndian.PutUint64(tail[padded:], uint64(len(data)))
-	h.table.absorb(&sum, tail[:padded+HashSize])
+	h.absorb(&sum, tail[:padded+HashSize])
 	return sum
+}
+
+// absorb sets sum to (sum + block) * key / x^128 for each of the whole blocks in turn.
+func (h *Hash) absorb(sum *[HashSize]byte, blocks []byte) {
+	if h.kernel == portableHash {
+		h.table.absorb(sum, blocks)
+		return
+	}
+	for vector := h.kernel.vector; len(blocks) >= HashSize; {
+		if len(blocks) < vector {
+			vector = HashSize
+		}
+		n := min(len(blocks), hashRun) &^ (vector - 1)
+		hashCall(vector, sum, h.powers[:], blocks[:n])
+		blocks = blocks[n:]
+	}
 }

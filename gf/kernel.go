@@ -42,6 +42,7 @@ type kernel struct {
 	maxRows  int // the most outputs in a call
 	minBytes int // the shortest range in a call
 	speed    int // products per nanosecond, roughly; it sizes blocks and threads
+	vector   int // bytes in its registers, or 0 without assembly; no hash kernel is wider
 }
 
 // Bounds over all kernels, for scratch space on the stack.
@@ -111,9 +112,11 @@ func (k *kernel) usable() error {
 	return err
 }
 
-func (k *kernel) supported() error {
+func (k *kernel) supported() error { return cpuHas(k.needs) }
+
+func cpuHas(needs []cpuid.FeatureID) error {
 	var missing []string
-	for _, feature := range k.needs {
+	for _, feature := range needs {
 		if !cpuid.CPU.Has(feature) {
 			missing = append(missing, feature.String())
 		}

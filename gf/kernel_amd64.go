@@ -9,22 +9,22 @@ var assemblyKernels = []*kernel{
 	{
 		name: "avx512-gfni", routine: routineAVX512GFNI,
 		needs: []cpuid.FeatureID{cpuid.AVX512F, cpuid.AVX512BW, cpuid.GFNI, cpuid.BMI2, cpuid.AVX2},
-		form:  affine, maxBits: 8, maxRows: 10, minBytes: 1, speed: 256,
+		form:  affine, maxBits: 8, maxRows: 10, minBytes: 1, speed: 256, vector: 64,
 	},
 	{
 		name: "avx2-gfni", routine: routineAVX2GFNI,
 		needs: []cpuid.FeatureID{cpuid.AVX2, cpuid.GFNI},
-		form:  affine, maxBits: 8, maxRows: 6, minBytes: 32, speed: 128,
+		form:  affine, maxBits: 8, maxRows: 6, minBytes: 32, speed: 128, vector: 32,
 	},
 	{
 		name: "avx2", routine: routineAVX2,
 		needs: []cpuid.FeatureID{cpuid.AVX2, cpuid.SSSE3},
-		form:  nibbles, maxBits: 8, maxRows: 5, minBytes: 16, speed: 64,
+		form:  nibbles, maxBits: 8, maxRows: 5, minBytes: 16, speed: 64, vector: 32,
 	},
 	{
 		name: "ssse3", routine: routineSSSE3,
 		needs: []cpuid.FeatureID{cpuid.SSSE3},
-		form:  nibbles, maxBits: 8, maxRows: 5, minBytes: 16, speed: 32,
+		form:  nibbles, maxBits: 8, maxRows: 5, minBytes: 16, speed: 32, vector: 16,
 	},
 }
 
@@ -49,5 +49,22 @@ func combineAssembly(r routine, sum *[stripBytes]byte, entries *uint64, strip *b
 		combineAVX2(sum, entries, strip, coefficients)
 	default:
 		combineSSSE3(sum, entries, strip, coefficients)
+	}
+}
+
+var assemblyHashKernels = []*hashKernel{
+	{name: "avx512-clmul", vector: 64, needs: []cpuid.FeatureID{cpuid.CLMUL, cpuid.VPCLMULQDQ, cpuid.AVX2, cpuid.AVX512F}},
+	{name: "avx2-clmul", vector: 32, needs: []cpuid.FeatureID{cpuid.CLMUL, cpuid.VPCLMULQDQ, cpuid.AVX2}},
+	{name: "clmul", vector: 16, needs: []cpuid.FeatureID{cpuid.CLMUL}},
+}
+
+func hashAssembly(vector int, sum *[HashSize]byte, powers [][HashSize]byte, blocks []byte) {
+	switch vector {
+	case 64:
+		hashAVX512(sum, powers, blocks)
+	case 32:
+		hashAVX2(sum, powers, blocks)
+	default:
+		hashSSE(sum, powers, blocks)
 	}
 }

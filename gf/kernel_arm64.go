@@ -2,9 +2,11 @@
 
 package gf
 
+import "github.com/klauspost/cpuid/v2"
+
 // NEON needs no feature test: Go itself requires it on arm64.
 var assemblyKernels = []*kernel{
-	{name: "neon", routine: routineNEON, form: nibbles, maxBits: 8, maxRows: 8, minBytes: 16, speed: 32},
+	{name: "neon", routine: routineNEON, form: nibbles, maxBits: 8, maxRows: 8, minBytes: 16, speed: 32, vector: 16},
 }
 
 //go:noescape
@@ -19,4 +21,16 @@ func combineNEON(sum *[stripBytes]byte, entries *uint64, strip *byte, coefficien
 
 func combineAssembly(_ routine, sum *[stripBytes]byte, entries *uint64, strip *byte, coefficients []byte) {
 	combineNEON(sum, entries, strip, coefficients)
+}
+
+// PMULL on whole words belongs to the cryptographic extension, which is optional.
+var assemblyHashKernels = []*hashKernel{
+	{name: "pmull", vector: 16, needs: []cpuid.FeatureID{cpuid.PMULL}},
+}
+
+//go:noescape
+func hashPMULL(sum *[HashSize]byte, powers [][HashSize]byte, blocks []byte)
+
+func hashAssembly(_ int, sum *[HashSize]byte, powers [][HashSize]byte, blocks []byte) {
+	hashPMULL(sum, powers, blocks)
 }

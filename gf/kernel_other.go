@@ -11,3 +11,9 @@ func callAssembly(routine, *uint64, int, [][]byte, [][]byte, int, int, int) int 
 func combineAssembly(routine, *[stripBytes]byte, *uint64, *byte, []byte) {
 	panic("gf: this build has no assembly")
 }
+
+var assemblyHashKernels []*hashKernel
+
+func hashAssembly(int, *[HashSize]byte, [][HashSize]byte, []byte) {
+	panic("gf: this build has no assembly")
+}

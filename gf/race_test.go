@@ -17,17 +17,22 @@ func TestRaceDetectorSeesTheKernels(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		operands := map[string][]byte{"dst": make([]byte, 256), "src": make([]byte, 256)}
+		h, err := NewHash(seededKey())
+		if err != nil {
+			t.Fatal(err)
+		}
+		operands := map[string][]byte{"dst": make([]byte, 256), "src": make([]byte, 256), "hashed": make([]byte, 256)}
 		done := make(chan struct{})
 		go func() {
 			operands[operand][200] = 1
 			close(done)
 		}()
 		f.MulSlice(operands["dst"], operands["src"], 7)
+		h.Sum(operands["hashed"])
 		<-done
 		return
 	}
-	for _, operand := range []string{"dst", "src"} {
+	for _, operand := range []string{"dst", "src", "hashed"} {
 		child := exec.CommandContext(t.Context(), os.Args[0], "-test.run=^"+t.Name()+"$")
 		child.Env = append(os.Environ(), variable+"="+operand)
 		if out, _ := child.CombinedOutput(); !strings.Contains(string(out), "DATA RACE") {

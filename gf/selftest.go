@@ -59,3 +59,17 @@ func matchesPortable(f *Field) bool {
 	}
 	return sum == twinSum
 }
+
+// hashMatchesPortable runs h beside the portable hash of the same key. The lengths
+// take every size of batch, alone and after whole ones, and every kind of end.
+func hashMatchesPortable(h *Hash, key [HashSize]byte) bool {
+	twin := newHash(key, portableHash)
+	data := make([]byte, 2*hashBatch+2*mostHashVector)
+	_, _ = rand.NewChaCha8([32]byte{}).Read(data) // it cannot fail
+	for n := 0; n <= len(data); n += HashSize - 1 {
+		if h.Sum(data[:n]) != twin.Sum(data[:n]) {
+			return false
+		}
+	}
+	return true
+}

@@ -117,3 +117,36 @@ func (w vector) lookUp(table, index, to reg.VecPhysical) {
 	}
 	PSHUFB(index, to)
 }
+
+// carryless multiplies, in each 16-byte lane, word i of x by word j of y.
+func (w vector) carryless(x Op, i uint64, y Op, j uint64, to Op) {
+	words := Imm(i<<4 | j)
+	if w == xmm {
+		MOVO(y, to)
+		PCLMULQDQ(words, x, to)
+	} else {
+		VPCLMULQDQ(words, x, y, to)
+	}
+}
+
+// swapWords exchanges the two words of each 16-byte lane.
+func (w vector) swapWords(x Op) {
+	if w == xmm {
+		PSHUFD(Imm(0x4e), x, x)
+	} else {
+		VPSHUFD(Imm(0x4e), x, x)
+	}
+}
+
+// addLanes sets the first 16-byte lane of register n to the sum of all its lanes,
+// and clears the others. It overwrites register scratch.
+func (w vector) addLanes(n, scratch int) {
+	if w == zmm {
+		VEXTRACTI64X4(Imm(1), zmm.reg(n), ymm.reg(scratch))
+		ymm.xor(ymm.reg(scratch), ymm.reg(n))
+	}
+	if w != xmm {
+		VEXTRACTI128(Imm(1), ymm.reg(n), xmm.reg(scratch))
+		VPXOR(xmm.reg(scratch), xmm.reg(n), xmm.reg(n))
+	}
+}

@@ -102,6 +102,7 @@ func neon() []byte {
 
 	w.ins("done:; MOVD R7, R6; return:; MOVD R6, ret+88(FP); RET")
 	w.combiner()
+	w.hasher()
 	return w.Bytes()
 }
 

@@ -8,6 +8,17 @@
 // code is laid out as a ladder, with an exit after each rung that can be the
 // last. The exits predict perfectly, so one tile does the work of several
 // specialised functions.
+//
+// A hash kernel has the contract of gf's hashCall. It takes a batch of n blocks
+// at a time, and with h[i] for the i-th power of the key it computes
+//
+//	sum = ((sum + block[0])*h[n] + block[1]*h[n-1] + ... + block[n-1]*h[1]) / x^128
+//
+// The products are added up unreduced, as low + middle*x^64 + high*x^128. The
+// first comes last, since it alone has to wait for the batch before. Two divisions
+// by x^64, each as in gf's residue.overX64, then reduce the total:
+//
+//	sum = (low/x^64 + middle)/x^64 + high
 package main
 
 import (
@@ -29,10 +40,15 @@ const (
 const (
 	signature        = "func(table *uint64, stride int, dst, src [][]byte, lo, hi, op int) int"
 	combineSignature = "func(sum *[32]byte, entries *uint64, strip *byte, coefficients []byte)"
+	hashSignature    = "func(sum *[16]byte, powers [][16]byte, blocks []byte)"
 
-	stripBytes  = 32 // as in gf
-	sliceHeader = 24 // bytes from one element of a [][]byte to the next
+	hashBatch   = 512 // as in gf
+	stripBytes  = 32  // as in gf
+	sliceHeader = 24  // bytes from one element of a [][]byte to the next
 )
+
+// foldTerms is x^63 + x^62 + x^57, the multiplier in a division by x^64.
+const foldTerms uint64 = 0xc2 << 56
 
 // A tile keeps vecs vectors for each of minRows to maxRows outputs in registers.
 type tile struct {
@@ -53,6 +69,9 @@ func main() {
 	}
 	for _, c := range combiners {
 		c.emit(constants)
+	}
+	for _, h := range hashers {
+		h.emit()
 	}
 	build.Generate()
 

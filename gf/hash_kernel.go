@@ -1,0 +1,55 @@
+package gf
+
+import (
+	"sync"
+
+	"github.com/klauspost/cpuid/v2"
+)
+
+const (
+	// hashBatch bytes share one reduction. The assembly knows this number.
+	hashBatch = 512
+	// hashRun is the most bytes in a kernel call.
+	hashRun = 64 * hashBatch
+	// mostHashVector bounds the kernels' vectors, for scratch space on the stack.
+	mostHashVector = 64
+)
+
+// A hashKernel is one implementation of Hash.absorb.
+type hashKernel struct {
+	name   string
+	needs  []cpuid.FeatureID // with those of the one-block kernel, which takes short ends
+	vector int               // bytes in a step; it selects the assembly
+}
+
+var portableHash = &hashKernel{name: "portable", vector: HashSize}
+
+// hashCall absorbs blocks, which is one or more whole vectors, into sum. It reads
+// a power for each block of a batch, from the end of powers. Like Field.call, it
+// checks nothing and is a point of preemption.
+//
+//go:noinline
+func hashCall(vector int, sum *[HashSize]byte, powers [][HashSize]byte, blocks []byte) {
+	raceRead(blocks)
+	hashAssembly(vector, sum, powers, blocks)
+}
+
+var chosenHashKernel = sync.OnceValues(func() (*hashKernel, error) {
+	k, err := chosenKernel()
+	if err != nil {
+		return nil, err
+	}
+	return chooseHash(assemblyHashKernels, k), nil
+})
+
+// chooseHash returns the first usable candidate that is no wider than the matrix
+// kernel, or else the portable one.
+func chooseHash(candidates []*hashKernel, matrix *kernel) *hashKernel {
+	key := [HashSize]byte([]byte("self-test's key\xff"))
+	for _, k := range candidates {
+		if k.vector <= matrix.vector && cpuHas(k.needs) == nil && hashMatchesPortable(newHash(key, k), key) {
+			return k
+		}
+	}
+	return portableHash
+}
