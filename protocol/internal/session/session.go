@@ -1,0 +1,100 @@
+// Package session is what consensus and broadcast have in common: their limits, the
+// diagnosis graph that they keep between calls, their alarms, and their results.
+package session
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"log/slog"
+
+	"github.com/evariste/evariste/protocol"
+	"github.com/evariste/evariste/protocol/internal/link"
+	"github.com/evariste/evariste/protocol/internal/short"
+	"github.com/evariste/evariste/protocol/internal/trust"
+)
+
+// Settings are those that both protocols take, with the defaults filled in.
+type Settings struct {
+	N, T       int
+	MaxSize    int
+	Generation int // 0 for the paper's formula
+}
+
+// NewSettings checks a configuration for n nodes.
+func NewSettings(n, faults, maxSize, generation int) (Settings, error) {
+	if err := link.CheckSize(n); err != nil {
+		return Settings{}, err
+	}
+	t, err := link.Faults(n, faults)
+	switch {
+	case maxSize < 0 || maxSize > protocol.MaxValue:
+		err = fmt.Errorf("%w: a maximum size of %d bytes, want at most %d", protocol.ErrConfig, maxSize, protocol.MaxValue)
+	case generation < 0:
+		err = fmt.Errorf("%w: a generation of %d bytes", protocol.ErrConfig, generation)
+	}
+	return Settings{n, t, cmp.Or(maxSize, protocol.MaxValue), generation}, err
+}
+
+// CheckLength refuses a value of the caller's own.
+func (s Settings) CheckLength(length int) error {
+	switch {
+	case length < 0:
+		return fmt.Errorf("%w: a length of %d", protocol.ErrConfig, length)
+	case length > s.MaxSize:
+		return fmt.Errorf("%w: a value of %d bytes, and the maximum is %d", protocol.ErrTooLarge, length, s.MaxSize)
+	}
+	return nil
+}
+
+// MostDiagnoses is the papers' bound. Each diagnosis costs a faulty node an edge, and
+// one that has lost t+1 is isolated.
+func (s Settings) MostDiagnoses() int { return s.T * (s.T + 1) }
+
+// Extras returns the bits that are broadcast beyond what the papers count: so many
+// lengths, the generation of each alarm, and the padding of flags to whole bytes.
+func (s Settings) Extras(lengths int) float64 {
+	return float64((lengths+s.MostDiagnoses()*s.N)*short.NumberBits + 8*s.N)
+}
+
+// A Session is one node's state over a run of calls.
+type Session struct {
+	Settings
+	Graph *trust.Graph
+
+	net    protocol.Network
+	log    *slog.Logger
+	failed error
+}
+
+// New starts with all nodes trusting each other. The logger may be nil.
+func New(net protocol.Network, s Settings, log *slog.Logger) *Session {
+	if log == nil {
+		log = slog.New(slog.DiscardHandler)
+	}
+	return &Session{Settings: s, Graph: trust.New(s.N), net: net, log: log.With("node", net.Self())}
+}
+
+// Run runs one call. body returns nil for no value. A call that fails part way
+// leaves this node out of step with the others, so all later ones fail too.
+func (s *Session) Run(ctx context.Context, body func(*Call) (value []byte)) (protocol.Result, error) {
+	if s.failed != nil {
+		return protocol.Result{}, fmt.Errorf("an earlier call failed: %w", s.failed)
+	}
+	if err := ctx.Err(); err != nil {
+		return protocol.Result{}, err
+	}
+	c := &Call{Session: s, Conn: link.Open(ctx, s.net), ctx: ctx}
+	c.Step.Graph = s.Graph
+	value := body(c)
+	if s.failed = c.Err(); s.failed != nil {
+		return protocol.Result{}, s.failed
+	}
+	c.Log(slog.LevelDebug, "finished", slog.Bool("decided", value != nil), slog.Int("length", len(value)),
+		slog.Int("rounds", c.Rounds), slog.Int64("bytes", c.Bytes))
+	return protocol.Result{
+		Value: value, Decided: value != nil,
+		Diagnoses: c.Diagnoses, Isolated: s.Graph.Isolated().List(), Disputes: s.Graph.Disputes(),
+		Rounds: c.Rounds, Bytes: c.Bytes,
+	}, nil
+}

@@ -1,0 +1,41 @@
+package protocol
+
+// A Result is the outcome of a consensus or a broadcast. All correct nodes get the
+// same one, but for Bytes.
+type Result struct {
+	// Value is the decided value, in memory of its own. It may be empty.
+	Value []byte
+	// Decided is false when the nodes agreed that there is no value.
+	Decided bool
+
+	// Diagnoses counts the times that this call had to trace misbehaviour.
+	Diagnoses int
+	// Isolated lists the nodes proved faulty so far, ascending. A faulty node that
+	// does no harm may never be.
+	Isolated []int
+	// Disputes lists the other pairs of nodes that no longer trust each other, the
+	// lower id first. At least one of each pair is faulty.
+	Disputes [][2]int
+
+	// Rounds counts this call's exchanges.
+	Rounds int
+	// Bytes counts what this node sent in them.
+	Bytes int64
+}
+
+// A Formula is what a protocol's paper says that a value of some length costs, over
+// all nodes together.
+type Formula struct {
+	// PerByte is the leading term: the bytes sent for each byte of a long value.
+	PerByte float64
+	// Bound is the most bytes sent under any adversary, if each generation is agreed
+	// on by itself. It includes what the papers leave out: agreeing on the length,
+	// naming the generation of an alarm, and padding flags to whole bytes.
+	Bound float64
+	// Resent is the most that a broadcast can add to Bound. It sends many generations
+	// at a time, and sends those behind a diagnosis again. For a long value that is
+	// three eighths of the leading term.
+	Resent float64
+	// Generation is the bytes of the value in one generation.
+	Generation int
+}
