@@ -15,13 +15,10 @@ import (
 	"gonum.org/v1/plot/vg/vgimg"
 )
 
-var figurePath = flag.String("figure", "", "PNG `file` for the distributions of BenchmarkLatencySwap")
+var figurePath = flag.String("figure", "", "PNG `file` for the figure of the one benchmark that is run")
 
-// drawFigure plots sorted latencies against their percentile, a panel for each operation.
-func drawFigure(b *testing.B, panels []named[[]named[latencies]]) {
-	if *figurePath == "" {
-		return
-	}
+// drawLatencies plots sorted latencies against their percentile, a panel for each operation.
+func drawLatencies(b *testing.B, panels []named[[]named[latencies]]) {
 	var plots []*plot.Plot
 	for _, panel := range panels {
 		p := plot.New()
@@ -37,19 +34,30 @@ func drawFigure(b *testing.B, panels []named[[]named[latencies]]) {
 				at := (1 - math.Pow(10, -nines)) * float64(len(series.impl))
 				points = append(points, plotter.XY{X: nines, Y: max(series.impl[int(at)], 1)})
 			}
-			line, err := plotter.NewLine(points)
-			if err != nil {
-				b.Fatal(err)
-			}
-			line.Color, line.Dashes, line.Width = plotutil.DarkColors[i], plotutil.Dashes(i), 1.5
-			p.Add(line)
-			if len(plots) == 1 {
+			if line := addLine(b, p, points, i, i); len(plots) == 1 {
 				p.Legend.Add(series.name, line)
 			}
 		}
 		plots = append(plots, p)
 	}
+	saveFigure(b, plots)
+}
 
+func addLine(b *testing.B, p *plot.Plot, points plotter.XYs, colour, dashes int) *plotter.Line {
+	line, err := plotter.NewLine(points)
+	if err != nil {
+		b.Fatal(err)
+	}
+	line.Color, line.Dashes, line.Width = plotutil.DarkColors[colour], plotutil.Dashes(dashes), 1.5
+	p.Add(line)
+	return line
+}
+
+// saveFigure puts the plots side by side in the file that -figure names, if any.
+func saveFigure(b *testing.B, plots []*plot.Plot) {
+	if *figurePath == "" {
+		return
+	}
 	image := vgimg.New(10*vg.Inch, 4*vg.Inch)
 	tiles := draw.Tiles{Rows: 1, Cols: len(plots), PadX: vg.Inch / 3, PadTop: 8, PadBottom: 8, PadLeft: 8, PadRight: 8}
 	for i, canvas := range plot.Align([][]*plot.Plot{plots}, tiles, draw.New(image))[0] {

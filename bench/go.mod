@@ -3,6 +3,7 @@ module github.com/evariste/evariste/bench
 go 1.26.0
 
 require (
+	github.com/google/pprof v0.0.0-20261207092506-5fc685c84086
 	github.com/klauspost/reedsolomon v1.14.2
 	github.com/puzpuzpuz/xsync/v4 v4.5.1
 	github.com/evariste/evariste v0.0.0

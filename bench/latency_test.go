@@ -110,5 +110,5 @@ func BenchmarkLatencySwap(b *testing.B) {
 			reads, writes = append(reads, named[latencies]{a.name, times[0]}), append(writes, named[latencies]{a.name, times[1]})
 		})
 	}
-	drawFigure(b, []named[[]named[latencies]]{{"read all 4 KiB", reads}, {"swap two elements", writes}})
+	drawLatencies(b, []named[[]named[latencies]]{{"read all 4 KiB", reads}, {"swap two elements", writes}})
 }

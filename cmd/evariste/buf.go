@@ -32,19 +32,13 @@ func bufCreateCommand() *cobra.Command {
 	cmd.Flags().IntVar(&cfg.MaxEdits, "max-edits", 8, "ecc: the 64-byte blocks that a transaction may always change")
 	cmd.Flags().BoolVar(&cfg.Wake, "wake", false, "wake watchers at each commit, in place of polling")
 	_ = cmd.MarkFlagRequired("size") // it fails only for a flag that does not exist
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		err := action(func(*cobra.Command, []string) error {
-			w, err := concbuf.Create(args[0], cfg)
-			if err != nil {
-				return err
-			}
-			return w.Close()
-		})(cmd, args)
-		if errors.Is(err, concbuf.ErrConfig) {
-			return errors.Unwrap(err) // wrong usage
+	cmd.RunE = action(func(_ *cobra.Command, args []string) error {
+		w, err := concbuf.Create(args[0], cfg)
+		if err != nil {
+			return err
 		}
-		return err
-	}
+		return w.Close()
+	})
 	return cmd
 }
 

@@ -1,13 +1,9 @@
 package main
 
 import (
-	"context"
 	"encoding/hex"
-	"errors"
 	"fmt"
 	"io"
-	"os"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -28,14 +24,11 @@ func encodeCommand() *cobra.Command {
 	parity := cmd.Flags().IntP("parity", "m", 4, "number of parity shards, which is how many may be lost")
 	asJSON := jsonFlag(cmd)
 
-	var code *rs.Code
-	cmd.PreRunE = func(*cobra.Command, []string) (err error) {
-		if code, err = rs.New(*data, *parity); err != nil && !errors.Is(err, rs.ErrShape) {
-			return failure{err}
-		}
-		return err
-	}
 	cmd.RunE = action(func(cmd *cobra.Command, args []string) error {
+		code, err := rs.New(*data, *parity)
+		if err != nil {
+			return err
+		}
 		in, err := openInput(cmd, args[0])
 		if err != nil {
 			return err
@@ -54,27 +47,6 @@ func encodeCommand() *cobra.Command {
 		return printResult(summarize(set), *asJSON)
 	})
 	return cmd
-}
-
-// openInput opens a file such that an interrupt ends a wait on a pipe, whether
-// for its writer or for its data.
-func openInput(cmd *cobra.Command, path string) (*os.File, error) {
-	var in *os.File
-	opened := make(chan error, 1)
-	go func() {
-		var err error
-		in, err = os.Open(path)
-		opened <- err
-	}()
-	select {
-	case <-cmd.Context().Done():
-		return nil, context.Cause(cmd.Context())
-	case err := <-opened:
-		if err == nil {
-			context.AfterFunc(cmd.Context(), func() { _ = in.SetReadDeadline(time.Now()) })
-		}
-		return in, err
-	}
 }
 
 // A summary describes a set of shards.

@@ -1,5 +1,5 @@
-// Command evariste keeps a file as shard files that survive loss and damage, and
-// works with shared buffers.
+// Command evariste keeps a file as shard files that survive loss and damage, works
+// with shared buffers, and runs Byzantine agreement.
 // Run "evariste help" for its commands, or see docs/command.md.
 package main
 
@@ -16,8 +16,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/evariste/evariste/concbuf"
 	"github.com/evariste/evariste/gf"
 	"github.com/evariste/evariste/internal/shardset"
+	"github.com/evariste/evariste/protocol"
+	"github.com/evariste/evariste/rs"
 )
 
 // Exit statuses.
@@ -39,11 +42,12 @@ func main() {
 
 	root := &cobra.Command{
 		Use:           "evariste COMMAND",
-		Short:         "Reed-Solomon shards that survive loss and damage, and atomic shared buffers",
+		Short:         "Reed-Solomon shards that survive loss and damage, atomic shared buffers, and Byzantine agreement",
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(demoCommand(), infoCommand(), encodeCommand(), verifyCommand(), repairCommand(), decodeCommand(), bufCommand(), demoWriterCommand())
+	root.AddCommand(demoCommand(), infoCommand(), encodeCommand(), verifyCommand(), repairCommand(), decodeCommand(), bufCommand(),
+		simulateCommand(), demoWriterCommand())
 	root.RunE = needsCommand
 
 	cmd, err := root.ExecuteContextC(ctx)
@@ -83,12 +87,15 @@ func action(run func(cmd *cobra.Command, args []string) error) func(*cobra.Comma
 		if err == nil {
 			err = run(cmd, args)
 		}
-		if err != nil {
-			return failure{err}
+		if err == nil || slices.ContainsFunc(wrongUsage, func(target error) bool { return errors.Is(err, target) }) {
+			return err
 		}
-		return nil
+		return failure{err}
 	}
 }
+
+// wrongUsage has the libraries' errors that only a bad flag leads to.
+var wrongUsage = []error{rs.ErrShape, concbuf.ErrConfig, protocol.ErrConfig}
 
 func kernelError() error {
 	_, err := gf.New(8, 0x11d)

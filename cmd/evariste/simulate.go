@@ -1,0 +1,81 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"io"
+	"log/slog"
+	"math/rand/v2"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/evariste/evariste/internal/simulate"
+)
+
+func simulateCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "simulate [FILE]",
+		Short: "Run an agreement protocol on a simulated network with faulty nodes",
+		Long: "Run a protocol on FILE, or on 1 MiB of random bytes, among simulated nodes. Print each\n" +
+			"node's outcome, who was found out, and the cost beside the paper's formula.",
+		Args: cobra.MaximumNArgs(1),
+	}
+	var o simulate.Options
+	flags := cmd.Flags()
+	flags.StringVar(&o.Protocol, "protocol", "consensus", "one of "+strings.Join(simulate.Protocols(), ", "))
+	flags.IntVar(&o.Nodes, "nodes", 4, "number of nodes")
+	flags.IntVar(&o.Faulty, "faulty", 0, "number of faulty nodes, from node 1 on (default: the most that is tolerated)")
+	flags.StringVar(&o.Adversary, "adversary", "confess", "one of "+strings.Join(simulate.Adversaries(), ", "))
+	flags.Uint64Var(&o.Seed, "seed", 1, "decides the adversary's choices")
+	flags.IntVar(&o.Source, "source", 0, "broadcast: the node that has the value")
+	flags.IntVar(&o.Quorum, "quorum", 0, "consensus: how many inputs must match (default: all but the faults tolerated)")
+	flags.Var((*byteCount)(&o.Generation), "generation", "how much of the value a diagnosis looks at (default: the paper's formula)")
+	verbose := verboseFlag(cmd)
+	asJSON := jsonFlag(cmd)
+
+	cmd.RunE = action(func(cmd *cobra.Command, args []string) error {
+		if !flags.Changed("faulty") {
+			o.Faulty = max(o.Nodes-1, 0) / 3
+		}
+		o.Logger = verbose()
+		if err := o.Check(); err != nil {
+			return err
+		}
+		content, err := simulated(cmd, args, simulate.MaxContent(o.Nodes))
+		if err != nil {
+			return err
+		}
+		summary, err := simulate.Run(cmd.Context(), o, content)
+		if err != nil && !errors.Is(err, simulate.ErrBroken) {
+			return err
+		}
+		return cmp.Or(printResult(simulation{summary}, *asJSON), err)
+	})
+	return cmd
+}
+
+func simulated(cmd *cobra.Command, args []string, limit int) ([]byte, error) {
+	if len(args) == 1 {
+		return readInput(cmd, args[0], limit)
+	}
+	content := make([]byte, 1<<20)
+	_, err := rand.NewChaCha8([32]byte{}).Read(content)
+	return content, err
+}
+
+type simulation struct{ simulate.Summary }
+
+func (s simulation) print(w io.Writer) { s.Print(w) }
+
+// verboseFlag adds --verbose. Its result gives the logger, which is nil without it.
+func verboseFlag(cmd *cobra.Command) func() *slog.Logger {
+	verbose := cmd.Flags().BoolP("verbose", "v", false, "log each stage to standard error")
+	return func() *slog.Logger {
+		if !*verbose {
+			return nil
+		}
+		return slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: slog.LevelDebug}))
+	}
+}
