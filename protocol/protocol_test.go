@@ -184,6 +184,24 @@ func TestValuesLongerThanAFrame(t *testing.T) {
 	})
 }
 
+// Node 0's input differs only at the end, so the others' symbols match it for a frame.
+func TestAnInputThatDiffersLate(t *testing.T) {
+	if testing.Short() {
+		t.Skip("long values")
+	}
+	value := simtest.Value(3 * protocol.MaxFrame)
+	report, err := sim.Run(t.Context(), sim.Config{Nodes: 4}, func(ctx context.Context, node *sim.Node) (protocol.Result, error) {
+		if node.Self() == 0 {
+			return consensus.Agree(ctx, node, consensus.Config{}, simtest.Spoil(bytes.Clone(value), -1))
+		}
+		return consensus.Agree(ctx, node, consensus.Config{}, value)
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	simtest.Expect(t, report.Nodes[0].Value, value, "0 diagnoses, isolated [], disputes []")
+}
+
 func TestTheLargestGeneration(t *testing.T) {
 	if testing.Short() {
 		t.Skip("long values")

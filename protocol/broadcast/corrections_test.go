@@ -216,3 +216,29 @@ func TestR3R4AFeederAnswersForItsHop(t *testing.T) {
 		simtest.Expect(t, results[0], value, want)
 	}
 }
+
+func TestB1AnAlarmOfItsOwnDoesNotExcuseTheSource(t *testing.T) {
+	results := play(t, 4, broadcast.Config{}, scripts{0: func(step link.Step, to int, frame []byte) []byte {
+		if step.Kind == link.Alarm {
+			frame[0] = 1
+		}
+		return misleads(true, 1)(step, to, frame)
+	}}, 1)
+	simtest.Expect(t, results[0], nil, "1 diagnoses, isolated [0], disputes []")
+}
+
+func TestR2AnOldComplaintDoesNotExcuseAnAlarm(t *testing.T) {
+	for set := range 2 { // missing, then mismatched
+		results := play(t, 4, broadcast.Config{Randomized: true}, scripts{3: func(step link.Step, _ int, frame []byte) []byte {
+			switch step.Kind {
+			case link.Alarm:
+				frame[0] = 1
+			case link.Report:
+				frame[set] = 1 << 1
+			default:
+			}
+			return frame
+		}}, 1)
+		simtest.Expect(t, results[0], value, "2 diagnoses, isolated [3], disputes []")
+	}
+}

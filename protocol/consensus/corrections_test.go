@@ -162,18 +162,18 @@ func TestP6AnOldCutDoesNotExcuseAnAlarm(t *testing.T) {
 }
 
 func TestP7MembersMustTrustEachOther(t *testing.T) {
-	// Node 1 is misled, and 0 and 1 fall out. Then 0 claims to match all, and 1 cannot
-	// join it. Had edges to the isolated counted against a lower t, nobody would be left.
-	inputs := all(4, value)
-	inputs[1] = nil
+	// Node 0 matches node 1, and then falls out with it in the diagnosis that it causes.
+	var members nodes.Set
 	results := play(t, tens, scripts{0: func(step link.Step, to int, frame []byte) []byte {
-		if step.Kind == link.Match && len(frame) > 0 {
-			frame[0] = 0xff
+		if members = step.Members; step.Kind == link.Trust {
+			frame[0] &^= 1 << 1
 		}
-		return misleads(link.Packets, 1, 0)(step, to, frame)
-	}}, inputs, texts("a", "a", "a", "b"))
-	simtest.Expect(t, results[0], value, "1 diagnoses, isolated [], disputes [[0 1]]")
-	simtest.Expect(t, results[1], nil, "0 diagnoses, isolated [], disputes [[0 1]]")
+		return misleads(link.Packets, 6, 0)(step, to, frame)
+	}}, all(7, value))
+	simtest.Expect(t, results[0], value, "1 diagnoses, isolated [], disputes [[0 1] [0 6]]")
+	if members.Has(0) && members.Has(1) {
+		t.Errorf("the members are still %v", members.List())
+	}
 }
 
 func TestP8NoValueIsForTheWholeInputAndOneInstance(t *testing.T) {

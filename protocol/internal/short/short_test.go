@@ -175,6 +175,20 @@ func TestALongItemIsSentOncePerLink(t *testing.T) {
 	}
 }
 
+// Node 0 leaves node 3 without the item that the others settle on, and is the first to offer it another.
+func TestOneWitnessIsNotBelieved(t *testing.T) {
+	got, _, err := common(t.Context(), sim.Config{Nodes: 4, Faulty: []int{0}, Adversary: func(r *sim.Round) {
+		if r.Number() < 2 {
+			r.Send(0, 3, []byte("fake"))
+		}
+	}}, 1, bytes.Equal, func(g Group, _ *sim.Node) []byte {
+		return g.Items(link.Symbols, nodes.Of(0), func(int) int { return 4 }, []byte("real"))[0]
+	})
+	if err != nil || string(got) != "real" {
+		t.Errorf("got %q, %v", got, err)
+	}
+}
+
 func TestTooManySilentNodesIsAnError(t *testing.T) {
 	err := checkBroadcasts(t.Context(), sim.Config{Nodes: 4, Faulty: []int{1, 2}, Adversary: sim.Silence}, 1, nodes.Below(4))
 	if !errors.Is(err, protocol.ErrTooManyFaults) {
