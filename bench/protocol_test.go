@@ -110,7 +110,7 @@ func BenchmarkCostFaultFree(b *testing.B) {
 		formula := a.mustFormula(b, n, longValue)
 		b.ReportMetric(sent/longValue, "sent/byte")
 		b.ReportMetric(formula.PerByte, "leading/byte")
-		b.ReportMetric(formula.Bound/longValue, "bound/byte")
+		b.ReportMetric(formula.Paper/longValue, "bound/byte")
 		b.ReportMetric(sent/longValue/formula.PerByte, "x-leading")
 		b.ReportMetric(float64(result.Rounds), "rounds")
 	})
@@ -118,15 +118,24 @@ func BenchmarkCostFaultFree(b *testing.B) {
 
 // BenchmarkCostWorst tries every adversary, with and without the source. Striking late costs
 // more than striking early, since isolated nodes stop sending, so it tries each quarter of a run.
-// With 31 nodes it tries only the one that forces the most diagnoses.
+// With 31 nodes it tries only those that force the most diagnoses and rounds.
 func BenchmarkCostWorst(b *testing.B) {
 	value := randomValue(longValue)
 	eachAgreement(b, []int{4, 7, 10, 31}, func(b *testing.B, a agreement, n int) {
 		_, calm := a.cost(b, sim.Config{Nodes: n}, value)
 		worst, diagnoses, rounds := 0.0, 0, 0
-		for name, adversary := range sim.Adversaries() {
+		adversaries := sim.Adversaries()
+		for _, strikes := range []int{1, 2, 4, 7} {
+			// To stop short of being isolated keeps a broadcast in small windows.
+			adversaries[fmt.Sprint("stop-", strikes)] = func(r *sim.Round) {
+				if r.Number() < strikes*calm.Rounds*3/4 {
+					sim.OneEdge(r)
+				}
+			}
+		}
+		for name, adversary := range adversaries {
 			for try := range 8 {
-				if n > 10 && (name != "one-edge" || try > 0) {
+				if name == "twins" && try > 1 || n > 10 && (name != "one-edge" && name != "stop-7" || try > 0) {
 					continue
 				}
 				net := sim.Config{Nodes: n, Adversary: sim.After(calm.Rounds*(try/2)/4, adversary), Seed: uint64(try)}
@@ -177,7 +186,7 @@ func BenchmarkCostByLength(b *testing.B) {
 				for length := 16; length <= longValue; length *= 4 {
 					bytes, _ := a.impl.cost(b, sim.Config{Nodes: n}, value[:length])
 					sent = append(sent, plotter.XY{X: float64(length), Y: bytes / float64(length)})
-					bound = append(bound, plotter.XY{X: float64(length), Y: a.impl.mustFormula(b, n, length).Bound / float64(length)})
+					bound = append(bound, plotter.XY{X: float64(length), Y: a.impl.mustFormula(b, n, length).Paper / float64(length)})
 				}
 				measured, paper := addLine(b, p, sent, i, 0), addLine(b, p, bound, i, 2)
 				if len(plots) == 2 {

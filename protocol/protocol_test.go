@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"context"
 	"crypto/sha256"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -154,7 +155,7 @@ func TestCostAtTheLeadingTerm(t *testing.T) {
 			faults, leading := (n-1)/3, want*float64(len(value))
 			_, calm := f.decide(t, sim.Config{Nodes: n}, settings{}, value)
 			result, worst := f.decide(t, sim.Config{Nodes: n, Faulty: []int{1, 2}[:faults], Adversary: sim.OneEdge}, settings{}, value)
-			if float64(calm) > 1.01*leading || float64(worst) > min(1.5*leading, formula.Bound+formula.Resent) {
+			if float64(calm) > 1.01*leading || float64(worst) > min(1.5*leading, formula.Bound) {
 				t.Errorf("n=%d: %.3f and %.3f times the leading term", n, float64(calm)/leading, float64(worst)/leading)
 			}
 			// Each faulty node can lose t edges. One more isolates it, and that the others.
@@ -338,6 +339,27 @@ func TestALengthOverTheMaximumIsNotBelieved(t *testing.T) {
 	})
 }
 
+func TestAnAlarmAboutNoGenerationIsAboutTheLast(t *testing.T) {
+	value := simtest.Value(120)
+	eachForm(t, func(t *testing.T, f form) {
+		for _, named := range []uint32{10, 11, math.MaxUint32} {
+			report, err := sim.Run(t.Context(), sim.Config{Nodes: 4, Faulty: []int{3}, Adversary: sim.FalseAlarm},
+				func(ctx context.Context, node *sim.Node) (protocol.Result, error) {
+					return f.call(ctx, simtest.Scripted(node, func(step link.Step, _ int, frame []byte) []byte {
+						if step.Kind == link.Generation && node.Self() == 3 {
+							return binary.LittleEndian.AppendUint32(nil, named)
+						}
+						return frame
+					}), settings{generation: 12}, value)
+				})
+			if err != nil {
+				t.Fatal(err)
+			}
+			simtest.Expect(t, report.Nodes[0].Value, value, "1 diagnoses, isolated [3], disputes []")
+		}
+	})
+}
+
 func TestLogger(t *testing.T) {
 	eachForm(t, func(t *testing.T, f form) {
 		var log bytes.Buffer
@@ -367,7 +389,7 @@ func TestTheFramesAreThoseOfVersion1(t *testing.T) {
 			}
 		}}, settings{}, simtest.Value(50_000))
 		want := map[string]string{
-			"consensus": "f14edf5dc9f3260d", "2010": "6ca23f54dee5073d", "broadcast": "eae54b2b5976658c", "randomized": "5f40021ec9ece281",
+			"consensus": "f14edf5dc9f3260d", "2010": "6ca23f54dee5073d", "broadcast": "8e08114040165c3e", "randomized": "34bce8362e784e48",
 		}[f.name]
 		if got := fmt.Sprintf("%.8x", digest.Sum(nil)); got != want || protocol.Version != 1 {
 			t.Errorf("got %s", got)

@@ -28,14 +28,13 @@ type Result struct {
 type Formula struct {
 	// PerByte is the leading term: the bytes sent for each byte of a long value.
 	PerByte float64
-	// Bound is the most bytes sent under any adversary, if each generation is agreed
-	// on by itself. It includes what the papers leave out: agreeing on the length,
-	// naming the generation of an alarm, and padding flags to whole bytes.
+	// Paper is the paper's bound on the bytes sent under any adversary, with what it leaves
+	// out: agreeing on the length, naming an alarm's generation, and padding flags to bytes.
+	Paper float64
+	// Bound is that of this implementation. A consensus keeps to Paper. A broadcast sends
+	// many generations at a time, and sends those behind a diagnosis again, which for a
+	// long value can add three eighths of the leading term.
 	Bound float64
-	// Resent is the most that a broadcast can add to Bound. It sends many generations
-	// at a time, and sends those behind a diagnosis again. For a long value that is
-	// three eighths of the leading term.
-	Resent float64
 	// Generation is the bytes of the value in one generation.
 	Generation int
 }

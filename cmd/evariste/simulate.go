@@ -43,7 +43,7 @@ func simulateCommand() *cobra.Command {
 		if err := o.Check(); err != nil {
 			return err
 		}
-		content, err := simulated(cmd, args, simulate.MaxContent(o.Nodes))
+		content, err := simulated(cmd, args, o.MaxContent())
 		if err != nil {
 			return err
 		}
@@ -60,7 +60,7 @@ func simulated(cmd *cobra.Command, args []string, limit int) ([]byte, error) {
 	if len(args) == 1 {
 		return readInput(cmd, args[0], limit)
 	}
-	content := make([]byte, 1<<20)
+	content := make([]byte, min(1<<20, limit))
 	_, err := rand.NewChaCha8([32]byte{}).Read(content)
 	return content, err
 }

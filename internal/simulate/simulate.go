@@ -2,19 +2,21 @@
 package simulate
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"log/slog"
 	"maps"
 	"slices"
+	"sort"
 	"strings"
 
 	"github.com/evariste/evariste/protocol"
 	"github.com/evariste/evariste/protocol/sim"
 )
 
-// Options describe a run. The faulty nodes are 1 to Faulty.
+// Options describe a run. The faulty nodes are 1 to Faulty, unless the adversary is adaptive.
 type Options struct {
 	Protocol, Adversary string
 	Nodes, Faulty       int
@@ -51,13 +53,27 @@ func (o Options) Check() error {
 		return fmt.Errorf("%w: %d faulty, and %d nodes tolerate at most %d", protocol.ErrConfig, o.Faulty, o.Nodes, most)
 	case o.Source < 0 || o.Source >= o.Nodes:
 		return fmt.Errorf("%w: source %d of %d nodes", protocol.ErrConfig, o.Source, o.Nodes)
+	case o.Quorum != 0 && !strings.HasPrefix(o.Protocol, "consensus"):
+		return fmt.Errorf("%w: %s has no quorum", protocol.ErrConfig, o.Protocol)
+	case o.Source != 0 && o.Protocol != "broadcast" && o.Protocol != "randomized":
+		return fmt.Errorf("%w: %s has no source", protocol.ErrConfig, o.Protocol)
 	}
 	return nil
 }
 
-// MaxContent is the longest content for so many nodes. Each holds its own copies, and
-// all are in one process.
-func MaxContent(nodes int) int { return protocol.MaxValue / ((nodes + 3) / 4) }
+// memory is what a run may take. All the nodes are in one process.
+const memory = 8 << 30
+
+// MaxContent returns the length of the longest content. Each node holds it, with some parity,
+// and each link a frame of up to one symbol.
+func (o Options) MaxContent() int {
+	n, t := int64(o.Nodes), (o.Nodes-1)/3
+	k := int64(max(cmp.Or(o.Quorum, o.Nodes-t)-t, 1))
+	return sort.Search(protocol.MaxValue, func(below int) bool {
+		length := int64(below) + 1
+		return (n+1)*length*3/2+n*(n-1)*min(protocol.MaxFrame, length/k) > memory
+	})
+}
 
 // ErrBroken means that the correct nodes did not get what the protocol promises.
 var ErrBroken = errors.New("the protocol broke a promise")
@@ -68,6 +84,9 @@ func Run(ctx context.Context, o Options, content []byte) (Summary, error) {
 		return Summary{}, err
 	}
 	net := sim.Config{Nodes: o.Nodes, Seed: o.Seed}
+	if o.Adversary == "none" {
+		o.Faulty = 0
+	}
 	if o.Faulty > 0 {
 		net.Faults, net.Adversary = o.Faulty, sim.Adversaries()[o.Adversary]
 	}

@@ -13,6 +13,9 @@ func TestEveryProtocolUnderEveryAdversary(t *testing.T) {
 	for _, p := range Protocols() {
 		for _, a := range Adversaries() {
 			for source := range 2 {
+				if source > 0 && p != "broadcast" && p != "randomized" {
+					continue
+				}
 				s, err := Run(t.Context(), Options{Protocol: p, Adversary: a, Nodes: 7, Faulty: 2, Source: source}, []byte("the content of a file"))
 				if err != nil || len(s.Nodes) != 7 || s.Rounds == 0 {
 					t.Errorf("%s under %s: %+v, %v", p, a, s, err)

@@ -38,8 +38,8 @@ type Faults struct {
 // A Formula is a protocol.Formula.
 type Formula struct {
 	PerByte    float64 `json:"per_byte"`
+	Paper      float64 `json:"paper"`
 	Bound      float64 `json:"bound"`
-	Resent     float64 `json:"resent"`
 	Generation int     `json:"generation"`
 }
 
@@ -79,7 +79,7 @@ func (s Summary) Print(w io.Writer) {
 	fmt.Fprintf(w, "%-10s %d\n%-10s %s\n", "rounds", s.Rounds, "sent", s.cost(float64(s.Bytes)))
 	if f := s.Formula; f != nil {
 		fmt.Fprintf(w, "%-10s %s, in the leading term\n", "formula", s.cost(f.PerByte*float64(s.Length)))
-		fmt.Fprintf(w, "%-10s %s, at worst, with generations of %d bytes\n", "", s.cost(f.Bound+f.Resent), f.Generation)
+		fmt.Fprintf(w, "%-10s %s, at worst, with generations of %d bytes\n", "", s.cost(f.Bound), f.Generation)
 	}
 }
 

@@ -48,8 +48,9 @@ func NewSession(net protocol.Network, cfg Config) (*Session, error) {
 }
 
 // Run is the function [Run], on what the session has learnt. A source that is already
-// isolated gives no value, at once. Bad arguments are refused before anything is
-// sent; after a failure in mid-call, the session is of no more use.
+// isolated gives no value, at once. Bad arguments, or a context that is already done, are
+// refused before anything is sent. The peers do not wait, so call again at once or give the
+// session up. After a failure in mid-call it is of no more use.
 func (s *Session) Run(ctx context.Context, source int, value []byte) (Result, error) {
 	if source < 0 || source >= s.settings.N {
 		return Result{}, fmt.Errorf("%w: source %d of %d nodes", protocol.ErrConfig, source, s.settings.N)

@@ -82,10 +82,11 @@ const smallWindow = 2 << 10
 // trades rounds against what a diagnosis wastes, which is the rest of its window. The
 // first can waste a quarter of a long value, and all later ones together an eighth.
 func (s settings) windows(length, diagnoses int) int {
-	if diagnoses == 0 {
-		return min(4, 1+length/smallWindow)
+	windows := 4
+	if diagnoses > 0 {
+		windows = 16 * min(1<<min(diagnoses, 16), s.MostDiagnoses())
 	}
-	return 16 * min(1<<min(diagnoses, 16), s.MostDiagnoses())
+	return min(windows, 1+length/smallWindow)
 }
 
 // Formula returns what the papers say that a value of this length costs among so many nodes.
@@ -101,11 +102,12 @@ func (c Config) Formula(nodes, length int) (protocol.Formula, error) {
 	diagnoses := float64(s.MostDiagnoses()) * float64(diagnosis) * float64(shape.Columns)
 	f := protocol.Formula{
 		PerByte:    float64(s.packets()) / float64(k),
-		Bound:      once + diagnoses + s.Extras(1)*float64(short.BitCost(s.N, s.T))/8,
+		Paper:      once + diagnoses + s.Extras(1)*float64(short.BitCost(s.N, s.T))/8,
 		Generation: k * shape.Columns,
 	}
-	if s.T > 0 {
-		f.Resent = once/float64(s.windows(length, 0)) + once/8
+	f.Bound = f.Paper
+	for d := range s.MostDiagnoses() {
+		f.Bound += once / float64(s.windows(length, d))
 	}
 	return f, nil
 }

@@ -242,3 +242,17 @@ func TestR2AnOldComplaintDoesNotExcuseAnAlarm(t *testing.T) {
 		simtest.Expect(t, results[0], value, "2 diagnoses, isolated [3], disputes []")
 	}
 }
+
+// Peer 1 differs from the other peers in the last generation, but its alarm is about the first.
+func TestR4AMismatchCountsOnlyInItsOwnGeneration(t *testing.T) {
+	results := play(t, 4, broadcast.Config{Randomized: true}, scripts{0: func(step link.Step, to int, frame []byte) []byte {
+		switch {
+		case to == 1 && step.Kind == link.Packets:
+			return simtest.Spoil(frame, -1)
+		case to == 1 && step.Kind == link.Tags:
+			return nil
+		}
+		return frame
+	}}, 1)
+	simtest.Expect(t, results[0], value, "1 diagnoses, isolated [], disputes [[0 1]]")
+}

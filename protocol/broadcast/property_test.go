@@ -47,13 +47,14 @@ func checkRun(ctx context.Context, net sim.Config, t int, cfg broadcast.Config, 
 		if err != nil {
 			return err
 		}
-		// At these lengths the coded form keeps to the paper's bound even with what it resends.
-		if bound += formula.Bound; cfg.Randomized && result.Diagnoses > 0 {
-			bound += formula.Resent
+		if result.Diagnoses > 0 {
+			bound += formula.Bound
+		} else {
+			bound += formula.Paper
 		}
 	}
 	if float64(report.Bytes) > bound {
-		return fmt.Errorf("%d bytes, and the paper's bound is %.0f", report.Bytes, bound)
+		return fmt.Errorf("%d bytes, and the bound is %.0f", report.Bytes, bound)
 	}
 	return nil
 }

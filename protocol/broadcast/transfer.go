@@ -51,7 +51,7 @@ func spread(c *session.Call, s settings, source, length int, content []byte) []b
 	t := &transfer{Call: c, settings: s, source: source, code: code, value: code.NewValue(s.shape(length), content), parity: code.Word()}
 	t.reroute()
 	for lo := 0; lo < t.value.Width; {
-		lo = t.send(lo, min(lo+t.windowColumns(), t.value.Width))
+		lo = t.send(lo, lo+min(t.windowColumns(), t.value.Width-lo))
 		if c.Err() != nil || !c.Graph.Active().Has(source) {
 			return nil
 		}

@@ -92,9 +92,6 @@ func (c Config) Formula(nodes, length int) (protocol.Formula, error) {
 	generations := max(shape.Generations(0, shape.Width), 1)
 	diagnosis := 8*float64(diagnosed)*float64(shape.Columns) + float64(s.N*s.quorum)
 	broadcast := s.Extras(s.N) + float64(generations)*float64(s.flags()) + float64(s.MostDiagnoses())*diagnosis
-	return protocol.Formula{
-		PerByte:    float64(sent) / float64(s.k()),
-		Bound:      float64(sent)*float64(shape.Width) + broadcast*float64(short.BitCost(s.N, s.T))/8,
-		Generation: s.k() * shape.Columns,
-	}, nil
+	bound := float64(sent)*float64(shape.Width) + broadcast*float64(short.BitCost(s.N, s.T))/8
+	return protocol.Formula{PerByte: float64(sent) / float64(s.k()), Paper: bound, Bound: bound, Generation: s.k() * shape.Columns}, nil
 }

@@ -49,8 +49,9 @@ func NewSession(net protocol.Network, cfg Config) (*Session, error) {
 }
 
 // Agree is the function [Agree], on what the session has learnt. "No value" ends
-// only this instance. An input that is too large is refused before anything is
-// sent; after a failure in mid-call, the session is of no more use.
+// only this instance. An input that is too large, or a context that is already done,
+// is refused before anything is sent. The peers do not wait, so call again at once or give
+// the session up. After a failure in mid-call it is of no more use.
 func (s *Session) Agree(ctx context.Context, input []byte) (Result, error) {
 	if err := s.settings.CheckLength(len(input)); err != nil {
 		return Result{}, err

@@ -74,7 +74,7 @@ func checkRun(ctx context.Context, net sim.Config, t int, cfg consensus.Config, 
 		if err != nil {
 			return err
 		}
-		bound += formula.Bound
+		bound += formula.Paper
 	}
 	if float64(report.Bytes) > bound {
 		return fmt.Errorf("%d bytes, and the paper's bound is %.0f", report.Bytes, bound)

@@ -85,6 +85,9 @@ func invert(b []byte) {
 
 // Twins runs two copies of each faulty node, and lets about half of the correct nodes
 // hear the second. Each copy looks honest. See [Node.Twin].
+//
+// It must play from the first round. A copy that starts later is out of step, like a node
+// that was restarted, and soon falls silent.
 func Twins(r *Round) {
 	for from, to := range r.links {
 		if frame := r.Twin(from, to); !r.faulty.Has(to) && (to+r.fixed(0, 2))%2 == 0 {

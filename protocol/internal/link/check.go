@@ -52,3 +52,19 @@ func Faults(n, configured int) (int, error) {
 	}
 	return configured, nil
 }
+
+// TotalWeight checks that there is a weight for each of n nodes, and returns their sum.
+func TotalWeight(n int, weights []uint64) (total uint64, _ error) {
+	if len(weights) != n {
+		return 0, fmt.Errorf("%w: %d weights for %d nodes", protocol.ErrConfig, len(weights), n)
+	}
+	for _, w := range weights {
+		if total += w; total < w {
+			return 0, fmt.Errorf("%w: the weights add up to more than 64 bits hold", protocol.ErrConfig)
+		}
+	}
+	if total == 0 {
+		return 0, fmt.Errorf("%w: all weights are 0", protocol.ErrConfig)
+	}
+	return total, nil
+}

@@ -33,7 +33,7 @@ func Scenarios(t *testing.T, runs int, test func(Scenario) error) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			for seed := range uint64(runs * *scale) {
-				s := newScenario(seed, adversary, name == "adaptive")
+				s := newScenario(seed, name, adversary)
 				if err := test(s); err != nil {
 					t.Fatalf("seed %d, n=%d, t=%d, faulty %v: %v", seed, s.Nodes, s.T, s.Faulty, err)
 				}
@@ -44,7 +44,7 @@ func Scenarios(t *testing.T, runs int, test func(Scenario) error) {
 
 var scale = flag.Int("scale", 1, "multiplies the number of seeded runs")
 
-func newScenario(seed uint64, adversary sim.Adversary, adaptive bool) Scenario {
+func newScenario(seed uint64, name string, adversary sim.Adversary) Scenario {
 	random := rand.New(rand.NewPCG(seed, 1))
 	n := Pick(random, 4, 4, 4, 4, 5, 6, 7, 7, 7, 8, 10, 1+random.IntN(14))
 	t := (n - 1) / 3
@@ -52,10 +52,10 @@ func newScenario(seed uint64, adversary sim.Adversary, adaptive bool) Scenario {
 		t = 1 + random.IntN(t)
 	}
 	s := Scenario{sim.Config{Nodes: n, Faults: t, Adversary: adversary, Seed: seed}, t, random}
-	if !adaptive {
+	if name != "adaptive" {
 		s.Faulty = random.Perm(n)[:Pick(random, t, t, t, random.IntN(t+1))]
 	}
-	if random.IntN(2) == 0 {
+	if random.IntN(2) == 0 && name != "twins" {
 		s.Adversary = sim.After(random.IntN(15*t+15), adversary)
 	}
 	return s
