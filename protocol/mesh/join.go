@@ -1,0 +1,112 @@
+package mesh
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"sync"
+	"time"
+
+	"github.com/evariste/evariste/protocol"
+	"github.com/evariste/evariste/protocol/internal/nodes"
+)
+
+// A Connector returns the connection to a peer, of whose identity it must be sure. It is
+// called once for each peer, all at the same time, and must return once ctx is done. An
+// error, or a nil connection, means that the peer is absent. The mesh closes the connection,
+// and that must interrupt its reads and writes.
+type Connector func(ctx context.Context, peer int) (net.Conn, error)
+
+// Join connects to the peers, and returns when the first round can begin: as soon as all
+// nodes are connected to each other, or else at the join timeout. It fails with
+// [protocol.ErrTooManyFaults] if more than t are absent or do not match. ctx governs only the join.
+//
+// The timing assumption holds from here on, so have the input at hand before joining.
+func Join(ctx context.Context, cfg Config, connect Connector) (*Mesh, error) {
+	pacing, err := cfg.settle()
+	if err != nil {
+		return nil, err
+	}
+	if connect == nil {
+		return nil, fmt.Errorf("%w: the connector is nil", protocol.ErrConfig)
+	}
+	m := &Mesh{
+		cfg: cfg, pacing: pacing, terms: cfg.terms(),
+		changed: make(chan struct{}, 1), in: make([][]byte, cfg.Nodes), lost: map[int]error{},
+	}
+	if size := len(m.hello(0).marshal()); size > mostHello {
+		return nil, fmt.Errorf("%w: the cluster's name and the parameters take %d bytes", protocol.ErrConfig, size)
+	}
+	m.advanced = sync.NewCond(&m.mu)
+
+	joining, joined := context.WithCancel(ctx)
+	defer joined()
+	for id := range nodes.Below(cfg.Nodes).Without(cfg.Self).All() {
+		life, stop := context.WithCancel(context.Background())
+		p := &peer{id: id, queue: make(chan []byte, mostQueued+2), done: make(chan struct{})}
+		p.stop = func() {
+			stop()
+			m.advanced.Broadcast()
+		}
+		m.peers = append(m.peers, p)
+		go m.serve(life, joining, p, connect)
+	}
+	if err := m.awaitPeers(ctx, joined); err != nil {
+		joined()
+		m.shutDown()
+		return nil, err
+	}
+	return m, nil
+}
+
+func (m *Mesh) hello(peer int) hello { return hello{m.cfg.Self, peer, m.terms} }
+
+// awaitPeers is a round before the first. No correct node leaves it until all correct nodes
+// are connected to each other, or else one that came late could be dropped. That is certain
+// when all say that they are ready, or at the timeout, or when witnesses have gone ahead.
+func (m *Mesh) awaitPeers(ctx context.Context, stopConnecting func()) error {
+	timeout := time.Now().Add(m.cfg.JoinTimeout)
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	for announced := false; ; {
+		greeted, ready, ahead := true, true, nodes.Set{}
+		for _, p := range m.peers {
+			switch {
+			case p.received > 0:
+				ahead.Add(p.id)
+			case p.ended != nil && !errors.Is(p.ended, errFinished):
+				m.lose(p, p.ended)
+			case p.ended == nil:
+				greeted, ready = greeted && p.greeted, ready && p.ready
+			}
+		}
+		if greeted && !announced {
+			announced = true
+			m.sendAll(kindReady)
+		}
+		if err := m.checkLosses(); err != nil {
+			return err
+		}
+		if ready || m.pacing.weigh(ahead) >= m.pacing.witnesses || !time.Now().Before(timeout) {
+			break
+		}
+		if err := m.wait(ctx, timeout); err != nil {
+			return err
+		}
+	}
+
+	// A connector's own account of a failure says more than the timeout does.
+	stopConnecting()
+	for _, p := range m.peers {
+		for !p.connected && p.ended == nil {
+			if err := m.wait(ctx, time.Now().Add(m.cfg.Hop)); err != nil {
+				return err
+			}
+		}
+		if !p.greeted {
+			m.lose(p, fmt.Errorf("%w: it connected, and did not greet", ErrAbsent))
+		}
+	}
+	return m.checkLosses()
+}

@@ -1,0 +1,220 @@
+package mesh
+
+import (
+	"errors"
+	"math"
+	"math/rand/v2"
+	"net"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/evariste/evariste/protocol/internal/nodes"
+)
+
+// A trial is a run on a fake clock, with delays just within the bound and often at its extremes.
+type trial struct {
+	cfg    Config
+	faulty nodes.Set
+	seed   uint64
+	alter  func(*pacing) // for showing that other rules fail
+
+	mu     sync.Mutex
+	random *rand.Rand
+}
+
+func (tr *trial) pick(choices ...time.Duration) time.Duration {
+	tr.mu.Lock()
+	defer tr.mu.Unlock()
+	if i := tr.random.IntN(len(choices) + 1); i < len(choices) {
+		return choices[i]
+	}
+	return time.Duration(tr.random.Int64N(int64(slices.Max(choices)) + 1))
+}
+
+// The bound covers computing and travelling together.
+const (
+	mostComputing  = hop / 4
+	mostTravelling = hop - mostComputing - time.Millisecond
+	trialRounds    = 12
+)
+
+// run returns the correct nodes' complaints: a frame of another that was missed, or an error.
+func (tr *trial) run(t *testing.T) (complaints error) {
+	tr.random = rand.New(rand.NewPCG(tr.seed, 1))
+	correct := nodes.Below(tr.cfg.Nodes).Minus(tr.faulty).List()
+	errs := make([]error, tr.cfg.Nodes)
+	synctest.Test(t, func(t *testing.T) {
+		r := newRig(t, tr.cfg, func(from, to int) time.Duration {
+			if tr.faulty.Has(from) || tr.faulty.Has(to) {
+				return 0
+			}
+			return tr.pick(0, mostTravelling)
+		})
+		for i := range tr.faulty.All() {
+			if tr.pick(0, 1, 1, 1, 1, 1, 1, 1) > 0 { // or it never comes
+				r.raw(i, tr.misbehave)
+			}
+		}
+		for _, i := range correct {
+			r.running.Go(func() {
+				time.Sleep(tr.pick(0, 0, joinTimeout-hop))
+				m, err := r.join(i, nil)
+				if errs[i] = err; err != nil {
+					return
+				}
+				defer m.Close()
+				if tr.alter != nil {
+					tr.alter(&m.pacing)
+				}
+				for round := 0; round < trialRounds && errs[i] == nil; round++ {
+					time.Sleep(tr.pick(0, mostComputing))
+					errs[i] = talk(t.Context(), m, round, correct...)
+				}
+			})
+		}
+		r.wait()
+	})
+	return errors.Join(errs...)
+}
+
+// misbehave is a faulty node's end of one link. It runs ahead, or answers at once, or holds
+// its answers back until just before or after a deadline.
+func (tr *trial) misbehave(_ int, conn net.Conn) {
+	if tr.pick(0, 1) > 0 {
+		say(conn, kindReady, "")
+	}
+	if tr.pick(0, 0, 1) > 0 {
+		drain(conn)
+		for range trialRounds + 1 {
+			say(conn, kindFrame, "early")
+		}
+		return
+	}
+	for header := make([]byte, headerSize); ; {
+		k, length, err := readHeader(conn, header)
+		if err != nil || readFull(conn, make([]byte, length)) != nil {
+			return
+		}
+		if k == kindFrame {
+			time.Sleep(tr.pick(0, 0, 0, hop, 3*hop-time.Millisecond, 3*hop-time.Millisecond, 4*hop))
+			say(conn, kindFrame, "late")
+		}
+	}
+}
+
+func trials(count int) (list []*trial) {
+	if testing.Short() {
+		count /= 15
+	}
+	for seed := range uint64(count) {
+		random := rand.New(rand.NewPCG(seed, 2))
+		tr := &trial{seed: seed, cfg: Config{Nodes: []int{4, 4, 4, 5, 7, 7, 10}[seed%7]}}
+		weights := slices.Repeat([]uint64{1}, tr.cfg.Nodes)
+		if seed%3 == 0 {
+			for i := range weights {
+				weights[i] = uint64(random.IntN(6))
+			}
+			weights[0]++
+			tr.cfg.Weights = weights
+		}
+		var total, taken uint64
+		for _, w := range weights {
+			total += w
+		}
+		for _, i := range random.Perm(len(weights)) {
+			if 3*(taken+weights[i]) < total {
+				taken += weights[i]
+				tr.faulty.Add(i)
+			}
+		}
+		list = append(list, tr)
+	}
+	return list
+}
+
+func TestNoCorrectFrameIsEverMissed(t *testing.T) {
+	for _, tr := range trials(1500) {
+		if err := tr.run(t); err != nil {
+			t.Fatalf("seed %d, %d nodes, weights %v, faulty %v: %v", tr.seed, tr.cfg.Nodes, tr.cfg.Weights, tr.faulty.List(), err)
+		}
+	}
+}
+
+func TestSimplerRulesMissFrames(t *testing.T) {
+	for name, alter := range map[string]func(*pacing){
+		"a plain timeout":      func(p *pacing) { p.quorum, p.witnesses = 0, math.MaxUint64 },
+		"no third rule":        func(p *pacing) { p.witnesses = math.MaxUint64 },
+		"one witness too few":  func(p *pacing) { p.witnesses = p.tolerance },
+		"a quorum of only t+1": func(p *pacing) { p.quorum = p.witnesses },
+	} {
+		if !slices.ContainsFunc(trials(1500), func(tr *trial) bool {
+			tr.alter = alter
+			return tr.cfg.Weights == nil && tr.run(t) != nil
+		}) {
+			t.Errorf("%s passed every trial", name)
+		}
+	}
+}
+
+// All start together here, so it is the liar alone that defeats the timeout.
+func TestALiarPushesPlainTimeoutsApart(t *testing.T) {
+	for _, plain := range []bool{false, true} {
+		var failed atomic.Bool
+		synctest.Test(t, func(t *testing.T) {
+			r := newRig(t, Config{Nodes: 4}, func(int, int) time.Duration { return hop / 2 })
+			r.raw(3, func(peer int, conn net.Conn) {
+				drain(conn)
+				if say(conn, kindReady, ""); peer < 2 {
+					say(conn, kindFrame, "for some, and once")
+				}
+			})
+			for i := range 3 {
+				r.node(i, func(m *Mesh) {
+					if plain {
+						m.pacing.quorum, m.pacing.witnesses = 0, math.MaxUint64
+					}
+					for round := range 3 {
+						if m.Self() == 2 {
+							time.Sleep(hop / 4 * time.Duration(min(round, 1)))
+						}
+						if talk(t.Context(), m, round, 0, 1, 2) != nil {
+							failed.Store(true)
+						}
+					}
+				})
+			}
+			r.wait()
+		})
+		if failed.Load() != plain {
+			t.Errorf("with a plain timeout %v, a frame was missed: %v", plain, failed.Load())
+		}
+	}
+}
+
+func TestARoundTakesOneHopAndAHungPeerOneTimeout(t *testing.T) {
+	const delay, rounds = 20 * time.Millisecond, 100
+	for _, hung := range []bool{false, true} {
+		synctest.Test(t, func(t *testing.T) {
+			r, begun := newRig(t, Config{Nodes: 4}, func(int, int) time.Duration { return delay }), time.Now()
+			for i := range 4 {
+				r.node(i, func(m *Mesh) {
+					want := (2 + rounds) * delay // the greeting and the word that all are ready
+					if hung {
+						if want += 3 * hop; i == 3 {
+							time.Sleep(time.Hour)
+							return
+						}
+					}
+					if r.talk(m, rounds, 0, 1, 2); time.Since(begun) != want || errors.Is(m.Lost()[3], ErrLate) != hung {
+						t.Errorf("node %d took %v, want %v; it lost %v", i, time.Since(begun), want, m.Lost())
+					}
+				})
+			}
+			r.wait()
+		})
+	}
+}
