@@ -3,11 +3,11 @@ package main
 import (
 	"errors"
 	"io/fs"
-	"math"
 	"strconv"
 	"strings"
 
 	"github.com/evariste/evariste/concbuf"
+	"github.com/evariste/evariste/internal/bytesize"
 )
 
 // A byteCount is a flag that takes a number of bytes, with an optional binary unit.
@@ -17,15 +17,9 @@ func (b *byteCount) String() string { return strconv.Itoa(int(*b)) }
 func (*byteCount) Type() string     { return "BYTES" }
 
 func (b *byteCount) Set(text string) error {
-	digits := strings.TrimRight(strings.ToLower(text), "kmgib ")
-	unit := strings.TrimSpace(strings.ToLower(text)[len(digits):])
-	shift, known := map[string]int{"": 0, "b": 0, "k": 10, "kib": 10, "m": 20, "mib": 20, "g": 30, "gib": 30}[unit]
-	n, err := strconv.ParseUint(digits, 10, 63)
-	if !known || err != nil || n > math.MaxInt>>shift {
-		return errors.New("want a whole number of bytes, KiB, MiB or GiB, such as 4096 or 64KiB")
-	}
-	*b = byteCount(n << shift)
-	return nil
+	n, err := bytesize.Parse(text)
+	*b = byteCount(n)
+	return err
 }
 
 type schemeFlag concbuf.Scheme

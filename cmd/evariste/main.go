@@ -27,6 +27,7 @@ import (
 const (
 	exitFailure = 1 // or damage found
 	exitUsage   = 2
+	exitNoValue = 3
 )
 
 // A failure is an error from a command that was used correctly.
@@ -47,7 +48,7 @@ func main() {
 		SilenceUsage:  true,
 	}
 	root.AddCommand(demoCommand(), infoCommand(), encodeCommand(), verifyCommand(), repairCommand(), decodeCommand(), bufCommand(),
-		simulateCommand(), demoWriterCommand())
+		simulateCommand(), clusterCommand(), agreeCommand(), broadcastCommand(), demoWriterCommand(), demoNodeCommand())
 	root.RunE = needsCommand
 
 	cmd, err := root.ExecuteContextC(ctx)
@@ -60,6 +61,8 @@ func main() {
 		os.Exit(exitUsage)
 	}
 	switch {
+	case errors.Is(err, errNoValue):
+		os.Exit(exitNoValue)
 	case errors.Is(err, fs.ErrExist) && cmd.Flags().Lookup("force") != nil:
 		fmt.Fprintln(os.Stderr, "Use --force to replace it.")
 	case errors.Is(err, shardset.ErrAmbiguous):

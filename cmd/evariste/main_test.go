@@ -11,7 +11,10 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 )
 
-func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"evariste": main}) }
+func TestMain(m *testing.M) { testscript.Main(m, commands) }
+
+// commands are on the PATH of the tests, and run in processes of their own.
+var commands = map[string]func(){"evariste": main}
 
 func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{

@@ -16,7 +16,6 @@ func TestMemoryIsBounded(t *testing.T) {
 	if testing.Short() {
 		t.Skip("writes 200 MB")
 	}
-	const limitKiB = 64 << 10
 	dir := t.TempDir()
 	in := filepath.Join(dir, "in")
 	if err := os.WriteFile(in, nil, 0o600); err != nil {
@@ -30,12 +29,19 @@ func TestMemoryIsBounded(t *testing.T) {
 		{"decode", "shards", "--out", "out"},
 		{"demo", "in"},
 	} {
+		limitKiB := 64 << 10
+		if args[0] == "demo" { // its agreement holds 16 MiB of the file several times
+			limitKiB *= 3
+			if err := os.Truncate(in, 400<<20); err != nil {
+				t.Fatal(err)
+			}
+		}
 		cmd := exec.CommandContext(t.Context(), "evariste", args...)
 		cmd.Dir = dir
 		if out, err := cmd.CombinedOutput(); err != nil {
 			t.Fatalf("%v: %v\n%s", args, err, out)
 		}
-		if peak := cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss; peak > limitKiB {
+		if peak := cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss; int(peak) > limitKiB {
 			t.Errorf("%v took %d KiB", args, peak)
 		}
 	}

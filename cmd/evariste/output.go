@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
+	"log/slog"
 	"os"
 	"time"
 
@@ -65,4 +66,16 @@ func withProgress[T any](label string, total int64, work func(shardset.Progress)
 	// A bar that cannot be drawn is no reason to stop.
 	defer func() { _ = bar.Clear() }()
 	return work(func(n int) { _ = bar.Add(n) })
+}
+
+// verboseFlag adds --verbose. Its result gives a logger to standard error, which without
+// the flag has the given level.
+func verboseFlag(cmd *cobra.Command) func(slog.Level) *slog.Logger {
+	verbose := cmd.Flags().BoolP("verbose", "v", false, "log each stage to standard error")
+	return func(level slog.Level) *slog.Logger {
+		if *verbose {
+			level = slog.LevelDebug
+		}
+		return slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: level}))
+	}
 }

@@ -6,7 +6,6 @@ import (
 	"io"
 	"log/slog"
 	"math/rand/v2"
-	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -39,7 +38,7 @@ func simulateCommand() *cobra.Command {
 		if !flags.Changed("faulty") {
 			o.Faulty = max(o.Nodes-1, 0) / 3
 		}
-		o.Logger = verbose()
+		o.Logger = verbose(slog.LevelError)
 		if err := o.Check(); err != nil {
 			return err
 		}
@@ -68,14 +67,3 @@ func simulated(cmd *cobra.Command, args []string, limit int) ([]byte, error) {
 type simulation struct{ simulate.Summary }
 
 func (s simulation) print(w io.Writer) { s.Print(w) }
-
-// verboseFlag adds --verbose. Its result gives the logger, which is nil without it.
-func verboseFlag(cmd *cobra.Command) func() *slog.Logger {
-	verbose := cmd.Flags().BoolP("verbose", "v", false, "log each stage to standard error")
-	return func() *slog.Logger {
-		if !*verbose {
-			return nil
-		}
-		return slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: slog.LevelDebug}))
-	}
-}

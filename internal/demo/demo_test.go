@@ -2,6 +2,7 @@ package demo
 
 import (
 	"bytes"
+	"crypto/sha256"
 	"errors"
 	"io"
 	"strings"
@@ -48,6 +49,19 @@ func TestFaultyCodecsAreCaught(t *testing.T) {
 	for _, c := range []codec{wrongRebuild{code}, wrongEncode{code}, wrongReport{code}} {
 		if err := run(t.Context(), io.Discard, strings.NewReader(strings.Repeat("some content", 9)), c); !errors.Is(err, ErrMismatch) {
 			t.Errorf("%T: got %v", c, err)
+		}
+	}
+}
+
+func TestAWrongVerdictIsCaught(t *testing.T) {
+	value := []byte("value")
+	right := verdict{Digest: sha256.Sum256(value), Isolated: []int{liar}}
+	if err := judge([]verdict{right, {Failure: "isolated"}, right, right}, value); err != nil {
+		t.Error(err)
+	}
+	for _, wrong := range []verdict{{Isolated: right.Isolated}, {Digest: right.Digest}, {right.Digest, right.Isolated, 0, "no value"}} {
+		if err := judge([]verdict{right, right, right, wrong}, value); !errors.Is(err, ErrMismatch) {
+			t.Errorf("%+v: got %v", wrong, err)
 		}
 	}
 }

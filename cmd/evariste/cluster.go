@@ -1,0 +1,73 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/evariste/evariste/internal/cluster"
+	"github.com/evariste/evariste/protocol"
+	"github.com/evariste/evariste/protocol/mesh"
+)
+
+func clusterCommand() *cobra.Command {
+	cmd := &cobra.Command{Use: "cluster COMMAND", Short: "Set up nodes for agree and broadcast", Args: cobra.NoArgs, RunE: needsCommand}
+	cmd.AddCommand(clusterInitCommand())
+	return cmd
+}
+
+func clusterInitCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "init DIR --nodes N [--base-port P | --addr HOST:PORT ...]",
+		Short: "Write a cluster file, and a key for each node",
+		Long:  "Write DIR/cluster.toml, and DIR/node-ID.key for each node. The nodes are on this\nmachine's loopback unless --addr gives their addresses.",
+	}
+	var o cluster.Options
+	flags := cmd.Flags()
+	nodes := flags.Int("nodes", 0, "number of nodes; with --addr it may be left out")
+	basePort := flags.Int("base-port", 7400, "port of node 0 on loopback; the others follow")
+	flags.StringSliceVar(&o.Addresses, "addr", nil, "each node's `HOST:PORT`, in the order of their ids")
+	flags.DurationVar(&o.Hop, "hop", mesh.DefaultHop, "bound on a correct node's computing and sending of one round")
+	flags.DurationVar(&o.JoinTimeout, "join-timeout", mesh.DefaultJoinTimeout, "time within which all nodes must be started")
+	flags.BoolVar(&o.Replace, "force", false, "replace the cluster that DIR holds, keys included")
+	cmd.MarkFlagsMutuallyExclusive("base-port", "addr")
+	asJSON := jsonFlag(cmd)
+
+	cmd.Args = func(cmd *cobra.Command, args []string) error {
+		if len(args) > 1 && len(o.Addresses) > 0 { // one --addr before several addresses
+			o.Addresses, args = append(o.Addresses, args[1:]...), args[:1]
+		}
+		switch given := len(o.Addresses); {
+		case given == 0 && !flags.Changed("nodes"):
+			return errors.New("--nodes is required")
+		case given == 0 && (*nodes < 1 || *nodes > protocol.MaxNodes):
+			return fmt.Errorf("%d nodes, want 1 to %d", *nodes, protocol.MaxNodes)
+		case given > 0 && flags.Changed("nodes") && given != *nodes:
+			return fmt.Errorf("%d addresses for %d nodes", given, *nodes)
+		}
+		return cobra.ExactArgs(1)(cmd, args)
+	}
+	cmd.RunE = action(func(cmd *cobra.Command, args []string) error {
+		for id := len(o.Addresses); id < *nodes; id++ {
+			o.Addresses = append(o.Addresses, fmt.Sprintf("127.0.0.1:%d", *basePort+id))
+		}
+		paths, err := cluster.Init(cmd.Context(), args[0], o)
+		if err != nil {
+			return err
+		}
+		return printResult(written{paths}, *asJSON)
+	})
+	return cmd
+}
+
+type written struct {
+	Wrote []string `json:"wrote"`
+}
+
+func (r written) print(w io.Writer) {
+	for _, path := range r.Wrote {
+		fmt.Fprintf(w, "wrote      %s\n", path)
+	}
+}

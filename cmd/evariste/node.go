@@ -1,0 +1,166 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"maps"
+	"net"
+	"os"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/evariste/evariste/internal/atomicfile"
+	"github.com/evariste/evariste/internal/cluster"
+	"github.com/evariste/evariste/internal/shardset"
+	"github.com/evariste/evariste/protocol"
+)
+
+var errNoValue = errors.New("the nodes agreed that there is no value")
+
+// A node is what agree and broadcast have in common.
+type node struct {
+	*cluster.Node
+	log *slog.Logger
+
+	dir, in, listen string
+	id              int
+	out             *string
+	force, asJSON   *bool
+	logger          func(slog.Level) *slog.Logger
+}
+
+func nodeFlags(cmd *cobra.Command, inUsage string) *node {
+	n, flags := &node{}, cmd.Flags()
+	flags.StringVar(&n.dir, "cluster", "", "`DIR` with cluster.toml and this node's key")
+	flags.IntVar(&n.id, "id", 0, "this node's id")
+	flags.StringVarP(&n.in, "in", "i", "", inUsage)
+	flags.StringVar(&n.listen, "listen", "", "`HOST:PORT` to listen on, if not the address in the cluster file")
+	_, _ = cmd.MarkFlagRequired("cluster"), cmd.MarkFlagRequired("id") // they fail only for a flag that does not exist
+	cmd.Args = func(cmd *cobra.Command, args []string) error {
+		if flags.Changed("in") && n.in == "" {
+			return errors.New("--in is empty")
+		}
+		return cobra.NoArgs(cmd, args)
+	}
+	n.out, n.force = outputFlags(cmd, "`FILE` for the decided value", "replace FILE if it exists")
+	n.logger, n.asJSON = verboseFlag(cmd), jsonFlag(cmd)
+	return n
+}
+
+func (n *node) load() (err error) {
+	n.log = n.logger(slog.LevelWarn)
+	n.Node, err = cluster.Load(n.dir, n.id)
+	return err
+}
+
+type agreement func(ctx context.Context, net protocol.Network, input []byte) (protocol.Result, error)
+
+// run does all that can fail locally before it joins, since the others would then count it as faulty.
+func (n *node) run(cmd *cobra.Command, task map[string]string, agree agreement) error {
+	var input []byte
+	mode := os.FileMode(0o666)
+	if n.in != "" {
+		info, err := os.Stat(n.in)
+		if err != nil {
+			return err
+		}
+		mode &= info.Mode() | 0o600
+	}
+	out, err := atomicfile.Create(*n.out, mode, *n.force)
+	if err != nil {
+		return err
+	}
+	defer out.Discard()
+	if n.in != "" {
+		if input, err = readInput(cmd, n.in, n.MaxSize); err != nil {
+			return err
+		}
+	}
+
+	d, value, err := n.decide(cmd.Context(), task, agree, input)
+	if err != nil {
+		return err
+	}
+	if !d.Decided {
+		return cmp.Or(printResult(d, *n.asJSON), errNoValue)
+	}
+	if _, err := out.Write(value); err != nil {
+		return err
+	}
+	if err := atomicfile.Commit(cmd.Context(), out); err != nil {
+		return err
+	}
+	d.Wrote, d.SHA256 = *n.out, fmt.Sprintf("%x", sha256.Sum256(value))
+	return printResult(d, *n.asJSON)
+}
+
+func (n *node) decide(ctx context.Context, task map[string]string, agree agreement, input []byte) (decision, []byte, error) {
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", cmp.Or(n.listen, n.Members[n.ID].Addr))
+	if err != nil {
+		return decision{}, nil, fmt.Errorf("%w (--listen sets another address)", err)
+	}
+	fmt.Fprintf(os.Stderr, "node %d: listening on %v, and waiting up to %v for %d peers\n", n.ID, listener.Addr(), n.JoinTimeout, len(n.Members)-1)
+	m, err := n.Join(ctx, task, listener, n.log)
+	if err != nil {
+		return decision{}, nil, cmp.Or(context.Cause(ctx), err)
+	}
+	defer m.Close()
+	fmt.Fprintf(os.Stderr, "node %d: joined %d peers\n", n.ID, len(n.Members)-1-len(m.Lost()))
+
+	result, err := withProgress("receiving", 0, func(p shardset.Progress) (protocol.Result, error) {
+		return agree(ctx, counted{m, p}, input)
+	})
+	if err != nil {
+		return decision{}, nil, cmp.Or(context.Cause(ctx), err)
+	}
+	return decision{
+		Decided: result.Decided, Length: len(result.Value), Diagnoses: result.Diagnoses,
+		Isolated: append([]int{}, result.Isolated...), Disputes: append([][2]int{}, result.Disputes...),
+		Lost: append([]int{}, slices.Sorted(maps.Keys(m.Lost()))...), Rounds: result.Rounds, Bytes: result.Bytes,
+	}, result.Value, nil
+}
+
+// counted reports the bytes that arrive.
+type counted struct {
+	protocol.Network
+	progress shardset.Progress
+}
+
+func (c counted) Exchange(ctx context.Context, out [][]byte) ([][]byte, error) {
+	in, err := c.Network.Exchange(ctx, out)
+	total := 0
+	for _, frame := range in {
+		total += len(frame)
+	}
+	c.progress(total)
+	return in, err
+}
+
+type decision struct {
+	Decided   bool     `json:"decided"`
+	Length    int      `json:"length"`
+	SHA256    string   `json:"sha256,omitempty"`
+	Wrote     string   `json:"wrote,omitempty"`
+	Diagnoses int      `json:"diagnoses"`
+	Isolated  []int    `json:"isolated"`
+	Disputes  [][2]int `json:"disputes"`
+	Lost      []int    `json:"lost"`
+	Rounds    int      `json:"rounds"`
+	Bytes     int64    `json:"bytes"`
+}
+
+func (d decision) print(w io.Writer) {
+	if d.Decided {
+		fmt.Fprintf(w, "decided    %d bytes, with SHA-256 %s\nwrote      %s\n", d.Length, d.SHA256, d.Wrote)
+	} else {
+		fmt.Fprintln(w, "decided    no value")
+	}
+	fmt.Fprintf(w, "diagnoses  %d\nisolated   %v\ndisputes   %v\nlost       %v\n", d.Diagnoses, d.Isolated, d.Disputes, d.Lost)
+	fmt.Fprintf(w, "sent       %d bytes in %d rounds\n", d.Bytes, d.Rounds)
+}

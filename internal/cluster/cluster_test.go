@@ -1,0 +1,149 @@
+package cluster
+
+import (
+	"bytes"
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"reflect"
+	"regexp"
+	"runtime"
+	"strings"
+	"testing"
+	"time"
+
+	"golang.org/x/text/encoding/unicode"
+
+	"github.com/evariste/evariste/protocol"
+)
+
+func golden(tb testing.TB) (string, Cluster) {
+	tb.Helper()
+	text, err := os.ReadFile("testdata/v1.toml")
+	c, parseErr := Parse(text)
+	if err := errors.Join(err, parseErr); err != nil {
+		tb.Fatal(err)
+	}
+	return string(text), c
+}
+
+func TestVersion1(t *testing.T) {
+	_, c := golden(t)
+	if c.Name != "cluster-ojlwd4f7" || c.Faults != 1 || c.Hop != 1500*time.Millisecond || c.JoinTimeout != 2*time.Minute || c.MaxSize != 1<<30 ||
+		len(c.Members) != 4 || c.Members[2].Addr != "[2001:db8::3]:7400" ||
+		c.Members[3].Fingerprint.String() != "sha256:33c3be1c44079740a541088202c4b89fc64f4019af2b5dafdf64b0eb11b323eb" {
+		t.Errorf("got %+v", c)
+	}
+}
+
+func TestItReadsTheSameHoweverItIsSaved(t *testing.T) {
+	text, want := golden(t)
+	crlf := strings.ReplaceAll(text, "\n", "\r\n")
+	utf16 := func(order unicode.Endianness, mark unicode.BOMPolicy) string {
+		s, err := unicode.UTF16(order, mark).NewEncoder().String("# Zoë's\r\n" + crlf)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return s
+	}
+	head, nodes, _ := strings.Cut(text, "\n[[node]]")
+	first, rest, _ := strings.Cut(nodes, "\n[[node]]")
+	for name, saved := range map[string]string{
+		"a byte-order mark": "\ufeff" + text, "CRLF": crlf, "CR": strings.ReplaceAll(text, "\n", "\r"),
+		"UTF-16LE": utf16(unicode.LittleEndian, unicode.UseBOM), "UTF-16BE": utf16(unicode.BigEndian, unicode.UseBOM),
+		"unmarked UTF-16LE": utf16(unicode.LittleEndian, unicode.IgnoreBOM), "unmarked UTF-16BE": utf16(unicode.BigEndian, unicode.IgnoreBOM),
+		"Latin-1 in a comment": "# Zo\xeb's\n" + text,
+		"no-break spaces":      strings.ReplaceAll(text, " = ", "\u00a0=\u00a0"),
+		"nodes out of order":   head + "\n[[node]]" + rest + "\n[[node]]" + first,
+		"a size as a number":   strings.Replace(text, `"1GiB"`, "1_073_741_824", 1),
+		"no size":              strings.Replace(text, "max_size =", "#", 1),
+	} {
+		if got, err := Parse([]byte(saved)); err != nil || !reflect.DeepEqual(got, want) {
+			t.Errorf("%s: got %+v, %v", name, got, err)
+		}
+	}
+}
+
+func TestMistakesAreNamed(t *testing.T) {
+	text, c := golden(t)
+	for _, m := range []struct{ old, new, says string }{
+		{"join_timeout =", "join_timout =", `line 21: unknown key "join_timout"; the keys are .*join_timeout`},
+		{`address = "10.`, `addr = "10.`, `line 35: unknown key "node.addr"`},
+		{"[[node]]\nid = 1", "[[nodes]]\nid = 1", `line 33: unknown key "nodes"`},
+		{"id = 3", "id = 3\nhop = \"1s\"", `line 45: unknown key "node.hop"`},
+		{`"1.5s"`, `"1.5"`, `line 18: "1.5" is no time`},
+		{`"1.5s"`, `2`, `line 18: "2" is no time`},
+		{`"1.5s"`, `1.5s`, `line 18: .*\n  hop = 1.5s`},
+		{`"1.5s"`, `"0s"`, `line 18: "0s" is no time`},
+		{`"1.5s"`, `"100h"`, `at most 24h`},
+		{`"1GiB"`, `"2GiB"`, `line 24: "2GiB" is no size`},
+		{`"1GiB"`, `"1GB"`, `line 24: .*KiB, MiB or GiB`},
+		{"faults = 0", `faults = "one"`, `line 13: a value of the wrong type \(string\)\n  faults = "one"`},
+		{"faults = 0", "faults = 0\nfaults = 1", `line 14: .*already`},
+		{"faults = 0", "faults = 2", `4 nodes tolerate at most 1`},
+		{"10.0.0.2:7400", "10.0.0.2", `line 35: "10.0.0.2" is no address`},
+		{"10.0.0.2:7400", "10.0.0.2:74000", `line 35: .*65535`},
+		{"10.0.0.2:7400", "alpha.example:7400", `nodes 0 and 1 have the same address`},
+		{c.Members[1].Fingerprint.String(), "sha256:abc", `line 36: "sha256:abc" is no fingerprint`},
+		{c.Members[1].Fingerprint.String(), c.Members[0].Fingerprint.String(), `nodes 0 and 1 have the same fingerprint`},
+		{`address = "10.`, "#", `node 1 needs both`},
+		{"id = 1\n", "", `number 2 from the top has no id`},
+		{"id = 1", "id = 0", `two nodes have id 0`},
+		{"id = 1", "id = 4", `id 4, and the ids of 4 nodes are 0 to 3`},
+		{"version = 1", "version = 2\nnew = true", `version 2, and this program reads version 1`},
+		{"version = 1", "", `lacks the line: version = 1`},
+		{text, "version = 1", `0 nodes`},
+	} {
+		if _, err := Parse([]byte(strings.Replace(text, m.old, m.new, 1))); err == nil || !regexp.MustCompile(m.says).MatchString(err.Error()) {
+			t.Errorf("with %q: got %v, want %s", m.new, err, m.says)
+		}
+	}
+}
+
+func FuzzParse(f *testing.F) {
+	text, _ := golden(f)
+	f.Add([]byte(text))
+	f.Fuzz(func(t *testing.T, content []byte) {
+		if c, err := Parse(content); err == nil && (c.check() != nil || c.MaxSize < 1 || c.MaxSize > protocol.MaxValue) {
+			t.Errorf("accepted %+v", c)
+		}
+	})
+}
+
+func TestInitAndLoad(t *testing.T) {
+	dir, other := t.TempDir(), t.TempDir()
+	o := Options{Addresses: []string{"127.0.0.1:1", "127.0.0.1:2"}, Hop: time.Second, JoinTimeout: time.Minute}
+	paths, err := Init(t.Context(), dir, o)
+	if _, otherErr := Init(t.Context(), other, o); err != nil || otherErr != nil || len(paths) != 3 {
+		t.Fatal(paths, err, otherErr)
+	}
+	key, err := os.ReadFile(paths[2])
+	info, statErr := os.Stat(paths[2])
+	if err := errors.Join(err, statErr, os.Remove(paths[1])); err != nil {
+		t.Fatal(err)
+	}
+	if runtime.GOOS != "windows" && info.Mode() != 0o600 || !bytes.Contains(key, []byte("END PRIVATE KEY-----\n-----BEGIN CERTIFICATE")) {
+		t.Errorf("the key has mode %v, and %d bytes", info.Mode(), len(key))
+	}
+
+	// A second run changes nothing, though one of its names is free.
+	if _, err := Init(t.Context(), dir, o); !errors.Is(err, fs.ErrExist) {
+		t.Errorf("got %v", err)
+	}
+	if names, _ := filepath.Glob(filepath.Join(dir, "*")); len(names) != 2 {
+		t.Errorf("found %v", names)
+	}
+	for _, path := range []string{dir, paths[0]} {
+		if n, err := Load(path, 1); err != nil || n.ID != 1 || n.Members[1].Addr != "127.0.0.1:2" {
+			t.Errorf("%s: got %+v, %v", path, n, err)
+		}
+	}
+
+	if err := os.WriteFile(keyPath(other, 1), key, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := Load(other, 1); err == nil || !strings.Contains(err.Error(), "is not the key of node 1") {
+		t.Errorf("another cluster's key: %v", err)
+	}
+}

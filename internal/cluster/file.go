@@ -1,0 +1,199 @@
+// Package cluster is the directory that describes a cluster: one file that all nodes
+// share, and a key for each.
+package cluster
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"net"
+	"regexp"
+	"slices"
+	"sort"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/pelletier/go-toml/v2"
+
+	"github.com/evariste/evariste/internal/bytesize"
+	"github.com/evariste/evariste/protocol"
+	"github.com/evariste/evariste/protocol/mesh"
+)
+
+// version is that of the cluster file's format.
+const version = 1
+
+// A Cluster is the content of a cluster file.
+type Cluster struct {
+	Name             string
+	Faults, MaxSize  int
+	Hop, JoinTimeout time.Duration
+	Members          []mesh.Member
+}
+
+// document is the file as it is written. Values that can be wrong in ways that TOML does not
+// know of have types that check themselves, so that the message has their line.
+type document struct {
+	Version     int      `toml:"version"`
+	Name        string   `toml:"name"`
+	Faults      int      `toml:"faults"`
+	Hop         duration `toml:"hop"`
+	JoinTimeout duration `toml:"join_timeout"`
+	MaxSize     size     `toml:"max_size"`
+	Nodes       []struct {
+		ID          *int              `toml:"id"`
+		Address     address           `toml:"address"`
+		Fingerprint *mesh.Fingerprint `toml:"fingerprint"`
+	} `toml:"node"`
+}
+
+const knownKeys = "version, name, faults, hop, join_timeout and max_size, and then under each [[node]] id, address and fingerprint"
+
+type duration struct{ time.Duration }
+
+func (d *duration) UnmarshalText(text []byte) (err error) {
+	if d.Duration, err = time.ParseDuration(string(text)); err != nil || d.Duration <= 0 {
+		return fmt.Errorf(`%q is no time: want one above 0 with a unit, in quotes, such as "500ms" or "2m"`, text)
+	}
+	return nil
+}
+
+type size struct{ bytes int }
+
+func (s *size) UnmarshalText(text []byte) (err error) {
+	if s.bytes, err = bytesize.Parse(strings.ReplaceAll(string(text), "_", "")); err == nil && (s.bytes < 1 || s.bytes > protocol.MaxValue) {
+		err = errors.New("want 1 byte to 1GiB")
+	}
+	if err != nil {
+		return fmt.Errorf("%q is no size: %w", text, err)
+	}
+	return nil
+}
+
+type address struct{ text string }
+
+func (a *address) UnmarshalText(text []byte) error {
+	a.text = strings.TrimSpace(string(text))
+	return checkAddress(a.text)
+}
+
+func checkAddress(text string) error {
+	host, port, err := net.SplitHostPort(text)
+	number, portErr := strconv.ParseUint(port, 10, 16)
+	odd := func(r rune) bool { return r <= ' ' || r > '~' || strings.ContainsRune(`"\/`, r) }
+	if err != nil || portErr != nil || number == 0 || host == "" || strings.ContainsFunc(host, odd) {
+		return fmt.Errorf("%q is no address: want HOST:PORT with a port from 1 to 65535, such as 10.0.0.7:7400 or [::1]:7400", text)
+	}
+	return nil
+}
+
+// Parse reads a cluster file, in UTF-8 or UTF-16.
+func Parse(content []byte) (Cluster, error) {
+	content, err := decodeText(content)
+	if err != nil {
+		return Cluster{}, err
+	}
+	// The version comes first: a later format may have keys that this one lacks.
+	var head struct {
+		Version *int `toml:"version"`
+	}
+	if err := toml.Unmarshal(content, &head); err != nil {
+		return Cluster{}, explain(content, err)
+	}
+	if head.Version != nil && *head.Version != version {
+		return Cluster{}, fmt.Errorf("its format has version %d, and this program reads version %d", *head.Version, version)
+	}
+	d, err := decode(content)
+	if err != nil {
+		return Cluster{}, explain(content, err)
+	}
+	if head.Version == nil {
+		return Cluster{}, fmt.Errorf("it lacks the line: version = %d", version)
+	}
+	return d.cluster()
+}
+
+func decode(content []byte) (d document, _ error) {
+	err := toml.NewDecoder(bytes.NewReader(content)).DisallowUnknownFields().Decode(&d)
+	return d, err
+}
+
+var wrongType = regexp.MustCompile(`cannot decode TOML (.*) into .*`)
+
+// explain puts the line, and its text, in a parser's error.
+func explain(content []byte, err error) error {
+	lines := bytes.SplitAfter(content, []byte("\n"))
+	problem, row := wrongType.ReplaceAllString(strings.TrimPrefix(err.Error(), "toml: "), "a value of the wrong type ($1)"), 0
+	if unknown, ok := errors.AsType[*toml.StrictMissingError](err); ok {
+		problem = fmt.Sprintf("unknown key %q; the keys are %s", strings.Join(unknown.Errors[0].Key(), "."), knownKeys)
+		row, _ = unknown.Errors[0].Position()
+	} else if placed, ok := errors.AsType[*toml.DecodeError](err); ok {
+		row, _ = placed.Position()
+	} else {
+		// The parser does not place a bad value that has no quotes. It ends the shortest start of the file that has it.
+		row = sort.Search(len(lines), func(count int) bool {
+			_, again := decode(bytes.Join(lines[:count], nil))
+			return again != nil && again.Error() == err.Error()
+		})
+	}
+	row = min(max(row, 1), len(lines))
+	return fmt.Errorf("line %d: %s\n  %.120s", row, problem, bytes.TrimSpace(lines[row-1]))
+}
+
+func (d document) cluster() (Cluster, error) {
+	c := Cluster{
+		Name: d.Name, Faults: d.Faults, MaxSize: cmp.Or(d.MaxSize.bytes, protocol.MaxValue),
+		Hop: cmp.Or(d.Hop.Duration, mesh.DefaultHop), JoinTimeout: cmp.Or(d.JoinTimeout.Duration, mesh.DefaultJoinTimeout),
+		Members: make([]mesh.Member, len(d.Nodes)),
+	}
+	for i, node := range d.Nodes {
+		switch {
+		case node.ID == nil:
+			return c, fmt.Errorf("[[node]] number %d from the top has no id", i+1)
+		case *node.ID < 0 || *node.ID >= len(d.Nodes):
+			return c, fmt.Errorf("a node has id %d, and the ids of %d nodes are 0 to %d", *node.ID, len(d.Nodes), len(d.Nodes)-1)
+		case c.Members[*node.ID].Addr != "":
+			return c, fmt.Errorf("two nodes have id %d", *node.ID)
+		case node.Address.text == "" || node.Fingerprint == nil:
+			return c, fmt.Errorf("node %d needs both an address and a fingerprint", *node.ID)
+		}
+		c.Members[*node.ID] = mesh.Member{Addr: node.Address.text, Fingerprint: *node.Fingerprint}
+	}
+	err := c.check()
+	c.Faults = cmp.Or(c.Faults, (len(c.Members)-1)/3)
+	return c, err
+}
+
+func checkCount(n int) error {
+	if n < 1 || n > protocol.MaxNodes {
+		return fmt.Errorf("%d nodes, want 1 to %d", n, protocol.MaxNodes)
+	}
+	return nil
+}
+
+func (c Cluster) check() error {
+	n := len(c.Members)
+	if err := checkCount(n); err != nil {
+		return err
+	}
+	if most := (n - 1) / 3; c.Faults < 0 || c.Faults > most {
+		return fmt.Errorf("faults is %d, and %d nodes tolerate at most %d", c.Faults, n, most)
+	}
+	if min(c.Hop, c.JoinTimeout) <= 0 || max(c.Hop, c.JoinTimeout) > 24*time.Hour {
+		return fmt.Errorf("the hop is %v and the join timeout %v, want more than 0 and at most 24h", c.Hop, c.JoinTimeout)
+	}
+	for i, m := range c.Members {
+		if err := checkAddress(m.Addr); err != nil {
+			return err
+		}
+		if j := slices.IndexFunc(c.Members, func(o mesh.Member) bool { return o.Addr == m.Addr }); j != i {
+			return fmt.Errorf("nodes %d and %d have the same address, %s", j, i, m.Addr)
+		}
+		if j := slices.IndexFunc(c.Members, func(o mesh.Member) bool { return o.Fingerprint == m.Fingerprint }); j != i {
+			return fmt.Errorf("nodes %d and %d have the same fingerprint", j, i)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,112 @@
+package cluster
+
+import (
+	"context"
+	"crypto/rand"
+	"crypto/x509"
+	"encoding/pem"
+	"fmt"
+	"io/fs"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/evariste/evariste/internal/atomicfile"
+	"github.com/evariste/evariste/protocol"
+	"github.com/evariste/evariste/protocol/mesh"
+)
+
+// Options describe a new cluster.
+type Options struct {
+	Addresses        []string
+	Hop, JoinTimeout time.Duration
+	Replace          bool // files that are there already
+}
+
+// Init writes a new cluster in dir, and returns the paths of its file and its keys.
+// Bad options are a [protocol.ErrConfig].
+func Init(ctx context.Context, dir string, o Options) (paths []string, _ error) {
+	if err := checkCount(len(o.Addresses)); err != nil {
+		return nil, fmt.Errorf("%w: %w", protocol.ErrConfig, err)
+	}
+	c := Cluster{Name: "cluster-" + strings.ToLower(rand.Text()[:8]), Hop: o.Hop, JoinTimeout: o.JoinTimeout}
+	var keys [][]byte
+	for id, addr := range o.Addresses {
+		key, fingerprint, err := newKey(fmt.Sprintf("%s node %d", c.Name, id))
+		if err != nil {
+			return nil, err
+		}
+		keys, c.Members = append(keys, key), append(c.Members, mesh.Member{Addr: addr, Fingerprint: fingerprint})
+	}
+	if err := c.check(); err != nil {
+		return nil, fmt.Errorf("%w: %w", protocol.ErrConfig, err)
+	}
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return nil, err
+	}
+
+	var files []*atomicfile.File
+	for i, content := range append([][]byte{c.text()}, keys...) {
+		path, mode := FilePath(dir), fs.FileMode(0o666)
+		if i > 0 {
+			path, mode = keyPath(dir, i-1), 0o600
+		}
+		f, err := atomicfile.Create(path, mode, o.Replace)
+		if err != nil {
+			return nil, err
+		}
+		defer f.Discard()
+		if _, err := f.Write(content); err != nil {
+			return nil, err
+		}
+		files, paths = append(files, f), append(paths, path)
+	}
+	return paths, atomicfile.Commit(ctx, files...)
+}
+
+// newKey returns a private key and its certificate, as PEM.
+func newKey(name string) ([]byte, mesh.Fingerprint, error) {
+	cert, err := mesh.NewCertificate(name)
+	if err != nil {
+		return nil, mesh.Fingerprint{}, err
+	}
+	key, err := x509.MarshalPKCS8PrivateKey(cert.PrivateKey)
+	text := pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: key})
+	return append(text, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: cert.Leaf.Raw})...), mesh.FingerprintOf(cert.Leaf), err
+}
+
+const header = `# An Evariste cluster. Every node needs a copy of this file, and only its own key,
+# node-ID.key, beside it. Nothing here is secret, but whoever can change it decides
+# who is a member. All copies must agree, except on addresses.
+
+# The format of this file.
+version = %d
+
+# Nodes that have another name do not join.
+name = %q
+
+# The most nodes that may lie or fail. It must be under a third of them, and 0
+# means as many as that allows.
+faults = %d
+
+# The longest that a correct node may take to compute a round and get its frames, of
+# up to 4 MiB each, to all peers. A healthy run never waits for it. A node that hangs
+# costs three times this, once. Too short a time makes correct nodes count as faulty.
+hop = %q
+
+# All nodes must be started within this time. It is waited out if one never comes.
+join_timeout = %q
+
+# The longest value. A faulty source can make every node hold that much.
+max_size = "1GiB"
+
+# A node listens on its address. Its fingerprint is the SHA-256 of its public key.
+`
+
+func (c Cluster) text() []byte {
+	text := fmt.Appendf(nil, header, version, c.Name, c.Faults, c.Hop, c.JoinTimeout)
+	for id, m := range c.Members {
+		text = fmt.Appendf(text, "\n[[node]]\nid = %d\naddress = %q\nfingerprint = %q\n", id, m.Addr, m.Fingerprint)
+	}
+	return text
+}
