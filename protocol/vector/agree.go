@@ -1,0 +1,88 @@
+package vector
+
+import (
+	"context"
+	"fmt"
+	"math/big"
+
+	"github.com/evariste/evariste/protocol"
+	"github.com/evariste/evariste/protocol/internal/link"
+	"github.com/evariste/evariste/protocol/internal/nodes"
+	"github.com/evariste/evariste/protocol/internal/short"
+	"github.com/evariste/evariste/protocol/vector/internal/geometry"
+)
+
+// A Result is the decided vector, and what it cost. All correct nodes get the same one,
+// but for Bytes.
+type Result struct {
+	// Value is exact, and inside the hull of the correct nodes' inputs.
+	Value []*big.Rat
+	// Nearest is Value with each coordinate rounded, so it may be just outside.
+	Nearest []float64
+	// Decided is always true without an error.
+	Decided bool
+	// Rounds counts this call's exchanges.
+	Rounds int
+	// Bytes counts what this node sent in them.
+	Bytes int64
+}
+
+// Agree runs one agreement. Every node calls it in the same round. It does not change or
+// keep input, which has cfg.Dimensions finite coordinates.
+//
+// A bad argument is [protocol.ErrConfig]. That and [ErrTooCostly], which depends only on
+// the network's size and cfg, come before anything is sent. Nothing that up to t peers send
+// is an error. The arithmetic follows the last round, so a call that follows this one on a
+// real network must allow for the slowest node's.
+func Agree(ctx context.Context, net protocol.Network, cfg Config, input []float64) (Result, error) {
+	if err := link.Check(net); err != nil {
+		return Result{}, err
+	}
+	t, err := cfg.faults(net.Size())
+	if err != nil {
+		return Result{}, err
+	}
+	if err := checkVector(input, cfg.Dimensions); err != nil {
+		return Result{}, fmt.Errorf("the input: %w", err)
+	}
+
+	conn := link.Open(ctx, net)
+	points, absent := gather(conn, t, input)
+	if err := conn.Err(); err != nil {
+		return Result{}, err
+	}
+	if len(absent) > t {
+		return Result{}, fmt.Errorf("%w: nodes %v gave no vector, with t = %d", protocol.ErrTooManyFaults, absent, t)
+	}
+	// Each absent sender is faulty. That leaves more than (d+1)t points for the lower t,
+	// so their safe area is not empty.
+	value, _, err := geometry.Find(ctx, points, t-len(absent))
+	if err != nil {
+		return Result{}, err
+	}
+	nearest := make([]float64, len(value))
+	for i, x := range value {
+		if err := ctx.Err(); err != nil {
+			return Result{}, err
+		}
+		nearest[i], _ = x.Float64()
+	}
+	return Result{Value: value, Nearest: nearest, Decided: true, Rounds: conn.Rounds, Bytes: conn.Bytes}, nil
+}
+
+// gather broadcasts the inputs that count. It returns them in the order of their senders,
+// and the senders that gave none. Both are the same at all correct nodes.
+func gather(conn *link.Conn, t int, input []float64) (points [][]float64, absent []int) {
+	d := len(input)
+	senders := nodes.Below(geometry.Enough(d, t))
+	group := short.Group{Conn: conn, Members: nodes.Below(conn.Size), Faults: t}
+	items := group.Items(link.Packets, senders, func(int) int { return itemSize(d) }, encode(input))
+	for j := range senders.All() {
+		if v, ok := decode(items[j]); ok {
+			points = append(points, v)
+		} else {
+			absent = append(absent, j)
+		}
+	}
+	return points, absent
+}
