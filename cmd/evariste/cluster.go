@@ -31,7 +31,7 @@ func clusterInitCommand() *cobra.Command {
 	flags.StringSliceVar(&o.Addresses, "addr", nil, "each node's `HOST:PORT`, in the order of their ids")
 	flags.DurationVar(&o.Hop, "hop", mesh.DefaultHop, "bound on a correct node's computing and sending of one round")
 	flags.DurationVar(&o.JoinTimeout, "join-timeout", mesh.DefaultJoinTimeout, "time within which all nodes must be started")
-	flags.BoolVar(&o.Replace, "force", false, "replace the cluster that DIR holds, keys included")
+	flags.BoolVar(&o.Replace, "force", false, "replace the cluster file in DIR, and these nodes' keys")
 	cmd.MarkFlagsMutuallyExclusive("base-port", "addr")
 	asJSON := jsonFlag(cmd)
 

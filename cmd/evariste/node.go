@@ -19,6 +19,7 @@ import (
 	"github.com/evariste/evariste/internal/cluster"
 	"github.com/evariste/evariste/internal/shardset"
 	"github.com/evariste/evariste/protocol"
+	"github.com/evariste/evariste/protocol/mesh"
 )
 
 var errNoValue = errors.New("the nodes agreed that there is no value")
@@ -72,58 +73,68 @@ func (n *node) run(cmd *cobra.Command, task map[string]string, agree agreement) 
 		}
 		mode &= info.Mode() | 0o600
 	}
-	out, err := atomicfile.Create(*n.out, mode, *n.force)
+	probe, err := atomicfile.Create(*n.out, mode, *n.force)
 	if err != nil {
 		return err
 	}
-	defer out.Discard()
+	probe.Discard() // so that a node that is killed leaves nothing
 	if n.in != "" {
 		if input, err = readInput(cmd, n.in, n.MaxSize); err != nil {
 			return err
 		}
 	}
 
-	d, value, err := n.decide(cmd.Context(), task, agree, input)
+	ctx := cmd.Context()
+	m, err := n.join(ctx, task)
 	if err != nil {
-		return err
-	}
-	if !d.Decided {
-		return cmp.Or(printResult(d, *n.asJSON), errNoValue)
-	}
-	if _, err := out.Write(value); err != nil {
-		return err
-	}
-	if err := atomicfile.Commit(cmd.Context(), out); err != nil {
-		return err
-	}
-	d.Wrote, d.SHA256 = *n.out, fmt.Sprintf("%x", sha256.Sum256(value))
-	return printResult(d, *n.asJSON)
-}
-
-func (n *node) decide(ctx context.Context, task map[string]string, agree agreement, input []byte) (decision, []byte, error) {
-	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", cmp.Or(n.listen, n.Members[n.ID].Addr))
-	if err != nil {
-		return decision{}, nil, fmt.Errorf("%w (--listen sets another address)", err)
-	}
-	fmt.Fprintf(os.Stderr, "node %d: listening on %v, and waiting up to %v for %d peers\n", n.ID, listener.Addr(), n.JoinTimeout, len(n.Members)-1)
-	m, err := n.Join(ctx, task, listener, n.log)
-	if err != nil {
-		return decision{}, nil, cmp.Or(context.Cause(ctx), err)
+		return cmp.Or(context.Cause(ctx), err)
 	}
 	defer m.Close()
-	fmt.Fprintf(os.Stderr, "node %d: joined %d peers\n", n.ID, len(n.Members)-1-len(m.Lost()))
-
 	result, err := withProgress("receiving", 0, func(p shardset.Progress) (protocol.Result, error) {
 		return agree(ctx, counted{m, p}, input)
 	})
 	if err != nil {
-		return decision{}, nil, cmp.Or(context.Cause(ctx), err)
+		return cmp.Or(context.Cause(ctx), err)
 	}
-	return decision{
+
+	d := decision{
 		Decided: result.Decided, Length: len(result.Value), Diagnoses: result.Diagnoses,
 		Isolated: append([]int{}, result.Isolated...), Disputes: append([][2]int{}, result.Disputes...),
 		Lost: append([]int{}, slices.Sorted(maps.Keys(m.Lost()))...), Rounds: result.Rounds, Bytes: result.Bytes,
-	}, result.Value, nil
+	}
+	if !d.Decided {
+		return cmp.Or(printResult(d, *n.asJSON), errNoValue)
+	}
+	if err := n.write(ctx, result.Value, mode); err != nil {
+		return err
+	}
+	d.Wrote, d.SHA256 = *n.out, fmt.Sprintf("%x", sha256.Sum256(result.Value))
+	return printResult(d, *n.asJSON)
+}
+
+func (n *node) write(ctx context.Context, value []byte, mode os.FileMode) error {
+	out, err := atomicfile.Create(*n.out, mode, *n.force)
+	if err != nil {
+		return err
+	}
+	defer out.Discard()
+	if _, err := out.Write(value); err != nil {
+		return err
+	}
+	return atomicfile.Commit(ctx, out)
+}
+
+func (n *node) join(ctx context.Context, task map[string]string) (*mesh.Mesh, error) {
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", cmp.Or(n.listen, n.Members[n.ID].Addr))
+	if err != nil {
+		return nil, fmt.Errorf("%w (--listen sets another address)", err)
+	}
+	fmt.Fprintf(os.Stderr, "node %d: listening on %v, and waiting up to %v for %d peers\n", n.ID, listener.Addr(), n.JoinTimeout, len(n.Members)-1)
+	m, err := n.Join(ctx, task, listener, n.log)
+	if err == nil {
+		fmt.Fprintf(os.Stderr, "node %d: joined %d peers\n", n.ID, len(n.Members)-1-len(m.Lost()))
+	}
+	return m, err
 }
 
 // counted reports the bytes that arrive.

@@ -84,6 +84,7 @@ func TestMistakesAreNamed(t *testing.T) {
 		{"faults = 0", "faults = 2", `4 nodes tolerate at most 1`},
 		{"10.0.0.2:7400", "10.0.0.2", `line 35: "10.0.0.2" is no address`},
 		{"10.0.0.2:7400", "10.0.0.2:74000", `line 35: .*65535`},
+		{"10.0.0.2:7400", "0.0.0.0:7400", `line 35: .*--listen`},
 		{"10.0.0.2:7400", "alpha.example:7400", `nodes 0 and 1 have the same address`},
 		{c.Members[1].Fingerprint.String(), "sha256:abc", `line 36: "sha256:abc" is no fingerprint`},
 		{c.Members[1].Fingerprint.String(), c.Members[0].Fingerprint.String(), `nodes 0 and 1 have the same fingerprint`},

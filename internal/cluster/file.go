@@ -86,6 +86,9 @@ func checkAddress(text string) error {
 	if err != nil || portErr != nil || number == 0 || host == "" || strings.ContainsFunc(host, odd) {
 		return fmt.Errorf("%q is no address: want HOST:PORT with a port from 1 to 65535, such as 10.0.0.7:7400 or [::1]:7400", text)
 	}
+	if net.ParseIP(host).IsUnspecified() {
+		return fmt.Errorf("%q is no address that a peer can call; to listen on all of a machine's, run the node with --listen", text)
+	}
 	return nil
 }
 

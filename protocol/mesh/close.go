@@ -1,6 +1,7 @@
 package mesh
 
 import (
+	"context"
 	"fmt"
 	"net"
 	"time"
@@ -14,11 +15,20 @@ func (m *Mesh) Close() error {
 	return nil
 }
 
-// Finish is [Mesh.Close] for a node that has done its part while others may go on, as in a
-// protocol that stops early. They count it as sending empty frames, and not as lost. Those that
-// are left without a quorum can only wait a fixed time for each other, which a faulty peer
-// could turn against them; when all finish in the same round, that does not arise.
-func (m *Mesh) Finish() { m.leave(kindFinished) }
+// Finish is [Mesh.Close] for a node that has done its part while others may go on for so many
+// more rounds, as in a protocol that stops early. It sends empty frames in those rounds, since
+// the pacing needs every correct node, and ignores what goes wrong in them.
+//
+// Peers that go on for longer still do not count it as lost, and get empty frames from it. But
+// nothing is promised to them any more: a faulty node can then turn them against each other.
+func (m *Mesh) Finish(ctx context.Context, rounds int) {
+	for nothing := make([][]byte, m.Size()); rounds > 0; rounds-- {
+		if _, err := m.Exchange(ctx, nothing); err != nil {
+			break
+		}
+	}
+	m.leave(kindFinished)
+}
 
 // leave waits for each peer to hang up, which it does on reading the last record. To hang up
 // first could reset the connection, and discard what the peer has not yet read.

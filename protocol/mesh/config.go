@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"strconv"
 	"time"
+	"unicode/utf8"
 
 	"github.com/evariste/evariste/protocol"
 	"github.com/evariste/evariste/protocol/internal/link"
@@ -57,7 +58,7 @@ type Config struct {
 	// Cluster names the group, so that nodes of different ones do not mix.
 	Cluster string
 	// Parameters has whatever else must be the same at all nodes, such as a protocol's
-	// settings. With Cluster it may take up to 32 KiB.
+	// settings. It is text in UTF-8, and with Cluster may take up to 32 KiB.
 	Parameters map[string]string
 	// Logger, if not nil, gets a warning for each peer that is lost or refused.
 	Logger *slog.Logger
@@ -81,6 +82,11 @@ func (c *Config) settle() (pacing, error) {
 		return pacing{}, fmt.Errorf("%w: a hop of %v and a join timeout of %v, want 0 to %v", protocol.ErrConfig, c.Hop, c.JoinTimeout, longest)
 	case c.Weights != nil && c.Faults != 0:
 		return pacing{}, fmt.Errorf("%w: both Weights and Faults are set", protocol.ErrConfig)
+	}
+	for name, value := range c.terms() {
+		if !utf8.ValidString(name) || !utf8.ValidString(value) {
+			return pacing{}, fmt.Errorf("%w: %q is %q, which is not UTF-8", protocol.ErrConfig, name, value)
+		}
 	}
 	c.Hop, c.JoinTimeout = cmp.Or(c.Hop, DefaultHop), cmp.Or(c.JoinTimeout, DefaultJoinTimeout)
 	if c.Logger == nil {

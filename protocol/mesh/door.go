@@ -71,15 +71,14 @@ func (d *door) listen(ctx context.Context) {
 }
 
 func (d *door) admit(ctx context.Context, raw net.Conn) error {
-	ctx, cancel := context.WithTimeout(ctx, handshakeHops*d.cfg.Hop)
-	defer cancel()
 	defer d.forget(raw)
 	conn, id := tls.Server(raw, d.tls.config(func(id int) bool { return id > d.cfg.Self })), -1
-	err := shake(ctx, conn, func() error {
+	err := shake(ctx, conn, handshakeHops*d.cfg.Hop, func() error {
 		d.forget(raw)
 		caller := d.tls.id(FingerprintOf(conn.ConnectionState().PeerCertificates[0]))
 		if !d.mark(caller, true) {
-			return fmt.Errorf("%w: node %d is already connected", ErrIdentity, caller)
+			_, _ = conn.Write([]byte{joinedBefore}) // it is refused either way
+			return fmt.Errorf("node %d called again: %w", caller, errJoinedBefore)
 		}
 		id = caller
 		_, err := conn.Write([]byte{welcome})

@@ -75,10 +75,10 @@ func (m *Mesh) awaitPeers(ctx context.Context, stopConnecting func()) error {
 			switch {
 			case p.received > 0:
 				ahead.Add(p.id)
-			case p.ended != nil && !errors.Is(p.ended, errFinished):
-				m.lose(p, p.ended)
 			case p.ended == nil:
 				greeted, ready = greeted && p.greeted, ready && p.ready
+			case !p.ready && !errors.Is(p.ended, errFinished): // one that was ready may have joined, and left
+				m.lose(p, p.ended)
 			}
 		}
 		if greeted && !announced {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"sync"
 	"time"
 
@@ -13,7 +14,7 @@ import (
 )
 
 // A Mesh is one node's connections to its peers. It implements [protocol.Network].
-// One goroutine at a time may call Exchange; any may call the other methods.
+// One goroutine at a time may call Exchange or Finish; any may call the other methods.
 //
 // For each peer it holds at most two frames coming in and three going out.
 type Mesh struct {
@@ -44,7 +45,8 @@ func (m *Mesh) Size() int { return m.cfg.Nodes }
 
 // Exchange runs one round. The frames of a peer that is lost, or has finished, are empty.
 //
-// It fails with [protocol.ErrTooManyFaults] once more than t peers are lost, and with
+// It fails with [protocol.ErrTooManyFaults] once more than t peers are lost or too few
+// are left to pace a round, and with
 // [net.ErrClosed] after Close. A failure in mid-round, the context's too, is final.
 func (m *Mesh) Exchange(ctx context.Context, out [][]byte) ([][]byte, error) {
 	if err := link.CheckFrames(m, out); err != nil {
@@ -113,6 +115,10 @@ func (m *Mesh) awaitFrames(ctx context.Context) error {
 				if awaited.Has(p.id) {
 					m.lose(p, fmt.Errorf("%w: no frame in round %d", ErrLate, m.round))
 				}
+			}
+			if !clock.quorate && !clock.witnessed {
+				// No rule applied, so a correct peer may be among them, however few they are.
+				return losses(maps.Clone(m.lost))
 			}
 			return m.checkLosses()
 		}

@@ -138,6 +138,9 @@ func TestTooManyAbsent(t *testing.T) {
 			r.running.Go(func() {
 				_, err := r.join(i, nil)
 				expectError(t, err, "node 3: mesh: did not join", protocol.ErrTooManyFaults, ErrAbsent)
+				if errors.Is(err, context.Canceled) {
+					t.Error("it looks as if the caller had cancelled")
+				}
 			})
 		}
 		r.wait()
@@ -158,7 +161,7 @@ func TestLossesAreWeighed(t *testing.T) {
 						t.Errorf("with nodes %v: %v", c.present, err)
 					} else if c.ok {
 						r.talk(m, 3)
-						m.Finish()
+						m.Finish(t.Context(), 0)
 					}
 				})
 			}
@@ -177,13 +180,70 @@ func TestAFinishedPeerIsNotLost(t *testing.T) {
 						t.Error(err)
 					}
 				}
-				if m.Finish(); len(m.Lost()) > 0 || time.Since(begun) != 0 {
+				if m.Finish(t.Context(), 0); len(m.Lost()) > 0 || time.Since(begun) != 0 {
 					t.Errorf("node %d lost %v, and took %v", i, m.Lost(), time.Since(begun))
 				}
 			})
 		}
 		r.wait()
 	})
+}
+
+// Node 2 has finished, and node 3 hangs. Either of the others could be the one that is behind.
+func TestWithoutAQuorumNobodyIsDropped(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRig(t, Config{Nodes: 4}, nil)
+		r.node(2, func(m *Mesh) { m.Finish(t.Context(), 1) })
+		r.node(3, func(m *Mesh) {
+			r.talk(m, 1)
+			time.Sleep(time.Hour)
+		})
+		for i := range 2 {
+			r.node(i, func(m *Mesh) {
+				r.talk(m, 1, 0, 1)
+				expectError(t, talk(t.Context(), m, 1), "node 3", protocol.ErrTooManyFaults)
+			})
+		}
+		r.wait()
+	})
+}
+
+// Node 3 stalls node 0 alone, in the last round.
+func TestPeersThatFinishPullALaggardAlong(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r, begun := newRig(t, Config{Nodes: 4}, nil), time.Now()
+		r.raw(3, func(peer int, conn net.Conn) {
+			if drain(conn); say(conn, kindReady, "") && peer > 0 {
+				say(conn, kindFrame, "")
+			}
+		})
+		for i := range 3 {
+			r.node(i, func(m *Mesh) {
+				if r.talk(m, 1, 0, 1, 2); i == 0 && time.Since(begun) != hop {
+					t.Errorf("it took %v", time.Since(begun))
+				}
+				m.Finish(t.Context(), 0)
+			})
+		}
+		r.wait()
+	})
+}
+
+func TestPeersThatJoinAndLeaveAtOnce(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRig(t, Config{Nodes: 4}, func(from, to int) time.Duration { return hop / 10 * time.Duration(from/3*(1-min(to, 1))) })
+		for i := range 4 {
+			r.node(i, func(*Mesh) {})
+		}
+		r.wait()
+	})
+}
+
+func TestALongMismatchShowsWhereItDiffers(t *testing.T) {
+	long := strings.Repeat("1 ", 100)
+	err := hello{Terms: map[string]string{"weights": long + "2" + long}}.answers(hello{Terms: map[string]string{"weights": long + "3" + long}})
+	expectError(t, err, "1 2", ErrMismatch)
+	expectError(t, err, "1 3", ErrMismatch)
 }
 
 // Node 0's frames are slow, so the others have long closed when it is still sending.
@@ -358,6 +418,7 @@ func TestBadConfig(t *testing.T) {
 		"all weights are 0":       {Nodes: 1, Weights: []uint64{0}},
 		"64 bits":                 {Nodes: 2, Weights: []uint64{math.MaxUint64, 1}},
 		"both":                    {Nodes: 4, Faults: 1, Weights: []uint64{1, 1, 1, 1}},
+		"not UTF-8":               {Nodes: 4, Parameters: map[string]string{"digest": "\xff"}},
 		"parameters take":         {Nodes: 4, Cluster: strings.Repeat("x", 1<<16)},
 	} {
 		_, err := Join(t.Context(), cfg, absent)

@@ -21,6 +21,7 @@ type trial struct {
 	faulty nodes.Set
 	seed   uint64
 	alter  func(*pacing) // for showing that other rules fail
+	shirk  int           // likewise: rounds that Finish leaves out
 
 	mu     sync.Mutex
 	random *rand.Rand
@@ -40,6 +41,7 @@ const (
 	mostComputing  = hop / 4
 	mostTravelling = hop - mostComputing - time.Millisecond
 	trialRounds    = 12
+	trialSpread    = 4 // some nodes finish so much earlier
 )
 
 // run returns the correct nodes' complaints: a frame of another that was missed, or an error.
@@ -47,6 +49,7 @@ func (tr *trial) run(t *testing.T) (complaints error) {
 	tr.random = rand.New(rand.NewPCG(tr.seed, 1))
 	correct := nodes.Below(tr.cfg.Nodes).Minus(tr.faulty).List()
 	errs := make([]error, tr.cfg.Nodes)
+	last := func(i int) int { return trialRounds - trialSpread*int(tr.seed>>i&1) }
 	synctest.Test(t, func(t *testing.T) {
 		r := newRig(t, tr.cfg, func(from, to int) time.Duration {
 			if tr.faulty.Has(from) || tr.faulty.Has(to) {
@@ -70,10 +73,11 @@ func (tr *trial) run(t *testing.T) (complaints error) {
 				if tr.alter != nil {
 					tr.alter(&m.pacing)
 				}
-				for round := 0; round < trialRounds && errs[i] == nil; round++ {
+				for round := 0; round < last(i) && errs[i] == nil; round++ {
 					time.Sleep(tr.pick(0, mostComputing))
-					errs[i] = talk(t.Context(), m, round, correct...)
+					errs[i] = talk(t.Context(), m, round, slices.DeleteFunc(slices.Clone(correct), func(j int) bool { return round >= last(j) })...)
 				}
+				m.Finish(t.Context(), trialSpread-tr.shirk)
 			})
 		}
 		r.wait()
@@ -157,6 +161,15 @@ func TestSimplerRulesMissFrames(t *testing.T) {
 		}) {
 			t.Errorf("%s passed every trial", name)
 		}
+	}
+}
+
+func TestAFinishedNodeMustKeepTime(t *testing.T) {
+	if !slices.ContainsFunc(trials(1500), func(tr *trial) bool {
+		tr.shirk = trialSpread
+		return tr.run(t) != nil
+	}) {
+		t.Error("leaving at once passed every trial")
 	}
 }
 

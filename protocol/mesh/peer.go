@@ -43,8 +43,11 @@ func (p *peer) send(record []byte) {
 func (m *Mesh) serve(life, joining context.Context, p *peer, connect Connector) {
 	defer close(p.done)
 	conn, err := connect(joining, p.id)
-	if err == nil && conn == nil {
+	switch {
+	case err == nil && conn == nil:
 		err = errors.New("no connection was given")
+	case joining.Err() != nil && errors.Is(err, joining.Err()): // that is not the caller's cancelling
+		err = errors.New("no connection before the join ended")
 	}
 	if err != nil {
 		m.update(func() { p.end(fmt.Errorf("%w: %w", ErrAbsent, err)) })

@@ -1,6 +1,7 @@
 package mesh
 
 import (
+	"cmp"
 	"context"
 	"crypto/tls"
 	"crypto/x509"
@@ -33,7 +34,8 @@ type TLS struct {
 
 // JoinTLS is [Join] over TCP and TLS. A node calls those with lower ids, again and again
 // until they answer, and listens for the others only while it joins. A caller's id is that of
-// the member whose key it holds. Strangers are refused, and cannot keep a member out by stalling.
+// the member whose key it holds. Strangers are refused. They cannot keep a member out by
+// stalling, unless 256 more of them call during each of its handshakes.
 //
 // cfg.Nodes may be left 0.
 func JoinTLS(ctx context.Context, cfg Config, t TLS) (*Mesh, error) {
@@ -69,9 +71,18 @@ func JoinTLS(ctx context.Context, cfg Config, t TLS) (*Mesh, error) {
 // handshakeHops bounds a handshake: two hops for TCP, three for TLS, one for the welcome.
 const handshakeHops = 6
 
-// welcome is the byte that tells a caller that it was let in. In TLS 1.3 its own handshake
-// ends before it has been checked.
-const welcome = 1
+// dialPatience bounds one attempt to connect. The system's own retries grow too far apart
+// to find a machine soon after it has come up.
+const dialPatience = 3 * time.Second
+
+// One byte tells a caller whether it was let in. In TLS 1.3 its own handshake ends before
+// it has been checked.
+const (
+	welcome byte = 1 + iota
+	joinedBefore
+)
+
+var errJoinedBefore = errors.New("a node joins a run only once, so after a restart all must be restarted")
 
 func (t TLS) check(cfg Config) error {
 	if len(t.Members) != cfg.Nodes {
@@ -128,44 +139,53 @@ func (t TLS) config(passes func(id int) bool) *tls.Config {
 }
 
 // dial keeps trying, even after a wrong certificate: whoever has the address for now need
-// not be the member. It reports the failure that got furthest.
+// not be the member. It reports the failure that says most.
 func (t TLS) dial(ctx context.Context, peer int, patience time.Duration) (net.Conn, error) {
 	var failure error
-	for pause, answered := 5*time.Millisecond, false; ; pause = min(2*pause, 250*time.Millisecond) {
-		attempt, cancel := context.WithTimeout(ctx, patience)
-		raw, err := new(net.Dialer).DialContext(attempt, "tcp", t.Members[peer].Addr)
+	for pause := 5 * time.Millisecond; ; pause = min(2*pause, 250*time.Millisecond) {
+		raw, err := (&net.Dialer{Timeout: dialPatience}).DialContext(ctx, "tcp", t.Members[peer].Addr)
 		if err == nil {
 			conn := tls.Client(raw, t.config(func(id int) bool { return id == peer }))
-			err = shake(attempt, conn, func() error {
-				_, err := io.ReadFull(conn, make([]byte, 1))
-				return err
-			})
-			if err == nil {
-				cancel()
+			if err = shake(ctx, conn, patience, func() error { return readWelcome(conn) }); err == nil {
 				return abrupt{conn}, nil
 			}
 		}
-		cancel()
-		if failure == nil || ctx.Err() == nil && (raw != nil || !answered) && !errors.Is(failure, ErrIdentity) {
-			failure, answered = err, raw != nil
+		if errors.Is(err, errJoinedBefore) {
+			return nil, err
+		}
+		if ctx.Err() == nil && (failure == nil || raw != nil && !errors.Is(failure, ErrIdentity)) {
+			failure = err
 		}
 		select {
 		case <-ctx.Done():
-			return nil, failure
+			return nil, cmp.Or(failure, ctx.Err())
 		case <-time.After(pause):
 		}
 	}
 }
 
+func readWelcome(conn net.Conn) error {
+	var answer [1]byte
+	if _, err := io.ReadFull(conn, answer[:]); err != nil || answer[0] == welcome {
+		return err
+	}
+	return fmt.Errorf("it has seen this node before: %w", errJoinedBefore)
+}
+
 // shake runs a handshake and then its last step. It closes the connection if either fails.
-func shake(ctx context.Context, conn *tls.Conn, last func() error) error {
+func shake(ctx context.Context, conn *tls.Conn, patience time.Duration, last func() error) error {
+	ctx, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
 	unwatch := context.AfterFunc(ctx, func() { _ = conn.NetConn().Close() })
 	err := conn.HandshakeContext(ctx)
 	if err == nil {
 		err = last()
 	}
 	if !unwatch() {
-		err = ctx.Err()
+		err = errors.New("it stalled")
+	}
+	if alert, ok := errors.AsType[*net.OpError](err); ok && alert.Op == "remote error" {
+		err = fmt.Errorf("%w: it refused this node's key, so it is of another cluster, or has this node's address under another id (%w)", ErrMismatch, err)
 	}
 	if err != nil {
 		_ = conn.NetConn().Close()

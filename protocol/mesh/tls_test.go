@@ -121,7 +121,7 @@ func TestAnImpostorIsRefused(t *testing.T) {
 			}
 			if err := meshtest.Each(t.Context(), mesh.Config{JoinTimeout: 2 * time.Second}, list, func(i int, m *mesh.Mesh, err error) error {
 				if i == 1 {
-					return says(err, mesh.ErrAbsent, "")
+					return says(err, mesh.ErrMismatch, "refused this node's key")
 				}
 				if err = agree(t.Context(), m, err, 1); err == nil && (i > 1 || c.other != 0) {
 					err = says(m.Lost()[1], mesh.ErrIdentity, c.says)
@@ -222,6 +222,27 @@ func TestStrangersCannotKeepMembersOut(t *testing.T) {
 		}()
 	}
 	if err := errors.Join(<-first, <-errs, <-errs, <-errs); err != nil {
+		t.Error(err)
+	}
+}
+
+func TestARestartedNodeIsToldSo(t *testing.T) {
+	t.Parallel()
+	list := setups(t, 4)
+	ctx, cancel := context.WithCancel(t.Context())
+	var waiting sync.WaitGroup
+	defer waiting.Wait()
+	defer cancel()
+	for i := range 2 {
+		waiting.Go(func() { _, _ = mesh.JoinTLS(ctx, mesh.Config{Self: i}, list[i]) }) // it is cancelled
+		conn, err := call(list[i].Members[i].Addr, &tls.Config{Certificates: []tls.Certificate{list[3].Certificate}})
+		if err != nil {
+			t.Fatal(err)
+		}
+		_ = conn.Close()
+	}
+	_, err := mesh.JoinTLS(ctx, mesh.Config{Self: 3}, list[3])
+	if err := says(err, mesh.ErrAbsent, "after a restart all must be restarted"); err != nil {
 		t.Error(err)
 	}
 }

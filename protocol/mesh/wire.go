@@ -76,6 +76,9 @@ func (h hello) answers(sent hello) error {
 	var differences []string
 	for _, name := range slices.Sorted(maps.Keys(all)) {
 		if theirs, ours := h.Terms[name], sent.Terms[name]; theirs != ours && len(differences) < 8 {
+			for len(theirs) > 80 && len(ours) > 40 && theirs[:40] == ours[:40] { // skip to where long ones differ
+				theirs, ours = "..."+theirs[20:], "..."+ours[20:]
+			}
 			differences = append(differences, fmt.Sprintf("%.80q is %.80q there and %.80q here", name, theirs, ours))
 		}
 	}

@@ -45,7 +45,8 @@ func Each(ctx context.Context, cfg mesh.Config, setups []mesh.TLS, f func(i int,
 	return errors.Join(errs...)
 }
 
-// Run runs a program on each node of a new mesh of cfg.Nodes, and then finishes that node.
+// Run runs a program on each node of a new mesh of cfg.Nodes, and then finishes that node. Others
+// may go on for three more rounds.
 func Run(ctx context.Context, cfg mesh.Config, program func(*mesh.Mesh) error) error {
 	setups, err := Setups(cfg.Nodes)
 	if err != nil {
@@ -55,7 +56,7 @@ func Run(ctx context.Context, cfg mesh.Config, program func(*mesh.Mesh) error) e
 		if err != nil {
 			return err
 		}
-		defer m.Finish()
+		defer m.Finish(ctx, 3)
 		return program(m)
 	})
 }
