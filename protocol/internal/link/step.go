@@ -13,12 +13,13 @@ type Kind int
 // From Length on, a kind is the first round of a short broadcast, in which each
 // sender gives its own item to all. The other rounds of one are Echo and Vote.
 const (
-	Unknown Kind = iota
-	Echo         // every sender's item, as it arrived
-	Vote         // bits, one or two for each sender
-	Packets      // coded or plain bytes of the value
-	Tail         // the extra symbols of the 2010 consensus
-	Tags         // a key, and hashes under it
+	Unknown   Kind = iota
+	Echo           // every sender's item, as it arrived
+	Vote           // bits, one or two for each sender
+	Packets        // coded or plain bytes of the value
+	Tail           // the extra symbols of the 2010 consensus
+	Tags           // a key, and hashes under it
+	Gradecast      // values, or the parity of a vector of them
 
 	Length     // a number: the length of a value plus one
 	Match      // a set: the nodes whose symbols matched

@@ -62,9 +62,8 @@ type Session struct {
 	Settings
 	Graph *trust.Graph
 
-	net    protocol.Network
+	series link.Series
 	log    *slog.Logger
-	failed error
 }
 
 // New starts with all nodes trusting each other. The logger may be nil.
@@ -72,23 +71,18 @@ func New(net protocol.Network, s Settings, log *slog.Logger) *Session {
 	if log == nil {
 		log = slog.New(slog.DiscardHandler)
 	}
-	return &Session{Settings: s, Graph: trust.New(s.N), net: net, log: log.With("node", net.Self())}
+	return &Session{Settings: s, Graph: trust.New(s.N), series: link.Series{Net: net}, log: log.With("node", net.Self())}
 }
 
-// Run runs one call. body returns nil for no value. A call that fails part way
-// leaves this node out of step with the others, so all later ones fail too.
+// Run runs one call. body returns nil for no value.
 func (s *Session) Run(ctx context.Context, body func(*Call) (value []byte)) (protocol.Result, error) {
-	if s.failed != nil {
-		return protocol.Result{}, fmt.Errorf("an earlier call failed: %w", s.failed)
-	}
-	if err := ctx.Err(); err != nil {
+	c := &Call{Session: s, ctx: ctx}
+	var value []byte
+	if err := s.series.Run(ctx, func(conn *link.Conn) {
+		c.Conn, conn.Step.Graph = conn, s.Graph
+		value = body(c)
+	}); err != nil {
 		return protocol.Result{}, err
-	}
-	c := &Call{Session: s, Conn: link.Open(ctx, s.net), ctx: ctx}
-	c.Step.Graph = s.Graph
-	value := body(c)
-	if s.failed = c.Err(); s.failed != nil {
-		return protocol.Result{}, s.failed
 	}
 	c.Log(slog.LevelDebug, "finished", slog.Bool("decided", value != nil), slog.Int("length", len(value)),
 		slog.Int("rounds", c.Rounds), slog.Int64("bytes", c.Bytes))

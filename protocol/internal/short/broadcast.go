@@ -1,4 +1,5 @@
-// Package short is Byzantine broadcast of short items, from many senders at once.
+// Package short is binary agreement, plain and weighted, and on it Byzantine broadcast of
+// short items, from many senders at once.
 //
 // All correct members get the same item from each sender, and from a correct sender
 // the one that it gave. What a faulty sender fails to broadcast reads as zeros.
@@ -25,6 +26,16 @@ type Group struct {
 
 // Flags broadcasts a bit from each sender, and returns those whose bit is set.
 func (g Group) Flags(kind link.Kind, senders nodes.Set, own bool) nodes.Set {
+	return g.flags(kind, senders, own, func(heard, absent nodes.Set) nodes.Set {
+		if g.checkAbsent(absent); g.Faults == 0 {
+			return heard
+		}
+		return g.ballot(senders).agree(g.Members, g.Faults, heard)
+	})
+}
+
+// flags is Flags over any agreement, which gets an instance for each sender, and those that sent no bit.
+func (g Group) flags(kind link.Kind, senders nodes.Set, own bool, agree func(heard, absent nodes.Set) nodes.Set) nodes.Set {
 	if senders.Empty() {
 		return senders
 	}
@@ -36,15 +47,15 @@ func (g Group) Flags(kind link.Kind, senders nodes.Set, own bool) nodes.Set {
 		g.Conn.Post(g.Members, frame)
 	}
 	in := g.Conn.Round(kind)
-	var heard nodes.Set
+	var heard, absent nodes.Set
 	for j := range senders.All() {
-		if !nodes.Parse(in[j], 1).Empty() {
+		if len(in[j]) != 1 {
+			absent.Add(j)
+		} else if in[j][0]&1 != 0 {
 			heard.Add(senders.Rank(j))
 		}
 	}
-	if g.Faults > 0 {
-		heard = g.ballot(senders).agree(g.Members, g.Faults, heard)
-	}
+	heard = agree(heard, absent)
 	var set nodes.Set
 	for j := range senders.All() {
 		if heard.Has(senders.Rank(j)) {
@@ -114,12 +125,12 @@ func (g Group) reduce(l layout, heard []byte) {
 	b := g.ballot(l.senders)
 	g.Conn.Post(g.Members, content.Append(nil, b.instances))
 	in, said := g.Conn.Round(link.Vote), make([]nodes.Set, g.Conn.Size)
-	var votes tally
+	votes := newTally(uint64(g.Members.Len()))
 	for i := range g.Members.All() {
 		said[i] = nodes.Parse(in[i], b.instances)
-		votes.add(said[i])
+		votes.add(1, said[i])
 	}
-	passed := b.agree(g.Members, g.Faults, votes.above(quorum-1))
+	passed := b.agree(g.Members, g.Faults, votes.above(uint64(quorum-1)))
 
 	for j := range l.senders.All() {
 		switch instance := l.senders.Rank(j); {
@@ -153,10 +164,14 @@ func (g Group) echo(heard []byte) [][]byte {
 			echoes[i] = bytes.Clone(in[i])
 		}
 	}
+	g.checkAbsent(absent)
+	return echoes
+}
+
+func (g Group) checkAbsent(absent nodes.Set) {
 	if absent.Len() > g.Faults {
 		g.Conn.Fail(fmt.Errorf("%w: nodes %v are silent or out of step", protocol.ErrTooManyFaults, absent.List()))
 	}
-	return echoes
 }
 
 // backers returns those among the given members who echoed item for sender j.

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
-	"slices"
 	"testing"
 
 	"github.com/evariste/evariste/protocol"
@@ -16,26 +15,14 @@ import (
 	"github.com/evariste/evariste/protocol/sim"
 )
 
-// common runs f on every node, and returns what all the correct ones return in the last round.
-func common[R any](ctx context.Context, cfg sim.Config, t int, equal func(a, b R) bool, f func(Group, *sim.Node) R) (R, sim.Report[R], error) {
-	report, err := sim.Run(ctx, cfg, func(ctx context.Context, node *sim.Node) (R, error) {
+// common runs f on every node, and returns what all the correct ones return.
+func common[R any](ctx context.Context, cfg sim.Config, t int, f func(Group, *sim.Node) R) (R, sim.Report[R], error) {
+	return simtest.Common(ctx, cfg, func(ctx context.Context, node *sim.Node) (R, error) {
 		conn := link.Open(ctx, node)
 		result := f(Group{conn, nodes.Below(cfg.Nodes), t}, node)
 		return result, conn.Err()
 	})
-	var results []R
-	for i, node := range report.Nodes {
-		if node.Faulty {
-			continue
-		}
-		if results = append(results, node.Value); node.Err != nil || node.Rounds != report.Rounds || !equal(node.Value, results[0]) {
-			err = errors.Join(err, node.Err, fmt.Errorf("node %d has %v after %d rounds, and another %v", i, node.Value, node.Rounds, results[0]))
-		}
-	}
-	return results[0], report, err
 }
-
-func sameSet(a, b nodes.Set) bool { return a == b }
 
 // randomBits gives each instance a random bit in each frame, so one run is many attacks.
 func randomBits(r *sim.Round) {
@@ -69,7 +56,7 @@ func checkAgreement(ctx context.Context, cfg sim.Config, t int, random *rand.Ran
 			}
 		}
 	}
-	got, report, err := common(ctx, cfg, t, sameSet, func(g Group, node *sim.Node) nodes.Set {
+	got, report, err := common(ctx, cfg, t, func(g Group, node *sim.Node) nodes.Set {
 		return g.ballot(everyInstance).agree(g.Members, t, inputs[node.Self()])
 	})
 	all, some := everyInstance, nodes.Set{}
@@ -117,7 +104,7 @@ func TestCost(t *testing.T) {
 		{4, 1, 81, 6}, {7, 2, 388, 15}, {16, 5, 2823, 50}, {31, 10, 11764, 99}, {100, 33, 132659, 246},
 		{100, 1, 99 + 78 + 3*96, 7}, {3, 0, 2, 0},
 	} {
-		_, report, err := common(t.Context(), sim.Config{Nodes: c.n}, c.t, sameSet, func(g Group, _ *sim.Node) nodes.Set {
+		_, report, err := common(t.Context(), sim.Config{Nodes: c.n}, c.t, func(g Group, _ *sim.Node) nodes.Set {
 			if c.t == 0 {
 				return nodes.Set{}
 			}
@@ -138,7 +125,7 @@ func checkBroadcasts(ctx context.Context, cfg sim.Config, t int, senders nodes.S
 		}
 		return simtest.Value(size(j))
 	}
-	got, report, err := common(ctx, cfg, t, func(a, b [][]byte) bool { return slices.EqualFunc(a, b, bytes.Equal) }, func(g Group, node *sim.Node) [][]byte {
+	got, report, err := common(ctx, cfg, t, func(g Group, node *sim.Node) [][]byte {
 		items := g.Items(link.Symbols, senders, size, item(node.Self(), node.Twin()))
 		return append(items, g.Flags(link.Alarm, senders, node.Self()%2 == 0 != node.Twin()).Append(nil, cfg.Nodes))
 	})
@@ -167,7 +154,7 @@ func TestBroadcasts(t *testing.T) {
 
 func TestALongItemIsSentOncePerLink(t *testing.T) {
 	const n, size = 7, 10_000
-	_, report, err := common(t.Context(), sim.Config{Nodes: n}, 2, bytes.Equal, func(g Group, _ *sim.Node) []byte {
+	_, report, err := common(t.Context(), sim.Config{Nodes: n}, 2, func(g Group, _ *sim.Node) []byte {
 		return g.Items(link.Symbols, nodes.Of(0), func(int) int { return size }, simtest.Value(size))[0]
 	})
 	if err != nil || report.Bytes > (n*n-1)*size+500 {
@@ -181,7 +168,7 @@ func TestOneWitnessIsNotBelieved(t *testing.T) {
 		if r.Number() < 2 {
 			r.Send(0, 3, []byte("fake"))
 		}
-	}}, 1, bytes.Equal, func(g Group, _ *sim.Node) []byte {
+	}}, 1, func(g Group, _ *sim.Node) []byte {
 		return g.Items(link.Symbols, nodes.Of(0), func(int) int { return 4 }, []byte("real"))[0]
 	})
 	if err != nil || string(got) != "real" {

@@ -1,38 +1,47 @@
 package short
 
-import "github.com/evariste/evariste/protocol/internal/nodes"
+import (
+	"math/bits"
+
+	"github.com/evariste/evariste/protocol/internal/nodes"
+)
 
 // A tally has a counter for each of 128 instances, sliced by bit: plane p is the set
 // of instances whose count has bit p. One operation on a word serves 64 of them.
-type tally [8]nodes.Set
+// It has as many planes as its largest count needs.
+type tally []nodes.Set
 
 var everyInstance = nodes.Below(128)
 
-// add counts one for each of the instances.
-func (t *tally) add(instances nodes.Set) {
-	for p := 0; !instances.Empty(); p++ {
-		t[p], instances = t[p].Xor(instances), t[p].And(instances)
+func newTally(most uint64) tally { return make(tally, bits.Len64(most)) }
+
+// add counts a weight for each of the instances.
+func (t tally) add(weight uint64, instances nodes.Set) {
+	for ; weight != 0; weight &= weight - 1 {
+		for p, carry := bits.TrailingZeros64(weight), instances; !carry.Empty(); p++ {
+			t[p], carry = t[p].Xor(carry), t[p].And(carry)
+		}
 	}
 }
 
 // exceeds returns the instances where t counts more than o.
-func (t *tally) exceeds(o *tally) (more nodes.Set) {
+func (t tally) exceeds(o tally) (more nodes.Set) {
 	for p := range t {
-		differ := t[p].Xor(o[p])
-		more = choose(differ, t[p], more)
+		more = choose(t[p].Xor(o[p]), t[p], more)
 	}
 	return more
 }
 
-// above returns the instances that count more than n.
-func (t *tally) above(n int) nodes.Set {
-	var bound tally
-	for p := range bound {
+// above returns the instances that count more than n, which is at most the largest count.
+func (t tally) above(n uint64) (more nodes.Set) {
+	for p := range t {
 		if n>>p&1 != 0 {
-			bound[p] = everyInstance
+			more = more.And(t[p])
+		} else {
+			more = more.Or(t[p])
 		}
 	}
-	return t.exceeds(&bound)
+	return more
 }
 
 // choose takes the bits in mask from a, and the others from b.

@@ -6,9 +6,12 @@ import (
 	"bytes"
 	"context"
 	"encoding/binary"
+	"errors"
 	"flag"
 	"fmt"
+	"maps"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"testing"
 
@@ -19,6 +22,7 @@ import (
 // A Scenario is one seeded run.
 type Scenario struct {
 	sim.Config
+	Name   string // of the adversary
 	T      int
 	Random *rand.Rand
 }
@@ -51,7 +55,7 @@ func newScenario(seed uint64, name string, adversary sim.Adversary) Scenario {
 	if t > 1 && random.IntN(5) == 0 {
 		t = 1 + random.IntN(t)
 	}
-	s := Scenario{sim.Config{Nodes: n, Faults: t, Adversary: adversary, Seed: seed}, t, random}
+	s := Scenario{sim.Config{Nodes: n, Faults: t, Adversary: adversary, Seed: seed}, name, t, random}
 	if name != "adaptive" {
 		s.Faulty = random.Perm(n)[:Pick(random, t, t, t, random.IntN(t+1))]
 	}
@@ -75,6 +79,37 @@ func Bytes(random *rand.Rand, n int) []byte {
 
 // Value returns n bytes that depend only on n.
 func Value(n int) []byte { return Bytes(rand.New(rand.NewPCG(uint64(n), 2)), n) }
+
+// Correct runs a program, and returns the values of the correct nodes, by id. They must
+// all succeed, in the last round.
+func Correct[R any](ctx context.Context, cfg sim.Config, program func(context.Context, *sim.Node) (R, error)) (map[int]R, sim.Report[R], error) {
+	report, err := sim.Run(ctx, cfg, program)
+	values := map[int]R{}
+	for i, node := range report.Nodes {
+		switch {
+		case node.Faulty:
+		case node.Err != nil:
+			err = errors.Join(err, fmt.Errorf("node %d: %w", i, node.Err))
+		case node.Rounds != report.Rounds:
+			err = errors.Join(err, fmt.Errorf("node %d took %d rounds of %d", i, node.Rounds, report.Rounds))
+		default:
+			values[i] = node.Value
+		}
+	}
+	return values, report, err
+}
+
+// Common is [Correct] for values that must be deeply equal. It returns that value.
+func Common[R any](ctx context.Context, cfg sim.Config, program func(context.Context, *sim.Node) (R, error)) (common R, _ sim.Report[R], _ error) {
+	values, report, err := Correct(ctx, cfg, program)
+	for i, id := range slices.Sorted(maps.Keys(values)) {
+		if i > 0 && !reflect.DeepEqual(values[id], common) {
+			return common, report, errors.Join(err, fmt.Errorf("node %d has %v, and another %v", id, values[id], common))
+		}
+		common = values[id]
+	}
+	return common, report, err
+}
 
 // Calls runs a program that makes so many calls on one session. start makes the session.
 func Calls(ctx context.Context, cfg sim.Config, calls int,
@@ -159,4 +194,23 @@ func Expect(t *testing.T, r protocol.Result, value []byte, trace string) {
 	if r.Decided != (value != nil) || !bytes.Equal(r.Value, value) || got != trace {
 		t.Errorf("got %s, want %d bytes %.8x and %s", Describe(r), len(value), value, trace)
 	}
+}
+
+// Weigh makes the weights random, and picks faulty nodes that have less than 1/share of them,
+// and as much as it can. It returns a bound to configure: their weight, or 0.
+func Weigh(random *rand.Rand, weights []uint64, share int) (faulty []int, bound uint64) {
+	scale, total := Pick[uint64](random, 1, 1, 1<<56), uint64(0)
+	for i := range weights {
+		weights[i] = Pick[uint64](random, 0, 1, 1, 2, 3, 9) * scale
+		if i == 0 {
+			weights[i]++
+		}
+		total += weights[i]
+	}
+	for _, i := range random.Perm(len(weights)) {
+		if bound+weights[i] <= (total-1)/uint64(share) {
+			faulty, bound = append(faulty, i), bound+weights[i]
+		}
+	}
+	return faulty, Pick(random, 0, bound)
 }
