@@ -312,6 +312,7 @@ func replay(t *testing.T, stream []byte) (frames []string, err error) {
 				return
 			}
 			frames = append(frames, string(in[1]))
+			synctest.Wait() // the peer does not wait for this node's frames, so let it read them
 		}
 	})
 	return frames, err

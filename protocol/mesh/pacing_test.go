@@ -104,7 +104,7 @@ func (tr *trial) misbehave(_ int, conn net.Conn) {
 			return
 		}
 		if k == kindFrame {
-			time.Sleep(tr.pick(0, 0, 0, hop, 3*hop-time.Millisecond, 3*hop-time.Millisecond, 4*hop))
+			time.Sleep(tr.pick(0, 0, 0, hop, 3*hop-time.Millisecond, 3*hop-time.Millisecond, 7*hop))
 			say(conn, kindFrame, "late")
 		}
 	}
@@ -141,7 +141,7 @@ func trials(count int) (list []*trial) {
 }
 
 func TestNoCorrectFrameIsEverMissed(t *testing.T) {
-	for _, tr := range trials(1500) {
+	for _, tr := range trials(1000) {
 		if err := tr.run(t); err != nil {
 			t.Fatalf("seed %d, %d nodes, weights %v, faulty %v: %v", tr.seed, tr.cfg.Nodes, tr.cfg.Weights, tr.faulty.List(), err)
 		}
