@@ -8,8 +8,8 @@ import (
 // ErrOverBudget means that a computation was not started, because of its estimated cost.
 var ErrOverBudget = errors.New("over budget")
 
-// A cost is an estimate of work, in products of two 64-bit words, or a factor of one. Sums
-// and products stop at endless. It is an integer so that all machines refuse the same sizes.
+// A cost is an estimate of work, in units of about a nanosecond, or a factor of one. Sums and
+// products stop at endless. It is an integer so that all machines refuse the same sizes.
 type cost uint64
 
 const (
@@ -39,19 +39,19 @@ func product(factors ...cost) cost {
 
 // multiply is the cost of one product of integers of so many words, by Karatsuba's method.
 func multiply(a, b cost) cost {
-	const overhead, schoolbook = 40, 40
+	const overhead, schoolbook, perUnit = 30, 40, 3
 	a, b, splits := min(a, b), max(a, b), cost(1)
 	for a > schoolbook {
 		a, b, splits = (a+1)/2, (b+1)/2, product(splits, 3)
 	}
-	return sum(overhead, product(splits, a+2, b))
+	return sum(overhead, product(splits, a+2, b)/perUnit)
 }
 
 // update is the cost of one entry in a pivot: two products and a division.
 func update(a, b cost) cost { return product(5, multiply(a, b)) }
 
 // reductions is the cost of bringing so many fractions to their lowest terms.
-func reductions(count int, words cost) cost { return product(cost(count), 4, words+20, words+20) }
+func reductions(count, words cost) cost { return product(count, 4, words+20, words+20) }
 
 // A size is n points in d dimensions, whose entries have so many words on average.
 type size struct{ n, d, words cost }
@@ -87,7 +87,7 @@ func (s size) minor(k cost) cost { return product(k, s.words) }
 func (s size) radon() cost {
 	primes := s.minor(s.n)
 	each := sum(product(s.n, s.n, s.d+1), product(10, s.n, s.d+1), product(2, s.n, primes))
-	return sum(product(primes, each), reductions(int(s.d), primes))
+	return sum(product(primes, each), reductions(s.d, primes))
 }
 
 // span includes the test that a point of so many words is in the flat.
@@ -118,7 +118,7 @@ func (s size) least() cost {
 	r := s.rank()
 	apex := s.minor(product(r-1, r-1))
 	pivots := product(3, r, r)
-	return sum(s.cuts(product(2, apex)), product(pivots, r, r, update(apex, apex)), reductions(int(s.d), sum(apex, s.minor(r))))
+	return sum(s.cuts(product(2, apex)), product(pivots, r, r, update(apex, apex)), reductions(s.d, sum(apex, s.minor(r))))
 }
 
 // removals is the cost of survivesRemovals for a point of so many words. As in least, the

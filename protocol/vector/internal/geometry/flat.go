@@ -90,8 +90,8 @@ func (f *flat) holds(ctx context.Context, p vec) (bool, error) {
 	}
 	var s scratch
 	for i := range p {
-		if s.compare(p[i], p[0], lifted[i], lifted[0]) != 0 {
-			return false, nil
+		if err := ctx.Err(); err != nil || s.compare(p[i], p[0], lifted[i], lifted[0]) != 0 {
+			return false, err
 		}
 	}
 	return true, nil

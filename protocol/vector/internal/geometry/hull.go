@@ -2,7 +2,6 @@ package geometry
 
 import (
 	"context"
-	"math/big"
 	"slices"
 )
 
@@ -39,13 +38,13 @@ func enclose(ctx context.Context, points []vec, x vec) ([]int, error) {
 	x = f.project(x)
 	s := simplex{flat: f, weights: f.inverse.apply(x)}
 
-	// A corner's share is its weight times its w, and the centre has equal shares.
-	centre, w := zeros(len(f.corners)), new(big.Int)
+	// A corner's share is its weight times its w, a power of two. The centre has equal shares.
+	centre, widest := zeros(len(f.corners)), 0
 	for _, p := range f.whole {
-		w.SetBit(w, p[0].BitLen()-1, 1)
+		widest = max(widest, p[0].BitLen())
 	}
 	for i, p := range f.whole {
-		centre[i].Lsh(f.inverse.det, uint(w.BitLen()-p[0].BitLen()))
+		centre[i].Lsh(f.inverse.det, uint(widest-p[0].BitLen()))
 	}
 	extra := s.leastRatio(centre)
 	if s.weights[extra].Sign() < 0 {

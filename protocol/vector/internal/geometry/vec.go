@@ -63,7 +63,7 @@ func fromRats(ctx context.Context, x []*big.Rat) (vec, error) {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		if reductions(len(x), vec{w, r.Denom()}.words()) > budget {
+		if reductions(cost(len(x)), vec{w, r.Denom()}.words()) > budget {
 			return nil, ErrOverBudget
 		}
 		w.Mul(w, spare.Quo(r.Denom(), spare.GCD(nil, nil, w, r.Denom())))
