@@ -21,13 +21,11 @@ var figurePath = flag.String("figure", "", "PNG `file` for the figure of the one
 func drawLatencies(b *testing.B, panels []named[[]named[latencies]]) {
 	var plots []*plot.Plot
 	for _, panel := range panels {
-		p := plot.New()
-		p.Title.Text, p.X.Label.Text, p.Y.Label.Text = panel.name, "percentile", "nanoseconds"
+		p := newPlot(panel.name, "percentile", "nanoseconds")
 		p.X.Tick.Marker = plot.ConstantTicks{{Value: 0, Label: "0"}, {Value: math.Log10(2), Label: "50"},
 			{Value: 1, Label: "90"}, {Value: 2, Label: "99"}, {Value: 3, Label: "99.9"}}
 		p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.LogTicks{Prec: -1}
 		p.Legend.Top, p.Legend.Left = true, true
-		p.Add(plotter.NewGrid())
 		for i, series := range panel.impl {
 			var points plotter.XYs
 			for nines := 0.01; nines < 3.3; nines += 0.02 {
@@ -53,15 +51,24 @@ func addLine(b *testing.B, p *plot.Plot, points plotter.XYs, colour, dashes int)
 	return line
 }
 
-// saveFigure puts the plots side by side in the file that -figure names, if any.
-func saveFigure(b *testing.B, plots []*plot.Plot) {
+func newPlot(title, x, y string) *plot.Plot {
+	p := plot.New()
+	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = title, x, y
+	p.Add(plotter.NewGrid())
+	return p
+}
+
+// saveFigure puts rows of plots in the file that -figure names, if any.
+func saveFigure(b *testing.B, rows ...[]*plot.Plot) {
 	if *figurePath == "" {
 		return
 	}
-	image := vgimg.New(10*vg.Inch, 4*vg.Inch)
-	tiles := draw.Tiles{Rows: 1, Cols: len(plots), PadX: vg.Inch / 3, PadTop: 8, PadBottom: 8, PadLeft: 8, PadRight: 8}
-	for i, canvas := range plot.Align([][]*plot.Plot{plots}, tiles, draw.New(image))[0] {
-		plots[i].Draw(canvas)
+	image := vgimg.New(10*vg.Inch, vg.Length(1+3*len(rows))*vg.Inch)
+	tiles := draw.Tiles{Rows: len(rows), Cols: len(rows[0]), PadX: vg.Inch / 3, PadY: 16, PadTop: 8, PadBottom: 8, PadLeft: 8, PadRight: 8}
+	for i, canvases := range plot.Align(rows, tiles, draw.New(image)) {
+		for j, canvas := range canvases {
+			rows[i][j].Draw(canvas)
+		}
 	}
 	file, err := os.Create(*figurePath)
 	if err != nil {

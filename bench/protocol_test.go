@@ -175,12 +175,10 @@ func BenchmarkCostByLength(b *testing.B) {
 	for b.Loop() {
 		var plots []*plot.Plot
 		for _, a := range []named[agreement]{agreements[0], agreements[2], agreements[3]} {
-			p := plot.New()
-			p.Title.Text, p.X.Label.Text, p.Y.Label.Text = a.name, "length of the value", "bytes sent per byte"
+			p := newPlot(a.name, "length of the value", "bytes sent per byte")
 			p.X.Scale, p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.LogScale{}, plot.LogTicks{Prec: -1}
 			p.X.Tick.Marker = plot.ConstantTicks{{Value: 16, Label: "16 B"}, {Value: 1 << 10, Label: "1 KiB"},
 				{Value: 64 << 10, Label: "64 KiB"}, {Value: 4 << 20, Label: "4 MiB"}}
-			p.Add(plotter.NewGrid())
 			for i, n := range []int{4, 7, 10, 31} {
 				var sent, bound plotter.XYs
 				for length := 16; length <= longValue; length *= 4 {

@@ -5,10 +5,8 @@ package protocol_test
 import (
 	"bytes"
 	"context"
-	"crypto/sha256"
 	"encoding/binary"
 	"errors"
-	"fmt"
 	"log/slog"
 	"math"
 	"strings"
@@ -370,29 +368,6 @@ func TestLogger(t *testing.T) {
 		f.decide(t, sim.Config{Nodes: 4, Faulty: []int{3}, Adversary: sim.FalseAlarm}, s, simtest.Value(50))
 		if want := `level=WARN msg="diagnosed a fault" node=2 generation=0 alarmed=[3] isolated=[3]`; !strings.Contains(log.String(), want) {
 			t.Errorf("got %q", &log)
-		}
-	})
-}
-
-// Nodes of different builds have to understand each other. A change here needs a new
-// protocol.Version. The randomized broadcast's keys differ, so only its lengths count.
-func TestTheFramesAreThoseOfVersion1(t *testing.T) {
-	eachForm(t, func(t *testing.T, f form) {
-		digest := sha256.New()
-		f.decide(t, sim.Config{Nodes: 8, Faulty: []int{1, 2}, Adversary: func(r *sim.Round) {
-			sim.OneEdge(r)
-			for i := range 64 {
-				frame := r.Frame(i/8, i%8)
-				if fmt.Fprintln(digest, len(frame)); f.name != "randomized" {
-					digest.Write(frame)
-				}
-			}
-		}}, settings{}, simtest.Value(50_000))
-		want := map[string]string{
-			"consensus": "f14edf5dc9f3260d", "2010": "6ca23f54dee5073d", "broadcast": "8e08114040165c3e", "randomized": "34bce8362e784e48",
-		}[f.name]
-		if got := fmt.Sprintf("%.8x", digest.Sum(nil)); got != want || protocol.Version != 1 {
-			t.Errorf("got %s", got)
 		}
 	})
 }

@@ -20,6 +20,7 @@ import (
 	"github.com/evariste/evariste/gf"
 	"github.com/evariste/evariste/internal/shardset"
 	"github.com/evariste/evariste/protocol"
+	"github.com/evariste/evariste/protocol/vector"
 	"github.com/evariste/evariste/rs"
 )
 
@@ -98,7 +99,7 @@ func action(run func(cmd *cobra.Command, args []string) error) func(*cobra.Comma
 }
 
 // wrongUsage has the libraries' errors that only a bad flag leads to.
-var wrongUsage = []error{rs.ErrShape, concbuf.ErrConfig, protocol.ErrConfig}
+var wrongUsage = []error{rs.ErrShape, concbuf.ErrConfig, protocol.ErrConfig, vector.ErrTooCostly}
 
 func kernelError() error {
 	_, err := gf.New(8, 0x11d)

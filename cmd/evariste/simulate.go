@@ -18,7 +18,8 @@ func simulateCommand() *cobra.Command {
 		Use:   "simulate [FILE]",
 		Short: "Run an agreement protocol on a simulated network with faulty nodes",
 		Long: "Run a protocol on FILE, or on 1 MiB of random bytes, among simulated nodes. Print each\n" +
-			"node's outcome, who was found out, and the cost beside the paper's formula.",
+			"node's outcome, who was found out, and the cost beside the paper's formula. Protocols on\n" +
+			"short values take the start of FILE, and those on bits and numbers draw them from its digest.",
 		Args: cobra.MaximumNArgs(1),
 	}
 	var o simulate.Options
@@ -28,15 +29,23 @@ func simulateCommand() *cobra.Command {
 	flags.IntVar(&o.Faulty, "faulty", 0, "number of faulty nodes, from node 1 on (default: the most that is tolerated)")
 	flags.StringVar(&o.Adversary, "adversary", "confess", "one of "+strings.Join(simulate.Adversaries(), ", "))
 	flags.Uint64Var(&o.Seed, "seed", 1, "decides the adversary's choices")
-	flags.IntVar(&o.Source, "source", 0, "broadcast: the node that has the value")
+	flags.IntVar(&o.Source, "source", 0, "broadcast, randomized, gradecast-one: the node that has the value")
 	flags.IntVar(&o.Quorum, "quorum", 0, "consensus: how many inputs must match (default: all but the faults tolerated)")
 	flags.Var((*byteCount)(&o.Generation), "generation", "how much of the value a diagnosis looks at (default: the paper's formula)")
+	flags.IntVar(&o.Dimensions, "dimensions", 0, "vector: the length of each input (default 2)")
+	weights := flags.UintSlice("weights", nil, "king, queen: each node's weight (default: equal)")
 	verbose := verboseFlag(cmd)
 	asJSON := jsonFlag(cmd)
 
 	cmd.RunE = action(func(cmd *cobra.Command, args []string) error {
+		for _, w := range *weights {
+			o.Weights = append(o.Weights, uint64(w))
+		}
+		if o.Weights != nil && !flags.Changed("nodes") {
+			o.Nodes = len(o.Weights)
+		}
 		if !flags.Changed("faulty") {
-			o.Faulty = max(o.Nodes-1, 0) / 3
+			o.Faulty = o.Tolerated()
 		}
 		o.Logger = verbose(slog.LevelError)
 		if err := o.Check(); err != nil {

@@ -71,13 +71,13 @@ func runBroadcast(randomized bool) runner {
 
 // summarizeLong checks agreement, and if the content is due, that it was decided.
 func summarizeLong(report sim.Report[protocol.Result], formula protocol.Formula, content []byte, due bool) (Summary, error) {
-	s, correct, err := summarize(report, func(r protocol.Result) string {
+	s, correct, err := summarize(report, func(_ int, r protocol.Result) string {
 		if !r.Decided {
 			return "no value"
 		}
 		return describeValue(r.Value, content)
 	})
-	s.Formula = (*Formula)(&formula)
+	s.Length, s.Formula = len(content), (*Formula)(&formula)
 	for _, r := range correct {
 		s.Faults = &Faults{r.Diagnoses, append([]int{}, r.Isolated...), append([][2]int{}, r.Disputes...)}
 		switch {

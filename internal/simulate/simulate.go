@@ -14,6 +14,7 @@ import (
 
 	"github.com/evariste/evariste/protocol"
 	"github.com/evariste/evariste/protocol/sim"
+	"github.com/evariste/evariste/protocol/weighted"
 )
 
 // Options describe a run. The faulty nodes are 1 to Faulty, unless the adversary is adaptive.
@@ -21,17 +22,32 @@ type Options struct {
 	Protocol, Adversary string
 	Nodes, Faulty       int
 	Seed                uint64
-	Source              int // of a broadcast
-	Quorum, Generation  int // as in the protocols' Config
 	Logger              *slog.Logger
+
+	// These suit only some protocols. Zero is the default.
+	Source, Quorum, Generation, Dimensions int
+	Weights                                []uint64
 }
 
 // A runner runs one protocol on the content of a file.
 type runner func(ctx context.Context, o Options, net sim.Config, content []byte) (Summary, error)
 
-var runners = map[string]runner{
-	"consensus": runConsensus(false), "consensus-2010": runConsensus(true),
-	"broadcast": runBroadcast(false), "randomized": runBroadcast(true),
+var runners = map[string]struct {
+	run     runner
+	options string
+}{
+	"consensus":      {runConsensus(false), "quorum generation"},
+	"consensus-2010": {runConsensus(true), "quorum generation"},
+	"broadcast":      {runBroadcast(false), "source generation"},
+	"randomized":     {runBroadcast(true), "source generation"},
+	"king":           {runWeighted(weighted.King), "weights"},
+	"queen":          {runWeighted(weighted.Queen), "weights"},
+	"accurate":       {runAccurate, ""},
+	"gradecast":      {runGradecast, ""},
+	"gradecast-one":  {runGradecastOne, "source"},
+	"early-stopping": {runEarlyStopping, ""},
+	"approximate":    {runApproximate, ""},
+	"vector":         {runVector, "dimensions"},
 }
 
 // Protocols lists the names that Options.Protocol takes.
@@ -40,25 +56,66 @@ func Protocols() []string { return slices.Sorted(maps.Keys(runners)) }
 // Adversaries lists the names that Options.Adversary takes.
 func Adversaries() []string { return append(slices.Sorted(maps.Keys(sim.Adversaries())), "none") }
 
-// Check refuses options that Run would, as far as that does not depend on the content.
+// Tolerated returns the most nodes, from node 1 on, that the protocol allows to be faulty.
+func (o Options) Tolerated() int {
+	share := 3
+	switch o.Protocol {
+	case "queen":
+		share = 4
+	case "vector":
+		share = max(3, o.dimensions()+1)
+	}
+	if len(o.Weights) == 0 {
+		return max(o.Nodes-1, 0) / share
+	}
+	var total, taken uint64
+	for _, w := range o.Weights {
+		total += w
+	}
+	for i, w := range o.Weights[1:] {
+		if taken += w; taken > (total-1)/uint64(share) {
+			return i
+		}
+	}
+	return len(o.Weights) - 1
+}
+
+// Check refuses the options that make no sense for any content. The protocol may refuse more.
 func (o Options) Check() error {
-	switch most := (o.Nodes - 1) / 3; {
-	case !slices.Contains(Protocols(), o.Protocol):
-		return fmt.Errorf("%w: no protocol %q; there are %s", protocol.ErrConfig, o.Protocol, strings.Join(Protocols(), ", "))
-	case !slices.Contains(Adversaries(), o.Adversary):
-		return fmt.Errorf("%w: no adversary %q; there are %s", protocol.ErrConfig, o.Adversary, strings.Join(Adversaries(), ", "))
-	case o.Nodes < 1 || o.Nodes > protocol.MaxNodes:
-		return fmt.Errorf("%w: %d nodes, want 1 to %d", protocol.ErrConfig, o.Nodes, protocol.MaxNodes)
-	case o.Faulty < 0 || o.Faulty > most:
-		return fmt.Errorf("%w: %d faulty, and %d nodes tolerate at most %d", protocol.ErrConfig, o.Faulty, o.Nodes, most)
-	case o.Source < 0 || o.Source >= o.Nodes:
-		return fmt.Errorf("%w: source %d of %d nodes", protocol.ErrConfig, o.Source, o.Nodes)
-	case o.Quorum != 0 && !strings.HasPrefix(o.Protocol, "consensus"):
-		return fmt.Errorf("%w: %s has no quorum", protocol.ErrConfig, o.Protocol)
-	case o.Source != 0 && o.Protocol != "broadcast" && o.Protocol != "randomized":
-		return fmt.Errorf("%w: %s has no source", protocol.ErrConfig, o.Protocol)
+	if problem := o.problem(); problem != "" {
+		return fmt.Errorf("%w: %s", protocol.ErrConfig, problem)
 	}
 	return nil
+}
+
+func (o Options) problem() string {
+	switch {
+	case !slices.Contains(Protocols(), o.Protocol):
+		return fmt.Sprintf("no protocol %q; there are %s", o.Protocol, strings.Join(Protocols(), ", "))
+	case !slices.Contains(Adversaries(), o.Adversary):
+		return fmt.Sprintf("no adversary %q; there are %s", o.Adversary, strings.Join(Adversaries(), ", "))
+	}
+	set := []bool{o.Source != 0, o.Quorum != 0, o.Generation != 0, o.Dimensions != 0, o.Weights != nil}
+	for i, name := range []string{"source", "quorum", "generation", "dimensions", "weights"} {
+		if set[i] && !strings.Contains(runners[o.Protocol].options, name) {
+			return fmt.Sprintf("%s has no %s", o.Protocol, name)
+		}
+	}
+	switch {
+	case o.Nodes < 1 || o.Nodes > protocol.MaxNodes:
+		return fmt.Sprintf("%d nodes, want 1 to %d", o.Nodes, protocol.MaxNodes)
+	case o.Weights != nil && len(o.Weights) != o.Nodes:
+		return fmt.Sprintf("%d weights for %d nodes", len(o.Weights), o.Nodes)
+	case o.Weights != nil && o.Adversary == "adaptive":
+		return "the adaptive adversary counts nodes, and cannot keep to weights"
+	case o.Faulty < 0 || o.Faulty > o.Tolerated():
+		return fmt.Sprintf("%d faulty, and under %s %d nodes tolerate at most %d", o.Faulty, o.Protocol, o.Nodes, o.Tolerated())
+	case o.Source < 0 || o.Source >= o.Nodes:
+		return fmt.Sprintf("source %d of %d nodes", o.Source, o.Nodes)
+	case o.Dimensions < 0 || o.Dimensions > mostDimensions:
+		return fmt.Sprintf("%d dimensions, want 1 to %d", o.Dimensions, mostDimensions)
+	}
+	return ""
 }
 
 // memory is what a run may take. All the nodes are in one process.
@@ -88,12 +145,16 @@ func Run(ctx context.Context, o Options, content []byte) (Summary, error) {
 		o.Faulty = 0
 	}
 	if o.Faulty > 0 {
-		net.Faults, net.Adversary = o.Faulty, sim.Adversaries()[o.Adversary]
+		net.Adversary = sim.Adversaries()[o.Adversary]
 	}
-	for i := 1; i <= o.Faulty && o.Adversary != "adaptive"; i++ {
-		net.Faulty = append(net.Faulty, i)
+	if o.Adversary == "adaptive" {
+		net.Faults = o.Faulty
+	} else {
+		for i := range o.Faulty {
+			net.Faulty = append(net.Faulty, i+1)
+		}
 	}
-	s, err := runners[o.Protocol](ctx, o, net, content)
-	s.Protocol, s.Adversary, s.Seed, s.Length = o.Protocol, o.Adversary, o.Seed, len(content)
+	s, err := runners[o.Protocol].run(ctx, o, net, content)
+	s.Protocol, s.Adversary, s.Seed = o.Protocol, o.Adversary, o.Seed
 	return s, err
 }

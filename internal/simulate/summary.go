@@ -12,7 +12,7 @@ type Summary struct {
 	Protocol  string    `json:"protocol"`
 	Adversary string    `json:"adversary"`
 	Seed      uint64    `json:"seed"`
-	Length    int       `json:"length"`
+	Length    int       `json:"length"` // of the value; 0 for a bit or a number
 	Nodes     []Outcome `json:"nodes"`
 	Rounds    int       `json:"rounds"`
 	Bytes     int64     `json:"bytes"`
@@ -38,14 +38,14 @@ type Faults struct {
 // A Formula is a protocol.Formula.
 type Formula struct {
 	PerByte    float64 `json:"per_byte"`
-	Paper      float64 `json:"paper"`
-	Bound      float64 `json:"bound"`
-	Generation int     `json:"generation"`
+	Paper      float64 `json:"paper,omitempty"`
+	Bound      float64 `json:"bound,omitempty"`
+	Generation int     `json:"generation,omitempty"`
 }
 
 // summarize describes each node. It returns the correct nodes' values, and [ErrBroken]
 // if one of them failed or they did not finish together.
-func summarize[R any](report sim.Report[R], describe func(R) string) (s Summary, correct []R, err error) {
+func summarize[R any](report sim.Report[R], describe func(node int, value R) string) (s Summary, correct []R, err error) {
 	s = Summary{Rounds: report.Rounds, Bytes: report.Bytes}
 	for i, node := range report.Nodes {
 		o := Outcome{Node: i, Faulty: node.Faulty, Bytes: node.Bytes}
@@ -57,7 +57,7 @@ func summarize[R any](report sim.Report[R], describe func(R) string) (s Summary,
 			err = fmt.Errorf("%w: node %d finished early", ErrBroken, i)
 			fallthrough
 		default:
-			o.Outcome, correct = describe(node.Value), append(correct, node.Value)
+			o.Outcome, correct = describe(i, node.Value), append(correct, node.Value)
 		}
 		s.Nodes = append(s.Nodes, o)
 	}
@@ -66,7 +66,11 @@ func summarize[R any](report sim.Report[R], describe func(R) string) (s Summary,
 
 // Print writes the summary for people.
 func (s Summary) Print(w io.Writer) {
-	fmt.Fprintf(w, "%-10s %s on %d bytes among %d nodes\n", "protocol", s.Protocol, s.Length, len(s.Nodes))
+	subject := s.Protocol
+	if s.Length > 0 || s.Formula != nil {
+		subject += fmt.Sprintf(" on %d bytes", s.Length)
+	}
+	fmt.Fprintf(w, "%-10s %s among %d nodes\n", "protocol", subject, len(s.Nodes))
 	for _, o := range s.Nodes {
 		if o.Faulty {
 			o.Outcome = "faulty: " + s.Adversary
@@ -79,7 +83,9 @@ func (s Summary) Print(w io.Writer) {
 	fmt.Fprintf(w, "%-10s %d\n%-10s %s\n", "rounds", s.Rounds, "sent", s.cost(float64(s.Bytes)))
 	if f := s.Formula; f != nil {
 		fmt.Fprintf(w, "%-10s %s, in the leading term\n", "formula", s.cost(f.PerByte*float64(s.Length)))
-		fmt.Fprintf(w, "%-10s %s, at worst, with generations of %d bytes\n", "", s.cost(f.Bound), f.Generation)
+		if f.Generation > 0 {
+			fmt.Fprintf(w, "%-10s %s, at worst, with generations of %d bytes\n", "", s.cost(f.Bound), f.Generation)
+		}
 	}
 }
 

@@ -56,14 +56,14 @@ func checkAgree(ctx context.Context, net sim.Config, cfg Config, calls ...[][]by
 	report, err := sim.Run(ctx, net, func(ctx context.Context, node *sim.Node) (results []Result, _ error) {
 		cfg, clock, told := cfg, &clocked{Node: node}, ""
 		cfg.OnDecide = func(value []byte) {
-			told += fmt.Sprint(value, clock.rounds)
+			told += fmt.Sprintf("%x %d", value, clock.rounds)
 			clear(value)
 		}
 		s, err := newSession(clock, cfg)
 		for i := 0; i < len(calls) && err == nil; i++ {
 			var r Result
 			clock.rounds, told = 0, ""
-			if r, err = s.Agree(ctx, inputOf(node, calls[i])); err == nil && told != fmt.Sprint(r.Value, 3*r.Iterations) {
+			if r, err = s.Agree(ctx, inputOf(node, calls[i])); err == nil && told != fmt.Sprintf("%x %d", r.Value, 3*r.Iterations) {
 				err = fmt.Errorf("OnDecide got %s, for %+v", told, r)
 			}
 			results = append(results, r)
@@ -214,7 +214,7 @@ func TestOverAMesh(t *testing.T) {
 		if err := errors.Join(oneErr, allErr, numberErr, err); err != nil {
 			return err
 		}
-		if got := fmt.Sprint(one, all[5], number.Value, agreed.Value, agreed.Rounds); got != "{[2] 2} {[1] 2} 4.5 [0] 9" {
+		if got := fmt.Sprint(one, all[5], number.Value, agreed.Value[0], agreed.Rounds); got != "{[2] 2} {[1] 2} 4.5 0 9" {
 			return errors.New(got)
 		}
 		return nil

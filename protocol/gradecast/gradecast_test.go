@@ -83,11 +83,11 @@ func TestEveryScheduleOfFourNodes(t *testing.T) {
 	}
 }
 
-// grades plays a plot for the last nodes, and returns what the others make of the very last.
-func grades(t *testing.T, n, faults int, ignoring int, p plot) string {
+// grades plays a plot for the last node, and returns what the others make of it.
+func grades(t *testing.T, n, ignoring int, p plot) string {
 	t.Helper()
 	inputs := letters("abcdefg")[:n]
-	net := sim.Config{Nodes: n, Faulty: nodes.Below(n).Minus(nodes.Below(n - faults)).List(), Adversary: scheming(faults, 1, p)}
+	net := sim.Config{Nodes: n, Faulty: []int{n - 1}, Adversary: scheming(1, 1, p)}
 	results, err := checkAll(t.Context(), net, inputs, func(ctx context.Context, node *sim.Node) ([]Graded, error) {
 		g, err := newCaster(node, Config{ValueSize: 1})
 		var ignored nodes.Set
@@ -100,29 +100,29 @@ func grades(t *testing.T, n, faults int, ignoring int, p plot) string {
 		t.Fatal(err)
 	}
 	var text []string
-	for i := range n - faults {
+	for i := range n - 1 {
 		text = append(text, fmt.Sprintf("%s%d", results[i][n-1].Value, results[i][n-1].Grade))
 	}
 	return strings.Join(text, " ")
 }
 
 func TestG1NoMessageIsNotAValue(t *testing.T) {
-	if got := grades(t, 4, 1, -1, func(round, _, to, _ int) []byte { return tell([]string{".xx.", ".xx.", "..x."}[round], to) }); got != "x1 x1 x2" {
+	if got := grades(t, 4, -1, func(round, _, to, _ int) []byte { return tell([]string{".xx.", ".xx.", "..x."}[round], to) }); got != "x1 x1 x2" {
 		t.Errorf("got %s", got)
 	}
-	if got := grades(t, 4, 1, -1, func(int, int, int, int) []byte { return nil }); got != "0 0 0" {
+	if got := grades(t, 4, -1, func(int, int, int, int) []byte { return nil }); got != "0 0 0" {
 		t.Errorf("a silent node got %s", got)
 	}
 }
 
 func TestG5SupportTakesAllButT(t *testing.T) {
-	if got := grades(t, 5, 1, -1, func(_, _, to, _ int) []byte { return tell("xxyy.", to) }); got != "0 0 0 0" {
+	if got := grades(t, 5, -1, func(_, _, to, _ int) []byte { return tell("xxyy.", to) }); got != "0 0 0 0" {
 		t.Errorf("got %s", got)
 	}
 }
 
 func TestG2G6AnIgnoredNodeIsStillGraded(t *testing.T) {
-	if got := grades(t, 4, 1, 2, func(int, int, int, int) []byte { return []byte("x") }); got != "x2 x2 x1" {
+	if got := grades(t, 4, 2, func(int, int, int, int) []byte { return []byte("x") }); got != "x2 x2 x1" {
 		t.Errorf("got %s", got)
 	}
 }
