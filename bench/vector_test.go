@@ -80,7 +80,7 @@ func BenchmarkVectorAgree(b *testing.B) {
 
 // BenchmarkVectorLargest is one node's arithmetic at the largest sizes that are accepted.
 func BenchmarkVectorLargest(b *testing.B) {
-	sizes := []vectorSize{{2, 42}, {3, 18}, {4, 6}, {5, 3}, {6, 2}, {126, 1}, {524287, 0}}
+	sizes := []vectorSize{{2, 42}, {3, 18}, {4, 6}, {5, 3}, {6, 2}, {126, 1}}
 	eachVectorInput(b, sizes, func(b *testing.B, s vectorSize, points [][]float64) {
 		for b.Loop() {
 			if _, err := vector.SafePoint(b.Context(), points, s.t); err != nil {

@@ -27,6 +27,7 @@ func simulateCommand() *cobra.Command {
 	flags.StringVar(&o.Protocol, "protocol", "consensus", "one of "+strings.Join(simulate.Protocols(), ", "))
 	flags.IntVar(&o.Nodes, "nodes", 4, "number of nodes")
 	flags.IntVar(&o.Faulty, "faulty", 0, "number of faulty nodes, from node 1 on (default: the most that is tolerated)")
+	flags.IntVar(&o.Faults, "faults", 0, "number that the protocol allows for (default: the most that it can)")
 	flags.StringVar(&o.Adversary, "adversary", "confess", "one of "+strings.Join(simulate.Adversaries(), ", "))
 	flags.Uint64Var(&o.Seed, "seed", 1, "decides the adversary's choices")
 	flags.IntVar(&o.Source, "source", 0, "broadcast, randomized, gradecast-one: the node that has the value")

@@ -91,7 +91,7 @@ func runAccurate(ctx context.Context, o Options, net sim.Config, content []byte)
 		return r
 	})
 	s, _, records, err := runOn(ctx, net, inputs, func(ctx context.Context, net protocol.Network, own record) (r record, _ error) {
-		session, err := accurate.NewSession(net, accurate.Config{})
+		session, err := accurate.NewSession(net, accurate.Config{Faults: o.Faults})
 		for i := 0; i < decisions && err == nil; i++ {
 			var d accurate.Decision
 			if d, err = session.Decide(ctx, own[i] == (i%3 == 0)); err == nil {

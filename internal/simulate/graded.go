@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/evariste/evariste/protocol"
@@ -20,7 +21,7 @@ func shortValues(o Options, content []byte) ([][]byte, gradecast.Config) {
 	copy(value, content)
 	twin := bytes.Clone(value)
 	twin[0] ^= 1
-	return append(slices.Repeat([][]byte{value}, o.Nodes), twin), gradecast.Config{ValueSize: len(value)}
+	return append(slices.Repeat([][]byte{value}, o.Nodes), twin), gradecast.Config{Faults: o.Faults, ValueSize: len(value)}
 }
 
 // gradesHold checks the correct nodes' grades of one sender. sent is nil if that is faulty.
@@ -77,14 +78,21 @@ func runGradecastOne(ctx context.Context, o Options, net sim.Config, content []b
 	return s, err
 }
 
+// runEarlyStopping gives about a third of the nodes the twins' value, so that there is something to settle.
 func runEarlyStopping(ctx context.Context, o Options, net sim.Config, content []byte) (Summary, error) {
-	values, cfg := shortValues(o, content)
-	s, _, results, err := runOn(ctx, net, values, func(ctx context.Context, net protocol.Network, value []byte) (gradecast.Result, error) {
+	two, cfg := shortValues(o, content)
+	values := draw(o, content, func(random *rand.Rand) []byte { return two[o.Nodes*(random.IntN(3)/2)] })
+	name := func(value []byte) string {
+		return []string{"another value", "the input", "a variant"}[1+slices.IndexFunc([][]byte{two[0], two[o.Nodes]}, func(v []byte) bool { return bytes.Equal(v, value) })]
+	}
+	s, given, results, err := runOn(ctx, net, values, func(ctx context.Context, net protocol.Network, value []byte) (gradecast.Result, error) {
 		return gradecast.Agree(ctx, net, cfg, value)
 	}, func(value []byte, r gradecast.Result) string {
-		return fmt.Sprintf("%s in iteration %d, and found nodes %v faulty", describeValue(r.Value, value), r.Iterations, r.Faulty)
+		return fmt.Sprintf("proposed %s, decided %s in iteration %d, and found nodes %v faulty", name(value), name(r.Value), r.Iterations, r.Faulty)
 	})
-	s.Length = cfg.ValueSize
-	return s, cmp.Or(err, promise(!slices.ContainsFunc(results, func(r gradecast.Result) bool { return !bytes.Equal(r.Value, values[0]) }),
-		"the input was not decided"))
+	if s.Length = cfg.ValueSize; err != nil {
+		return s, err
+	}
+	return s, cmp.Or(agreement(results, func(a, b gradecast.Result) bool { return bytes.Equal(a.Value, b.Value) }),
+		promise(agreement(given, bytes.Equal) != nil || bytes.Equal(results[0].Value, given[0]), "the common input was not decided"))
 }

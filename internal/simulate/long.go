@@ -33,7 +33,7 @@ func (o Options) logger(node *sim.Node) *slog.Logger {
 
 func runConsensus(variant bool) runner {
 	return func(ctx context.Context, o Options, net sim.Config, content []byte) (Summary, error) {
-		cfg := consensus.Config{MaxSize: max(len(content), 1), Quorum: o.Quorum, Generation: o.Generation, Variant2010: variant}
+		cfg := consensus.Config{Faults: o.Faults, MaxSize: max(len(content), 1), Quorum: o.Quorum, Generation: o.Generation, Variant2010: variant}
 		formula, err := cfg.Formula(o.Nodes, len(content))
 		if err != nil {
 			return Summary{}, err
@@ -52,7 +52,7 @@ func runConsensus(variant bool) runner {
 
 func runBroadcast(randomized bool) runner {
 	return func(ctx context.Context, o Options, net sim.Config, content []byte) (Summary, error) {
-		cfg := broadcast.Config{MaxSize: max(len(content), 1), Generation: o.Generation, Randomized: randomized}
+		cfg := broadcast.Config{Faults: o.Faults, MaxSize: max(len(content), 1), Generation: o.Generation, Randomized: randomized}
 		formula, err := cfg.Formula(o.Nodes, len(content))
 		if err != nil {
 			return Summary{}, err

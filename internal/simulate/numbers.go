@@ -19,7 +19,7 @@ import (
 func reading(random *rand.Rand) float64 { return float64(random.IntN(1000)) / 10 }
 
 func runApproximate(ctx context.Context, o Options, net sim.Config, content []byte) (Summary, error) {
-	cfg := gradecast.ApproximateConfig{Epsilon: 0.5}
+	cfg := gradecast.ApproximateConfig{Faults: o.Faults, Epsilon: 0.5}
 	s, given, got, err := runOn(ctx, net, draw(o, content, reading), func(ctx context.Context, net protocol.Network, x float64) (float64, error) {
 		a, err := gradecast.Approximate(ctx, net, cfg, x)
 		return a.Value, err
@@ -43,7 +43,7 @@ func runVector(ctx context.Context, o Options, net sim.Config, content []byte) (
 		return point
 	})
 	s, given, got, err := runOn(ctx, net, inputs, func(ctx context.Context, net protocol.Network, point []float64) (vector.Result, error) {
-		return vector.Agree(ctx, net, vector.Config{Dimensions: o.dimensions()}, point)
+		return vector.Agree(ctx, net, vector.Config{Faults: o.Faults, Dimensions: o.dimensions()}, point)
 	}, func(point []float64, r vector.Result) string {
 		return fmt.Sprintf("proposed %v, decided about %.6g", point, r.Nearest)
 	})

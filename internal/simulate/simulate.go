@@ -25,8 +25,8 @@ type Options struct {
 	Logger              *slog.Logger
 
 	// These suit only some protocols. Zero is the default.
-	Source, Quorum, Generation, Dimensions int
-	Weights                                []uint64
+	Faults, Source, Quorum, Generation, Dimensions int
+	Weights                                        []uint64
 }
 
 // A runner runs one protocol on the content of a file.
@@ -36,18 +36,18 @@ var runners = map[string]struct {
 	run     runner
 	options string
 }{
-	"consensus":      {runConsensus(false), "quorum generation"},
-	"consensus-2010": {runConsensus(true), "quorum generation"},
-	"broadcast":      {runBroadcast(false), "source generation"},
-	"randomized":     {runBroadcast(true), "source generation"},
+	"consensus":      {runConsensus(false), "faults quorum generation"},
+	"consensus-2010": {runConsensus(true), "faults quorum generation"},
+	"broadcast":      {runBroadcast(false), "faults source generation"},
+	"randomized":     {runBroadcast(true), "faults source generation"},
 	"king":           {runWeighted(weighted.King), "weights"},
 	"queen":          {runWeighted(weighted.Queen), "weights"},
-	"accurate":       {runAccurate, ""},
-	"gradecast":      {runGradecast, ""},
-	"gradecast-one":  {runGradecastOne, "source"},
-	"early-stopping": {runEarlyStopping, ""},
-	"approximate":    {runApproximate, ""},
-	"vector":         {runVector, "dimensions"},
+	"accurate":       {runAccurate, "faults"},
+	"gradecast":      {runGradecast, "faults"},
+	"gradecast-one":  {runGradecastOne, "faults source"},
+	"early-stopping": {runEarlyStopping, "faults"},
+	"approximate":    {runApproximate, "faults"},
+	"vector":         {runVector, "faults dimensions"},
 }
 
 // Protocols lists the names that Options.Protocol takes.
@@ -66,7 +66,7 @@ func (o Options) Tolerated() int {
 		share = max(3, o.dimensions()+1)
 	}
 	if len(o.Weights) == 0 {
-		return max(o.Nodes-1, 0) / share
+		return min(cmp.Or(max(o.Faults, 0), o.Nodes), max(o.Nodes-1, 0)/share)
 	}
 	var total, taken uint64
 	for _, w := range o.Weights {
@@ -95,10 +95,10 @@ func (o Options) problem() string {
 	case !slices.Contains(Adversaries(), o.Adversary):
 		return fmt.Sprintf("no adversary %q; there are %s", o.Adversary, strings.Join(Adversaries(), ", "))
 	}
-	set := []bool{o.Source != 0, o.Quorum != 0, o.Generation != 0, o.Dimensions != 0, o.Weights != nil}
-	for i, name := range []string{"source", "quorum", "generation", "dimensions", "weights"} {
+	set := []bool{o.Faults != 0, o.Source != 0, o.Quorum != 0, o.Generation != 0, o.Dimensions != 0, o.Weights != nil}
+	for i, name := range []string{"faults", "source", "quorum", "generation", "dimensions", "weights"} {
 		if set[i] && !strings.Contains(runners[o.Protocol].options, name) {
-			return fmt.Sprintf("%s has no %s", o.Protocol, name)
+			return fmt.Sprintf("%s has no setting for its %s", o.Protocol, name)
 		}
 	}
 	switch {
@@ -124,7 +124,10 @@ const memory = 8 << 30
 // MaxContent returns the length of the longest content. Each node holds it, with some parity,
 // and each link a frame of up to one symbol.
 func (o Options) MaxContent() int {
-	n, t := int64(o.Nodes), (o.Nodes-1)/3
+	if !strings.Contains(runners[o.Protocol].options, "generation") { // it takes little of the content
+		return protocol.MaxValue
+	}
+	n, t := int64(o.Nodes), o.Tolerated()
 	k := int64(max(cmp.Or(o.Quorum, o.Nodes-t)-t, 1))
 	return sort.Search(protocol.MaxValue, func(below int) bool {
 		length := int64(below) + 1

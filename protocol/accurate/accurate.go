@@ -35,9 +35,10 @@ type Config struct {
 	// Update is the rule for lowering trust.
 	Update Rule
 	// Epsilon is the share of its trust that a node then loses, between 0 and 1. 0 means
-	// 0.1. It is read as the decimal that it prints as, so 0.1 is exactly a tenth.
+	// 0.1. It is read as the decimal that it prints as, so 0.1 is exactly a tenth, and it may
+	// have at most six decimals.
 	Epsilon float64
-	// Trust has each node's at the start. nil means the same for all.
+	// Trust has each node's at the start. nil means the weights of Weighted, or else the same for all.
 	Trust []uint64
 	// Weighted, if not nil, has the proposals broadcast by [weighted.King], or with Queen by
 	// [weighted.Queen], and its bound on the faults stands in place of Faults. These weights
@@ -75,6 +76,9 @@ func NewSession(net protocol.Network, cfg Config) (*Session, error) {
 	}
 	if cfg.Update < OnMistake || cfg.Update > Never {
 		return nil, fmt.Errorf("%w: unknown rule %d", protocol.ErrConfig, cfg.Update)
+	}
+	if cfg.Trust == nil && cfg.Weighted != nil {
+		cfg.Trust = cfg.Weighted.Weights
 	}
 	trust, trustErr := newTrust(net.Size(), cfg.Trust, cfg.Epsilon)
 	broadcast, err := cfg.broadcaster(net.Size())

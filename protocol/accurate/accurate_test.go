@@ -185,6 +185,14 @@ func TestA3A4TheAgreementKeepsItsOwnWeights(t *testing.T) {
 	}
 }
 
+func TestTrustStartsAsTheWeights(t *testing.T) {
+	cfg := accurate.Config{Weighted: &weighted.Config{Weights: []uint64{4, 4, 1, 1, 1}}}
+	h, err := play(t.Context(), sim.Config{Nodes: 5, Faulty: []int{2, 3, 4}}, cfg, 5, func(_, node int, _ []float64) bool { return node < 2 })
+	if err != nil || h.Mistakes != 0 {
+		t.Errorf("%d mistakes (error %v)", h.Mistakes, err)
+	}
+}
+
 func TestErrors(t *testing.T) {
 	equal := &weighted.Config{Weights: []uint64{1, 1, 1, 1}}
 	for says, cfg := range map[string]accurate.Config{

@@ -3,7 +3,8 @@
 //
 // For each decision every node broadcasts a proposal, and the side with more trust wins; a
 // tie is no. Later the truth becomes known, and those who were wrong can lose a share
-// epsilon of their trust. With fewer than a third of the nodes faulty:
+// epsilon of their trust. With fewer than a third of the nodes faulty, or over weighted
+// agreement of the weight:
 //
 //   - All correct nodes make the same decisions, in the same round, and hold the same trust.
 //   - A correct node loses trust only for a wrong proposal of its own.

@@ -151,6 +151,43 @@ func TestEachFaultyNodeCanCostAnIterationOnce(t *testing.T) {
 	}
 }
 
+// With five nodes, 2t+1 is not enough.
+func TestDecidingTakesAllButT(t *testing.T) {
+	graded := []Graded{{[]byte("b"), 2}, {[]byte("b"), 2}, {[]byte("b"), 2}, {[]byte("a"), 2}, {[]byte("b"), 1}}
+	g := &caster{n: 5, t: 1}
+	if _, decided := g.plurality(graded); decided {
+		t.Error("three of five decided")
+	}
+	graded[4].Grade = 2
+	if next, decided := g.plurality(graded); !decided || string(next) != "b" {
+		t.Errorf("four of five gave %q, %v", next, decided)
+	}
+}
+
+// Another node may lack a value of grade 1, and take a mean outside the span.
+func TestOnlyGrade2StopsAnApproximation(t *testing.T) {
+	for grade, want := range map[int]bool{1: false, 2: true} {
+		graded := []Graded{{number(5), 2}, {number(5), 2}, {number(1), 2}, {number(5), grade}}
+		if _, decided := (&caster{n: 4, t: 1}).trimmedMean(exact(0))(graded); decided != want {
+			t.Errorf("with grade %d: %v", grade, decided)
+		}
+	}
+}
+
+// Node 3 is silent in the first instance. In the second its "b" would win, if it were heard.
+func TestASessionGoesOnIgnoringAFaultyNode(t *testing.T) {
+	net := sim.Config{Nodes: 4, Faulty: []int{3}, Adversary: scheming(1, 1, func(round, _, _, _ int) []byte { return tell(".b", round/6) })}
+	got, _, err := simtest.Common(t.Context(), net, func(ctx context.Context, node *sim.Node) (string, error) {
+		s, _ := NewSession(node, Config{ValueSize: 1})
+		_, firstErr := s.Agree(ctx, []byte("x"))
+		second, err := s.Agree(ctx, tell("abcb", node.Self()))
+		return fmt.Sprintf("%s %v", second.Value, second.Faulty), errors.Join(firstErr, err)
+	})
+	if err != nil || got != "a [3]" {
+		t.Errorf("got %s, %v", got, err)
+	}
+}
+
 func checkApproximate(ctx context.Context, net sim.Config, cfg ApproximateConfig, inputs []float64) error {
 	report, err := sim.Run(ctx, net, func(ctx context.Context, node *sim.Node) (Approximation, error) {
 		cfg, told := cfg, math.NaN()

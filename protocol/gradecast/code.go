@@ -2,9 +2,10 @@ package gradecast
 
 import (
 	"bytes"
-	"errors"
 	"slices"
 
+	"github.com/evariste/evariste/protocol/internal/coded"
+	"github.com/evariste/evariste/protocol/internal/link"
 	"github.com/evariste/evariste/rs"
 )
 
@@ -17,7 +18,7 @@ type code interface {
 	encode(v vector) (parity []byte, err error)
 	// decode returns the vector that has the given parity and is near the one last encoded,
 	// or nil if there is none. That is the usual fate of a faulty node's parity.
-	decode(parity []byte) (vector, error)
+	decode(conn *link.Conn, parity []byte) vector
 }
 
 // In a shardCode each value is a shard, behind a byte that is 1. No message is all zeros.
@@ -36,50 +37,67 @@ func newShardCode(n, t, size int) (code, error) {
 	return &shardCode{rs: code, t: t, shards: slices.Collect(slices.Chunk(memory, 1+size)), theirs: memory[n*(1+size):]}, err
 }
 
-func (c *shardCode) load(i int) {
-	if clear(c.shards[i]); c.own[i] != nil {
-		c.shards[i][0] = 1
-		copy(c.shards[i][1:], c.own[i])
-	}
-}
-
 func (c *shardCode) encode(v vector) ([]byte, error) {
 	c.own = v
-	for i := range v {
-		c.load(i)
+	for i, value := range v {
+		if clear(c.shards[i]); value != nil {
+			c.shards[i][0] = 1
+			copy(c.shards[i][1:], value)
+		}
 	}
 	err := c.rs.Encode(c.shards)
 	c.parity = append(c.parity[:0], c.theirs...)
 	return c.parity, err
 }
 
-func (c *shardCode) decode(parity []byte) (vector, error) {
+// decode takes it that the same t shards are wrong in every column. It finds them in the few
+// columns that show a new one, and passes over the others at the kernel's speed. To correct
+// each column by itself would let a faulty peer cost this node a thousand times as long.
+func (c *shardCode) decode(conn *link.Conn, parity []byte) vector {
 	switch {
 	case len(parity) != len(c.parity):
-		return nil, nil
+		return nil
 	case bytes.Equal(parity, c.parity):
-		return c.own, nil
+		return c.own
 	}
 	copy(c.theirs, parity)
-	report, err := c.rs.Correct(c.shards)
-	if errors.Is(err, rs.ErrUncorrectable) {
-		return nil, nil
+	checker, err := coded.NewCode(conn, len(c.own), len(c.shards))
+	if conn.Fail(err); err != nil {
+		return nil
 	}
 
-	// A correct sender's parity needs no repair, and its vector differs in few values.
-	row, plausible := slices.Clone(c.own), len(report.Corrupt) <= c.t
-	for _, i := range report.Corrupt {
-		if i >= len(row) {
-			plausible = false
+	word, room, part, width := slices.Clone(c.shards), checker.Word(), checker.Word(), len(c.shards[0])
+	for at, erased := 0, 0; at < width; at++ {
+		misfit := checker.Misfit(coded.Slice(part, word, at, width), 1)
+		if misfit < 0 {
 			break
 		}
-		if row[i] = nil; plausible && c.shards[i][0] == 1 {
-			row[i] = bytes.Clone(c.shards[i][1:])
+		at += misfit
+		report, err := c.rs.Locate(coded.Slice(part, c.shards, at, at+1))
+		if err != nil {
+			return nil
 		}
-		c.load(i)
+		for _, i := range report.Corrupt {
+			if word[i] != nil {
+				word[i], room[i], erased = nil, make([]byte, width), erased+1
+			}
+			// A correct sender's parity needs no repair, and its vector differs in few values.
+			if i >= len(c.own) || erased > c.t {
+				return nil
+			}
+		}
 	}
-	if !plausible {
-		return nil, err
+
+	checker.Fill(word, room)
+	row := slices.Clone(c.own)
+	for i, shard := range room[:len(row)] {
+		switch {
+		case shard == nil:
+		case shard[0] == 1:
+			row[i] = shard[1:]
+		default:
+			row[i] = nil
+		}
 	}
-	return row, err
+	return row
 }

@@ -17,7 +17,8 @@ type Config struct {
 	ValueSize int
 
 	// OnDecide, if not nil, gets a copy of the decision of [Agree] as soon as there is one.
-	// It is called between two rounds, so it must not take long.
+	// It is called between two rounds, so it must not take long. The decision stands even
+	// if a later round fails, and Agree returns that error.
 	OnDecide func(value []byte)
 	// StopEarly has [Agree] return one iteration after it decides, in place of after all
 	// t+1. Correct nodes may then return an iteration apart, so nothing can follow on

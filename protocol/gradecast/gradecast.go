@@ -98,8 +98,7 @@ func (g *caster) exchangeVectors(c *link.Conn, own vector, ignored nodes.Set) []
 	rows := make([]vector, g.n)
 	for j, frame := range c.Round(link.Gradecast) {
 		if !ignored.Has(j) && c.Err() == nil {
-			rows[j], err = g.code.decode(frame)
-			c.Fail(err)
+			rows[j] = g.code.decode(c, frame)
 		}
 	}
 	return rows

@@ -147,14 +147,14 @@ func TestG4BadParityIsNoVector(t *testing.T) {
 		t.Fatal(err)
 	}
 	parity, err := code.encode(own)
-	parity, decoded := bytes.Clone(parity), 0
+	parity, decoded, conn := bytes.Clone(parity), 0, link.Open(t.Context(), alone{})
 	for i := range 20000 {
 		bad := simtest.Spoil(bytes.Clone(parity), i%4) // one wrong parity symbol, which could be repaired
 		if i >= 4 {
 			bad = slices.Concat(parity[:1], simtest.Bytes(random, 1), parity[2:3], simtest.Bytes(random, 1))
 		}
-		row, decodeErr := code.decode(bad)
-		if err := errors.Join(err, decodeErr); err != nil || i < 4 && row != nil {
+		row := code.decode(conn, bad)
+		if err := errors.Join(err, conn.Err()); err != nil || i < 4 && row != nil {
 			t.Fatalf("%x gave %v, %v", bad, row, err)
 		}
 		differ := 0
@@ -170,6 +170,37 @@ func TestG4BadParityIsNoVector(t *testing.T) {
 	// 1,021 of the 65,536 pairs are those of a vector within one value.
 	if decoded < 250 || decoded > 380 {
 		t.Errorf("%d of 20,000 decoded", decoded)
+	}
+}
+
+// alone is a network for code that only needs a Conn.
+type alone struct{ protocol.Network }
+
+func (alone) Self() int { return 0 }
+func (alone) Size() int { return 1 }
+
+// Each column here could be corrected, but with a different wrong shard each time. Decoding
+// looks at its context once for each block that it checks, so that counts its work.
+func TestScatteredErrorsAreRefusedEarly(t *testing.T) {
+	const n, faults, size = 16, 5, 100_000
+	own := slices.Repeat(vector{simtest.Value(size)}, n)
+	for spoilt, decodes := range map[int]bool{faults: true, n: false} {
+		other := slices.Clone(own)
+		for k := range spoilt {
+			other[k] = bytes.Clone(own[k])
+			for at := k * 1000; at < size; at += spoilt {
+				other[k][at]++
+			}
+		}
+		sender, _ := newShardCode(n, faults, size)
+		receiver, _ := newShardCode(n, faults, size)
+		parity, _ := sender.encode(other)
+		_, err := receiver.encode(own)
+		conn := link.Open(simtest.Countdown(t.Context(), 200), alone{})
+		row := receiver.decode(conn, parity)
+		if err := errors.Join(err, conn.Err()); err != nil || slices.EqualFunc(row, other, bytes.Equal) != decodes || !decodes && row != nil {
+			t.Errorf("with %d values spoilt: %d came back (error %v)", spoilt, len(row), err)
+		}
 	}
 }
 
@@ -191,19 +222,19 @@ func (c *printedCode) encode(v vector) ([]byte, error) {
 	return c.word[253:], err
 }
 
-func (c *printedCode) decode(parity []byte) (row vector, _ error) {
+func (c *printedCode) decode(_ *link.Conn, parity []byte) (row vector) {
 	word := c.word
 	copy(word[253:], parity)
 	changed, err := c.code.Decode(word[:], nil)
 	if err != nil || len(changed) > 0 && changed[0] >= 4 {
 		c.log = append(c.log, "none")
-		return nil, nil //nolint:nilerr // parity that does not decode is no vector
+		return nil
 	}
 	c.log = append(c.log, fmt.Sprint(word[:4]))
 	for _, b := range word[:4] {
 		row = append(row, map[bool][]byte{true: {b}}[b != 0])
 	}
-	return row, nil
+	return row
 }
 
 func workedExample(t *testing.T, echoes, supports [3][]byte) []string {

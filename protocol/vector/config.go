@@ -11,8 +11,8 @@ import (
 // Config is the same at every node.
 type Config struct {
 	// Faults is t. 0 means the most that n and Dimensions allow, the lesser of (n-1)/3 and
-	// (n-1)/(d+1), which is none at all if n < d+2. If that many are too costly the call is
-	// refused; it never settles for fewer.
+	// (n-1)/(d+1), which must be at least 1 from four nodes on. If that many are too costly
+	// the call is refused; it never settles for fewer.
 	Faults int
 	// Dimensions is d, the length of every input, from 1 to 524287, which fills a frame.
 	Dimensions int
@@ -28,6 +28,9 @@ func (c Config) faults(n int) (int, error) {
 	if c.Faults < 0 || c.Faults > most {
 		return 0, fmt.Errorf("%w: %d faults, and %d nodes tolerate at most %d in %d dimensions, as n >= max(3t+1, (d+1)t+1)",
 			protocol.ErrConfig, c.Faults, n, most, d)
+	}
+	if most == 0 && n > 3 {
+		return 0, fmt.Errorf("%w: %d nodes tolerate no fault in %d dimensions; one takes %d nodes", protocol.ErrConfig, n, d, d+2)
 	}
 	t := cmp.Or(c.Faults, most)
 	return t, checkCost(n, d, t)

@@ -41,8 +41,9 @@ func (c Config) failureChance(chances []float64, queen bool) (failure float64, _
 	}
 	// Failures are summed as they pass the bound. To take the rest from 1 would lose a small one.
 	bound, outcomes := council.Faulty, []outcome{{0, 1}}
+	var failed, spare []outcome
 	for i, weight := range c.Weights {
-		var failed []outcome
+		failed = failed[:0]
 		for j, o := range outcomes {
 			if outcomes[j].chance *= 1 - chances[i]; weight > bound-o.weight {
 				failure += o.chance * chances[i]
@@ -50,17 +51,17 @@ func (c Config) failureChance(chances []float64, queen bool) (failure float64, _
 				failed = append(failed, outcome{o.weight + weight, o.chance * chances[i]})
 			}
 		}
-		if outcomes = merge(outcomes, failed, 0); len(outcomes) > mostOutcomes {
-			outcomes = merge(outcomes, nil, bound/(mostOutcomes/2))
+		if outcomes, spare = merge(spare, outcomes, failed, 0), outcomes; len(outcomes) > mostOutcomes {
+			outcomes, spare = merge(spare, outcomes, nil, bound/(mostOutcomes/2)), outcomes
 		}
 	}
 	return min(failure, 1), nil
 }
 
-// merge joins two ascending lists. Outcomes within slack of the first of a run become one,
+// merge joins two ascending lists, in room. Outcomes within slack of the first of a run become one,
 // with the weight of the last.
-func merge(a, b []outcome, slack uint64) []outcome {
-	merged := make([]outcome, 0, len(a)+len(b))
+func merge(room, a, b []outcome, slack uint64) []outcome {
+	merged := room[:0]
 	for first := uint64(0); len(a)+len(b) > 0; a = a[1:] {
 		if len(a) == 0 || len(b) > 0 && b[0].weight < a[0].weight {
 			a, b = b, a

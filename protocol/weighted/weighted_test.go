@@ -232,6 +232,30 @@ func TestW7ALeaderThatContradictsALockedBitIsConvicted(t *testing.T) {
 	})
 }
 
+// Node 0 is convicted first. Then node 1 is silent towards two of the five correct nodes, who have
+// a third of the new total, and not of the old.
+func TestW7TheTotalShrinks(t *testing.T) {
+	cfg, secondFrom := weighted.Config{Weights: []uint64{4, 1, 3, 3, 3, 3, 3}, FaultyWeight: 5}, 6+7
+	got, _, err := simtest.Common(t.Context(), sim.Config{Nodes: 7, Faulty: []int{0, 1}, Adversary: func(r *sim.Round) {
+		for to := range 7 {
+			if r.Send(0, to, nil); r.Number() == secondFrom && to >= 5 {
+				r.Send(1, to, nil)
+			}
+		}
+	}}, func(ctx context.Context, node *sim.Node) (convicted [2][]int, err error) {
+		s, _ := weighted.NewKing(node, cfg)
+		for i := 0; i < 2 && err == nil; i++ {
+			if _, err = s.Agree(ctx, true); err == nil {
+				convicted[i], err = s.UpdateWeights(ctx)
+			}
+		}
+		return convicted, err
+	})
+	if err != nil || fmt.Sprint(got) != "[[0] [1]]" {
+		t.Errorf("got %v, %v", got, err)
+	}
+}
+
 func TestAConvictionShortensTheNextAgreement(t *testing.T) {
 	_, report, err := simtest.Common(t.Context(), sim.Config{Nodes: 7, Faulty: []int{0, 1}, Adversary: sim.Silence},
 		func(ctx context.Context, node *sim.Node) (bool, error) {
