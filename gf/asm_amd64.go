@@ -17,6 +17,18 @@ func mulAVX2(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi i
 func mulSSSE3(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
 
 //go:noescape
+func mulWideAVX512GFNI(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
+
+//go:noescape
+func mulWideAVX2GFNI(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
+
+//go:noescape
+func mulWideAVX2(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
+
+//go:noescape
+func mulWideSSSE3(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
+
+//go:noescape
 func combineGFNI(sum *[32]byte, entries *uint64, strip *byte, coefficients []byte)
 
 //go:noescape

@@ -14,11 +14,39 @@ DATA ramp<>+0(SB)/8, $0x0000000000000000
 DATA ramp<>+8(SB)/8, $0x0000000000000000
 DATA ramp<>+16(SB)/8, $0x0000000000000000
 DATA ramp<>+24(SB)/8, $0x0000000000000000
-DATA ramp<>+32(SB)/8, $0xffffffffffffffff
-DATA ramp<>+40(SB)/8, $0xffffffffffffffff
-DATA ramp<>+48(SB)/8, $0xffffffffffffffff
-DATA ramp<>+56(SB)/8, $0xffffffffffffffff
-GLOBL ramp<>(SB), RODATA|NOPTR, $64
+DATA ramp<>+32(SB)/8, $0x0000000000000000
+DATA ramp<>+40(SB)/8, $0x0000000000000000
+DATA ramp<>+48(SB)/8, $0x0000000000000000
+DATA ramp<>+56(SB)/8, $0x0000000000000000
+DATA ramp<>+64(SB)/8, $0xffffffffffffffff
+DATA ramp<>+72(SB)/8, $0xffffffffffffffff
+DATA ramp<>+80(SB)/8, $0xffffffffffffffff
+DATA ramp<>+88(SB)/8, $0xffffffffffffffff
+DATA ramp<>+96(SB)/8, $0xffffffffffffffff
+DATA ramp<>+104(SB)/8, $0xffffffffffffffff
+DATA ramp<>+112(SB)/8, $0xffffffffffffffff
+DATA ramp<>+120(SB)/8, $0xffffffffffffffff
+GLOBL ramp<>(SB), RODATA|NOPTR, $128
+
+DATA part<>+0(SB)/8, $0x0e0c0a0806040200
+DATA part<>+8(SB)/8, $0x0f0d0b0907050301
+DATA part<>+16(SB)/8, $0x0e0c0a0806040200
+DATA part<>+24(SB)/8, $0x0f0d0b0907050301
+DATA part<>+32(SB)/8, $0x0e0c0a0806040200
+DATA part<>+40(SB)/8, $0x0f0d0b0907050301
+DATA part<>+48(SB)/8, $0x0e0c0a0806040200
+DATA part<>+56(SB)/8, $0x0f0d0b0907050301
+GLOBL part<>(SB), RODATA|NOPTR, $64
+
+DATA interleave<>+0(SB)/8, $0x0b030a0209010800
+DATA interleave<>+8(SB)/8, $0x0f070e060d050c04
+DATA interleave<>+16(SB)/8, $0x0b030a0209010800
+DATA interleave<>+24(SB)/8, $0x0f070e060d050c04
+DATA interleave<>+32(SB)/8, $0x0b030a0209010800
+DATA interleave<>+40(SB)/8, $0x0f070e060d050c04
+DATA interleave<>+48(SB)/8, $0x0b030a0209010800
+DATA interleave<>+56(SB)/8, $0x0f070e060d050c04
+GLOBL interleave<>(SB), RODATA|NOPTR, $64
 
 // func mulAVX512GFNI(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
 // Requires: AVX, AVX512BW, AVX512F, BMI2, CMOV, GFNI, MMX+
@@ -3453,7 +3481,7 @@ narrow_column:
 	LEAQ    -32(CX)(AX*1), CX
 	CMPQ    R13, $0x02
 	CMOVQNE BX, AX
-	LEAQ    ramp<>+0(SB), R14
+	LEAQ    ramp<>+32(SB), R14
 	ADDQ    AX, R14
 	MOVQ    SI, DX
 	MOVQ    R8, BX
@@ -4108,7 +4136,7 @@ narrow_column:
 	LEAQ    -32(CX)(AX*1), CX
 	CMPQ    R13, $0x02
 	CMOVQNE BX, AX
-	LEAQ    ramp<>+0(SB), R14
+	LEAQ    ramp<>+32(SB), R14
 	ADDQ    AX, R14
 	MOVQ    SI, DX
 	MOVQ    R8, BX
@@ -4543,7 +4571,7 @@ narrow_column:
 	LEAQ    -16(CX)(AX*1), CX
 	CMPQ    R13, $0x02
 	CMOVQNE BX, AX
-	LEAQ    ramp<>+16(SB), R14
+	LEAQ    ramp<>+48(SB), R14
 	ADDQ    AX, R14
 	MOVQ    SI, DX
 	MOVQ    R8, BX
@@ -4702,6 +4730,1362 @@ narrow_store:
 
 narrow_next:
 	ADDQ $0x00000010, CX
+	JMP  narrow_column
+
+done:
+	MOVQ R12, CX
+	CMPQ R13, $0x01
+	JNE  return
+	SFENCE
+
+return:
+	MOVQ CX, ret+88(FP)
+	RET
+
+// func mulWideAVX512GFNI(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
+// Requires: AVX, AVX512BW, AVX512F, BMI2, CMOV, GFNI, MMX+
+TEXT ·mulWideAVX512GFNI(SB), NOSPLIT, $0-96
+	MOVQ table+0(FP), R8
+	MOVQ stride+8(FP), R9
+	MOVQ dst_base+16(FP), DI
+	MOVQ dst_len+24(FP), R10
+	MOVQ src_base+40(FP), SI
+	MOVQ src_len+48(FP), R11
+	MOVQ lo+64(FP), CX
+	MOVQ hi+72(FP), R12
+	MOVQ op+80(FP), R13
+	LEAQ (R11)(R11*2), R11
+	LEAQ (SI)(R11*8), R11
+	CMPQ R10, $0x04
+	JA   wide0_skip
+
+wide0_column:
+	LEAQ   256(CX), AX
+	CMPQ   AX, R12
+	JA     narrow_column
+	MOVQ   SI, DX
+	MOVQ   R8, BX
+	VPXORD Z0, Z0, Z0
+	VPXORD Z1, Z1, Z1
+	VPXORD Z2, Z2, Z2
+	VPXORD Z3, Z3, Z3
+	CMPQ   R10, $0x01
+	JEQ    wide0_load
+	VPXORD Z4, Z4, Z4
+	VPXORD Z5, Z5, Z5
+	VPXORD Z6, Z6, Z6
+	VPXORD Z7, Z7, Z7
+	CMPQ   R10, $0x02
+	JEQ    wide0_load
+	VPXORD Z8, Z8, Z8
+	VPXORD Z9, Z9, Z9
+	VPXORD Z10, Z10, Z10
+	VPXORD Z11, Z11, Z11
+	CMPQ   R10, $0x03
+	JEQ    wide0_load
+	VPXORD Z12, Z12, Z12
+	VPXORD Z13, Z13, Z13
+	VPXORD Z14, Z14, Z14
+	VPXORD Z15, Z15, Z15
+
+wide0_load:
+	MOVQ            (DX), AX
+	ADDQ            CX, AX
+	PREFETCHT0      512(AX)
+	PREFETCHT0      576(AX)
+	PREFETCHT0      640(AX)
+	PREFETCHT0      704(AX)
+	VMOVDQU64       (AX), Z27
+	VMOVDQU64       64(AX), Z26
+	VMOVDQU64       128(AX), Z25
+	VMOVDQU64       192(AX), Z24
+	VPSHUFB         part<>+0(SB), Z27, Z27
+	VPSHUFD         $0x4e, Z27, Z23
+	VPSHUFB         part<>+0(SB), Z26, Z26
+	VPSHUFD         $0x4e, Z26, Z22
+	VPSHUFB         part<>+0(SB), Z25, Z25
+	VPSHUFD         $0x4e, Z25, Z21
+	VPSHUFB         part<>+0(SB), Z24, Z24
+	VPSHUFD         $0x4e, Z24, Z20
+	VBROADCASTI32X4 (BX), Z31
+	VBROADCASTI32X4 16(BX), Z30
+	VGF2P8AFFINEQB  $0x00, Z31, Z27, Z29
+	VGF2P8AFFINEQB  $0x00, Z30, Z23, Z28
+	VPTERNLOGD      $0x96, Z29, Z28, Z0
+	VGF2P8AFFINEQB  $0x00, Z31, Z26, Z29
+	VGF2P8AFFINEQB  $0x00, Z30, Z22, Z28
+	VPTERNLOGD      $0x96, Z29, Z28, Z1
+	VGF2P8AFFINEQB  $0x00, Z31, Z25, Z29
+	VGF2P8AFFINEQB  $0x00, Z30, Z21, Z28
+	VPTERNLOGD      $0x96, Z29, Z28, Z2
+	VGF2P8AFFINEQB  $0x00, Z31, Z24, Z29
+	VGF2P8AFFINEQB  $0x00, Z30, Z20, Z28
+	VPTERNLOGD      $0x96, Z29, Z28, Z3
+	CMPQ            R10, $0x01
+	JEQ             wide0_advance0
+	VBROADCASTI32X4 32(BX), Z31
+	VBROADCASTI32X4 48(BX), Z30
+	VGF2P8AFFINEQB  $0x00, Z31, Z27, Z29
+	VGF2P8AFFINEQB  $0x00, Z30, Z23, Z28
+	VPTERNLOGD      $0x96, Z29, Z28, Z4
+	VGF2P8AFFINEQB  $0x00, Z31, Z26, Z29
+	VGF2P8AFFINEQB  $0x00, Z30, Z22, Z28
+	VPTERNLOGD      $0x96, Z29, Z28, Z5
+	VGF2P8AFFINEQB  $0x00, Z31, Z25, Z29
+	VGF2P8AFFINEQB  $0x00, Z30, Z21, Z28
+	VPTERNLOGD      $0x96, Z29, Z28, Z6
+	VGF2P8AFFINEQB  $0x00, Z31, Z24, Z29
+	VGF2P8AFFINEQB  $0x00, Z30, Z20, Z28
+	VPTERNLOGD      $0x96, Z29, Z28, Z7
+	CMPQ            R10, $0x02
+	JEQ             wide0_advance0
+	VBROADCASTI32X4 64(BX), Z31
+	VBROADCASTI32X4 80(BX), Z30
+	VGF2P8AFFINEQB  $0x00, Z31, Z27, Z29
+	VGF2P8AFFINEQB  $0x00, Z30, Z23, Z28
+	VPTERNLOGD      $0x96, Z29, Z28, Z8
+	VGF2P8AFFINEQB  $0x00, Z31, Z26, Z29
+	VGF2P8AFFINEQB  $0x00, Z30, Z22, Z28
+	VPTERNLOGD      $0x96, Z29, Z28, Z9
+	VGF2P8AFFINEQB  $0x00, Z31, Z25, Z29
+	VGF2P8AFFINEQB  $0x00, Z30, Z21, Z28
+	VPTERNLOGD      $0x96, Z29, Z28, Z10
+	VGF2P8AFFINEQB  $0x00, Z31, Z24, Z29
+	VGF2P8AFFINEQB  $0x00, Z30, Z20, Z28
+	VPTERNLOGD      $0x96, Z29, Z28, Z11
+	CMPQ            R10, $0x03
+	JEQ             wide0_advance0
+	VBROADCASTI32X4 96(BX), Z31
+	VBROADCASTI32X4 112(BX), Z30
+	VGF2P8AFFINEQB  $0x00, Z31, Z27, Z29
+	VGF2P8AFFINEQB  $0x00, Z30, Z23, Z28
+	VPTERNLOGD      $0x96, Z29, Z28, Z12
+	VGF2P8AFFINEQB  $0x00, Z31, Z26, Z29
+	VGF2P8AFFINEQB  $0x00, Z30, Z22, Z28
+	VPTERNLOGD      $0x96, Z29, Z28, Z13
+	VGF2P8AFFINEQB  $0x00, Z31, Z25, Z29
+	VGF2P8AFFINEQB  $0x00, Z30, Z21, Z28
+	VPTERNLOGD      $0x96, Z29, Z28, Z14
+	VGF2P8AFFINEQB  $0x00, Z31, Z24, Z29
+	VGF2P8AFFINEQB  $0x00, Z30, Z20, Z28
+	VPTERNLOGD      $0x96, Z29, Z28, Z15
+
+wide0_advance0:
+	LEAQ    (BX)(R9*1), BX
+	ADDQ    $0x18, DX
+	CMPQ    DX, R11
+	JB      wide0_load
+	VPSHUFB interleave<>+0(SB), Z0, Z0
+	VPSHUFB interleave<>+0(SB), Z1, Z1
+	VPSHUFB interleave<>+0(SB), Z2, Z2
+	VPSHUFB interleave<>+0(SB), Z3, Z3
+	CMPQ    R10, $0x01
+	JEQ     wide0_finish
+	VPSHUFB interleave<>+0(SB), Z4, Z4
+	VPSHUFB interleave<>+0(SB), Z5, Z5
+	VPSHUFB interleave<>+0(SB), Z6, Z6
+	VPSHUFB interleave<>+0(SB), Z7, Z7
+	CMPQ    R10, $0x02
+	JEQ     wide0_finish
+	VPSHUFB interleave<>+0(SB), Z8, Z8
+	VPSHUFB interleave<>+0(SB), Z9, Z9
+	VPSHUFB interleave<>+0(SB), Z10, Z10
+	VPSHUFB interleave<>+0(SB), Z11, Z11
+	CMPQ    R10, $0x03
+	JEQ     wide0_finish
+	VPSHUFB interleave<>+0(SB), Z12, Z12
+	VPSHUFB interleave<>+0(SB), Z13, Z13
+	VPSHUFB interleave<>+0(SB), Z14, Z14
+	VPSHUFB interleave<>+0(SB), Z15, Z15
+
+wide0_finish:
+	CMPQ   R13, $0x01
+	JB     wide0_store
+	JEQ    wide0_stream
+	MOVQ   (DI), AX
+	VPXORD (AX)(CX*1), Z0, Z0
+	VPXORD 64(AX)(CX*1), Z1, Z1
+	VPXORD 128(AX)(CX*1), Z2, Z2
+	VPXORD 192(AX)(CX*1), Z3, Z3
+	CMPQ   R10, $0x01
+	JEQ    wide0_added
+	MOVQ   24(DI), AX
+	VPXORD (AX)(CX*1), Z4, Z4
+	VPXORD 64(AX)(CX*1), Z5, Z5
+	VPXORD 128(AX)(CX*1), Z6, Z6
+	VPXORD 192(AX)(CX*1), Z7, Z7
+	CMPQ   R10, $0x02
+	JEQ    wide0_added
+	MOVQ   48(DI), AX
+	VPXORD (AX)(CX*1), Z8, Z8
+	VPXORD 64(AX)(CX*1), Z9, Z9
+	VPXORD 128(AX)(CX*1), Z10, Z10
+	VPXORD 192(AX)(CX*1), Z11, Z11
+	CMPQ   R10, $0x03
+	JEQ    wide0_added
+	MOVQ   72(DI), AX
+	VPXORD (AX)(CX*1), Z12, Z12
+	VPXORD 64(AX)(CX*1), Z13, Z13
+	VPXORD 128(AX)(CX*1), Z14, Z14
+	VPXORD 192(AX)(CX*1), Z15, Z15
+
+wide0_added:
+	CMPQ  R13, $0x02
+	JEQ   wide0_store
+	VPORD Z1, Z0, Z0
+	VPORD Z2, Z0, Z0
+	VPORD Z3, Z0, Z0
+	CMPQ  R10, $0x01
+	JEQ   wide0_test
+	VPORD Z4, Z0, Z0
+	VPORD Z5, Z0, Z0
+	VPORD Z6, Z0, Z0
+	VPORD Z7, Z0, Z0
+	CMPQ  R10, $0x02
+	JEQ   wide0_test
+	VPORD Z8, Z0, Z0
+	VPORD Z9, Z0, Z0
+	VPORD Z10, Z0, Z0
+	VPORD Z11, Z0, Z0
+	CMPQ  R10, $0x03
+	JEQ   wide0_test
+	VPORD Z12, Z0, Z0
+	VPORD Z13, Z0, Z0
+	VPORD Z14, Z0, Z0
+	VPORD Z15, Z0, Z0
+
+wide0_test:
+	VPTESTMD Z0, Z0, K2
+	KORTESTW K2, K2
+	JEQ      wide0_next
+	JMP      return
+
+wide0_stream:
+	MOVQ     (DI), AX
+	VMOVNTDQ Z0, (AX)(CX*1)
+	VMOVNTDQ Z1, 64(AX)(CX*1)
+	VMOVNTDQ Z2, 128(AX)(CX*1)
+	VMOVNTDQ Z3, 192(AX)(CX*1)
+	CMPQ     R10, $0x01
+	JEQ      wide0_next
+	MOVQ     24(DI), AX
+	VMOVNTDQ Z4, (AX)(CX*1)
+	VMOVNTDQ Z5, 64(AX)(CX*1)
+	VMOVNTDQ Z6, 128(AX)(CX*1)
+	VMOVNTDQ Z7, 192(AX)(CX*1)
+	CMPQ     R10, $0x02
+	JEQ      wide0_next
+	MOVQ     48(DI), AX
+	VMOVNTDQ Z8, (AX)(CX*1)
+	VMOVNTDQ Z9, 64(AX)(CX*1)
+	VMOVNTDQ Z10, 128(AX)(CX*1)
+	VMOVNTDQ Z11, 192(AX)(CX*1)
+	CMPQ     R10, $0x03
+	JEQ      wide0_next
+	MOVQ     72(DI), AX
+	VMOVNTDQ Z12, (AX)(CX*1)
+	VMOVNTDQ Z13, 64(AX)(CX*1)
+	VMOVNTDQ Z14, 128(AX)(CX*1)
+	VMOVNTDQ Z15, 192(AX)(CX*1)
+	JMP      wide0_next
+
+wide0_store:
+	MOVQ      (DI), AX
+	VMOVDQU64 Z0, (AX)(CX*1)
+	VMOVDQU64 Z1, 64(AX)(CX*1)
+	VMOVDQU64 Z2, 128(AX)(CX*1)
+	VMOVDQU64 Z3, 192(AX)(CX*1)
+	CMPQ      R10, $0x01
+	JEQ       wide0_next
+	MOVQ      24(DI), AX
+	VMOVDQU64 Z4, (AX)(CX*1)
+	VMOVDQU64 Z5, 64(AX)(CX*1)
+	VMOVDQU64 Z6, 128(AX)(CX*1)
+	VMOVDQU64 Z7, 192(AX)(CX*1)
+	CMPQ      R10, $0x02
+	JEQ       wide0_next
+	MOVQ      48(DI), AX
+	VMOVDQU64 Z8, (AX)(CX*1)
+	VMOVDQU64 Z9, 64(AX)(CX*1)
+	VMOVDQU64 Z10, 128(AX)(CX*1)
+	VMOVDQU64 Z11, 192(AX)(CX*1)
+	CMPQ      R10, $0x03
+	JEQ       wide0_next
+	MOVQ      72(DI), AX
+	VMOVDQU64 Z12, (AX)(CX*1)
+	VMOVDQU64 Z13, 64(AX)(CX*1)
+	VMOVDQU64 Z14, 128(AX)(CX*1)
+	VMOVDQU64 Z15, 192(AX)(CX*1)
+
+wide0_next:
+	ADDQ $0x00000100, CX
+	JMP  wide0_column
+
+wide0_skip:
+narrow_column:
+	MOVQ    R12, AX
+	SUBQ    CX, AX
+	JLE     done
+	MOVQ    $0x00000040, BX
+	CMPQ    AX, BX
+	CMOVQHI BX, AX
+	MOVQ    $-1, BX
+	BZHIQ   AX, BX, BX
+	KMOVQ   BX, K1
+	MOVQ    SI, DX
+	MOVQ    R8, BX
+	VPXORD  Z0, Z0, Z0
+	CMPQ    R10, $0x01
+	JEQ     narrow_load
+	VPXORD  Z1, Z1, Z1
+	CMPQ    R10, $0x02
+	JEQ     narrow_load
+	VPXORD  Z2, Z2, Z2
+	CMPQ    R10, $0x03
+	JEQ     narrow_load
+	VPXORD  Z3, Z3, Z3
+
+narrow_load:
+	MOVQ            (DX), AX
+	ADDQ            CX, AX
+	VMOVDQU8.Z      (AX), K1, Z27
+	VPSHUFB         part<>+0(SB), Z27, Z27
+	VPSHUFD         $0x4e, Z27, Z26
+	VBROADCASTI32X4 (BX), Z31
+	VBROADCASTI32X4 16(BX), Z30
+	VGF2P8AFFINEQB  $0x00, Z31, Z27, Z29
+	VGF2P8AFFINEQB  $0x00, Z30, Z26, Z28
+	VPTERNLOGD      $0x96, Z29, Z28, Z0
+	CMPQ            R10, $0x01
+	JEQ             narrow_advance0
+	VBROADCASTI32X4 32(BX), Z31
+	VBROADCASTI32X4 48(BX), Z30
+	VGF2P8AFFINEQB  $0x00, Z31, Z27, Z29
+	VGF2P8AFFINEQB  $0x00, Z30, Z26, Z28
+	VPTERNLOGD      $0x96, Z29, Z28, Z1
+	CMPQ            R10, $0x02
+	JEQ             narrow_advance0
+	VBROADCASTI32X4 64(BX), Z31
+	VBROADCASTI32X4 80(BX), Z30
+	VGF2P8AFFINEQB  $0x00, Z31, Z27, Z29
+	VGF2P8AFFINEQB  $0x00, Z30, Z26, Z28
+	VPTERNLOGD      $0x96, Z29, Z28, Z2
+	CMPQ            R10, $0x03
+	JEQ             narrow_advance0
+	VBROADCASTI32X4 96(BX), Z31
+	VBROADCASTI32X4 112(BX), Z30
+	VGF2P8AFFINEQB  $0x00, Z31, Z27, Z29
+	VGF2P8AFFINEQB  $0x00, Z30, Z26, Z28
+	VPTERNLOGD      $0x96, Z29, Z28, Z3
+
+narrow_advance0:
+	LEAQ    (BX)(R9*1), BX
+	ADDQ    $0x18, DX
+	CMPQ    DX, R11
+	JB      narrow_load
+	VPSHUFB interleave<>+0(SB), Z0, Z0
+	CMPQ    R10, $0x01
+	JEQ     narrow_finish
+	VPSHUFB interleave<>+0(SB), Z1, Z1
+	CMPQ    R10, $0x02
+	JEQ     narrow_finish
+	VPSHUFB interleave<>+0(SB), Z2, Z2
+	CMPQ    R10, $0x03
+	JEQ     narrow_finish
+	VPSHUFB interleave<>+0(SB), Z3, Z3
+
+narrow_finish:
+	CMPQ       R13, $0x01
+	JBE        narrow_store
+	MOVQ       (DI), AX
+	VMOVDQU8.Z (AX)(CX*1), K1, Z31
+	VPXORD     Z31, Z0, Z0
+	CMPQ       R10, $0x01
+	JEQ        narrow_added
+	MOVQ       24(DI), AX
+	VMOVDQU8.Z (AX)(CX*1), K1, Z31
+	VPXORD     Z31, Z1, Z1
+	CMPQ       R10, $0x02
+	JEQ        narrow_added
+	MOVQ       48(DI), AX
+	VMOVDQU8.Z (AX)(CX*1), K1, Z31
+	VPXORD     Z31, Z2, Z2
+	CMPQ       R10, $0x03
+	JEQ        narrow_added
+	MOVQ       72(DI), AX
+	VMOVDQU8.Z (AX)(CX*1), K1, Z31
+	VPXORD     Z31, Z3, Z3
+
+narrow_added:
+	CMPQ  R13, $0x02
+	JEQ   narrow_store
+	CMPQ  R10, $0x01
+	JEQ   narrow_test
+	VPORD Z1, Z0, Z0
+	CMPQ  R10, $0x02
+	JEQ   narrow_test
+	VPORD Z2, Z0, Z0
+	CMPQ  R10, $0x03
+	JEQ   narrow_test
+	VPORD Z3, Z0, Z0
+
+narrow_test:
+	VPTESTMD Z0, Z0, K2
+	KORTESTW K2, K2
+	JEQ      narrow_next
+	JMP      return
+
+narrow_store:
+	MOVQ     (DI), AX
+	VMOVDQU8 Z0, K1, (AX)(CX*1)
+	CMPQ     R10, $0x01
+	JEQ      narrow_next
+	MOVQ     24(DI), AX
+	VMOVDQU8 Z1, K1, (AX)(CX*1)
+	CMPQ     R10, $0x02
+	JEQ      narrow_next
+	MOVQ     48(DI), AX
+	VMOVDQU8 Z2, K1, (AX)(CX*1)
+	CMPQ     R10, $0x03
+	JEQ      narrow_next
+	MOVQ     72(DI), AX
+	VMOVDQU8 Z3, K1, (AX)(CX*1)
+
+narrow_next:
+	ADDQ $0x00000040, CX
+	JMP  narrow_column
+
+done:
+	MOVQ R12, CX
+	CMPQ R13, $0x01
+	JNE  return
+	SFENCE
+
+return:
+	MOVQ CX, ret+88(FP)
+	VZEROUPPER
+	RET
+
+// func mulWideAVX2GFNI(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
+// Requires: AVX, AVX2, CMOV, GFNI, MMX+
+TEXT ·mulWideAVX2GFNI(SB), NOSPLIT, $0-96
+	MOVQ table+0(FP), R8
+	MOVQ stride+8(FP), R9
+	MOVQ dst_base+16(FP), DI
+	MOVQ dst_len+24(FP), R10
+	MOVQ src_base+40(FP), SI
+	MOVQ src_len+48(FP), R11
+	MOVQ lo+64(FP), CX
+	MOVQ hi+72(FP), R12
+	MOVQ op+80(FP), R13
+	LEAQ (R11)(R11*2), R11
+	LEAQ (SI)(R11*8), R11
+	CMPQ R10, $0x04
+	JA   wide0_skip
+
+wide0_column:
+	LEAQ  64(CX), AX
+	CMPQ  AX, R12
+	JA    narrow_column
+	MOVQ  SI, DX
+	MOVQ  R8, BX
+	VPXOR Y0, Y0, Y0
+	VPXOR Y1, Y1, Y1
+	CMPQ  R10, $0x01
+	JEQ   wide0_load
+	VPXOR Y2, Y2, Y2
+	VPXOR Y3, Y3, Y3
+	CMPQ  R10, $0x02
+	JEQ   wide0_load
+	VPXOR Y4, Y4, Y4
+	VPXOR Y5, Y5, Y5
+	CMPQ  R10, $0x03
+	JEQ   wide0_load
+	VPXOR Y6, Y6, Y6
+	VPXOR Y7, Y7, Y7
+
+wide0_load:
+	MOVQ           (DX), AX
+	ADDQ           CX, AX
+	PREFETCHT0     512(AX)
+	VMOVDQU        (AX), Y11
+	VMOVDQU        32(AX), Y10
+	VPSHUFB        part<>+0(SB), Y11, Y11
+	VPSHUFD        $0x4e, Y11, Y9
+	VPSHUFB        part<>+0(SB), Y10, Y10
+	VPSHUFD        $0x4e, Y10, Y8
+	VBROADCASTI128 (BX), Y15
+	VBROADCASTI128 16(BX), Y14
+	VGF2P8AFFINEQB $0x00, Y15, Y11, Y13
+	VGF2P8AFFINEQB $0x00, Y14, Y9, Y12
+	VPXOR          Y13, Y12, Y12
+	VPXOR          Y12, Y0, Y0
+	VGF2P8AFFINEQB $0x00, Y15, Y10, Y13
+	VGF2P8AFFINEQB $0x00, Y14, Y8, Y12
+	VPXOR          Y13, Y12, Y12
+	VPXOR          Y12, Y1, Y1
+	CMPQ           R10, $0x01
+	JEQ            wide0_advance0
+	VBROADCASTI128 32(BX), Y15
+	VBROADCASTI128 48(BX), Y14
+	VGF2P8AFFINEQB $0x00, Y15, Y11, Y13
+	VGF2P8AFFINEQB $0x00, Y14, Y9, Y12
+	VPXOR          Y13, Y12, Y12
+	VPXOR          Y12, Y2, Y2
+	VGF2P8AFFINEQB $0x00, Y15, Y10, Y13
+	VGF2P8AFFINEQB $0x00, Y14, Y8, Y12
+	VPXOR          Y13, Y12, Y12
+	VPXOR          Y12, Y3, Y3
+	CMPQ           R10, $0x02
+	JEQ            wide0_advance0
+	VBROADCASTI128 64(BX), Y15
+	VBROADCASTI128 80(BX), Y14
+	VGF2P8AFFINEQB $0x00, Y15, Y11, Y13
+	VGF2P8AFFINEQB $0x00, Y14, Y9, Y12
+	VPXOR          Y13, Y12, Y12
+	VPXOR          Y12, Y4, Y4
+	VGF2P8AFFINEQB $0x00, Y15, Y10, Y13
+	VGF2P8AFFINEQB $0x00, Y14, Y8, Y12
+	VPXOR          Y13, Y12, Y12
+	VPXOR          Y12, Y5, Y5
+	CMPQ           R10, $0x03
+	JEQ            wide0_advance0
+	VBROADCASTI128 96(BX), Y15
+	VBROADCASTI128 112(BX), Y14
+	VGF2P8AFFINEQB $0x00, Y15, Y11, Y13
+	VGF2P8AFFINEQB $0x00, Y14, Y9, Y12
+	VPXOR          Y13, Y12, Y12
+	VPXOR          Y12, Y6, Y6
+	VGF2P8AFFINEQB $0x00, Y15, Y10, Y13
+	VGF2P8AFFINEQB $0x00, Y14, Y8, Y12
+	VPXOR          Y13, Y12, Y12
+	VPXOR          Y12, Y7, Y7
+
+wide0_advance0:
+	LEAQ    (BX)(R9*1), BX
+	ADDQ    $0x18, DX
+	CMPQ    DX, R11
+	JB      wide0_load
+	VPSHUFB interleave<>+0(SB), Y0, Y0
+	VPSHUFB interleave<>+0(SB), Y1, Y1
+	CMPQ    R10, $0x01
+	JEQ     wide0_finish
+	VPSHUFB interleave<>+0(SB), Y2, Y2
+	VPSHUFB interleave<>+0(SB), Y3, Y3
+	CMPQ    R10, $0x02
+	JEQ     wide0_finish
+	VPSHUFB interleave<>+0(SB), Y4, Y4
+	VPSHUFB interleave<>+0(SB), Y5, Y5
+	CMPQ    R10, $0x03
+	JEQ     wide0_finish
+	VPSHUFB interleave<>+0(SB), Y6, Y6
+	VPSHUFB interleave<>+0(SB), Y7, Y7
+
+wide0_finish:
+	CMPQ  R13, $0x01
+	JB    wide0_store
+	JEQ   wide0_stream
+	MOVQ  (DI), AX
+	VPXOR (AX)(CX*1), Y0, Y0
+	VPXOR 32(AX)(CX*1), Y1, Y1
+	CMPQ  R10, $0x01
+	JEQ   wide0_added
+	MOVQ  24(DI), AX
+	VPXOR (AX)(CX*1), Y2, Y2
+	VPXOR 32(AX)(CX*1), Y3, Y3
+	CMPQ  R10, $0x02
+	JEQ   wide0_added
+	MOVQ  48(DI), AX
+	VPXOR (AX)(CX*1), Y4, Y4
+	VPXOR 32(AX)(CX*1), Y5, Y5
+	CMPQ  R10, $0x03
+	JEQ   wide0_added
+	MOVQ  72(DI), AX
+	VPXOR (AX)(CX*1), Y6, Y6
+	VPXOR 32(AX)(CX*1), Y7, Y7
+
+wide0_added:
+	CMPQ R13, $0x02
+	JEQ  wide0_store
+	VPOR Y1, Y0, Y0
+	CMPQ R10, $0x01
+	JEQ  wide0_test
+	VPOR Y2, Y0, Y0
+	VPOR Y3, Y0, Y0
+	CMPQ R10, $0x02
+	JEQ  wide0_test
+	VPOR Y4, Y0, Y0
+	VPOR Y5, Y0, Y0
+	CMPQ R10, $0x03
+	JEQ  wide0_test
+	VPOR Y6, Y0, Y0
+	VPOR Y7, Y0, Y0
+
+wide0_test:
+	VPTEST Y0, Y0
+	JEQ    wide0_next
+	JMP    return
+
+wide0_stream:
+	MOVQ     (DI), AX
+	VMOVNTDQ Y0, (AX)(CX*1)
+	VMOVNTDQ Y1, 32(AX)(CX*1)
+	CMPQ     R10, $0x01
+	JEQ      wide0_next
+	MOVQ     24(DI), AX
+	VMOVNTDQ Y2, (AX)(CX*1)
+	VMOVNTDQ Y3, 32(AX)(CX*1)
+	CMPQ     R10, $0x02
+	JEQ      wide0_next
+	MOVQ     48(DI), AX
+	VMOVNTDQ Y4, (AX)(CX*1)
+	VMOVNTDQ Y5, 32(AX)(CX*1)
+	CMPQ     R10, $0x03
+	JEQ      wide0_next
+	MOVQ     72(DI), AX
+	VMOVNTDQ Y6, (AX)(CX*1)
+	VMOVNTDQ Y7, 32(AX)(CX*1)
+	JMP      wide0_next
+
+wide0_store:
+	MOVQ    (DI), AX
+	VMOVDQU Y0, (AX)(CX*1)
+	VMOVDQU Y1, 32(AX)(CX*1)
+	CMPQ    R10, $0x01
+	JEQ     wide0_next
+	MOVQ    24(DI), AX
+	VMOVDQU Y2, (AX)(CX*1)
+	VMOVDQU Y3, 32(AX)(CX*1)
+	CMPQ    R10, $0x02
+	JEQ     wide0_next
+	MOVQ    48(DI), AX
+	VMOVDQU Y4, (AX)(CX*1)
+	VMOVDQU Y5, 32(AX)(CX*1)
+	CMPQ    R10, $0x03
+	JEQ     wide0_next
+	MOVQ    72(DI), AX
+	VMOVDQU Y6, (AX)(CX*1)
+	VMOVDQU Y7, 32(AX)(CX*1)
+
+wide0_next:
+	ADDQ $0x00000040, CX
+	JMP  wide0_column
+
+wide0_skip:
+narrow_column:
+	MOVQ    R12, AX
+	SUBQ    CX, AX
+	JLE     done
+	MOVQ    $0x00000020, BX
+	CMPQ    AX, BX
+	CMOVQHI BX, AX
+	LEAQ    -32(CX)(AX*1), CX
+	CMPQ    R13, $0x02
+	CMOVQNE BX, AX
+	LEAQ    ramp<>+32(SB), R14
+	ADDQ    AX, R14
+	MOVQ    SI, DX
+	MOVQ    R8, BX
+	VPXOR   Y0, Y0, Y0
+	CMPQ    R10, $0x01
+	JEQ     narrow_load
+	VPXOR   Y1, Y1, Y1
+	CMPQ    R10, $0x02
+	JEQ     narrow_load
+	VPXOR   Y2, Y2, Y2
+	CMPQ    R10, $0x03
+	JEQ     narrow_load
+	VPXOR   Y3, Y3, Y3
+
+narrow_load:
+	MOVQ           (DX), AX
+	ADDQ           CX, AX
+	VMOVDQU        (AX), Y11
+	VPSHUFB        part<>+0(SB), Y11, Y11
+	VPSHUFD        $0x4e, Y11, Y10
+	VBROADCASTI128 (BX), Y15
+	VBROADCASTI128 16(BX), Y14
+	VGF2P8AFFINEQB $0x00, Y15, Y11, Y13
+	VGF2P8AFFINEQB $0x00, Y14, Y10, Y12
+	VPXOR          Y13, Y12, Y12
+	VPXOR          Y12, Y0, Y0
+	CMPQ           R10, $0x01
+	JEQ            narrow_advance0
+	VBROADCASTI128 32(BX), Y15
+	VBROADCASTI128 48(BX), Y14
+	VGF2P8AFFINEQB $0x00, Y15, Y11, Y13
+	VGF2P8AFFINEQB $0x00, Y14, Y10, Y12
+	VPXOR          Y13, Y12, Y12
+	VPXOR          Y12, Y1, Y1
+	CMPQ           R10, $0x02
+	JEQ            narrow_advance0
+	VBROADCASTI128 64(BX), Y15
+	VBROADCASTI128 80(BX), Y14
+	VGF2P8AFFINEQB $0x00, Y15, Y11, Y13
+	VGF2P8AFFINEQB $0x00, Y14, Y10, Y12
+	VPXOR          Y13, Y12, Y12
+	VPXOR          Y12, Y2, Y2
+	CMPQ           R10, $0x03
+	JEQ            narrow_advance0
+	VBROADCASTI128 96(BX), Y15
+	VBROADCASTI128 112(BX), Y14
+	VGF2P8AFFINEQB $0x00, Y15, Y11, Y13
+	VGF2P8AFFINEQB $0x00, Y14, Y10, Y12
+	VPXOR          Y13, Y12, Y12
+	VPXOR          Y12, Y3, Y3
+
+narrow_advance0:
+	LEAQ    (BX)(R9*1), BX
+	ADDQ    $0x18, DX
+	CMPQ    DX, R11
+	JB      narrow_load
+	VPSHUFB interleave<>+0(SB), Y0, Y0
+	CMPQ    R10, $0x01
+	JEQ     narrow_finish
+	VPSHUFB interleave<>+0(SB), Y1, Y1
+	CMPQ    R10, $0x02
+	JEQ     narrow_finish
+	VPSHUFB interleave<>+0(SB), Y2, Y2
+	CMPQ    R10, $0x03
+	JEQ     narrow_finish
+	VPSHUFB interleave<>+0(SB), Y3, Y3
+
+narrow_finish:
+	CMPQ    R13, $0x01
+	JBE     narrow_store
+	VMOVDQU (R14), Y14
+	MOVQ    (DI), AX
+	VPAND   Y14, Y0, Y0
+	VPXOR   (AX)(CX*1), Y0, Y0
+	CMPQ    R10, $0x01
+	JEQ     narrow_added
+	MOVQ    24(DI), AX
+	VPAND   Y14, Y1, Y1
+	VPXOR   (AX)(CX*1), Y1, Y1
+	CMPQ    R10, $0x02
+	JEQ     narrow_added
+	MOVQ    48(DI), AX
+	VPAND   Y14, Y2, Y2
+	VPXOR   (AX)(CX*1), Y2, Y2
+	CMPQ    R10, $0x03
+	JEQ     narrow_added
+	MOVQ    72(DI), AX
+	VPAND   Y14, Y3, Y3
+	VPXOR   (AX)(CX*1), Y3, Y3
+
+narrow_added:
+	CMPQ R13, $0x02
+	JEQ  narrow_store
+	CMPQ R10, $0x01
+	JEQ  narrow_test
+	VPOR Y1, Y0, Y0
+	CMPQ R10, $0x02
+	JEQ  narrow_test
+	VPOR Y2, Y0, Y0
+	CMPQ R10, $0x03
+	JEQ  narrow_test
+	VPOR Y3, Y0, Y0
+
+narrow_test:
+	VPTEST Y0, Y0
+	JEQ    narrow_next
+	JMP    return
+
+narrow_store:
+	MOVQ    (DI), AX
+	VMOVDQU Y0, (AX)(CX*1)
+	CMPQ    R10, $0x01
+	JEQ     narrow_next
+	MOVQ    24(DI), AX
+	VMOVDQU Y1, (AX)(CX*1)
+	CMPQ    R10, $0x02
+	JEQ     narrow_next
+	MOVQ    48(DI), AX
+	VMOVDQU Y2, (AX)(CX*1)
+	CMPQ    R10, $0x03
+	JEQ     narrow_next
+	MOVQ    72(DI), AX
+	VMOVDQU Y3, (AX)(CX*1)
+
+narrow_next:
+	ADDQ $0x00000020, CX
+	JMP  narrow_column
+
+done:
+	MOVQ R12, CX
+	CMPQ R13, $0x01
+	JNE  return
+	SFENCE
+
+return:
+	MOVQ CX, ret+88(FP)
+	VZEROUPPER
+	RET
+
+// func mulWideAVX2(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
+// Requires: AVX, AVX2, CMOV, MMX+
+TEXT ·mulWideAVX2(SB), NOSPLIT, $0-96
+	MOVQ table+0(FP), R8
+	MOVQ stride+8(FP), R9
+	MOVQ dst_base+16(FP), DI
+	MOVQ dst_len+24(FP), R10
+	MOVQ src_base+40(FP), SI
+	MOVQ src_len+48(FP), R11
+	MOVQ lo+64(FP), CX
+	MOVQ hi+72(FP), R12
+	MOVQ op+80(FP), R13
+	LEAQ (R11)(R11*2), R11
+	LEAQ (SI)(R11*8), R11
+
+narrow_column:
+	MOVQ    R12, AX
+	SUBQ    CX, AX
+	JLE     done
+	MOVQ    $0x00000040, BX
+	CMPQ    AX, BX
+	CMOVQHI BX, AX
+	LEAQ    -64(CX)(AX*1), CX
+	CMPQ    R13, $0x02
+	CMOVQNE BX, AX
+	LEAQ    ramp<>+0(SB), R14
+	ADDQ    AX, R14
+	MOVQ    SI, DX
+	MOVQ    R8, BX
+	VMOVDQU nibble<>+0(SB), Y14
+	VPXOR   Y0, Y0, Y0
+	VPXOR   Y1, Y1, Y1
+	CMPQ    R10, $0x01
+	JEQ     narrow_load
+	VPXOR   Y2, Y2, Y2
+	VPXOR   Y3, Y3, Y3
+	CMPQ    R10, $0x02
+	JEQ     narrow_load
+	VPXOR   Y4, Y4, Y4
+	VPXOR   Y5, Y5, Y5
+	CMPQ    R10, $0x03
+	JEQ     narrow_load
+	VPXOR   Y6, Y6, Y6
+	VPXOR   Y7, Y7, Y7
+
+narrow_load:
+	MOVQ           (DX), AX
+	ADDQ           CX, AX
+	VMOVDQU        (AX), Y13
+	VMOVDQU        32(AX), Y12
+	VMOVDQU        part<>+0(SB), Y15
+	VPSHUFB        Y15, Y13, Y13
+	VPSHUFB        Y15, Y12, Y12
+	VMOVDQU        Y13, Y11
+	VPUNPCKHQDQ    Y12, Y11, Y11
+	VPUNPCKLQDQ    Y12, Y13, Y13
+	VPSRLQ         $0x04, Y13, Y12
+	VPAND          Y14, Y12, Y12
+	VPAND          Y14, Y13, Y13
+	VPSRLQ         $0x04, Y11, Y10
+	VPAND          Y14, Y10, Y10
+	VPAND          Y14, Y11, Y11
+	VBROADCASTI128 (BX), Y15
+	VPSHUFB        Y13, Y15, Y15
+	VPXOR          Y15, Y0, Y0
+	VBROADCASTI128 16(BX), Y15
+	VPSHUFB        Y13, Y15, Y15
+	VPXOR          Y15, Y1, Y1
+	VBROADCASTI128 32(BX), Y15
+	VPSHUFB        Y12, Y15, Y15
+	VPXOR          Y15, Y0, Y0
+	VBROADCASTI128 48(BX), Y15
+	VPSHUFB        Y12, Y15, Y15
+	VPXOR          Y15, Y1, Y1
+	VBROADCASTI128 64(BX), Y15
+	VPSHUFB        Y11, Y15, Y15
+	VPXOR          Y15, Y0, Y0
+	VBROADCASTI128 80(BX), Y15
+	VPSHUFB        Y11, Y15, Y15
+	VPXOR          Y15, Y1, Y1
+	VBROADCASTI128 96(BX), Y15
+	VPSHUFB        Y10, Y15, Y15
+	VPXOR          Y15, Y0, Y0
+	VBROADCASTI128 112(BX), Y15
+	VPSHUFB        Y10, Y15, Y15
+	VPXOR          Y15, Y1, Y1
+	CMPQ           R10, $0x01
+	JEQ            narrow_advance0
+	VBROADCASTI128 128(BX), Y15
+	VPSHUFB        Y13, Y15, Y15
+	VPXOR          Y15, Y2, Y2
+	VBROADCASTI128 144(BX), Y15
+	VPSHUFB        Y13, Y15, Y15
+	VPXOR          Y15, Y3, Y3
+	VBROADCASTI128 160(BX), Y15
+	VPSHUFB        Y12, Y15, Y15
+	VPXOR          Y15, Y2, Y2
+	VBROADCASTI128 176(BX), Y15
+	VPSHUFB        Y12, Y15, Y15
+	VPXOR          Y15, Y3, Y3
+	VBROADCASTI128 192(BX), Y15
+	VPSHUFB        Y11, Y15, Y15
+	VPXOR          Y15, Y2, Y2
+	VBROADCASTI128 208(BX), Y15
+	VPSHUFB        Y11, Y15, Y15
+	VPXOR          Y15, Y3, Y3
+	VBROADCASTI128 224(BX), Y15
+	VPSHUFB        Y10, Y15, Y15
+	VPXOR          Y15, Y2, Y2
+	VBROADCASTI128 240(BX), Y15
+	VPSHUFB        Y10, Y15, Y15
+	VPXOR          Y15, Y3, Y3
+	CMPQ           R10, $0x02
+	JEQ            narrow_advance0
+	VBROADCASTI128 256(BX), Y15
+	VPSHUFB        Y13, Y15, Y15
+	VPXOR          Y15, Y4, Y4
+	VBROADCASTI128 272(BX), Y15
+	VPSHUFB        Y13, Y15, Y15
+	VPXOR          Y15, Y5, Y5
+	VBROADCASTI128 288(BX), Y15
+	VPSHUFB        Y12, Y15, Y15
+	VPXOR          Y15, Y4, Y4
+	VBROADCASTI128 304(BX), Y15
+	VPSHUFB        Y12, Y15, Y15
+	VPXOR          Y15, Y5, Y5
+	VBROADCASTI128 320(BX), Y15
+	VPSHUFB        Y11, Y15, Y15
+	VPXOR          Y15, Y4, Y4
+	VBROADCASTI128 336(BX), Y15
+	VPSHUFB        Y11, Y15, Y15
+	VPXOR          Y15, Y5, Y5
+	VBROADCASTI128 352(BX), Y15
+	VPSHUFB        Y10, Y15, Y15
+	VPXOR          Y15, Y4, Y4
+	VBROADCASTI128 368(BX), Y15
+	VPSHUFB        Y10, Y15, Y15
+	VPXOR          Y15, Y5, Y5
+	CMPQ           R10, $0x03
+	JEQ            narrow_advance0
+	VBROADCASTI128 384(BX), Y15
+	VPSHUFB        Y13, Y15, Y15
+	VPXOR          Y15, Y6, Y6
+	VBROADCASTI128 400(BX), Y15
+	VPSHUFB        Y13, Y15, Y15
+	VPXOR          Y15, Y7, Y7
+	VBROADCASTI128 416(BX), Y15
+	VPSHUFB        Y12, Y15, Y15
+	VPXOR          Y15, Y6, Y6
+	VBROADCASTI128 432(BX), Y15
+	VPSHUFB        Y12, Y15, Y15
+	VPXOR          Y15, Y7, Y7
+	VBROADCASTI128 448(BX), Y15
+	VPSHUFB        Y11, Y15, Y15
+	VPXOR          Y15, Y6, Y6
+	VBROADCASTI128 464(BX), Y15
+	VPSHUFB        Y11, Y15, Y15
+	VPXOR          Y15, Y7, Y7
+	VBROADCASTI128 480(BX), Y15
+	VPSHUFB        Y10, Y15, Y15
+	VPXOR          Y15, Y6, Y6
+	VBROADCASTI128 496(BX), Y15
+	VPSHUFB        Y10, Y15, Y15
+	VPXOR          Y15, Y7, Y7
+
+narrow_advance0:
+	LEAQ       (BX)(R9*1), BX
+	ADDQ       $0x18, DX
+	CMPQ       DX, R11
+	JB         narrow_load
+	VMOVDQU    Y0, Y15
+	VPUNPCKLBW Y1, Y0, Y0
+	VPUNPCKHBW Y1, Y15, Y15
+	VMOVDQU    Y15, Y1
+	CMPQ       R10, $0x01
+	JEQ        narrow_finish
+	VMOVDQU    Y2, Y15
+	VPUNPCKLBW Y3, Y2, Y2
+	VPUNPCKHBW Y3, Y15, Y15
+	VMOVDQU    Y15, Y3
+	CMPQ       R10, $0x02
+	JEQ        narrow_finish
+	VMOVDQU    Y4, Y15
+	VPUNPCKLBW Y5, Y4, Y4
+	VPUNPCKHBW Y5, Y15, Y15
+	VMOVDQU    Y15, Y5
+	CMPQ       R10, $0x03
+	JEQ        narrow_finish
+	VMOVDQU    Y6, Y15
+	VPUNPCKLBW Y7, Y6, Y6
+	VPUNPCKHBW Y7, Y15, Y15
+	VMOVDQU    Y15, Y7
+
+narrow_finish:
+	CMPQ    R13, $0x01
+	JBE     narrow_store
+	VMOVDQU (R14), Y14
+	VMOVDQU 32(R14), Y13
+	MOVQ    (DI), AX
+	VPAND   Y14, Y0, Y0
+	VPXOR   (AX)(CX*1), Y0, Y0
+	VPAND   Y13, Y1, Y1
+	VPXOR   32(AX)(CX*1), Y1, Y1
+	CMPQ    R10, $0x01
+	JEQ     narrow_added
+	MOVQ    24(DI), AX
+	VPAND   Y14, Y2, Y2
+	VPXOR   (AX)(CX*1), Y2, Y2
+	VPAND   Y13, Y3, Y3
+	VPXOR   32(AX)(CX*1), Y3, Y3
+	CMPQ    R10, $0x02
+	JEQ     narrow_added
+	MOVQ    48(DI), AX
+	VPAND   Y14, Y4, Y4
+	VPXOR   (AX)(CX*1), Y4, Y4
+	VPAND   Y13, Y5, Y5
+	VPXOR   32(AX)(CX*1), Y5, Y5
+	CMPQ    R10, $0x03
+	JEQ     narrow_added
+	MOVQ    72(DI), AX
+	VPAND   Y14, Y6, Y6
+	VPXOR   (AX)(CX*1), Y6, Y6
+	VPAND   Y13, Y7, Y7
+	VPXOR   32(AX)(CX*1), Y7, Y7
+
+narrow_added:
+	CMPQ R13, $0x02
+	JEQ  narrow_store
+	VPOR Y1, Y0, Y0
+	CMPQ R10, $0x01
+	JEQ  narrow_test
+	VPOR Y2, Y0, Y0
+	VPOR Y3, Y0, Y0
+	CMPQ R10, $0x02
+	JEQ  narrow_test
+	VPOR Y4, Y0, Y0
+	VPOR Y5, Y0, Y0
+	CMPQ R10, $0x03
+	JEQ  narrow_test
+	VPOR Y6, Y0, Y0
+	VPOR Y7, Y0, Y0
+
+narrow_test:
+	VPTEST Y0, Y0
+	JEQ    narrow_next
+	JMP    return
+
+narrow_store:
+	MOVQ    (DI), AX
+	VMOVDQU Y0, (AX)(CX*1)
+	VMOVDQU Y1, 32(AX)(CX*1)
+	CMPQ    R10, $0x01
+	JEQ     narrow_next
+	MOVQ    24(DI), AX
+	VMOVDQU Y2, (AX)(CX*1)
+	VMOVDQU Y3, 32(AX)(CX*1)
+	CMPQ    R10, $0x02
+	JEQ     narrow_next
+	MOVQ    48(DI), AX
+	VMOVDQU Y4, (AX)(CX*1)
+	VMOVDQU Y5, 32(AX)(CX*1)
+	CMPQ    R10, $0x03
+	JEQ     narrow_next
+	MOVQ    72(DI), AX
+	VMOVDQU Y6, (AX)(CX*1)
+	VMOVDQU Y7, 32(AX)(CX*1)
+
+narrow_next:
+	ADDQ $0x00000040, CX
+	JMP  narrow_column
+
+done:
+	MOVQ R12, CX
+	CMPQ R13, $0x01
+	JNE  return
+	SFENCE
+
+return:
+	MOVQ CX, ret+88(FP)
+	VZEROUPPER
+	RET
+
+// func mulWideSSSE3(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
+// Requires: CMOV, MMX+, SSE2, SSSE3
+TEXT ·mulWideSSSE3(SB), NOSPLIT, $0-96
+	MOVQ table+0(FP), R8
+	MOVQ stride+8(FP), R9
+	MOVQ dst_base+16(FP), DI
+	MOVQ dst_len+24(FP), R10
+	MOVQ src_base+40(FP), SI
+	MOVQ src_len+48(FP), R11
+	MOVQ lo+64(FP), CX
+	MOVQ hi+72(FP), R12
+	MOVQ op+80(FP), R13
+	LEAQ (R11)(R11*2), R11
+	LEAQ (SI)(R11*8), R11
+
+narrow_column:
+	MOVQ    R12, AX
+	SUBQ    CX, AX
+	JLE     done
+	MOVQ    $0x00000020, BX
+	CMPQ    AX, BX
+	CMOVQHI BX, AX
+	LEAQ    -32(CX)(AX*1), CX
+	CMPQ    R13, $0x02
+	CMOVQNE BX, AX
+	LEAQ    ramp<>+32(SB), R14
+	ADDQ    AX, R14
+	MOVQ    SI, DX
+	MOVQ    R8, BX
+	MOVOU   nibble<>+0(SB), X14
+	PXOR    X0, X0
+	PXOR    X1, X1
+	CMPQ    R10, $0x01
+	JEQ     narrow_load
+	PXOR    X2, X2
+	PXOR    X3, X3
+	CMPQ    R10, $0x02
+	JEQ     narrow_load
+	PXOR    X4, X4
+	PXOR    X5, X5
+	CMPQ    R10, $0x03
+	JEQ     narrow_load
+	PXOR    X6, X6
+	PXOR    X7, X7
+
+narrow_load:
+	MOVQ       (DX), AX
+	ADDQ       CX, AX
+	MOVOU      (AX), X13
+	MOVOU      16(AX), X12
+	MOVOU      part<>+0(SB), X15
+	PSHUFB     X15, X13
+	PSHUFB     X15, X12
+	MOVOU      X13, X11
+	PUNPCKHQDQ X12, X11
+	PUNPCKLQDQ X12, X13
+	MOVO       X13, X12
+	PSRLQ      $0x04, X12
+	PAND       X14, X12
+	PAND       X14, X13
+	MOVO       X11, X10
+	PSRLQ      $0x04, X10
+	PAND       X14, X10
+	PAND       X14, X11
+	MOVOU      (BX), X15
+	PSHUFB     X13, X15
+	PXOR       X15, X0
+	MOVOU      16(BX), X15
+	PSHUFB     X13, X15
+	PXOR       X15, X1
+	MOVOU      32(BX), X15
+	PSHUFB     X12, X15
+	PXOR       X15, X0
+	MOVOU      48(BX), X15
+	PSHUFB     X12, X15
+	PXOR       X15, X1
+	MOVOU      64(BX), X15
+	PSHUFB     X11, X15
+	PXOR       X15, X0
+	MOVOU      80(BX), X15
+	PSHUFB     X11, X15
+	PXOR       X15, X1
+	MOVOU      96(BX), X15
+	PSHUFB     X10, X15
+	PXOR       X15, X0
+	MOVOU      112(BX), X15
+	PSHUFB     X10, X15
+	PXOR       X15, X1
+	CMPQ       R10, $0x01
+	JEQ        narrow_advance0
+	MOVOU      128(BX), X15
+	PSHUFB     X13, X15
+	PXOR       X15, X2
+	MOVOU      144(BX), X15
+	PSHUFB     X13, X15
+	PXOR       X15, X3
+	MOVOU      160(BX), X15
+	PSHUFB     X12, X15
+	PXOR       X15, X2
+	MOVOU      176(BX), X15
+	PSHUFB     X12, X15
+	PXOR       X15, X3
+	MOVOU      192(BX), X15
+	PSHUFB     X11, X15
+	PXOR       X15, X2
+	MOVOU      208(BX), X15
+	PSHUFB     X11, X15
+	PXOR       X15, X3
+	MOVOU      224(BX), X15
+	PSHUFB     X10, X15
+	PXOR       X15, X2
+	MOVOU      240(BX), X15
+	PSHUFB     X10, X15
+	PXOR       X15, X3
+	CMPQ       R10, $0x02
+	JEQ        narrow_advance0
+	MOVOU      256(BX), X15
+	PSHUFB     X13, X15
+	PXOR       X15, X4
+	MOVOU      272(BX), X15
+	PSHUFB     X13, X15
+	PXOR       X15, X5
+	MOVOU      288(BX), X15
+	PSHUFB     X12, X15
+	PXOR       X15, X4
+	MOVOU      304(BX), X15
+	PSHUFB     X12, X15
+	PXOR       X15, X5
+	MOVOU      320(BX), X15
+	PSHUFB     X11, X15
+	PXOR       X15, X4
+	MOVOU      336(BX), X15
+	PSHUFB     X11, X15
+	PXOR       X15, X5
+	MOVOU      352(BX), X15
+	PSHUFB     X10, X15
+	PXOR       X15, X4
+	MOVOU      368(BX), X15
+	PSHUFB     X10, X15
+	PXOR       X15, X5
+	CMPQ       R10, $0x03
+	JEQ        narrow_advance0
+	MOVOU      384(BX), X15
+	PSHUFB     X13, X15
+	PXOR       X15, X6
+	MOVOU      400(BX), X15
+	PSHUFB     X13, X15
+	PXOR       X15, X7
+	MOVOU      416(BX), X15
+	PSHUFB     X12, X15
+	PXOR       X15, X6
+	MOVOU      432(BX), X15
+	PSHUFB     X12, X15
+	PXOR       X15, X7
+	MOVOU      448(BX), X15
+	PSHUFB     X11, X15
+	PXOR       X15, X6
+	MOVOU      464(BX), X15
+	PSHUFB     X11, X15
+	PXOR       X15, X7
+	MOVOU      480(BX), X15
+	PSHUFB     X10, X15
+	PXOR       X15, X6
+	MOVOU      496(BX), X15
+	PSHUFB     X10, X15
+	PXOR       X15, X7
+
+narrow_advance0:
+	LEAQ      (BX)(R9*1), BX
+	ADDQ      $0x18, DX
+	CMPQ      DX, R11
+	JB        narrow_load
+	MOVOU     X0, X15
+	PUNPCKLBW X1, X0
+	PUNPCKHBW X1, X15
+	MOVOU     X15, X1
+	CMPQ      R10, $0x01
+	JEQ       narrow_finish
+	MOVOU     X2, X15
+	PUNPCKLBW X3, X2
+	PUNPCKHBW X3, X15
+	MOVOU     X15, X3
+	CMPQ      R10, $0x02
+	JEQ       narrow_finish
+	MOVOU     X4, X15
+	PUNPCKLBW X5, X4
+	PUNPCKHBW X5, X15
+	MOVOU     X15, X5
+	CMPQ      R10, $0x03
+	JEQ       narrow_finish
+	MOVOU     X6, X15
+	PUNPCKLBW X7, X6
+	PUNPCKHBW X7, X15
+	MOVOU     X15, X7
+
+narrow_finish:
+	CMPQ  R13, $0x01
+	JBE   narrow_store
+	MOVOU (R14), X14
+	MOVOU 16(R14), X13
+	MOVQ  (DI), AX
+	PAND  X14, X0
+	MOVOU (AX)(CX*1), X15
+	PXOR  X15, X0
+	PAND  X13, X1
+	MOVOU 16(AX)(CX*1), X15
+	PXOR  X15, X1
+	CMPQ  R10, $0x01
+	JEQ   narrow_added
+	MOVQ  24(DI), AX
+	PAND  X14, X2
+	MOVOU (AX)(CX*1), X15
+	PXOR  X15, X2
+	PAND  X13, X3
+	MOVOU 16(AX)(CX*1), X15
+	PXOR  X15, X3
+	CMPQ  R10, $0x02
+	JEQ   narrow_added
+	MOVQ  48(DI), AX
+	PAND  X14, X4
+	MOVOU (AX)(CX*1), X15
+	PXOR  X15, X4
+	PAND  X13, X5
+	MOVOU 16(AX)(CX*1), X15
+	PXOR  X15, X5
+	CMPQ  R10, $0x03
+	JEQ   narrow_added
+	MOVQ  72(DI), AX
+	PAND  X14, X6
+	MOVOU (AX)(CX*1), X15
+	PXOR  X15, X6
+	PAND  X13, X7
+	MOVOU 16(AX)(CX*1), X15
+	PXOR  X15, X7
+
+narrow_added:
+	CMPQ R13, $0x02
+	JEQ  narrow_store
+	POR  X1, X0
+	CMPQ R10, $0x01
+	JEQ  narrow_test
+	POR  X2, X0
+	POR  X3, X0
+	CMPQ R10, $0x02
+	JEQ  narrow_test
+	POR  X4, X0
+	POR  X5, X0
+	CMPQ R10, $0x03
+	JEQ  narrow_test
+	POR  X6, X0
+	POR  X7, X0
+
+narrow_test:
+	PXOR     X15, X15
+	PCMPEQB  X0, X15
+	PMOVMSKB X15, AX
+	CMPL     AX, $0x0000ffff
+	JEQ      narrow_next
+	JMP      return
+
+narrow_store:
+	MOVQ  (DI), AX
+	MOVOU X0, (AX)(CX*1)
+	MOVOU X1, 16(AX)(CX*1)
+	CMPQ  R10, $0x01
+	JEQ   narrow_next
+	MOVQ  24(DI), AX
+	MOVOU X2, (AX)(CX*1)
+	MOVOU X3, 16(AX)(CX*1)
+	CMPQ  R10, $0x02
+	JEQ   narrow_next
+	MOVQ  48(DI), AX
+	MOVOU X4, (AX)(CX*1)
+	MOVOU X5, 16(AX)(CX*1)
+	CMPQ  R10, $0x03
+	JEQ   narrow_next
+	MOVQ  72(DI), AX
+	MOVOU X6, (AX)(CX*1)
+	MOVOU X7, 16(AX)(CX*1)
+
+narrow_next:
+	ADDQ $0x00000020, CX
 	JMP  narrow_column
 
 done:

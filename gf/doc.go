@@ -15,10 +15,10 @@
 //
 // # Kernels
 //
-// Bulk operations on fields of up to 8 bits run on the fastest kernel that the
-// CPU supports: avx512-gfni, avx2-gfni, avx2 or ssse3 on amd64, neon on arm64,
-// and otherwise portable. Wider fields use the portable kernel. All kernels give
-// the same bytes, and each is checked against the portable one before its first use.
+// Bulk operations run on the fastest kernel that the CPU supports: avx512-gfni,
+// avx2-gfni, avx2 or ssse3 on amd64, neon on arm64, and otherwise portable. All
+// kernels give the same bytes, and each is checked against the portable one before
+// its first use.
 //
 // A [Hash] uses carry-less multiplication where the CPU has it, on vectors no wider
 // than those of the kernel in use. It too is checked before its first use.

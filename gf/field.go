@@ -16,7 +16,7 @@ type Field struct {
 	exp   []uint16 // exp[i] = x^i; long enough for a sum of three logarithms
 
 	kernel   *kernel
-	entries  []uint64        // each element in the form that kernel multiplies by
+	entries  []uint64        // the elements in the form that kernel multiplies by
 	products *[256][256]byte // for the portable kernel, if an element fits a byte
 }
 
@@ -63,10 +63,10 @@ func newField(bits int, poly uint32, k *kernel) (*Field, error) {
 	return f, nil
 }
 
-// use makes k the kernel of f, unless f is too wide for it.
+// use makes k the kernel of f.
 func (f *Field) use(k *kernel) {
-	if f.bits > k.maxBits {
-		k = portable
+	if f.bits > 8 {
+		k = k.wide()
 	}
 	f.kernel, f.entries = k, k.form.entries(f)
 	if k.routine == routinePortable && f.bits <= 8 {

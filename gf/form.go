@@ -14,52 +14,80 @@ const (
 	affine
 	// nibbles is four little-endian words: c*n for n from 0 to 15, then c*(n<<4).
 	nibbles
+	// wideAffine is four such matrices, for elements of two bytes: from the low byte
+	// to the low, high to high, high to low, and low to high.
+	wideAffine
+	// wideNibbles is eight tables of 16 bytes: for each nibble of an element from the
+	// lowest, the low bytes of its products with c, then the high ones.
+	wideNibbles
 )
 
+const mostWords = 16
+
 func (fm form) words() int {
-	if fm == nibbles {
+	switch fm {
+	case nibbles, wideAffine:
 		return 4
+	case wideNibbles:
+		return mostWords
+	default:
+		return 1
 	}
-	return 1
 }
 
-// entries writes out every element of f, in order. In a narrow field the list
-// repeats to 256, so that any byte is an index.
+// entries writes out the elements of f that fit a byte, in order, and ignores the bits of
+// an index that lie above the field. In a wide field 256 more follow, for the high byte.
 func (fm form) entries(f *Field) []uint64 {
 	words := fm.words()
-	all := make([]uint64, words<<max(f.bits, 8))
-	for c := 1; c <= f.order; c++ {
-		entry, low := all[c*words:][:words], c&-c
-		if c == low {
-			fm.write(entry, f, uint16(c))
-			continue
+	all := make([]uint64, ceilDiv(f.bits, 8)*256*words)
+	for shift := 0; shift < f.bits; shift += 8 {
+		part := all[shift/8*256*words:]
+		for b := 1; b < 256; b++ {
+			entry, low := part[b*words:][:words], b&-b
+			if b == low {
+				fm.write(entry, f, uint16(b<<shift&f.order))
+				continue
+			}
+			for w := range entry { // the entry of a sum is the sum of the entries
+				entry[w] = part[low*words+w] ^ part[(b^low)*words+w]
+			}
 		}
-		for w := range entry { // the entry of a sum is the sum of the entries
-			entry[w] = all[low*words+w] ^ all[(c^low)*words+w]
-		}
-	}
-	for n := words << f.bits; n < len(all); n *= 2 {
-		copy(all[n:], all[:n])
 	}
 	return all
 }
 
+// wideEntry sets entry, which has the form's number of words, to that of c in a wide field.
+func (f *Field) wideEntry(entry []uint64, c uint16) {
+	words := len(entry)
+	low, high := f.entries[int(c&0xff)*words:][:words], f.entries[(256+int(c>>8))*words:][:words]
+	for w := range entry {
+		entry[w] = low[w] ^ high[w]
+	}
+}
+
 func (fm form) write(entry []uint64, f *Field, c uint16) {
-	// times ignores the bits of a byte that lie above the field.
-	times := func(b int) uint64 { return uint64(f.Mul(c, uint16(b&f.order))) }
+	// times returns a byte of c*x. It ignores the bits of x that lie above the field.
+	times := func(x, byteIndex int) uint64 { return uint64(f.Mul(c, uint16(x&f.order))) >> (8 * byteIndex) & 0xff }
+	matrix := func(from, to int) (m uint64) {
+		for j := range 8 {
+			for p := times(1<<(8*from+j), to); p != 0; p &= p - 1 {
+				m |= 1 << (8*(7-bits.TrailingZeros64(p)) + j)
+			}
+		}
+		return m
+	}
 	switch fm {
 	case plain:
 		entry[0] = uint64(c)
 	case affine:
-		for j := range 8 {
-			for p := times(1 << j); p != 0; p &= p - 1 {
-				entry[0] |= 1 << (8*(7-bits.TrailingZeros64(p)) + j)
-			}
-		}
-	case nibbles:
-		for n := range 16 {
-			entry[n/8] |= times(n) << (n % 8 * 8)
-			entry[2+n/8] |= times(n<<4) << (n % 8 * 8)
+		entry[0] = matrix(0, 0)
+	case wideAffine:
+		copy(entry, []uint64{matrix(0, 0), matrix(1, 1), matrix(1, 0), matrix(0, 1)})
+	case nibbles, wideNibbles:
+		width := ceilDiv(f.bits, 8)
+		for i := range 8 * len(entry) {
+			table, n := i/16, i%16
+			entry[i/8] |= times(n<<(table/width*4), table%width) << (i % 8 * 8)
 		}
 	}
 }

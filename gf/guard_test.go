@@ -32,10 +32,10 @@ func TestNothingOutsideTheSlicesIsTouched(t *testing.T) {
 	for i := range pages {
 		pages[i] = guardedPage(t)
 	}
-	eachKernel(t, func(t *testing.T, k *kernel) {
-		f, random := mustField(t, 8, 0x11d, k), seeded()
-		for _, rows := range []int{1, 3, k.maxRows} {
-			for size := 1; size < 330; size++ {
+	eachWidth(t, func(t *testing.T, f *Field, width int) {
+		random := seeded()
+		for _, rows := range []int{1, 3, f.kernel.maxRows} {
+			for size := width; size < 330; size += width {
 				tr := newTrial(t, f, random, rows, cols, size)
 				for _, start := range []int{0, len(pages[0]) - size} {
 					var all [][]byte

@@ -24,6 +24,14 @@ func eachKernel(t *testing.T, test func(*testing.T, *kernel)) {
 	}
 }
 
+// eachWidth runs test per kernel, on a field whose elements take one byte and on one where they take two.
+func eachWidth(t *testing.T, test func(t *testing.T, f *Field, width int)) {
+	eachKernel(t, func(t *testing.T, k *kernel) {
+		test(t, mustField(t, 8, 0x187, k), 1)
+		test(t, mustField(t, 16, polys[16], k), 2)
+	})
+}
+
 func mustField(tb testing.TB, bits int, poly uint32, k *kernel) *Field {
 	tb.Helper()
 	f, err := newField(bits, poly, k)

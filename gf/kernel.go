@@ -2,6 +2,7 @@ package gf
 
 import (
 	"fmt"
+	"math/bits"
 	"os"
 	"strings"
 	"sync"
@@ -30,6 +31,8 @@ const (
 	routineAVX2
 	routineSSSE3
 	routineNEON
+
+	routineWide routine = 8 // added to one of those, for elements of two bytes
 )
 
 // A kernel is one implementation of a matrix times slices.
@@ -38,7 +41,6 @@ type kernel struct {
 	routine  routine
 	needs    []cpuid.FeatureID
 	form     form
-	maxBits  int // the widest field
 	maxRows  int // the most outputs in a call
 	minBytes int // the shortest range in a call
 	speed    int // products per nanosecond, roughly; it sizes blocks and threads
@@ -51,7 +53,28 @@ const (
 	mostMinBytes = 32
 )
 
-var portable = &kernel{name: "portable", form: plain, maxBits: 16, maxRows: 8, minBytes: 1, speed: 16}
+const (
+	wideRows = 4 // maxRows of the assembly for elements of two bytes
+	// No kernel steps back in a range that is a multiple of wholeBytes.
+	wholeBytes = 64
+)
+
+var portable = &kernel{name: "portable", form: plain, maxRows: 8, minBytes: 1, speed: 16}
+
+// wide returns the kernel's counterpart for elements of two bytes.
+func (k *kernel) wide() *kernel {
+	w := *k
+	switch k.form {
+	case affine:
+		w.form = wideAffine
+	case nibbles:
+		w.form, w.minBytes = wideNibbles, 2*k.minBytes
+	default:
+		return k
+	}
+	w.routine, w.maxRows, w.speed = k.routine+routineWide, wideRows, k.speed/2
+	return &w
+}
 
 // kernels lists those in this build, fastest first.
 var kernels = append(assemblyKernels[:len(assemblyKernels):len(assemblyKernels)], portable)
@@ -105,11 +128,20 @@ func (k *kernel) usable() error {
 	if err := k.supported(); err != nil {
 		return err
 	}
-	f, err := newField(8, 0x11d, k)
-	if err == nil && k != portable && !matchesPortable(f) {
-		err = fmt.Errorf("%w: it failed its self-test", ErrKernel)
+	if k == portable {
+		return nil
 	}
-	return err
+	// 13 bits reach every nibble of a wide element, and their tables are quick to build.
+	for _, poly := range []uint32{0x11d, 0x201b} {
+		f, err := newField(bits.Len32(poly)-1, poly, k)
+		if err != nil {
+			return err
+		}
+		if !matchesPortable(f) {
+			return fmt.Errorf("%w: it failed its self-test", ErrKernel)
+		}
+	}
+	return nil
 }
 
 func (k *kernel) supported() error { return cpuHas(k.needs) }

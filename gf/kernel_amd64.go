@@ -9,22 +9,22 @@ var assemblyKernels = []*kernel{
 	{
 		name: "avx512-gfni", routine: routineAVX512GFNI,
 		needs: []cpuid.FeatureID{cpuid.AVX512F, cpuid.AVX512BW, cpuid.GFNI, cpuid.BMI2, cpuid.AVX2},
-		form:  affine, maxBits: 8, maxRows: 10, minBytes: 1, speed: 256, vector: 64,
+		form:  affine, maxRows: 10, minBytes: 1, speed: 256, vector: 64,
 	},
 	{
 		name: "avx2-gfni", routine: routineAVX2GFNI,
 		needs: []cpuid.FeatureID{cpuid.AVX2, cpuid.GFNI},
-		form:  affine, maxBits: 8, maxRows: 6, minBytes: 32, speed: 128, vector: 32,
+		form:  affine, maxRows: 6, minBytes: 32, speed: 128, vector: 32,
 	},
 	{
 		name: "avx2", routine: routineAVX2,
 		needs: []cpuid.FeatureID{cpuid.AVX2, cpuid.SSSE3},
-		form:  nibbles, maxBits: 8, maxRows: 5, minBytes: 16, speed: 64, vector: 32,
+		form:  nibbles, maxRows: 5, minBytes: 16, speed: 64, vector: 32,
 	},
 	{
 		name: "ssse3", routine: routineSSSE3,
 		needs: []cpuid.FeatureID{cpuid.SSSE3},
-		form:  nibbles, maxBits: 8, maxRows: 5, minBytes: 16, speed: 32, vector: 16,
+		form:  nibbles, maxRows: 5, minBytes: 16, speed: 32, vector: 16,
 	},
 }
 
@@ -36,8 +36,16 @@ func callAssembly(r routine, table *uint64, stride int, dst, src [][]byte, lo, h
 		return mulAVX2GFNI(table, stride, dst, src, lo, hi, o)
 	case r == routineAVX2 && hi-lo >= 32: // SSSE3 reads the same tables
 		return mulAVX2(table, stride, dst, src, lo, hi, o)
-	default:
+	case r < routineWide:
 		return mulSSSE3(table, stride, dst, src, lo, hi, o)
+	case r == routineWide+routineAVX512GFNI:
+		return mulWideAVX512GFNI(table, stride, dst, src, lo, hi, o)
+	case r == routineWide+routineAVX2GFNI:
+		return mulWideAVX2GFNI(table, stride, dst, src, lo, hi, o)
+	case r == routineWide+routineAVX2 && hi-lo >= 64:
+		return mulWideAVX2(table, stride, dst, src, lo, hi, o)
+	default:
+		return mulWideSSSE3(table, stride, dst, src, lo, hi, o)
 	}
 }
 

@@ -6,13 +6,19 @@ import "github.com/klauspost/cpuid/v2"
 
 // NEON needs no feature test: Go itself requires it on arm64.
 var assemblyKernels = []*kernel{
-	{name: "neon", routine: routineNEON, form: nibbles, maxBits: 8, maxRows: 8, minBytes: 16, speed: 32, vector: 16},
+	{name: "neon", routine: routineNEON, form: nibbles, maxRows: 8, minBytes: 16, speed: 32, vector: 16},
 }
 
 //go:noescape
 func mulNEON(table *uint64, stride int, dst, src [][]byte, lo, hi, op int) int
 
-func callAssembly(_ routine, table *uint64, stride int, dst, src [][]byte, lo, hi, o int) int {
+//go:noescape
+func mulWideNEON(table *uint64, stride int, dst, src [][]byte, lo, hi, op int) int
+
+func callAssembly(r routine, table *uint64, stride int, dst, src [][]byte, lo, hi, o int) int {
+	if r > routineWide {
+		return mulWideNEON(table, stride, dst, src, lo, hi, o)
+	}
 	return mulNEON(table, stride, dst, src, lo, hi, o)
 }
 

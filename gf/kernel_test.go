@@ -51,12 +51,11 @@ func TestUnusableKernelsAreReported(t *testing.T) {
 
 // One wrong bit in each entry stands in for a faulty CPU or emulator.
 func TestSelfTestCatchesAWrongProduct(t *testing.T) {
-	eachKernel(t, func(t *testing.T, k *kernel) {
-		f := mustField(t, 8, 0x11d, k)
+	eachWidth(t, func(t *testing.T, f *Field, _ int) {
 		if !matchesPortable(f) {
 			t.Fatal("the sound kernel failed")
 		}
-		for i := range f.entries {
+		for i := range f.entries[:256*f.kernel.form.words()] {
 			f.entries[i] ^= 1
 		}
 		if matchesPortable(f) {

@@ -71,10 +71,10 @@ func (tr trial) check(t *testing.T, random *rand.Rand) {
 }
 
 func TestEveryLength(t *testing.T) {
-	eachKernel(t, func(t *testing.T, k *kernel) {
-		f, random := mustField(t, 8, 0x187, k), seeded()
-		for rows := 1; rows <= k.maxRows; rows++ {
-			for size := range 530 {
+	eachWidth(t, func(t *testing.T, f *Field, width int) {
+		random := seeded()
+		for rows := 1; rows <= f.kernel.maxRows; rows++ {
+			for size := 0; size < 530; size += width {
 				newTrial(t, f, random, rows, 1+random.IntN(5), size).check(t, random)
 			}
 		}
@@ -82,12 +82,12 @@ func TestEveryLength(t *testing.T) {
 }
 
 func TestEveryShape(t *testing.T) {
-	eachKernel(t, func(t *testing.T, k *kernel) {
-		f, random := mustField(t, 8, 0x11d, k), seeded()
+	eachWidth(t, func(t *testing.T, f *Field, width int) {
+		random := seeded()
 		for rows := range 27 {
 			for _, cols := range []int{1, 2, 3, 4, 7, 10, 12, 13, 14, 15, 16, 17, 18, 33} {
 				for _, size := range []int{7, 333} {
-					newTrial(t, f, random, rows, cols, size).check(t, random)
+					newTrial(t, f, random, rows, cols, size&-width).check(t, random)
 				}
 			}
 		}
@@ -95,7 +95,7 @@ func TestEveryShape(t *testing.T) {
 			{3, 255, 200}, {3, 256, 200}, {13, 257, 9}, {13, 257, 300}, {2, 700, 1100},
 			{14, 70, 4096 + 5}, {25, 21, 3*4096 + 63}, {2, 41, 70_001}, {1, 1, 1<<20 + 1},
 		} {
-			newTrial(t, f, random, s[0], s[1], s[2]).check(t, random)
+			newTrial(t, f, random, s[0], s[1], s[2]&-width).check(t, random)
 		}
 	})
 }
@@ -153,9 +153,6 @@ func testLargerThanTheCache(t *testing.T, rows, cols int) {
 		}
 		tr := newTrial(t, mustField(t, bits, polys[bits], portable), seeded(), rows, cols, size&^1)
 		eachKernel(t, func(t *testing.T, k *kernel) {
-			if bits > k.maxBits {
-				t.Skip("runs on the portable kernel")
-			}
 			m, err := mustField(t, bits, polys[bits], k).NewMatrix(rows, cols, tr.coefficients)
 			if err != nil {
 				t.Fatal(err)
@@ -232,9 +229,8 @@ func TestMatrixErrors(t *testing.T) {
 
 func TestNoAllocation(t *testing.T) {
 	testenv.SkipUnderRace(t)
-	eachKernel(t, func(t *testing.T, k *kernel) {
-		f := mustField(t, 8, 0x11d, k)
-		for _, size := range []int{5, 1000, 20_000} {
+	eachWidth(t, func(t *testing.T, f *Field, _ int) {
+		for _, size := range []int{6, 1000, 20_000} {
 			tr := newTrial(t, f, seeded(), 14, 20, size)
 			dst := tr.product
 			allocs := testing.AllocsPerRun(3, func() {

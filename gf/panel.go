@@ -41,6 +41,12 @@ func (p *panel) set(rows, cols int, coefficients []uint16) {
 
 	for r := range rows {
 		table, at, stride := p.row(r).table, 0, p.stride
+		if p.field.bits > 8 {
+			for j, c := range coefficients[r*cols:][:cols] {
+				p.field.wideEntry(table[j*stride:][:words], c)
+			}
+			continue
+		}
 		for _, c := range coefficients[r*cols:][:cols] {
 			if words == 1 {
 				table[at] = entries[c]

@@ -5,12 +5,12 @@ import (
 	"math/rand/v2"
 )
 
-// matchesPortable runs the kernel of f, a field of 8 bits, beside the portable
-// kernel. It tries every operation on every number of outputs, with a length that
+// matchesPortable runs the kernel of f beside the portable kernel.
+// It tries every operation on every number of outputs, with a length that
 // takes both wide and narrow columns, and with many, few, odd and even inputs.
 func matchesPortable(f *Field) bool {
-	const inputs, size, pitch = 18, 256 + 7, 320
-	k, twin := f.kernel, *f
+	const inputs, pitch = 18, 320
+	k, twin, size := f.kernel, *f, 256+7*ceilDiv(f.bits, 8)
 	twin.use(portable)
 
 	random := rand.NewChaCha8([32]byte{})
@@ -27,7 +27,7 @@ func matchesPortable(f *Field) bool {
 	src, got, want := fill(inputs), fill(k.maxRows), fill(k.maxRows)
 	coefficients := make([]uint16, inputs*k.maxRows)
 	for i := range coefficients {
-		coefficients[i] = uint16(random.Uint64() & 0xff)
+		coefficients[i] = uint16(random.Uint64() & uint64(f.order))
 	}
 
 	a, b := panel{field: f}, panel{field: &twin}
@@ -53,7 +53,7 @@ func matchesPortable(f *Field) bool {
 	}
 
 	var sum, twinSum [stripBytes]byte
-	for n := 1; n <= size/stripBytes; n++ {
+	for n := 1; n <= size/stripBytes && f.bits <= 8; n++ {
 		f.combineStrip(&sum, stripBytes, src[0], src[1][:n])
 		twin.combineStrip(&twinSum, stripBytes, src[0], src[1][:n])
 	}

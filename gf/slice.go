@@ -29,7 +29,13 @@ func (f *Field) scale(o op, dst, src []byte, c uint16) {
 	case n == 0:
 		return
 	}
-	p := panel{field: f, table: f.entries[int(c)*f.kernel.form.words():], height: 1}
+	p, words := panel{field: f, height: 1}, f.kernel.form.words()
+	if f.bits > 8 {
+		p.table = make([]uint64, words, mostWords)
+		f.wideEntry(p.table, c)
+	} else {
+		p.table = f.entries[int(c)*words:]
+	}
 	out, in := [][]byte{dst}, [][]byte{src}
 
 	if overlap.Pair(dst[:n], src) {
@@ -37,7 +43,7 @@ func (f *Field) scale(o op, dst, src []byte, c uint16) {
 			panic(fmt.Errorf("%w: dst and src start at different bytes", ErrOverlap))
 		}
 		// A kernel that steps back for its last column would read its own results.
-		whole := n - n%mostMinBytes
+		whole := n - n%wholeBytes
 		if whole < n {
 			p.staged(o, out, in, whole, n)
 		}

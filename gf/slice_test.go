@@ -2,6 +2,8 @@ package gf
 
 import (
 	"bytes"
+	"encoding/binary"
+	"fmt"
 	"testing"
 )
 
@@ -23,6 +25,28 @@ func TestEveryProductInEverySmallField(t *testing.T) {
 						if want := shiftAndAdd(bits, poly, c, uint16(i&f.order)); uint16(b) != want {
 							t.Fatalf("polynomial %#x: %d * %d = %d, want %d", poly, c, i, b, want)
 						}
+					}
+				}
+			}
+		}
+	})
+}
+
+// A product is linear in the element, so one with each bit settles a coefficient.
+func TestEveryCoefficientInEveryWideField(t *testing.T) {
+	eachKernel(t, func(t *testing.T, k *kernel) {
+		src, got := make([]byte, 64), make([]byte, 64)
+		for i := range len(src) / 2 {
+			binary.LittleEndian.PutUint16(src[2*i:], 1<<(i%16))
+		}
+		for bits := 9; bits <= 16; bits++ {
+			f := mustField(t, bits, polys[bits], k)
+			for c := range 1 << bits {
+				f.MulSlice(got, src, uint16(c))
+				for i := range len(src) / 2 {
+					element := uint16(1 << (i % 16) & f.order)
+					if p, want := binary.LittleEndian.Uint16(got[2*i:]), f.Mul(uint16(c), element); p != want {
+						t.Fatalf("GF(2^%d): %d * %d = %d, want %d", bits, c, element, p, want)
 					}
 				}
 			}
@@ -65,15 +89,17 @@ func TestSlices(t *testing.T) {
 
 func BenchmarkMulAddSlice(b *testing.B) {
 	for _, k := range kernels {
-		b.Run(k.name, func(b *testing.B) {
-			if err := k.usable(); err != nil {
-				b.Skip(err)
-			}
-			f, dst, src := mustField(b, 8, 0x11d, k), make([]byte, 4096), make([]byte, 4096)
-			b.SetBytes(int64(len(src)))
-			for b.Loop() {
-				f.MulAddSlice(dst, src, 0xb5)
-			}
-		})
+		for _, bits := range []int{8, 16} {
+			b.Run(fmt.Sprint(k.name, "/", bits), func(b *testing.B) {
+				if err := k.usable(); err != nil {
+					b.Skip(err)
+				}
+				f, dst, src := mustField(b, bits, polys[bits], k), make([]byte, 4096), randomBytes(seeded(), 4096)
+				b.SetBytes(int64(len(src)))
+				for b.Loop() {
+					f.MulAddSlice(dst, src, 0xb5)
+				}
+			})
+		}
 	}
 }

@@ -21,6 +21,8 @@ type Vectors struct {
 	field       *Field
 	count, size int
 	strips      []byte // the first strip of each vector, then the second, and so on
+	// In a wide field each vector's strips lie together instead, and these are their slices.
+	whole [][]byte
 }
 
 // NewVectors prepares a copy of at least one vector, all of one length.
@@ -32,10 +34,16 @@ func (f *Field) NewVectors(vectors [][]byte) (*Vectors, error) {
 	if f.ragged(v.size) {
 		return nil, raggedError(v.size)
 	}
-	v.strips = make([]byte, ceilDiv(v.size, stripBytes)*stripBytes*v.count)
+	pitch := ceilDiv(v.size, stripBytes) * stripBytes
+	v.strips = make([]byte, pitch*v.count)
 	for i, vector := range vectors {
 		if len(vector) != v.size {
 			return nil, fmt.Errorf("%w: vector %d has %d bytes and vector 0 has %d", ErrLength, i, len(vector), v.size)
+		}
+		if f.bits > 8 {
+			v.whole = append(v.whole, v.strips[i*pitch:][:pitch])
+			copy(v.whole[i], vector)
+			continue
 		}
 		for at := 0; at < v.size; at += stripBytes {
 			copy(v.strips[at*v.count+i*stripBytes:][:stripBytes], vector[at:])
@@ -61,12 +69,15 @@ func (v *Vectors) Combine(dst, coefficients []byte) error {
 		return fmt.Errorf("%w: %d coefficients for %d vectors", ErrShape, len(coefficients)/width, v.count)
 	case overlap.Pair(dst, coefficients):
 		return fmt.Errorf("%w: dst and the coefficients", ErrOverlap)
+	case f.bits > 8:
+		v.combineWide(dst, coefficients)
+		return nil
 	}
 	for at := 0; at < v.size; at += stripBytes {
 		var sum [stripBytes]byte
 		strip, n := v.strips[at*v.count:], min(stripBytes, v.size-at)
 		for i := 0; i < len(coefficients); i += stripRun {
-			f.combineStrip(&sum, n, strip[i*stripBytes>>(width-1):], coefficients[i:min(i+stripRun, len(coefficients))])
+			f.combineStrip(&sum, n, strip[i*stripBytes:], coefficients[i:min(i+stripRun, len(coefficients))])
 		}
 		copy(dst[at:], sum[:n])
 	}
@@ -79,17 +90,37 @@ func (v *Vectors) Combine(dst, coefficients []byte) error {
 //
 //go:noinline
 func (f *Field) combineStrip(sum *[stripBytes]byte, n int, strip, coefficients []byte) {
-	switch {
-	case f.kernel.routine != routinePortable:
+	if f.kernel.routine != routinePortable {
 		raceRead(coefficients)
 		combineAssembly(f.kernel.routine, sum, &f.entries[0], &strip[0], coefficients)
-	case f.products != nil:
-		for i, c := range coefficients {
-			addOne(sum[:n], &f.products[c&byte(f.order)], strip[i*stripBytes:])
-		}
-	default:
-		for i := range len(coefficients) / 2 {
-			addWide(sum[:n], f, binary.LittleEndian.Uint16(coefficients[2*i:])&uint16(f.order), strip[i*stripBytes:])
-		}
+		return
 	}
+	for i, c := range coefficients {
+		addOne(sum[:n], &f.products[c&byte(f.order)], strip[i*stripBytes:])
+	}
+}
+
+// combineWide multiplies by the coefficients as a matrix of one row, a batch at a time.
+func (v *Vectors) combineWide(dst, coefficients []byte) {
+	const batch = memoryInputs
+	var (
+		table [batch * mostWords]uint64
+		short [stripBytes]byte
+	)
+	f, sum := v.field, dst
+	if len(dst) == 0 {
+		return
+	} else if len(dst) < f.kernel.minBytes {
+		sum = short[:f.kernel.minBytes]
+	}
+	clear(sum)
+	p := panel{field: f, table: table[:], height: 1, stride: f.kernel.form.words()}
+	for i, count := 0, len(coefficients)/2; i < count; i += batch {
+		src := v.whole[i:min(i+batch, count)]
+		for j := range src {
+			f.wideEntry(table[j*p.stride:][:p.stride], binary.LittleEndian.Uint16(coefficients[2*(i+j):]))
+		}
+		p.run(opAdd, [][]byte{sum}, src, 0, len(sum))
+	}
+	copy(dst, sum)
 }

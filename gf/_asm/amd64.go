@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"slices"
 
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
@@ -22,6 +23,11 @@ var families = []family{
 	{"AVX2GFNI", ymm, sumAffine, []tile{{1, 2, 4, 0}, {3, 3, 3, 0}, {4, 6, 2, 0}}, tile{1, 6, 1, 0}},
 	{"AVX2", ymm, sumNibbles, []tile{{1, 2, 4, 0}, {3, 3, 3, 0}, {4, 5, 2, 0}}, tile{1, 5, 1, 0}},
 	{"SSSE3", xmm, sumNibbles, []tile{{1, 5, 2, 0}}, tile{1, 5, 1, 0}},
+
+	{"WideAVX512GFNI", zmm, sumWideAffine, []tile{{1, 4, 4, 0}}, tile{1, 4, 1, 0}},
+	{"WideAVX2GFNI", ymm, sumWideAffine, []tile{{1, 4, 2, 0}}, tile{1, 4, 1, 0}},
+	{"WideAVX2", ymm, sumWideNibbles, nil, tile{1, 4, 2, 0}},
+	{"WideSSSE3", xmm, sumWideNibbles, nil, tile{1, 4, 2, 0}},
 }
 
 // General registers, the same in every kernel.
@@ -37,19 +43,29 @@ var (
 )
 
 type constants struct {
-	nibble Mem // 32 bytes of 0x0f
-	ramp   Mem // 32 bytes of 0x00, then 32 of 0xff
+	nibble     Mem // 32 bytes of 0x0f
+	ramp       Mem // rampBytes of 0x00, then as many of 0xff
+	part       Mem // shuffles each lane's even bytes into its first word, and the odd into its second
+	interleave Mem // shuffles them back
 }
 
+const rampBytes = 64
+
 func declareConstants() constants {
-	declare := func(name string, halves ...uint64) Mem {
+	declare := func(name string, words []uint64) Mem {
 		m := GLOBL(name, RODATA|NOPTR)
-		for i := range 4 * len(halves) {
-			DATA(8*i, U64(halves[i/4]))
+		for i, word := range words {
+			DATA(8*i, U64(word))
 		}
 		return m
 	}
-	return constants{declare("nibble", 0x0f0f0f0f0f0f0f0f), declare("ramp", 0, 1<<64-1)}
+	times := func(n int, words ...uint64) []uint64 { return slices.Repeat(words, n) }
+	return constants{
+		declare("nibble", times(4, 0x0f0f0f0f0f0f0f0f)),
+		declare("ramp", append(times(rampBytes/8, 0), times(rampBytes/8, 1<<64-1)...)),
+		declare("part", times(4, 0x0e0c0a0806040200, 0x0f0d0b0907050301)),
+		declare("interleave", times(4, 0x0b030a0209010800, 0x0f070e060d050c04)),
+	}
 }
 
 func (f family) emit(c constants) {
@@ -113,7 +129,7 @@ type body struct {
 	vector
 	constants
 	name    string
-	partial bool     // a column may hold less than a whole vector of new bytes
+	partial bool     // a column may hold fewer new bytes than its vectors
 	detours []func() // code that the loop branches out to, and that follows it
 }
 
@@ -169,13 +185,13 @@ func (b *body) read(m Mem, x reg.VecPhysical) {
 }
 
 // clip starts a narrow column. AVX-512 masks off what lies past the end. The
-// others step back to cover the last whole vector, which does no harm when
+// others step back to cover the last whole column, which does no harm when
 // storing or comparing; when adding, the bytes covered twice are masked out.
 func (b *body) clip() {
 	MOVQ(end, ptr)
 	SUBQ(pos, ptr)
 	JLE(LabelRef("done"))
-	MOVQ(U32(b.vector), coef)
+	MOVQ(U32(b.span()), coef)
 	CMPQ(ptr, coef)
 	CMOVQHI(coef, ptr)
 	if b.masked() {
@@ -184,16 +200,16 @@ func (b *body) clip() {
 		KMOVQ(coef, reg.K1)
 		return
 	}
-	LEAQ(Mem{Base: pos, Index: ptr, Scale: 1, Disp: -int(b.vector)}, pos)
+	LEAQ(Mem{Base: pos, Index: ptr, Scale: 1, Disp: -b.span()}, pos)
 	CMPQ(op, Imm(opAdd))
 	CMOVQNE(coef, ptr)
-	LEAQ(b.ramp.Offset(32-int(b.vector)), fresh)
+	LEAQ(b.ramp.Offset(rampBytes-b.span()), fresh)
 	ADDQ(ptr, fresh)
 }
 
 // finish applies the operation to a column's sums, and goes on to the next.
 func (b *body) finish() {
-	t, mask := b.scratch(0), b.scratch(1)
+	t := b.scratch(0)
 	overlaps := b.partial && !b.masked()
 
 	b.label("finish")
@@ -205,11 +221,13 @@ func (b *body) finish() {
 		JEQ(b.ref("stream"))
 	}
 	if overlaps {
-		b.move(Mem{Base: fresh}, mask)
+		for v := range b.vecs {
+			b.move(Mem{Base: fresh, Disp: v * int(b.vector)}, b.scratch(1+v))
+		}
 	}
 	b.outputs("added", func(acc reg.VecPhysical, m Mem) {
 		if overlaps {
-			b.and(mask, acc)
+			b.and(b.scratch(1+m.Disp/int(b.vector)), acc)
 		}
 		if b.masked() || b.vector == xmm {
 			b.read(m, t)

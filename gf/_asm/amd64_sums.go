@@ -138,7 +138,7 @@ func sumAffinePairs(b *body) {
 			for v := range x {
 				VGF2P8AFFINEQB(Imm(0), c0, x[v], p0)
 				VGF2P8AFFINEQB(Imm(0), c1, y[v], p1)
-				VPTERNLOGD(Imm(0x96), p0, p1, b.acc(r, v))
+				b.xorBoth(p0, p1, b.acc(r, v))
 			}
 		})
 	})

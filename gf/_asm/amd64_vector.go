@@ -65,6 +65,16 @@ func (w vector) and(x, y Op) { w.binary(PAND, VPAND, VPANDD, x, y) }
 func (w vector) or(x, y Op)  { w.binary(POR, VPOR, VPORD, x, y) }
 func (w vector) zero(x Op)   { w.xor(x, x) }
 
+// xorBoth adds x and y to z. It may overwrite y.
+func (w vector) xorBoth(x, y, z Op) {
+	if w == zmm {
+		VPTERNLOGD(Imm(0x96), x, y, z)
+		return
+	}
+	w.xor(x, y)
+	w.xor(y, z)
+}
+
 // test sets the zero flag if x is all zeros. It may overwrite scratch and ptr.
 func (w vector) test(x, scratch Op) {
 	switch w {
@@ -98,12 +108,26 @@ func (w vector) nibbles(half int, from Mem, mask, to Op) {
 	}
 }
 
+// highNibbles is nibbles of half 1, from a register.
+func (w vector) highNibbles(from, mask, to Op) {
+	if w == xmm {
+		MOVO(from, to)
+		PSRLQ(Imm(4), to)
+	} else {
+		VPSRLQ(Imm(4), from, to)
+	}
+	w.and(mask, to)
+}
+
 // loadTable fills every 16-byte lane with the same table.
 func (w vector) loadTable(from Mem, to Op) {
-	if w == xmm {
+	switch w {
+	case xmm:
 		MOVOU(from, to)
-	} else {
+	case ymm:
 		VBROADCASTI128(from, to)
+	case zmm:
+		VBROADCASTI32X4(from, to)
 	}
 }
 
