@@ -45,3 +45,27 @@ func hashAVX2(sum *[16]byte, powers [][16]byte, blocks []byte)
 
 //go:noescape
 func hashSSE(sum *[16]byte, powers [][16]byte, blocks []byte)
+
+//go:noescape
+func butterfliesAVX512GFNI(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
+
+//go:noescape
+func butterfliesWideAVX512GFNI(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
+
+//go:noescape
+func butterfliesAVX2GFNI(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
+
+//go:noescape
+func butterfliesWideAVX2GFNI(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
+
+//go:noescape
+func butterfliesAVX2(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
+
+//go:noescape
+func butterfliesWideAVX2(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
+
+//go:noescape
+func butterfliesSSSE3(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
+
+//go:noescape
+func butterfliesWideSSSE3(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)

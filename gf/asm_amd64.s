@@ -48,6 +48,24 @@ DATA interleave<>+48(SB)/8, $0x0b030a0209010800
 DATA interleave<>+56(SB)/8, $0x0f070e060d050c04
 GLOBL interleave<>(SB), RODATA|NOPTR, $64
 
+DATA spread<>+0(SB)/8, $0x0000000000000000
+DATA spread<>+8(SB)/8, $0x0000000000000000
+DATA spread<>+16(SB)/8, $0x0000000000000000
+DATA spread<>+24(SB)/8, $0x0000000000000000
+DATA spread<>+32(SB)/8, $0x0000000000000001
+DATA spread<>+40(SB)/8, $0x0000000000000001
+DATA spread<>+48(SB)/8, $0x0000000000000001
+DATA spread<>+56(SB)/8, $0x0000000000000001
+DATA spread<>+64(SB)/8, $0x0000000000000002
+DATA spread<>+72(SB)/8, $0x0000000000000002
+DATA spread<>+80(SB)/8, $0x0000000000000002
+DATA spread<>+88(SB)/8, $0x0000000000000002
+DATA spread<>+96(SB)/8, $0x0000000000000003
+DATA spread<>+104(SB)/8, $0x0000000000000003
+DATA spread<>+112(SB)/8, $0x0000000000000003
+DATA spread<>+120(SB)/8, $0x0000000000000003
+GLOBL spread<>(SB), RODATA|NOPTR, $128
+
 // func mulAVX512GFNI(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
 // Requires: AVX, AVX512BW, AVX512F, BMI2, CMOV, GFNI, MMX+
 TEXT ·mulAVX512GFNI(SB), NOSPLIT, $0-96
@@ -6486,4 +6504,1284 @@ first:
 	ADDQ      R9, R12
 	JNZ       batch
 	MOVOU     X0, (DI)
+	RET
+
+// func butterfliesAVX512GFNI(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
+// Requires: AVX, AVX512F, CMOV, GFNI
+TEXT ·butterfliesAVX512GFNI(SB), NOSPLIT, $0-56
+	MOVQ entries+0(FP), R8
+	MOVQ a+8(FP), DI
+	MOVQ b+16(FP), SI
+	MOVQ length+24(FP), R12
+	MOVQ groups+32(FP), R10
+	MOVQ c+40(FP), R11
+	MOVQ step+48(FP), R13
+	MOVQ SI, R9
+	SUBQ DI, R9
+
+group:
+	LEAQ         (R11), AX
+	IMUL3Q       $0x00000008, AX, AX
+	VPBROADCASTQ (R8)(AX*1), Z31
+	XORL         CX, CX
+	CMPQ         R13, $0x04
+	JAE          twice
+	CMPQ         R13, $0x02
+	JEQ          step2
+	CMPQ         R13, $0x03
+	JEQ          step3
+	CMPQ         R13, $0x01
+	JEQ          step1
+
+step0:
+	VMOVDQU64      (SI)(CX*1), Z1
+	VPXORD         Z0, Z0, Z0
+	VGF2P8AFFINEQB $0x00, Z31, Z1, Z4
+	VPXORD         Z4, Z0, Z0
+	VMOVDQU64      Z0, (DI)(CX*1)
+	ADDQ           $0x40, CX
+	CMPQ           CX, R12
+	JB             step0
+	JMP            next
+
+step1:
+	VMOVDQU64      (DI)(CX*1), Z0
+	VMOVDQU64      (SI)(CX*1), Z1
+	VGF2P8AFFINEQB $0x00, Z31, Z1, Z4
+	VPXORD         Z4, Z0, Z0
+	VMOVDQU64      Z0, (DI)(CX*1)
+	ADDQ           $0x40, CX
+	CMPQ           CX, R12
+	JB             step1
+	JMP            next
+
+step2:
+	VMOVDQU64      (DI)(CX*1), Z0
+	VMOVDQU64      (SI)(CX*1), Z1
+	VGF2P8AFFINEQB $0x00, Z31, Z1, Z4
+	VPXORD         Z4, Z0, Z0
+	VPXORD         Z0, Z1, Z1
+	VMOVDQU64      Z0, (DI)(CX*1)
+	VMOVDQU64      Z1, (SI)(CX*1)
+	ADDQ           $0x40, CX
+	CMPQ           CX, R12
+	JB             step2
+	JMP            next
+
+step3:
+	VMOVDQU64      (DI)(CX*1), Z0
+	VMOVDQU64      (SI)(CX*1), Z1
+	VPXORD         Z0, Z1, Z1
+	VGF2P8AFFINEQB $0x00, Z31, Z1, Z4
+	VPXORD         Z4, Z0, Z0
+	VMOVDQU64      Z0, (DI)(CX*1)
+	VMOVDQU64      Z1, (SI)(CX*1)
+	ADDQ           $0x40, CX
+	CMPQ           CX, R12
+	JB             step3
+	JMP            next
+
+twice:
+	LEAQ         (R11)(R11*1), AX
+	IMUL3Q       $0x00000008, AX, AX
+	VPBROADCASTQ (R8)(AX*1), Z29
+	LEAQ         2(R11)(R11*1), AX
+	IMUL3Q       $0x00000008, AX, AX
+	VPBROADCASTQ (R8)(AX*1), Z27
+	LEAQ         (DI)(R9*2), DX
+	LEAQ         (SI)(R9*2), R14
+	CMPQ         R13, $0x05
+	JEQ          step5
+
+step4:
+	VMOVDQU64      (DI)(CX*1), Z0
+	VMOVDQU64      (SI)(CX*1), Z1
+	VMOVDQU64      (DX)(CX*1), Z2
+	VMOVDQU64      (R14)(CX*1), Z3
+	VGF2P8AFFINEQB $0x00, Z31, Z2, Z4
+	VPXORD         Z4, Z0, Z0
+	VPXORD         Z0, Z2, Z2
+	VGF2P8AFFINEQB $0x00, Z31, Z3, Z4
+	VPXORD         Z4, Z1, Z1
+	VPXORD         Z1, Z3, Z3
+	VGF2P8AFFINEQB $0x00, Z29, Z1, Z4
+	VPXORD         Z4, Z0, Z0
+	VPXORD         Z0, Z1, Z1
+	VGF2P8AFFINEQB $0x00, Z27, Z3, Z4
+	VPXORD         Z4, Z2, Z2
+	VPXORD         Z2, Z3, Z3
+	VMOVDQU64      Z0, (DI)(CX*1)
+	VMOVDQU64      Z1, (SI)(CX*1)
+	VMOVDQU64      Z2, (DX)(CX*1)
+	VMOVDQU64      Z3, (R14)(CX*1)
+	ADDQ           $0x40, CX
+	CMPQ           CX, R12
+	JB             step4
+	JMP            next
+
+step5:
+	VMOVDQU64      (DI)(CX*1), Z0
+	VMOVDQU64      (SI)(CX*1), Z1
+	VMOVDQU64      (DX)(CX*1), Z2
+	VMOVDQU64      (R14)(CX*1), Z3
+	VPXORD         Z0, Z1, Z1
+	VGF2P8AFFINEQB $0x00, Z29, Z1, Z4
+	VPXORD         Z4, Z0, Z0
+	VPXORD         Z2, Z3, Z3
+	VGF2P8AFFINEQB $0x00, Z27, Z3, Z4
+	VPXORD         Z4, Z2, Z2
+	VPXORD         Z0, Z2, Z2
+	VGF2P8AFFINEQB $0x00, Z31, Z2, Z4
+	VPXORD         Z4, Z0, Z0
+	VPXORD         Z1, Z3, Z3
+	VGF2P8AFFINEQB $0x00, Z31, Z3, Z4
+	VPXORD         Z4, Z1, Z1
+	VMOVDQU64      Z0, (DI)(CX*1)
+	VMOVDQU64      Z1, (SI)(CX*1)
+	VMOVDQU64      Z2, (DX)(CX*1)
+	VMOVDQU64      Z3, (R14)(CX*1)
+	ADDQ           $0x40, CX
+	CMPQ           CX, R12
+	JB             step5
+
+next:
+	CMPQ    R13, $0x04
+	CMOVQCC R14, SI
+	LEAQ    (SI)(R9*1), DI
+	LEAQ    (SI)(R9*2), SI
+	ADDQ    $0x02, R11
+	DECQ    R10
+	JNZ     group
+	VZEROUPPER
+	RET
+
+// func butterfliesWideAVX512GFNI(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
+// Requires: AVX, AVX2, AVX512F, CMOV, GFNI
+TEXT ·butterfliesWideAVX512GFNI(SB), NOSPLIT, $0-56
+	MOVQ entries+0(FP), R8
+	MOVQ a+8(FP), DI
+	MOVQ b+16(FP), SI
+	MOVQ length+24(FP), R12
+	MOVQ groups+32(FP), R10
+	MOVQ c+40(FP), R11
+	MOVQ step+48(FP), R13
+	MOVQ SI, R9
+	SUBQ DI, R9
+
+group:
+	LEAQ      (R11), AX
+	MOVBLZX   AL, BX
+	SHRQ      $0x08, AX
+	IMUL3Q    $0x00000020, BX, BX
+	IMUL3Q    $0x00000020, AX, AX
+	VMOVDQU   (R8)(BX*1), Y4
+	VPXOR     8192(R8)(AX*1), Y4, Y4
+	VMOVDQU64 spread<>+0(SB), Z31
+	VPERMQ    Z4, Z31, Z31
+	VMOVDQU64 spread<>+64(SB), Z30
+	VPERMQ    Z4, Z30, Z30
+	XORL      CX, CX
+	CMPQ      R13, $0x04
+	JAE       twice
+	CMPQ      R13, $0x02
+	JEQ       step2
+	CMPQ      R13, $0x03
+	JEQ       step3
+	CMPQ      R13, $0x01
+	JEQ       step1
+
+step0:
+	VMOVDQU64      (SI)(CX*1), Z1
+	VPXORD         Z0, Z0, Z0
+	VSHUFI64X2     $0x4e, Z1, Z1, Z5
+	VGF2P8AFFINEQB $0x00, Z31, Z1, Z4
+	VGF2P8AFFINEQB $0x00, Z30, Z5, Z5
+	VPTERNLOGD     $0x96, Z4, Z5, Z0
+	VMOVDQU64      Z0, (DI)(CX*1)
+	ADDQ           $0x40, CX
+	CMPQ           CX, R12
+	JB             step0
+	JMP            next
+
+step1:
+	VMOVDQU64      (DI)(CX*1), Z0
+	VMOVDQU64      (SI)(CX*1), Z1
+	VSHUFI64X2     $0x4e, Z1, Z1, Z5
+	VGF2P8AFFINEQB $0x00, Z31, Z1, Z4
+	VGF2P8AFFINEQB $0x00, Z30, Z5, Z5
+	VPTERNLOGD     $0x96, Z4, Z5, Z0
+	VMOVDQU64      Z0, (DI)(CX*1)
+	ADDQ           $0x40, CX
+	CMPQ           CX, R12
+	JB             step1
+	JMP            next
+
+step2:
+	VMOVDQU64      (DI)(CX*1), Z0
+	VMOVDQU64      (SI)(CX*1), Z1
+	VSHUFI64X2     $0x4e, Z1, Z1, Z5
+	VGF2P8AFFINEQB $0x00, Z31, Z1, Z4
+	VGF2P8AFFINEQB $0x00, Z30, Z5, Z5
+	VPTERNLOGD     $0x96, Z4, Z5, Z0
+	VPXORD         Z0, Z1, Z1
+	VMOVDQU64      Z0, (DI)(CX*1)
+	VMOVDQU64      Z1, (SI)(CX*1)
+	ADDQ           $0x40, CX
+	CMPQ           CX, R12
+	JB             step2
+	JMP            next
+
+step3:
+	VMOVDQU64      (DI)(CX*1), Z0
+	VMOVDQU64      (SI)(CX*1), Z1
+	VPXORD         Z0, Z1, Z1
+	VSHUFI64X2     $0x4e, Z1, Z1, Z5
+	VGF2P8AFFINEQB $0x00, Z31, Z1, Z4
+	VGF2P8AFFINEQB $0x00, Z30, Z5, Z5
+	VPTERNLOGD     $0x96, Z4, Z5, Z0
+	VMOVDQU64      Z0, (DI)(CX*1)
+	VMOVDQU64      Z1, (SI)(CX*1)
+	ADDQ           $0x40, CX
+	CMPQ           CX, R12
+	JB             step3
+	JMP            next
+
+twice:
+	LEAQ      (R11)(R11*1), AX
+	MOVBLZX   AL, BX
+	SHRQ      $0x08, AX
+	IMUL3Q    $0x00000020, BX, BX
+	IMUL3Q    $0x00000020, AX, AX
+	VMOVDQU   (R8)(BX*1), Y4
+	VPXOR     8192(R8)(AX*1), Y4, Y4
+	VMOVDQU64 spread<>+0(SB), Z29
+	VPERMQ    Z4, Z29, Z29
+	VMOVDQU64 spread<>+64(SB), Z28
+	VPERMQ    Z4, Z28, Z28
+	LEAQ      2(R11)(R11*1), AX
+	MOVBLZX   AL, BX
+	SHRQ      $0x08, AX
+	IMUL3Q    $0x00000020, BX, BX
+	IMUL3Q    $0x00000020, AX, AX
+	VMOVDQU   (R8)(BX*1), Y4
+	VPXOR     8192(R8)(AX*1), Y4, Y4
+	VMOVDQU64 spread<>+0(SB), Z27
+	VPERMQ    Z4, Z27, Z27
+	VMOVDQU64 spread<>+64(SB), Z26
+	VPERMQ    Z4, Z26, Z26
+	LEAQ      (DI)(R9*2), DX
+	LEAQ      (SI)(R9*2), R14
+	CMPQ      R13, $0x05
+	JEQ       step5
+
+step4:
+	VMOVDQU64      (DI)(CX*1), Z0
+	VMOVDQU64      (SI)(CX*1), Z1
+	VMOVDQU64      (DX)(CX*1), Z2
+	VMOVDQU64      (R14)(CX*1), Z3
+	VSHUFI64X2     $0x4e, Z2, Z2, Z5
+	VGF2P8AFFINEQB $0x00, Z31, Z2, Z4
+	VGF2P8AFFINEQB $0x00, Z30, Z5, Z5
+	VPTERNLOGD     $0x96, Z4, Z5, Z0
+	VPXORD         Z0, Z2, Z2
+	VSHUFI64X2     $0x4e, Z3, Z3, Z5
+	VGF2P8AFFINEQB $0x00, Z31, Z3, Z4
+	VGF2P8AFFINEQB $0x00, Z30, Z5, Z5
+	VPTERNLOGD     $0x96, Z4, Z5, Z1
+	VPXORD         Z1, Z3, Z3
+	VSHUFI64X2     $0x4e, Z1, Z1, Z5
+	VGF2P8AFFINEQB $0x00, Z29, Z1, Z4
+	VGF2P8AFFINEQB $0x00, Z28, Z5, Z5
+	VPTERNLOGD     $0x96, Z4, Z5, Z0
+	VPXORD         Z0, Z1, Z1
+	VSHUFI64X2     $0x4e, Z3, Z3, Z5
+	VGF2P8AFFINEQB $0x00, Z27, Z3, Z4
+	VGF2P8AFFINEQB $0x00, Z26, Z5, Z5
+	VPTERNLOGD     $0x96, Z4, Z5, Z2
+	VPXORD         Z2, Z3, Z3
+	VMOVDQU64      Z0, (DI)(CX*1)
+	VMOVDQU64      Z1, (SI)(CX*1)
+	VMOVDQU64      Z2, (DX)(CX*1)
+	VMOVDQU64      Z3, (R14)(CX*1)
+	ADDQ           $0x40, CX
+	CMPQ           CX, R12
+	JB             step4
+	JMP            next
+
+step5:
+	VMOVDQU64      (DI)(CX*1), Z0
+	VMOVDQU64      (SI)(CX*1), Z1
+	VMOVDQU64      (DX)(CX*1), Z2
+	VMOVDQU64      (R14)(CX*1), Z3
+	VPXORD         Z0, Z1, Z1
+	VSHUFI64X2     $0x4e, Z1, Z1, Z5
+	VGF2P8AFFINEQB $0x00, Z29, Z1, Z4
+	VGF2P8AFFINEQB $0x00, Z28, Z5, Z5
+	VPTERNLOGD     $0x96, Z4, Z5, Z0
+	VPXORD         Z2, Z3, Z3
+	VSHUFI64X2     $0x4e, Z3, Z3, Z5
+	VGF2P8AFFINEQB $0x00, Z27, Z3, Z4
+	VGF2P8AFFINEQB $0x00, Z26, Z5, Z5
+	VPTERNLOGD     $0x96, Z4, Z5, Z2
+	VPXORD         Z0, Z2, Z2
+	VSHUFI64X2     $0x4e, Z2, Z2, Z5
+	VGF2P8AFFINEQB $0x00, Z31, Z2, Z4
+	VGF2P8AFFINEQB $0x00, Z30, Z5, Z5
+	VPTERNLOGD     $0x96, Z4, Z5, Z0
+	VPXORD         Z1, Z3, Z3
+	VSHUFI64X2     $0x4e, Z3, Z3, Z5
+	VGF2P8AFFINEQB $0x00, Z31, Z3, Z4
+	VGF2P8AFFINEQB $0x00, Z30, Z5, Z5
+	VPTERNLOGD     $0x96, Z4, Z5, Z1
+	VMOVDQU64      Z0, (DI)(CX*1)
+	VMOVDQU64      Z1, (SI)(CX*1)
+	VMOVDQU64      Z2, (DX)(CX*1)
+	VMOVDQU64      Z3, (R14)(CX*1)
+	ADDQ           $0x40, CX
+	CMPQ           CX, R12
+	JB             step5
+
+next:
+	CMPQ    R13, $0x04
+	CMOVQCC R14, SI
+	LEAQ    (SI)(R9*1), DI
+	LEAQ    (SI)(R9*2), SI
+	ADDQ    $0x02, R11
+	DECQ    R10
+	JNZ     group
+	VZEROUPPER
+	RET
+
+// func butterfliesAVX2GFNI(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
+// Requires: AVX, AVX2, GFNI
+TEXT ·butterfliesAVX2GFNI(SB), NOSPLIT, $0-56
+	MOVQ entries+0(FP), R8
+	MOVQ a+8(FP), DI
+	MOVQ b+16(FP), SI
+	MOVQ length+24(FP), R12
+	MOVQ groups+32(FP), R10
+	MOVQ c+40(FP), R11
+	MOVQ step+48(FP), R13
+	MOVQ SI, R9
+	SUBQ DI, R9
+
+group:
+	LEAQ         (R11), AX
+	IMUL3Q       $0x00000008, AX, AX
+	VPBROADCASTQ (R8)(AX*1), Y15
+	XORL         CX, CX
+	CMPQ         R13, $0x02
+	JEQ          step2
+	CMPQ         R13, $0x03
+	JEQ          step3
+	CMPQ         R13, $0x01
+	JEQ          step1
+
+step0:
+	VMOVDQU        (SI)(CX*1), Y1
+	VPXOR          Y0, Y0, Y0
+	VGF2P8AFFINEQB $0x00, Y15, Y1, Y4
+	VPXOR          Y4, Y0, Y0
+	VMOVDQU        Y0, (DI)(CX*1)
+	ADDQ           $0x20, CX
+	CMPQ           CX, R12
+	JB             step0
+	JMP            next
+
+step1:
+	VMOVDQU        (DI)(CX*1), Y0
+	VMOVDQU        (SI)(CX*1), Y1
+	VGF2P8AFFINEQB $0x00, Y15, Y1, Y4
+	VPXOR          Y4, Y0, Y0
+	VMOVDQU        Y0, (DI)(CX*1)
+	ADDQ           $0x20, CX
+	CMPQ           CX, R12
+	JB             step1
+	JMP            next
+
+step2:
+	VMOVDQU        (DI)(CX*1), Y0
+	VMOVDQU        (SI)(CX*1), Y1
+	VGF2P8AFFINEQB $0x00, Y15, Y1, Y4
+	VPXOR          Y4, Y0, Y0
+	VPXOR          Y0, Y1, Y1
+	VMOVDQU        Y0, (DI)(CX*1)
+	VMOVDQU        Y1, (SI)(CX*1)
+	ADDQ           $0x20, CX
+	CMPQ           CX, R12
+	JB             step2
+	JMP            next
+
+step3:
+	VMOVDQU        (DI)(CX*1), Y0
+	VMOVDQU        (SI)(CX*1), Y1
+	VPXOR          Y0, Y1, Y1
+	VGF2P8AFFINEQB $0x00, Y15, Y1, Y4
+	VPXOR          Y4, Y0, Y0
+	VMOVDQU        Y0, (DI)(CX*1)
+	VMOVDQU        Y1, (SI)(CX*1)
+	ADDQ           $0x20, CX
+	CMPQ           CX, R12
+	JB             step3
+
+next:
+	LEAQ (SI)(R9*1), DI
+	LEAQ (SI)(R9*2), SI
+	ADDQ $0x02, R11
+	DECQ R10
+	JNZ  group
+	VZEROUPPER
+	RET
+
+// func butterfliesWideAVX2GFNI(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
+// Requires: AVX, AVX2, GFNI
+TEXT ·butterfliesWideAVX2GFNI(SB), NOSPLIT, $0-56
+	MOVQ entries+0(FP), R8
+	MOVQ a+8(FP), DI
+	MOVQ b+16(FP), SI
+	MOVQ length+24(FP), R12
+	MOVQ groups+32(FP), R10
+	MOVQ c+40(FP), R11
+	MOVQ step+48(FP), R13
+	MOVQ SI, R9
+	SUBQ DI, R9
+
+group:
+	LEAQ    (R11), AX
+	MOVBLZX AL, BX
+	SHRQ    $0x08, AX
+	IMUL3Q  $0x00000020, BX, BX
+	IMUL3Q  $0x00000020, AX, AX
+	VMOVDQU (R8)(BX*1), Y4
+	VPXOR   8192(R8)(AX*1), Y4, Y4
+	VPERMQ  $0x00, Y4, Y15
+	VPERMQ  $0x55, Y4, Y14
+	VPERMQ  $0xaa, Y4, Y13
+	VPERMQ  $0xff, Y4, Y12
+	XORL    CX, CX
+	CMPQ    R13, $0x02
+	JEQ     step2
+	CMPQ    R13, $0x03
+	JEQ     step3
+	CMPQ    R13, $0x01
+	JEQ     step1
+
+step0:
+	VMOVDQU        (SI)(CX*1), Y2
+	VMOVDQU        32(SI)(CX*1), Y3
+	VPXOR          Y0, Y0, Y0
+	VPXOR          Y1, Y1, Y1
+	VGF2P8AFFINEQB $0x00, Y15, Y2, Y4
+	VGF2P8AFFINEQB $0x00, Y13, Y3, Y5
+	VPXOR          Y4, Y5, Y5
+	VPXOR          Y5, Y0, Y0
+	VGF2P8AFFINEQB $0x00, Y14, Y3, Y4
+	VGF2P8AFFINEQB $0x00, Y12, Y2, Y5
+	VPXOR          Y4, Y5, Y5
+	VPXOR          Y5, Y1, Y1
+	VMOVDQU        Y0, (DI)(CX*1)
+	VMOVDQU        Y1, 32(DI)(CX*1)
+	ADDQ           $0x20, CX
+	MOVL           CX, AX
+	ANDL           $0x20, AX
+	ADDQ           AX, CX
+	CMPQ           CX, R12
+	JB             step0
+	JMP            next
+
+step1:
+	VMOVDQU        (DI)(CX*1), Y0
+	VMOVDQU        32(DI)(CX*1), Y1
+	VMOVDQU        (SI)(CX*1), Y2
+	VMOVDQU        32(SI)(CX*1), Y3
+	VGF2P8AFFINEQB $0x00, Y15, Y2, Y4
+	VGF2P8AFFINEQB $0x00, Y13, Y3, Y5
+	VPXOR          Y4, Y5, Y5
+	VPXOR          Y5, Y0, Y0
+	VGF2P8AFFINEQB $0x00, Y14, Y3, Y4
+	VGF2P8AFFINEQB $0x00, Y12, Y2, Y5
+	VPXOR          Y4, Y5, Y5
+	VPXOR          Y5, Y1, Y1
+	VMOVDQU        Y0, (DI)(CX*1)
+	VMOVDQU        Y1, 32(DI)(CX*1)
+	ADDQ           $0x20, CX
+	MOVL           CX, AX
+	ANDL           $0x20, AX
+	ADDQ           AX, CX
+	CMPQ           CX, R12
+	JB             step1
+	JMP            next
+
+step2:
+	VMOVDQU        (DI)(CX*1), Y0
+	VMOVDQU        32(DI)(CX*1), Y1
+	VMOVDQU        (SI)(CX*1), Y2
+	VMOVDQU        32(SI)(CX*1), Y3
+	VGF2P8AFFINEQB $0x00, Y15, Y2, Y4
+	VGF2P8AFFINEQB $0x00, Y13, Y3, Y5
+	VPXOR          Y4, Y5, Y5
+	VPXOR          Y5, Y0, Y0
+	VGF2P8AFFINEQB $0x00, Y14, Y3, Y4
+	VGF2P8AFFINEQB $0x00, Y12, Y2, Y5
+	VPXOR          Y4, Y5, Y5
+	VPXOR          Y5, Y1, Y1
+	VPXOR          Y0, Y2, Y2
+	VPXOR          Y1, Y3, Y3
+	VMOVDQU        Y0, (DI)(CX*1)
+	VMOVDQU        Y1, 32(DI)(CX*1)
+	VMOVDQU        Y2, (SI)(CX*1)
+	VMOVDQU        Y3, 32(SI)(CX*1)
+	ADDQ           $0x20, CX
+	MOVL           CX, AX
+	ANDL           $0x20, AX
+	ADDQ           AX, CX
+	CMPQ           CX, R12
+	JB             step2
+	JMP            next
+
+step3:
+	VMOVDQU        (DI)(CX*1), Y0
+	VMOVDQU        32(DI)(CX*1), Y1
+	VMOVDQU        (SI)(CX*1), Y2
+	VMOVDQU        32(SI)(CX*1), Y3
+	VPXOR          Y0, Y2, Y2
+	VPXOR          Y1, Y3, Y3
+	VGF2P8AFFINEQB $0x00, Y15, Y2, Y4
+	VGF2P8AFFINEQB $0x00, Y13, Y3, Y5
+	VPXOR          Y4, Y5, Y5
+	VPXOR          Y5, Y0, Y0
+	VGF2P8AFFINEQB $0x00, Y14, Y3, Y4
+	VGF2P8AFFINEQB $0x00, Y12, Y2, Y5
+	VPXOR          Y4, Y5, Y5
+	VPXOR          Y5, Y1, Y1
+	VMOVDQU        Y0, (DI)(CX*1)
+	VMOVDQU        Y1, 32(DI)(CX*1)
+	VMOVDQU        Y2, (SI)(CX*1)
+	VMOVDQU        Y3, 32(SI)(CX*1)
+	ADDQ           $0x20, CX
+	MOVL           CX, AX
+	ANDL           $0x20, AX
+	ADDQ           AX, CX
+	CMPQ           CX, R12
+	JB             step3
+
+next:
+	LEAQ (SI)(R9*1), DI
+	LEAQ (SI)(R9*2), SI
+	ADDQ $0x02, R11
+	DECQ R10
+	JNZ  group
+	VZEROUPPER
+	RET
+
+// func butterfliesAVX2(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
+// Requires: AVX, AVX2
+TEXT ·butterfliesAVX2(SB), NOSPLIT, $0-56
+	MOVQ    entries+0(FP), R8
+	MOVQ    a+8(FP), DI
+	MOVQ    b+16(FP), SI
+	MOVQ    length+24(FP), R12
+	MOVQ    groups+32(FP), R10
+	MOVQ    c+40(FP), R11
+	MOVQ    step+48(FP), R13
+	MOVQ    SI, R9
+	SUBQ    DI, R9
+	VMOVDQU nibble<>+0(SB), Y6
+
+group:
+	LEAQ           (R11), AX
+	IMUL3Q         $0x00000020, AX, AX
+	VBROADCASTI128 (R8)(AX*1), Y15
+	VBROADCASTI128 16(R8)(AX*1), Y14
+	XORL           CX, CX
+	CMPQ           R13, $0x02
+	JEQ            step2
+	CMPQ           R13, $0x03
+	JEQ            step3
+	CMPQ           R13, $0x01
+	JEQ            step1
+
+step0:
+	VMOVDQU (SI)(CX*1), Y1
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y1, Y5
+	VPAND   Y6, Y5, Y5
+	VPSHUFB Y5, Y15, Y4
+	VPXOR   Y4, Y0, Y0
+	VPSRLQ  $0x04, Y1, Y5
+	VPAND   Y6, Y5, Y5
+	VPSHUFB Y5, Y14, Y4
+	VPXOR   Y4, Y0, Y0
+	VMOVDQU Y0, (DI)(CX*1)
+	ADDQ    $0x20, CX
+	CMPQ    CX, R12
+	JB      step0
+	JMP     next
+
+step1:
+	VMOVDQU (DI)(CX*1), Y0
+	VMOVDQU (SI)(CX*1), Y1
+	VMOVDQU Y1, Y5
+	VPAND   Y6, Y5, Y5
+	VPSHUFB Y5, Y15, Y4
+	VPXOR   Y4, Y0, Y0
+	VPSRLQ  $0x04, Y1, Y5
+	VPAND   Y6, Y5, Y5
+	VPSHUFB Y5, Y14, Y4
+	VPXOR   Y4, Y0, Y0
+	VMOVDQU Y0, (DI)(CX*1)
+	ADDQ    $0x20, CX
+	CMPQ    CX, R12
+	JB      step1
+	JMP     next
+
+step2:
+	VMOVDQU (DI)(CX*1), Y0
+	VMOVDQU (SI)(CX*1), Y1
+	VMOVDQU Y1, Y5
+	VPAND   Y6, Y5, Y5
+	VPSHUFB Y5, Y15, Y4
+	VPXOR   Y4, Y0, Y0
+	VPSRLQ  $0x04, Y1, Y5
+	VPAND   Y6, Y5, Y5
+	VPSHUFB Y5, Y14, Y4
+	VPXOR   Y4, Y0, Y0
+	VPXOR   Y0, Y1, Y1
+	VMOVDQU Y0, (DI)(CX*1)
+	VMOVDQU Y1, (SI)(CX*1)
+	ADDQ    $0x20, CX
+	CMPQ    CX, R12
+	JB      step2
+	JMP     next
+
+step3:
+	VMOVDQU (DI)(CX*1), Y0
+	VMOVDQU (SI)(CX*1), Y1
+	VPXOR   Y0, Y1, Y1
+	VMOVDQU Y1, Y5
+	VPAND   Y6, Y5, Y5
+	VPSHUFB Y5, Y15, Y4
+	VPXOR   Y4, Y0, Y0
+	VPSRLQ  $0x04, Y1, Y5
+	VPAND   Y6, Y5, Y5
+	VPSHUFB Y5, Y14, Y4
+	VPXOR   Y4, Y0, Y0
+	VMOVDQU Y0, (DI)(CX*1)
+	VMOVDQU Y1, (SI)(CX*1)
+	ADDQ    $0x20, CX
+	CMPQ    CX, R12
+	JB      step3
+
+next:
+	LEAQ (SI)(R9*1), DI
+	LEAQ (SI)(R9*2), SI
+	ADDQ $0x02, R11
+	DECQ R10
+	JNZ  group
+	VZEROUPPER
+	RET
+
+// func butterfliesWideAVX2(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
+// Requires: AVX, AVX2
+TEXT ·butterfliesWideAVX2(SB), NOSPLIT, $0-56
+	MOVQ    entries+0(FP), R8
+	MOVQ    a+8(FP), DI
+	MOVQ    b+16(FP), SI
+	MOVQ    length+24(FP), R12
+	MOVQ    groups+32(FP), R10
+	MOVQ    c+40(FP), R11
+	MOVQ    step+48(FP), R13
+	MOVQ    SI, R9
+	SUBQ    DI, R9
+	VMOVDQU nibble<>+0(SB), Y6
+
+group:
+	LEAQ           (R11), AX
+	MOVBLZX        AL, BX
+	SHRQ           $0x08, AX
+	IMUL3Q         $0x00000080, BX, BX
+	IMUL3Q         $0x00000080, AX, AX
+	VBROADCASTI128 32768(R8)(AX*1), Y15
+	VBROADCASTI128 (R8)(BX*1), Y4
+	VPXOR          Y4, Y15, Y15
+	VBROADCASTI128 32784(R8)(AX*1), Y14
+	VBROADCASTI128 16(R8)(BX*1), Y4
+	VPXOR          Y4, Y14, Y14
+	VBROADCASTI128 32800(R8)(AX*1), Y13
+	VBROADCASTI128 32(R8)(BX*1), Y4
+	VPXOR          Y4, Y13, Y13
+	VBROADCASTI128 32816(R8)(AX*1), Y12
+	VBROADCASTI128 48(R8)(BX*1), Y4
+	VPXOR          Y4, Y12, Y12
+	VBROADCASTI128 32832(R8)(AX*1), Y11
+	VBROADCASTI128 64(R8)(BX*1), Y4
+	VPXOR          Y4, Y11, Y11
+	VBROADCASTI128 32848(R8)(AX*1), Y10
+	VBROADCASTI128 80(R8)(BX*1), Y4
+	VPXOR          Y4, Y10, Y10
+	VBROADCASTI128 32864(R8)(AX*1), Y9
+	VBROADCASTI128 96(R8)(BX*1), Y4
+	VPXOR          Y4, Y9, Y9
+	VBROADCASTI128 32880(R8)(AX*1), Y8
+	VBROADCASTI128 112(R8)(BX*1), Y4
+	VPXOR          Y4, Y8, Y8
+	XORL           CX, CX
+	CMPQ           R13, $0x02
+	JEQ            step2
+	CMPQ           R13, $0x03
+	JEQ            step3
+	CMPQ           R13, $0x01
+	JEQ            step1
+
+step0:
+	VMOVDQU (SI)(CX*1), Y2
+	VMOVDQU 32(SI)(CX*1), Y3
+	VPXOR   Y0, Y0, Y0
+	VPXOR   Y1, Y1, Y1
+	VMOVDQU Y2, Y5
+	VPAND   Y6, Y5, Y5
+	VPSHUFB Y5, Y15, Y4
+	VPXOR   Y4, Y0, Y0
+	VPSHUFB Y5, Y14, Y4
+	VPXOR   Y4, Y1, Y1
+	VPSRLQ  $0x04, Y2, Y5
+	VPAND   Y6, Y5, Y5
+	VPSHUFB Y5, Y13, Y4
+	VPXOR   Y4, Y0, Y0
+	VPSHUFB Y5, Y12, Y4
+	VPXOR   Y4, Y1, Y1
+	VMOVDQU Y3, Y5
+	VPAND   Y6, Y5, Y5
+	VPSHUFB Y5, Y11, Y4
+	VPXOR   Y4, Y0, Y0
+	VPSHUFB Y5, Y10, Y4
+	VPXOR   Y4, Y1, Y1
+	VPSRLQ  $0x04, Y3, Y5
+	VPAND   Y6, Y5, Y5
+	VPSHUFB Y5, Y9, Y4
+	VPXOR   Y4, Y0, Y0
+	VPSHUFB Y5, Y8, Y4
+	VPXOR   Y4, Y1, Y1
+	VMOVDQU Y0, (DI)(CX*1)
+	VMOVDQU Y1, 32(DI)(CX*1)
+	ADDQ    $0x20, CX
+	MOVL    CX, AX
+	ANDL    $0x20, AX
+	ADDQ    AX, CX
+	CMPQ    CX, R12
+	JB      step0
+	JMP     next
+
+step1:
+	VMOVDQU (DI)(CX*1), Y0
+	VMOVDQU 32(DI)(CX*1), Y1
+	VMOVDQU (SI)(CX*1), Y2
+	VMOVDQU 32(SI)(CX*1), Y3
+	VMOVDQU Y2, Y5
+	VPAND   Y6, Y5, Y5
+	VPSHUFB Y5, Y15, Y4
+	VPXOR   Y4, Y0, Y0
+	VPSHUFB Y5, Y14, Y4
+	VPXOR   Y4, Y1, Y1
+	VPSRLQ  $0x04, Y2, Y5
+	VPAND   Y6, Y5, Y5
+	VPSHUFB Y5, Y13, Y4
+	VPXOR   Y4, Y0, Y0
+	VPSHUFB Y5, Y12, Y4
+	VPXOR   Y4, Y1, Y1
+	VMOVDQU Y3, Y5
+	VPAND   Y6, Y5, Y5
+	VPSHUFB Y5, Y11, Y4
+	VPXOR   Y4, Y0, Y0
+	VPSHUFB Y5, Y10, Y4
+	VPXOR   Y4, Y1, Y1
+	VPSRLQ  $0x04, Y3, Y5
+	VPAND   Y6, Y5, Y5
+	VPSHUFB Y5, Y9, Y4
+	VPXOR   Y4, Y0, Y0
+	VPSHUFB Y5, Y8, Y4
+	VPXOR   Y4, Y1, Y1
+	VMOVDQU Y0, (DI)(CX*1)
+	VMOVDQU Y1, 32(DI)(CX*1)
+	ADDQ    $0x20, CX
+	MOVL    CX, AX
+	ANDL    $0x20, AX
+	ADDQ    AX, CX
+	CMPQ    CX, R12
+	JB      step1
+	JMP     next
+
+step2:
+	VMOVDQU (DI)(CX*1), Y0
+	VMOVDQU 32(DI)(CX*1), Y1
+	VMOVDQU (SI)(CX*1), Y2
+	VMOVDQU 32(SI)(CX*1), Y3
+	VMOVDQU Y2, Y5
+	VPAND   Y6, Y5, Y5
+	VPSHUFB Y5, Y15, Y4
+	VPXOR   Y4, Y0, Y0
+	VPSHUFB Y5, Y14, Y4
+	VPXOR   Y4, Y1, Y1
+	VPSRLQ  $0x04, Y2, Y5
+	VPAND   Y6, Y5, Y5
+	VPSHUFB Y5, Y13, Y4
+	VPXOR   Y4, Y0, Y0
+	VPSHUFB Y5, Y12, Y4
+	VPXOR   Y4, Y1, Y1
+	VMOVDQU Y3, Y5
+	VPAND   Y6, Y5, Y5
+	VPSHUFB Y5, Y11, Y4
+	VPXOR   Y4, Y0, Y0
+	VPSHUFB Y5, Y10, Y4
+	VPXOR   Y4, Y1, Y1
+	VPSRLQ  $0x04, Y3, Y5
+	VPAND   Y6, Y5, Y5
+	VPSHUFB Y5, Y9, Y4
+	VPXOR   Y4, Y0, Y0
+	VPSHUFB Y5, Y8, Y4
+	VPXOR   Y4, Y1, Y1
+	VPXOR   Y0, Y2, Y2
+	VPXOR   Y1, Y3, Y3
+	VMOVDQU Y0, (DI)(CX*1)
+	VMOVDQU Y1, 32(DI)(CX*1)
+	VMOVDQU Y2, (SI)(CX*1)
+	VMOVDQU Y3, 32(SI)(CX*1)
+	ADDQ    $0x20, CX
+	MOVL    CX, AX
+	ANDL    $0x20, AX
+	ADDQ    AX, CX
+	CMPQ    CX, R12
+	JB      step2
+	JMP     next
+
+step3:
+	VMOVDQU (DI)(CX*1), Y0
+	VMOVDQU 32(DI)(CX*1), Y1
+	VMOVDQU (SI)(CX*1), Y2
+	VMOVDQU 32(SI)(CX*1), Y3
+	VPXOR   Y0, Y2, Y2
+	VPXOR   Y1, Y3, Y3
+	VMOVDQU Y2, Y5
+	VPAND   Y6, Y5, Y5
+	VPSHUFB Y5, Y15, Y4
+	VPXOR   Y4, Y0, Y0
+	VPSHUFB Y5, Y14, Y4
+	VPXOR   Y4, Y1, Y1
+	VPSRLQ  $0x04, Y2, Y5
+	VPAND   Y6, Y5, Y5
+	VPSHUFB Y5, Y13, Y4
+	VPXOR   Y4, Y0, Y0
+	VPSHUFB Y5, Y12, Y4
+	VPXOR   Y4, Y1, Y1
+	VMOVDQU Y3, Y5
+	VPAND   Y6, Y5, Y5
+	VPSHUFB Y5, Y11, Y4
+	VPXOR   Y4, Y0, Y0
+	VPSHUFB Y5, Y10, Y4
+	VPXOR   Y4, Y1, Y1
+	VPSRLQ  $0x04, Y3, Y5
+	VPAND   Y6, Y5, Y5
+	VPSHUFB Y5, Y9, Y4
+	VPXOR   Y4, Y0, Y0
+	VPSHUFB Y5, Y8, Y4
+	VPXOR   Y4, Y1, Y1
+	VMOVDQU Y0, (DI)(CX*1)
+	VMOVDQU Y1, 32(DI)(CX*1)
+	VMOVDQU Y2, (SI)(CX*1)
+	VMOVDQU Y3, 32(SI)(CX*1)
+	ADDQ    $0x20, CX
+	MOVL    CX, AX
+	ANDL    $0x20, AX
+	ADDQ    AX, CX
+	CMPQ    CX, R12
+	JB      step3
+
+next:
+	LEAQ (SI)(R9*1), DI
+	LEAQ (SI)(R9*2), SI
+	ADDQ $0x02, R11
+	DECQ R10
+	JNZ  group
+	VZEROUPPER
+	RET
+
+// func butterfliesSSSE3(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
+// Requires: SSE2, SSSE3
+TEXT ·butterfliesSSSE3(SB), NOSPLIT, $0-56
+	MOVQ  entries+0(FP), R8
+	MOVQ  a+8(FP), DI
+	MOVQ  b+16(FP), SI
+	MOVQ  length+24(FP), R12
+	MOVQ  groups+32(FP), R10
+	MOVQ  c+40(FP), R11
+	MOVQ  step+48(FP), R13
+	MOVQ  SI, R9
+	SUBQ  DI, R9
+	MOVOU nibble<>+0(SB), X6
+
+group:
+	LEAQ   (R11), AX
+	IMUL3Q $0x00000020, AX, AX
+	MOVOU  (R8)(AX*1), X15
+	MOVOU  16(R8)(AX*1), X14
+	XORL   CX, CX
+	CMPQ   R13, $0x02
+	JEQ    step2
+	CMPQ   R13, $0x03
+	JEQ    step3
+	CMPQ   R13, $0x01
+	JEQ    step1
+
+step0:
+	MOVOU  (SI)(CX*1), X1
+	PXOR   X0, X0
+	MOVOU  X1, X5
+	PAND   X6, X5
+	MOVO   X15, X4
+	PSHUFB X5, X4
+	PXOR   X4, X0
+	MOVO   X1, X5
+	PSRLQ  $0x04, X5
+	PAND   X6, X5
+	MOVO   X14, X4
+	PSHUFB X5, X4
+	PXOR   X4, X0
+	MOVOU  X0, (DI)(CX*1)
+	ADDQ   $0x10, CX
+	CMPQ   CX, R12
+	JB     step0
+	JMP    next
+
+step1:
+	MOVOU  (DI)(CX*1), X0
+	MOVOU  (SI)(CX*1), X1
+	MOVOU  X1, X5
+	PAND   X6, X5
+	MOVO   X15, X4
+	PSHUFB X5, X4
+	PXOR   X4, X0
+	MOVO   X1, X5
+	PSRLQ  $0x04, X5
+	PAND   X6, X5
+	MOVO   X14, X4
+	PSHUFB X5, X4
+	PXOR   X4, X0
+	MOVOU  X0, (DI)(CX*1)
+	ADDQ   $0x10, CX
+	CMPQ   CX, R12
+	JB     step1
+	JMP    next
+
+step2:
+	MOVOU  (DI)(CX*1), X0
+	MOVOU  (SI)(CX*1), X1
+	MOVOU  X1, X5
+	PAND   X6, X5
+	MOVO   X15, X4
+	PSHUFB X5, X4
+	PXOR   X4, X0
+	MOVO   X1, X5
+	PSRLQ  $0x04, X5
+	PAND   X6, X5
+	MOVO   X14, X4
+	PSHUFB X5, X4
+	PXOR   X4, X0
+	PXOR   X0, X1
+	MOVOU  X0, (DI)(CX*1)
+	MOVOU  X1, (SI)(CX*1)
+	ADDQ   $0x10, CX
+	CMPQ   CX, R12
+	JB     step2
+	JMP    next
+
+step3:
+	MOVOU  (DI)(CX*1), X0
+	MOVOU  (SI)(CX*1), X1
+	PXOR   X0, X1
+	MOVOU  X1, X5
+	PAND   X6, X5
+	MOVO   X15, X4
+	PSHUFB X5, X4
+	PXOR   X4, X0
+	MOVO   X1, X5
+	PSRLQ  $0x04, X5
+	PAND   X6, X5
+	MOVO   X14, X4
+	PSHUFB X5, X4
+	PXOR   X4, X0
+	MOVOU  X0, (DI)(CX*1)
+	MOVOU  X1, (SI)(CX*1)
+	ADDQ   $0x10, CX
+	CMPQ   CX, R12
+	JB     step3
+
+next:
+	LEAQ (SI)(R9*1), DI
+	LEAQ (SI)(R9*2), SI
+	ADDQ $0x02, R11
+	DECQ R10
+	JNZ  group
+	RET
+
+// func butterfliesWideSSSE3(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
+// Requires: SSE2, SSSE3
+TEXT ·butterfliesWideSSSE3(SB), NOSPLIT, $0-56
+	MOVQ  entries+0(FP), R8
+	MOVQ  a+8(FP), DI
+	MOVQ  b+16(FP), SI
+	MOVQ  length+24(FP), R12
+	MOVQ  groups+32(FP), R10
+	MOVQ  c+40(FP), R11
+	MOVQ  step+48(FP), R13
+	MOVQ  SI, R9
+	SUBQ  DI, R9
+	MOVOU nibble<>+0(SB), X6
+
+group:
+	LEAQ    (R11), AX
+	MOVBLZX AL, BX
+	SHRQ    $0x08, AX
+	IMUL3Q  $0x00000080, BX, BX
+	IMUL3Q  $0x00000080, AX, AX
+	MOVOU   32768(R8)(AX*1), X15
+	MOVOU   (R8)(BX*1), X4
+	PXOR    X4, X15
+	MOVOU   32784(R8)(AX*1), X14
+	MOVOU   16(R8)(BX*1), X4
+	PXOR    X4, X14
+	MOVOU   32800(R8)(AX*1), X13
+	MOVOU   32(R8)(BX*1), X4
+	PXOR    X4, X13
+	MOVOU   32816(R8)(AX*1), X12
+	MOVOU   48(R8)(BX*1), X4
+	PXOR    X4, X12
+	MOVOU   32832(R8)(AX*1), X11
+	MOVOU   64(R8)(BX*1), X4
+	PXOR    X4, X11
+	MOVOU   32848(R8)(AX*1), X10
+	MOVOU   80(R8)(BX*1), X4
+	PXOR    X4, X10
+	MOVOU   32864(R8)(AX*1), X9
+	MOVOU   96(R8)(BX*1), X4
+	PXOR    X4, X9
+	MOVOU   32880(R8)(AX*1), X8
+	MOVOU   112(R8)(BX*1), X4
+	PXOR    X4, X8
+	XORL    CX, CX
+	CMPQ    R13, $0x02
+	JEQ     step2
+	CMPQ    R13, $0x03
+	JEQ     step3
+	CMPQ    R13, $0x01
+	JEQ     step1
+
+step0:
+	MOVOU  (SI)(CX*1), X2
+	MOVOU  32(SI)(CX*1), X3
+	PXOR   X0, X0
+	PXOR   X1, X1
+	MOVOU  X2, X5
+	PAND   X6, X5
+	MOVO   X15, X4
+	PSHUFB X5, X4
+	PXOR   X4, X0
+	MOVO   X14, X4
+	PSHUFB X5, X4
+	PXOR   X4, X1
+	MOVO   X2, X5
+	PSRLQ  $0x04, X5
+	PAND   X6, X5
+	MOVO   X13, X4
+	PSHUFB X5, X4
+	PXOR   X4, X0
+	MOVO   X12, X4
+	PSHUFB X5, X4
+	PXOR   X4, X1
+	MOVOU  X3, X5
+	PAND   X6, X5
+	MOVO   X11, X4
+	PSHUFB X5, X4
+	PXOR   X4, X0
+	MOVO   X10, X4
+	PSHUFB X5, X4
+	PXOR   X4, X1
+	MOVO   X3, X5
+	PSRLQ  $0x04, X5
+	PAND   X6, X5
+	MOVO   X9, X4
+	PSHUFB X5, X4
+	PXOR   X4, X0
+	MOVO   X8, X4
+	PSHUFB X5, X4
+	PXOR   X4, X1
+	MOVOU  X0, (DI)(CX*1)
+	MOVOU  X1, 32(DI)(CX*1)
+	ADDQ   $0x10, CX
+	MOVL   CX, AX
+	ANDL   $0x20, AX
+	ADDQ   AX, CX
+	CMPQ   CX, R12
+	JB     step0
+	JMP    next
+
+step1:
+	MOVOU  (DI)(CX*1), X0
+	MOVOU  32(DI)(CX*1), X1
+	MOVOU  (SI)(CX*1), X2
+	MOVOU  32(SI)(CX*1), X3
+	MOVOU  X2, X5
+	PAND   X6, X5
+	MOVO   X15, X4
+	PSHUFB X5, X4
+	PXOR   X4, X0
+	MOVO   X14, X4
+	PSHUFB X5, X4
+	PXOR   X4, X1
+	MOVO   X2, X5
+	PSRLQ  $0x04, X5
+	PAND   X6, X5
+	MOVO   X13, X4
+	PSHUFB X5, X4
+	PXOR   X4, X0
+	MOVO   X12, X4
+	PSHUFB X5, X4
+	PXOR   X4, X1
+	MOVOU  X3, X5
+	PAND   X6, X5
+	MOVO   X11, X4
+	PSHUFB X5, X4
+	PXOR   X4, X0
+	MOVO   X10, X4
+	PSHUFB X5, X4
+	PXOR   X4, X1
+	MOVO   X3, X5
+	PSRLQ  $0x04, X5
+	PAND   X6, X5
+	MOVO   X9, X4
+	PSHUFB X5, X4
+	PXOR   X4, X0
+	MOVO   X8, X4
+	PSHUFB X5, X4
+	PXOR   X4, X1
+	MOVOU  X0, (DI)(CX*1)
+	MOVOU  X1, 32(DI)(CX*1)
+	ADDQ   $0x10, CX
+	MOVL   CX, AX
+	ANDL   $0x20, AX
+	ADDQ   AX, CX
+	CMPQ   CX, R12
+	JB     step1
+	JMP    next
+
+step2:
+	MOVOU  (DI)(CX*1), X0
+	MOVOU  32(DI)(CX*1), X1
+	MOVOU  (SI)(CX*1), X2
+	MOVOU  32(SI)(CX*1), X3
+	MOVOU  X2, X5
+	PAND   X6, X5
+	MOVO   X15, X4
+	PSHUFB X5, X4
+	PXOR   X4, X0
+	MOVO   X14, X4
+	PSHUFB X5, X4
+	PXOR   X4, X1
+	MOVO   X2, X5
+	PSRLQ  $0x04, X5
+	PAND   X6, X5
+	MOVO   X13, X4
+	PSHUFB X5, X4
+	PXOR   X4, X0
+	MOVO   X12, X4
+	PSHUFB X5, X4
+	PXOR   X4, X1
+	MOVOU  X3, X5
+	PAND   X6, X5
+	MOVO   X11, X4
+	PSHUFB X5, X4
+	PXOR   X4, X0
+	MOVO   X10, X4
+	PSHUFB X5, X4
+	PXOR   X4, X1
+	MOVO   X3, X5
+	PSRLQ  $0x04, X5
+	PAND   X6, X5
+	MOVO   X9, X4
+	PSHUFB X5, X4
+	PXOR   X4, X0
+	MOVO   X8, X4
+	PSHUFB X5, X4
+	PXOR   X4, X1
+	PXOR   X0, X2
+	PXOR   X1, X3
+	MOVOU  X0, (DI)(CX*1)
+	MOVOU  X1, 32(DI)(CX*1)
+	MOVOU  X2, (SI)(CX*1)
+	MOVOU  X3, 32(SI)(CX*1)
+	ADDQ   $0x10, CX
+	MOVL   CX, AX
+	ANDL   $0x20, AX
+	ADDQ   AX, CX
+	CMPQ   CX, R12
+	JB     step2
+	JMP    next
+
+step3:
+	MOVOU  (DI)(CX*1), X0
+	MOVOU  32(DI)(CX*1), X1
+	MOVOU  (SI)(CX*1), X2
+	MOVOU  32(SI)(CX*1), X3
+	PXOR   X0, X2
+	PXOR   X1, X3
+	MOVOU  X2, X5
+	PAND   X6, X5
+	MOVO   X15, X4
+	PSHUFB X5, X4
+	PXOR   X4, X0
+	MOVO   X14, X4
+	PSHUFB X5, X4
+	PXOR   X4, X1
+	MOVO   X2, X5
+	PSRLQ  $0x04, X5
+	PAND   X6, X5
+	MOVO   X13, X4
+	PSHUFB X5, X4
+	PXOR   X4, X0
+	MOVO   X12, X4
+	PSHUFB X5, X4
+	PXOR   X4, X1
+	MOVOU  X3, X5
+	PAND   X6, X5
+	MOVO   X11, X4
+	PSHUFB X5, X4
+	PXOR   X4, X0
+	MOVO   X10, X4
+	PSHUFB X5, X4
+	PXOR   X4, X1
+	MOVO   X3, X5
+	PSRLQ  $0x04, X5
+	PAND   X6, X5
+	MOVO   X9, X4
+	PSHUFB X5, X4
+	PXOR   X4, X0
+	MOVO   X8, X4
+	PSHUFB X5, X4
+	PXOR   X4, X1
+	MOVOU  X0, (DI)(CX*1)
+	MOVOU  X1, 32(DI)(CX*1)
+	MOVOU  X2, (SI)(CX*1)
+	MOVOU  X3, 32(SI)(CX*1)
+	ADDQ   $0x10, CX
+	MOVL   CX, AX
+	ANDL   $0x20, AX
+	ADDQ   AX, CX
+	CMPQ   CX, R12
+	JB     step3
+
+next:
+	LEAQ (SI)(R9*1), DI
+	LEAQ (SI)(R9*2), SI
+	ADDQ $0x02, R11
+	DECQ R10
+	JNZ  group
 	RET

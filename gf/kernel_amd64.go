@@ -76,3 +76,24 @@ func hashAssembly(vector int, sum *[HashSize]byte, powers [][HashSize]byte, bloc
 		hashSSE(sum, powers, blocks)
 	}
 }
+
+func butterflyAssembly(r routine, entries *uint64, a, b *byte, length, groups, c, s int) {
+	switch r {
+	case routineAVX512GFNI:
+		butterfliesAVX512GFNI(entries, a, b, length, groups, c, s)
+	case routineWide + routineAVX512GFNI:
+		butterfliesWideAVX512GFNI(entries, a, b, length, groups, c, s)
+	case routineAVX2GFNI:
+		butterfliesAVX2GFNI(entries, a, b, length, groups, c, s)
+	case routineWide + routineAVX2GFNI:
+		butterfliesWideAVX2GFNI(entries, a, b, length, groups, c, s)
+	case routineAVX2:
+		butterfliesAVX2(entries, a, b, length, groups, c, s)
+	case routineWide + routineAVX2:
+		butterfliesWideAVX2(entries, a, b, length, groups, c, s)
+	case routineSSSE3:
+		butterfliesSSSE3(entries, a, b, length, groups, c, s)
+	default:
+		butterfliesWideSSSE3(entries, a, b, length, groups, c, s)
+	}
+}

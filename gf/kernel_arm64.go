@@ -40,3 +40,17 @@ func hashPMULL(sum *[HashSize]byte, powers [][HashSize]byte, blocks []byte)
 func hashAssembly(_ int, sum *[HashSize]byte, powers [][HashSize]byte, blocks []byte) {
 	hashPMULL(sum, powers, blocks)
 }
+
+//go:noescape
+func butterfliesNEON(entries *uint64, a, b *byte, length, groups, c, step int)
+
+//go:noescape
+func butterfliesWideNEON(entries *uint64, a, b *byte, length, groups, c, step int)
+
+func butterflyAssembly(r routine, entries *uint64, a, b *byte, length, groups, c, s int) {
+	if r > routineWide {
+		butterfliesWideNEON(entries, a, b, length, groups, c, s)
+	} else {
+		butterfliesNEON(entries, a, b, length, groups, c, s)
+	}
+}

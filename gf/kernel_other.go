@@ -17,3 +17,7 @@ var assemblyHashKernels []*hashKernel
 func hashAssembly(int, *[HashSize]byte, [][HashSize]byte, []byte) {
 	panic("gf: this build has no assembly")
 }
+
+func butterflyAssembly(routine, *uint64, *byte, *byte, int, int, int, int) {
+	panic("gf: this build has no assembly")
+}

@@ -5,3 +5,5 @@ package gf
 func raceAccess(op, [][]byte, [][]byte, int, int) {}
 
 func raceRead([]byte) {}
+
+func raceButterflies(step, []byte, []byte, int, int, int) {}

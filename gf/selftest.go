@@ -73,3 +73,20 @@ func hashMatchesPortable(h *Hash, key [HashSize]byte) bool {
 	}
 	return true
 }
+
+// transformMatchesPortable runs every step beside the portable kernel, on an odd number of layers.
+func transformMatchesPortable(t *Transform) bool {
+	const rows, width = 32, 2 * BlockSize
+	field := *t.field
+	field.use(portable)
+	run := func(t *Transform) []byte {
+		memory, top := make([]byte, rows*width), t.field.order+1
+		_, _ = rand.NewChaCha8([32]byte{}).Read(memory) // it cannot fail
+		t.Mul(memory[:width], memory[width:][:width], uint16(top/3))
+		t.MulAdd(memory[width:][:width], memory[:width], uint16(top/5))
+		t.Inverse(memory, width, top-rows, rows)
+		t.Forward(memory, width, top/2, rows)
+		return memory
+	}
+	return bytes.Equal(run(t), run(&Transform{field: &field}))
+}

@@ -47,6 +47,7 @@ type constants struct {
 	ramp       Mem // rampBytes of 0x00, then as many of 0xff
 	part       Mem // shuffles each lane's even bytes into its first word, and the odd into its second
 	interleave Mem // shuffles them back
+	spread     Mem // the words 0 to 3, four times each
 }
 
 const rampBytes = 64
@@ -65,6 +66,7 @@ func declareConstants() constants {
 		declare("ramp", append(times(rampBytes/8, 0), times(rampBytes/8, 1<<64-1)...)),
 		declare("part", times(4, 0x0e0c0a0806040200, 0x0f0d0b0907050301)),
 		declare("interleave", times(4, 0x0b030a0209010800, 0x0f070e060d050c04)),
+		declare("spread", slices.Concat(times(4, 0), times(4, 1), times(4, 2), times(4, 3))),
 	}
 }
 

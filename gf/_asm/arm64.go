@@ -84,6 +84,8 @@ func neon() []byte {
 	w.kernel("mulWideNEON", wideNibbleEntry, w.wideSum, nil, tile{1, 4, 2, 0})
 	w.combiner()
 	w.hasher()
+	w.butterflies("butterfliesNEON", 1)
+	w.butterflies("butterfliesWideNEON", 2)
 	return w.Bytes()
 }
 

@@ -37,10 +37,21 @@ const (
 	opCompare
 )
 
+// The steps, as numbered by gf's type step.
 const (
-	signature        = "func(table *uint64, stride int, dst, src [][]byte, lo, hi, op int) int"
-	combineSignature = "func(sum *[32]byte, entries *uint64, strip *byte, coefficients []byte)"
-	hashSignature    = "func(sum *[16]byte, powers [][16]byte, blocks []byte)"
+	stepMul = iota
+	stepMulAdd
+	stepForward
+	stepInverse
+	stepForwardTwice
+	stepInverseTwice
+)
+
+const (
+	butterflySignature = "func(entries *uint64, a, b *byte, length, groups, c, step int)"
+	signature          = "func(table *uint64, stride int, dst, src [][]byte, lo, hi, op int) int"
+	combineSignature   = "func(sum *[32]byte, entries *uint64, strip *byte, coefficients []byte)"
+	hashSignature      = "func(sum *[16]byte, powers [][16]byte, blocks []byte)"
 
 	hashBatch   = 512 // as in gf
 	stripBytes  = 32  // as in gf
@@ -73,6 +84,7 @@ func main() {
 	for _, h := range hashers {
 		h.emit()
 	}
+	emitButterflies(constants)
 	build.Generate()
 
 	if err := os.WriteFile(*arm64, neon(), 0o644); err != nil {
