@@ -218,7 +218,7 @@ func (c *printedCode) encode(v vector) ([]byte, error) {
 		copy(c.word[k:], v[k])
 	}
 	err := c.code.Encode(c.word[:])
-	c.log = append(c.log, fmt.Sprint(c.word[:4], c.word[253:]))
+	c.log = append(c.log, fmt.Sprintf("%d %d", c.word[:4], c.word[253:]))
 	return c.word[253:], err
 }
 
@@ -230,7 +230,7 @@ func (c *printedCode) decode(_ *link.Conn, parity []byte) (row vector) {
 		c.log = append(c.log, "none")
 		return nil
 	}
-	c.log = append(c.log, fmt.Sprint(word[:4]))
+	c.log = append(c.log, fmt.Sprintf("%d", word[:4]))
 	for _, b := range word[:4] {
 		row = append(row, map[bool][]byte{true: {b}}[b != 0])
 	}
