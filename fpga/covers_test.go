@@ -7,22 +7,31 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/evariste/evariste/fpga/internal/bus"
 	"github.com/evariste/evariste/fpga/internal/core"
 	"github.com/evariste/evariste/fpga/internal/rig"
+	"github.com/evariste/evariste/fpga/internal/tools"
 )
 
 // The covers lie too deep for the solver's search, so a simulated run is their witness. Yosys replays
 // it on the design that is proved, and has to find every assumption kept and every cover reached.
 func TestCovers(t *testing.T) {
-	s := sources(t, "yosys")
+	unreached, broken := replay(t, sources(t, "yosys", "iverilog", "vvp"))
+	if unreached != nil || broken != nil {
+		t.Errorf("no run reaches %v, and these fail: %v", unreached, broken)
+	}
+}
+
+// replay returns the covers that its runs do not reach, and the properties that they break.
+func replay(t *testing.T, s tools.Sources) (unreached, broken []string) {
 	p := core.Params{DataWidth: 128, Size: 300, MaxEdits: 1}
 	steps := rig.Transaction{Edits: []rig.Edit{{Data: make([]byte, 20)}, {Offset: 64, Data: []byte{1}}}}.Steps(p.Bytes())
 	begin, first, second, commit, abort := steps[0], steps[1], steps[2], steps[3], rig.Step{Command: core.Command{Op: core.Abort}}
-	w := &witness{Core: rtl(t, p), width: p.DataWidth}
+	w := &witness{Core: rtlFrom(t, s, p), width: p.DataWidth}
 	for _, run := range []struct {
 		steps  []rig.Step
 		timing bus.Timing
@@ -33,7 +42,7 @@ func TestCovers(t *testing.T) {
 		{steps: []rig.Step{begin, commit}, timing: bus.Timing{Stall: 90}, reset: true},
 		{steps: []rig.Step{begin, first, commit}, failAt: 6},
 		{steps: []rig.Step{begin, first, second, abort}, timing: bus.Timing{Scatter: 100}},
-		{steps: []rig.Step{begin, first, commit}, timing: bus.Timing{Stall: 50}},
+		{steps: []rig.Step{begin, first, commit}, timing: bus.Timing{Stall: 50, Latency: 12}},
 	} {
 		r := subject{Core: w, Params: p}.rig(t, rig.Config{Timing: run.timing, Gaps: run.timing.Stall, Unwatched: true})
 		r.Port.FailAt = run.failAt
@@ -54,22 +63,23 @@ func TestCovers(t *testing.T) {
 			"tee -q -o replay sim -zinit -clock clk -r run.wit")
 	check(t, err)
 	covers, coversErr := os.ReadFile(filepath.Join(s.Dir, "covers"))
-	replay, replayErr := os.ReadFile(filepath.Join(s.Dir, "replay"))
-	check(t, coversErr, replayErr)
+	log, logErr := os.ReadFile(filepath.Join(s.Dir, "replay"))
+	check(t, coversErr, logErr)
 	reached := map[string]bool{}
-	for _, failure := range regexp.MustCompile(`(?:Assert|Assumption) concbuf_writer\.(\S+) .* failed`).FindAllStringSubmatch(string(replay), -1) {
-		if reached[failure[1]] = true; !strings.Contains(failure[0], "reached.v") {
-			t.Fatal(failure[0])
+	for _, failure := range regexp.MustCompile(`(?:Assert|Assumption) concbuf_writer\.(\S+) .* failed`).FindAllStringSubmatch(string(log), -1) {
+		if reached[failure[1]] = true; !strings.Contains(failure[0], "reached.v") && !slices.Contains(broken, failure[1]) {
+			broken = append(broken, failure[1])
 		}
 	}
 	for cover := range strings.FieldsSeq(string(covers)) {
 		if !reached[strings.TrimPrefix(cover, "concbuf_writer/")] {
-			t.Errorf("no run reaches %s", cover)
+			unreached = append(unreached, cover)
 		}
 	}
 	if len(reached) == 0 {
 		t.Errorf("no cover in %d cycles:\n%s", w.cycle, said)
 	}
+	return unreached, broken
 }
 
 // A witness writes a core's inputs down, in the BTOR2 witness format.

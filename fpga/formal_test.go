@@ -3,6 +3,7 @@ package fpga
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -79,6 +80,12 @@ func TestTheProofsFailWithoutAFence(t *testing.T) {
 			elaborate(t, s, cmp.Or(p, bothSchemes[0]))
 			if said, _ := smtbmc(t, s, "-i", "-t", inductionSteps); !strings.Contains(said, "Assert failed") {
 				t.Error(said)
+			}
+			// That may be only an invariant of the induction. Where no reader notices, a rule must.
+			if p == (core.Params{}) {
+				if _, broken := replay(t, s); !slices.ContainsFunc(broken, func(name string) bool { return strings.Contains(name, "_follows_") }) {
+					t.Errorf("only these fail: %v", broken)
+				}
 			}
 		})
 	}
