@@ -18,27 +18,34 @@ type Code struct {
 	config
 	field   *gf.Field
 	nodes   []node
-	encoder *gf.Matrix // gives the parity shards from the data shards
+	encoder *gf.Matrix // gives the parity shards from the data shards; nil in Leopard16
+	leopard *leopard   // nil in other layouts
+	blocks  *sync.Pool // of streams
 }
 
 // A shape is all that decides a code's coefficients.
 type shape struct {
 	data, parity int
 	layout       Layout
+	custom       *customMatrix
 }
 
 type config struct {
 	shape
-	threads   int
-	maxErrors int
-	joint     bool
+	threads     int
+	maxErrors   int
+	joint       bool
+	layoutSet   bool
+	streamBlock int
 }
 
 // An Option configures [New].
 type Option func(*config)
 
-// WithLayout selects a layout other than [Backblaze].
-func WithLayout(l Layout) Option { return func(c *config) { c.layout = l } }
+// WithLayout selects a layout. The default is [Backblaze], or above 256 shards, [Leopard16].
+func WithLayout(l Layout) Option {
+	return func(c *config) { c.layout, c.layoutSet, c.custom = l, true, nil }
+}
 
 // WithMaxThreads caps the goroutines that one large call uses, the caller's
 // included. The default, 0, allows GOMAXPROCS. Small calls start no goroutine
@@ -63,45 +70,74 @@ func WithMaxErrors(n int) Option { return func(c *config) { c.maxErrors = n } }
 // damage that it mistakes for less never gets the second try.
 //
 // Someone who controls that many shards can have sound ones
-// blamed and rewritten, so never use it against an adversary.
+// blamed and rewritten, so never use it against an adversary. [Leopard16] does not offer it.
 func WithJointDecoding() Option { return func(c *config) { c.joint = true } }
 
 // New returns a code with at least one data shard, any number of parity shards,
-// and at most 256 shards in all. Any data of them give back the rest.
+// and at most 256 shards in all, or 65,536 in [Leopard16]. Any data of them give back the rest.
 //
 // It returns [gf.ErrKernel] if EVARISTE_KERNEL names a kernel that cannot be used.
 func New(data, parity int, opts ...Option) (*Code, error) {
-	c := &Code{config: config{shape: shape{data: data, parity: parity}, maxErrors: maxShards}}
+	c := &Code{config: config{shape: shape{data: data, parity: parity}, maxErrors: maxWideShards}, blocks: new(sync.Pool)}
 	for _, opt := range opts {
 		if opt == nil {
 			return nil, fmt.Errorf("%w: nil", ErrOption)
 		}
 		opt(&c.config)
 	}
+	most := maxShards
+	if !c.layoutSet && parity > most-data || c.layout == Leopard16 {
+		c.layout, most = Leopard16, maxWideShards
+	}
 	switch {
 	case data < 1 || parity < 0:
 		return nil, fmt.Errorf("%w: %d+%d, want at least 1+0", ErrShape, data, parity)
-	case parity > maxShards-data:
-		return nil, fmt.Errorf("%w: %d+%d, want at most %d in all", ErrShape, data, parity, maxShards)
+	case parity > most-data:
+		return nil, fmt.Errorf("%w: %d+%d, want at most %d in all", ErrShape, data, parity, most)
 	case !c.layout.valid():
 		return nil, fmt.Errorf("%w: unknown %v", ErrOption, c.layout)
 	case c.maxErrors < 0:
 		return nil, fmt.Errorf("%w: a cap of %d errors", ErrOption, c.maxErrors)
 	case c.threads < 0:
 		return nil, fmt.Errorf("%w: %d threads", ErrOption, c.threads)
+	case c.streamBlock < 0 || c.streamBlock > 1<<30:
+		return nil, fmt.Errorf("%w: stream blocks of %d bytes, want at most 1 GiB", ErrOption, c.streamBlock)
+	case c.joint && c.layout == Leopard16:
+		return nil, fmt.Errorf("%w: joint decoding in %v", ErrOption, c.layout)
 	}
-
-	var err error
-	if c.field, err = byteField(); err != nil {
+	if err := c.prepare(); err != nil {
 		return nil, err
 	}
-	c.nodes = c.layout.nodes(c.field, data, data+parity)
-	coefficients := appendCoefficients(c.field, make([]uint16, 0, data*parity), c.nodes[data:], c.nodes[:data])
-	if c.encoder, err = c.field.NewMatrix(parity, data, coefficients); err != nil {
-		return nil, err
-	}
-	c.encoder.SetMaxThreads(c.threads)
 	return c, nil
+}
+
+// prepare builds what the layout needs.
+func (c *Code) prepare() (err error) {
+	if c.field, err = byteField(); err != nil {
+		return err
+	}
+	var coefficients []uint16
+	switch c.layout {
+	case Custom:
+		if err := c.custom.copy(c.data, c.parity); err != nil {
+			return err
+		}
+		coefficients = c.custom.coefficients
+	case Leopard8, Leopard16:
+		if c.leopard, err = newLeopard(c.shape); err != nil || c.layout == Leopard16 {
+			return err
+		}
+		c.field, c.nodes = c.leopard.field, c.leopard.nodes()
+	default:
+		c.nodes = c.layout.nodes(c.field, c.data, c.TotalShards())
+	}
+	if c.nodes != nil {
+		coefficients = appendCoefficients(c.field, make([]uint16, 0, c.data*c.parity), c.nodes[c.data:], c.nodes[:c.data])
+	}
+	if c.encoder, err = c.field.NewMatrix(c.parity, c.data, coefficients); err == nil {
+		c.encoder.SetMaxThreads(c.threads)
+	}
+	return err
 }
 
 // DataShards returns the number of data shards.

@@ -45,8 +45,15 @@ func TestNew(t *testing.T) {
 	}{
 		{0, 1, rs.WithMaxThreads(0), rs.ErrShape, "0+1"},
 		{1, -1, rs.WithMaxThreads(0), rs.ErrShape, "1+-1"},
-		{200, 57, rs.WithMaxThreads(0), rs.ErrShape, "at most 256"},
-		{math.MaxInt, math.MaxInt, rs.WithMaxThreads(0), rs.ErrShape, "at most 256"},
+		{200, 57, rs.WithLayout(rs.Backblaze), rs.ErrShape, "at most 256"},
+		{200, 33, rs.WithLayout(rs.Leopard8), rs.ErrShape, "counts as 64"},
+		{60_000, 5000, rs.WithMaxThreads(0), rs.ErrShape, "counts as 8192"},
+		{300, 2, rs.WithJointDecoding(), rs.ErrOption, "joint decoding in leopard16"},
+		{4, 2, rs.WithLayout(rs.Custom), rs.ErrOption, "needs WithMatrix"},
+		{4, 2, rs.WithMatrix(nil), rs.ErrOption, "0 rows"},
+		{4, 2, rs.WithMatrix([][]byte{{1, 2, 3, 4}, {1}}), rs.ErrOption, "row 1"},
+		{4, 2, rs.WithStreamBlock(-1), rs.ErrOption, "-1 bytes"},
+		{math.MaxInt, math.MaxInt, rs.WithMaxThreads(0), rs.ErrShape, "at most 65536"},
 		{4, 2, rs.WithLayout(99), rs.ErrOption, "Layout(99)"},
 		{4, 2, rs.WithLayout(-1), rs.ErrOption, "Layout(-1)"},
 		{4, 2, rs.WithMaxThreads(-1), rs.ErrOption, "-1 threads"},
@@ -81,9 +88,12 @@ func TestHundredsOfCodesAreSmall(t *testing.T) {
 
 func TestNoAllocation(t *testing.T) {
 	testenv.SkipUnderRace(t)
-	for _, s := range [][3]int{{10, 4, 1}, {10, 4, 4096}, {10, 4, 1 << 19}, {29, 81, 256}} {
+	for _, s := range [][4]int{
+		{10, 4, 1}, {10, 4, 4096}, {10, 4, 1 << 19}, {29, 81, 256},
+		{128, 128, 700, int(rs.Leopard8)}, {10, 4, 70, int(rs.Leopard16)}, {500, 300, 1100, int(rs.Leopard16)},
+	} {
 		k, m, size := s[0], s[1], s[2]
-		code, shards := encoded(t, k, m, size, rs.WithMaxThreads(1))
+		code, shards := encoded(t, k, m, size, rs.WithMaxThreads(1), rs.WithLayout(rs.Layout(s[3])))
 		want, turn := slices.Repeat([]bool{true}, k+m), 0
 		lose := func() [][]byte { // a different loss each time, as buf[:0]
 			turn++

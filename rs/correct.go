@@ -20,11 +20,11 @@ type Report struct {
 // Correct repairs the shards that are silently wrong, parity included, and
 // rebuilds the missing ones as [Code.Reconstruct] does. It needs no checksums.
 //
-// It is certain to restore the original if, in every byte column,
+// It is certain to restore the original if, in every column of symbols,
 //
-//	2*(shards with a wrong byte) + (missing shards) <= parity shards
+//	2*(shards with a wrong symbol) + (missing shards) <= parity shards
 //
-// Different columns may have different wrong shards. After [ErrUncorrectable], or
+// A symbol is a byte, or two in [Leopard16]. Different columns may have different wrong shards. After [ErrUncorrectable], or
 // any other error, nothing has changed. After success the shards are a codeword,
 // but damage past the bound can land on a codeword that is not the original: see
 // [WithMaxErrors], and keep a digest of data that must not be wrong.
@@ -58,6 +58,12 @@ var correctors = sync.Pool{New: func() any { return new(corrector) }}
 func (c *Code) correct(shards [][]byte, write bool) (Report, error) {
 	if len(shards) != c.TotalShards() {
 		return Report{}, countError("shards", len(shards), c.TotalShards())
+	}
+	if c.custom != nil {
+		return Report{}, fmt.Errorf("%w: finding corruption needs a Reed-Solomon layout, and not WithMatrix", ErrUnsupported)
+	}
+	if c.encoder == nil {
+		return c.correctWide(shards, write)
 	}
 	// Whole, clean shards cost what Verify does.
 	start := 0

@@ -7,8 +7,10 @@
 //
 // A shard of length 0 is missing. Byte i of each parity shard depends only on
 // byte i of each data shard, so any range of the shards can be coded on its own.
+// In [Leopard16], the layout for more than 256 shards, that holds of blocks of 64 bytes.
+// [Code.EncodeStream] and its kin use it to code readers and writers in bounded memory.
 //
-// A call that returns an error has changed nothing. A shard that a call writes
+// A call on slices that returns an error has changed nothing. A shard that a call writes
 // must not share memory with another; shards that it only reads may. On one
 // thread, calls that are given their memory and find no corruption do not allocate, though a local array
 // that is passed in moves to the heap.

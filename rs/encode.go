@@ -13,6 +13,10 @@ func (c *Code) Encode(shards [][]byte) error {
 	if len(shards) != c.TotalShards() {
 		return countError("shards", len(shards), c.TotalShards())
 	}
+	if c.encodesByPass() {
+		_, err := c.encodeByPass(shards, false)
+		return err
+	}
 	data, parity := shards[:c.data], shards[c.data:]
 	if len(data[0]) == 0 || c.encoder.Mul(parity, data) != nil {
 		return explain(append(numbered(data, 0, false), numbered(parity, c.data, true)...)...)
@@ -21,10 +25,13 @@ func (c *Code) Encode(shards [][]byte) error {
 }
 
 // Verify reports whether the parity shards match the data shards. All shards
-// must be present. It writes nothing, and needs no buffer.
+// must be present. It writes nothing.
 func (c *Code) Verify(shards [][]byte) (bool, error) {
 	if len(shards) != c.TotalShards() {
 		return false, countError("shards", len(shards), c.TotalShards())
+	}
+	if c.encodesByPass() {
+		return c.encodeByPass(shards, true)
 	}
 	at, err := c.encoder.Mismatch(shards[c.data:], shards[:c.data])
 	if err != nil || len(shards[0]) == 0 {
@@ -44,11 +51,14 @@ func (c *Code) EncodeShard(dst []byte, index int, data [][]byte) error {
 	}
 	switch {
 	case len(dst) == 0:
-	case index >= c.data:
+	case index >= c.data && c.encoder != nil:
 		if c.encoder.MulRow(dst, index-c.data, data) == nil {
 			return nil
 		}
 	case !slices.ContainsFunc(data, func(d []byte) bool { return len(d) != len(dst) || overlap.Pair(d, dst) }):
+		if index >= c.data {
+			return c.encodeShardByPass(dst, index, data)
+		}
 		copy(dst, data[index])
 		return nil
 	}
@@ -62,7 +72,12 @@ func (c *Code) AddShard(parity [][]byte, index int, shard []byte) error {
 	if err := c.checkColumn(parity, index); err != nil {
 		return err
 	}
-	if len(shard) == 0 || c.encoder.MulAddColumn(parity, index, shard) != nil {
+	if c.encoder == nil && len(shard) > 0 && overlap.Sized(parity, len(shard)) {
+		if err := c.leopard.checkSize(len(shard)); err != nil || len(parity) == 0 || c.addWide(parity, index, 0, shard) {
+			return err
+		}
+	}
+	if len(shard) == 0 || c.encoder == nil || c.encoder.MulAddColumn(parity, index, shard) != nil {
 		return explain(append(numbered([][]byte{shard}, index, false), numbered(parity, c.data, true)...)...)
 	}
 	return nil
@@ -70,8 +85,8 @@ func (c *Code) AddShard(parity [][]byte, index int, shard []byte) error {
 
 // Update brings the parity shards up to date after the bytes at offset in one
 // data shard change from before to after. It touches only that range of the
-// parity, and needs no other data shard. Storing the new bytes in the data shard
-// is left to the caller.
+// parity, or in [Leopard16] the blocks of 64 bytes that it reaches, and needs no other
+// data shard. Storing the new bytes in the data shard is left to the caller.
 func (c *Code) Update(parity [][]byte, index, offset int, before, after []byte) error {
 	if err := c.checkColumn(parity, index); err != nil {
 		return err
@@ -89,6 +104,12 @@ func (c *Code) Update(parity [][]byte, index, offset int, before, after []byte) 
 	}
 	if offset < 0 || offset > size-len(after) {
 		return fmt.Errorf("%w: %d bytes at offset %d of shard %d, and shards have %d", ErrRange, len(after), offset, index, size)
+	}
+	if c.encoder == nil {
+		if err := c.leopard.checkSize(size); err != nil || len(after) == 0 || c.addWide(parity, index, offset, before, after) {
+			return err
+		}
+		return fmt.Errorf("%w: a parity shard's range, and another or the bytes of shard %d", ErrOverlap, index)
 	}
 	// Clearing room for the most shards would cost more than a small update.
 	switch {

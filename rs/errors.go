@@ -1,8 +1,10 @@
 package rs
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/evariste/evariste/internal/overlap"
 )
@@ -25,6 +27,10 @@ var (
 	ErrRange = errors.New("rs: out of range")
 	// ErrUncorrectable means that corruption was found, and is too much to repair.
 	ErrUncorrectable = errors.New("rs: corrupt beyond repair")
+	// ErrSingular means that under a [Custom] matrix, the shards that were taken do not determine the rest.
+	ErrSingular = errors.New("rs: singular matrix")
+	// ErrUnsupported means that the call does not apply to the code's layout.
+	ErrUnsupported = errors.New("rs: not for this layout")
 )
 
 func countError(what string, got, want int) error {
@@ -69,11 +75,18 @@ func explain(operands ...operand) error {
 				ErrShardSize, o.name, len(o.bytes), usual.name, len(usual.bytes))
 		}
 	}
-	for i, o := range operands {
-		for _, earlier := range operands[:i] {
-			if (o.written || earlier.written) && overlap.Pair(o.bytes, earlier.bytes) {
-				return fmt.Errorf("%w: %s and %s", ErrOverlap, earlier.name, o.name)
-			}
+	// They have one size, so if any operand overlaps a written one, its neighbour in memory does.
+	byAddress := make([]int, len(operands))
+	for i := range byAddress {
+		byAddress[i] = i
+	}
+	slices.SortStableFunc(byAddress, func(i, j int) int {
+		return cmp.Compare(overlap.Address(operands[i].bytes), overlap.Address(operands[j].bytes))
+	})
+	for at, i := range byAddress[1:] {
+		a, b := operands[min(i, byAddress[at])], operands[max(i, byAddress[at])]
+		if (a.written || b.written) && overlap.Pair(a.bytes, b.bytes) {
+			return fmt.Errorf("%w: %s and %s", ErrOverlap, a.name, b.name)
 		}
 	}
 	return fmt.Errorf("%w: the shards changed during the call", ErrShardSize)

@@ -6,9 +6,9 @@ import (
 	"github.com/evariste/evariste/gf"
 )
 
-// A Layout decides the bytes of the parity shards. All layouts are equally fast
-// and equally strong; choose the one that the shards' other readers use. A
-// layout's bytes, and its number, never change.
+// A Layout decides the bytes of the parity shards. All but [Custom] are equally strong;
+// choose the one that the shards' other readers use. The Leopard layouts are the faster
+// from some dozens of parity shards. A layout's bytes, and its number, never change.
 type Layout int
 
 const (
@@ -22,9 +22,18 @@ const (
 	Jerasure
 	// Zfec matches storj.io/infectious.
 	Zfec
+	// Leopard8 matches klauspost/reedsolomon's WithLeopardGF. Towards the limit of
+	// 256 shards, the parity counts as the next power of two.
+	Leopard8
+	// Leopard16 matches its WithLeopardGF16, and has a limit of 65,536, counted likewise.
+	// A symbol takes two bytes, so shards have an even size. Each 64 bytes, and what is
+	// left at the end, hold the low bytes of their symbols and then the high ones.
+	Leopard16
+	// Custom is the layout that [WithMatrix] gives.
+	Custom
 )
 
-var layoutNames = [...]string{"backblaze", "cauchy", "jerasure", "zfec"}
+var layoutNames = [...]string{"backblaze", "cauchy", "jerasure", "zfec", "leopard8", "leopard16", "custom"}
 
 func (l Layout) valid() bool { return l >= 0 && int(l) < len(layoutNames) }
 
@@ -72,7 +81,7 @@ func (l Layout) nodes(f *gf.Field, k, n int) []node {
 		for p := k; p < n; p++ {
 			nodes[p].weight = reduce(int(nodes[0].weight) - gap(f, nodes[0], nodes[p]))
 		}
-	case Cauchy: // all weights are 1
+	default: // in Cauchy, all weights are 1
 	}
 	return nodes
 }

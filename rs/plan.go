@@ -14,6 +14,7 @@ type route struct {
 // number of different ones.
 type plan struct {
 	route        route
+	field        *gf.Field
 	matrix       *gf.Matrix
 	coefficients []uint16
 }
@@ -36,6 +37,24 @@ func (p *plan) prepare(c *Code, r *route) (err error) {
 }
 
 func (p *plan) build(c *Code, r *route) (err error) {
+	if c.custom == nil {
+		p.coefficients = c.appendRoute(p.coefficients[:0], r)
+	} else if p.coefficients, err = c.custom.appendCoefficients(c.field, p.coefficients[:0], r); err != nil {
+		return err
+	}
+	// A matrix belongs to its field, and Leopard8 has one of its own.
+	if rows := r.targets.len(); p.field != c.field {
+		p.matrix, err = c.field.NewMatrix(rows, c.data, p.coefficients)
+	} else {
+		err = p.matrix.Set(rows, c.data, p.coefficients)
+	}
+	if p.route, p.field = *r, c.field; err != nil {
+		*p = plan{}
+	}
+	return err
+}
+
+func (c *Code) appendRoute(coefficients []uint16, r *route) []uint16 {
 	var room [4][maxShards]node
 	left, joined, sources, targets := room[0][:0], room[1][:0], room[2][:0], room[3][:0]
 	for i, n := range c.nodes {
@@ -59,15 +78,5 @@ func (p *plan) build(c *Code, r *route) (err error) {
 			list[i].weight = reduce(int(n.weight) + gaps(c.field, n, left) - gaps(c.field, n, joined))
 		}
 	}
-
-	p.coefficients = appendCoefficients(c.field, p.coefficients[:0], targets, sources)
-	if p.matrix == nil {
-		p.matrix, err = c.field.NewMatrix(len(targets), c.data, p.coefficients)
-	} else {
-		err = p.matrix.Set(len(targets), c.data, p.coefficients)
-	}
-	if err == nil {
-		p.route = *r
-	}
-	return err
+	return appendCoefficients(c.field, coefficients, targets, sources)
 }

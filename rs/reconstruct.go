@@ -55,6 +55,9 @@ func (c *Code) reconstruct(shards [][]byte, limit int, want []bool) error {
 	if len(shards) != c.TotalShards() {
 		return countError("shards", len(shards), c.TotalShards())
 	}
+	if c.leopard != nil && c.prefersPass(shards, limit, want) {
+		return c.reconstructByPass(shards, limit, want)
+	}
 	p := rebuilders.Get().(*rebuilder)
 	r, present, targets := route{shape: c.shape}, 0, 0
 	for i, s := range shards {
@@ -157,5 +160,9 @@ func tooFewError(shards [][]byte, need int) error {
 			missing = append(missing, i)
 		}
 	}
-	return fmt.Errorf("%w: have %d, need %d; shards %v are missing", ErrTooFewShards, len(shards)-len(missing), need, missing)
+	list := fmt.Sprint(missing[:min(len(missing), maxShards)])
+	if len(missing) > maxShards {
+		list += " and more"
+	}
+	return fmt.Errorf("%w: have %d, need %d; shards %s are missing", ErrTooFewShards, len(shards)-len(missing), need, list)
 }

@@ -44,6 +44,9 @@ func (c *Code) Split(data []byte) ([][]byte, error) {
 		return nil, fmt.Errorf("%w: there is no data to split", ErrShardSize)
 	}
 	size := (len(data)-1)/c.data + 1
+	if c.layout == Leopard16 {
+		size += size % 2
+	}
 	rest, err := Alloc(c.TotalShards()-len(data)/size, size)
 	if err != nil {
 		return nil, err

@@ -25,7 +25,7 @@ func encodeCommand() *cobra.Command {
 	asJSON := jsonFlag(cmd)
 
 	cmd.RunE = action(func(cmd *cobra.Command, args []string) error {
-		code, err := rs.New(*data, *parity)
+		code, err := rs.New(*data, *parity, rs.WithLayout(rs.Backblaze))
 		if err != nil {
 			return err
 		}

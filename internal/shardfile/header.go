@@ -172,6 +172,8 @@ func parseHeader(b [HeaderSize]byte) (Header, error) {
 		return Header{}, fmt.Errorf("%w %d: this program reads version %d", ErrVersion, f.Version, Version)
 	case total > maxShardSum || uint64(f.Index) >= total:
 		return Header{}, fmt.Errorf("%w: shard %d of %d+%d", ErrHeader, f.Index, f.Data, f.Parity)
+	case rs.Layout(f.Layout) > rs.Zfec:
+		return Header{}, fmt.Errorf("%w: unknown layout %d", ErrHeader, f.Layout)
 	case f.Block < leastBlock || total*uint64(f.Block) > maxStripe || f.Length > maxLength:
 		return Header{}, fmt.Errorf("%w: %d bytes in blocks of %d", ErrHeader, f.Length, f.Block)
 	}

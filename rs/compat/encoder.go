@@ -1,0 +1,232 @@
+package compat
+
+import (
+	"crypto/subtle"
+	"io"
+	"slices"
+
+	"github.com/klauspost/reedsolomon"
+
+	"github.com/evariste/evariste/gf"
+	"github.com/evariste/evariste/rs"
+)
+
+// An encoder makes reedsolomon's checks, in its order, and leaves the work to a code.
+type encoder struct {
+	code    *rs.Code
+	leopard bool
+}
+
+var _ reedsolomon.Extensions = (*encoder)(nil)
+
+func (e *encoder) DataShards() int   { return e.code.DataShards() }
+func (e *encoder) ParityShards() int { return e.code.ParityShards() }
+func (e *encoder) TotalShards() int  { return e.code.TotalShards() }
+
+func (e *encoder) ShardSizeMultiple() int {
+	if e.leopard {
+		return gf.BlockSize
+	}
+	return 1
+}
+
+func (e *encoder) AllocAligned(each int) [][]byte {
+	shards, err := rs.Alloc(e.TotalShards(), each)
+	if err != nil {
+		panic(err) // as make does; the method has no error
+	}
+	return shards
+}
+
+// measure returns the size of a list of so many shards, and how many are present.
+func measure(shards [][]byte, count int, allNeeded bool) (size, present int, err error) {
+	if len(shards) != count {
+		return 0, 0, reedsolomon.ErrTooFewShards
+	}
+	for _, s := range shards {
+		if len(s) == 0 {
+			continue
+		}
+		if present++; size != 0 && len(s) != size {
+			return 0, 0, reedsolomon.ErrShardSize
+		}
+		size = len(s)
+	}
+	if size == 0 {
+		err = reedsolomon.ErrShardNoData
+	} else if allNeeded && present < count {
+		err = reedsolomon.ErrShardSize
+	}
+	return size, present, err
+}
+
+func (e *encoder) checkWhole(shards [][]byte) error {
+	size, _, err := measure(shards, e.TotalShards(), true)
+	if err == nil && e.leopard && size%gf.BlockSize != 0 {
+		return reedsolomon.ErrInvalidShardSize
+	}
+	return err
+}
+
+func (e *encoder) Encode(shards [][]byte) error {
+	if err := e.checkWhole(shards); err != nil {
+		return err
+	}
+	return translate(e.code.Encode(shards))
+}
+
+func (e *encoder) Verify(shards [][]byte) (bool, error) {
+	if err := e.checkWhole(shards); err != nil {
+		return false, err
+	}
+	same, err := e.code.Verify(shards)
+	return same, translate(err)
+}
+
+func (e *encoder) EncodeIdx(shard []byte, index int, parity [][]byte) error {
+	switch {
+	case e.leopard:
+		return reedsolomon.ErrNotSupported
+	case len(parity) != e.ParityShards():
+		return reedsolomon.ErrTooFewShards
+	case len(parity) == 0:
+		return nil
+	case index < 0 || index >= e.DataShards():
+		return reedsolomon.ErrInvShardNum
+	}
+	if _, _, err := measure(parity, len(parity), true); err != nil {
+		return err
+	}
+	return translate(e.code.AddShard(parity, index, shard))
+}
+
+// Update leaves old ^ new in each old shard that has changed, as reedsolomon does.
+func (e *encoder) Update(shards, changed [][]byte) error {
+	if e.leopard {
+		return reedsolomon.ErrNotSupported
+	}
+	if len(changed) != e.DataShards() {
+		return reedsolomon.ErrTooFewShards
+	}
+	size, _, err := measure(shards, e.TotalShards(), false)
+	if err != nil {
+		return err
+	}
+	if changedSize, _, err := measure(changed, len(changed), false); err != nil {
+		return err
+	} else if changedSize != size {
+		return reedsolomon.ErrShardSize
+	}
+	for i, s := range shards {
+		if len(s) == 0 && (i >= len(changed) || len(changed[i]) > 0) {
+			return reedsolomon.ErrInvalidInput
+		}
+	}
+	for i, after := range changed {
+		if len(after) == 0 || e.ParityShards() == 0 {
+			continue
+		}
+		if err := e.code.Update(shards[len(changed):], i, 0, shards[i], after); err != nil {
+			return translate(err)
+		}
+		subtle.XORBytes(shards[i], shards[i], after)
+	}
+	return nil
+}
+
+func (e *encoder) Reconstruct(shards [][]byte) error {
+	if done, err := e.checkRebuild(shards, e.TotalShards()); done {
+		return err
+	}
+	return translate(e.code.Reconstruct(shards))
+}
+
+func (e *encoder) ReconstructData(shards [][]byte) error {
+	if done, err := e.checkRebuild(shards, e.DataShards()); done {
+		return err
+	}
+	return translate(e.code.ReconstructData(shards))
+}
+
+// ReconstructSome looks only at the length of required in a Leopard layout, as reedsolomon does.
+func (e *encoder) ReconstructSome(shards [][]byte, required []bool) error {
+	switch {
+	case e.leopard && len(required) == e.TotalShards():
+		return e.Reconstruct(shards)
+	case e.leopard:
+		return e.ReconstructData(shards)
+	case len(required) != e.DataShards() && len(required) != e.TotalShards():
+		return reedsolomon.ErrInvalidInput
+	}
+	if done, err := e.checkRebuild(shards, 0); done {
+		return err
+	}
+	return translate(e.code.ReconstructSome(shards, required))
+}
+
+// checkRebuild checks a call that wants the shards below limit. Leopard's rule on
+// sizes applies only if there is something that can be rebuilt.
+func (e *encoder) checkRebuild(shards [][]byte, limit int) (done bool, err error) {
+	size, present, err := measure(shards, e.TotalShards(), false)
+	if err != nil || !e.leopard || size%gf.BlockSize == 0 || present < e.DataShards() {
+		return err != nil, err
+	}
+	if slices.ContainsFunc(shards[:limit], func(s []byte) bool { return len(s) == 0 }) {
+		err = reedsolomon.ErrInvalidShardSize
+	}
+	return true, err
+}
+
+// Split takes over the spare capacity of data, and clears it, as reedsolomon does.
+func (e *encoder) Split(data []byte) ([][]byte, error) {
+	if len(data) == 0 {
+		return nil, reedsolomon.ErrShortData
+	}
+	if e.TotalShards() == 1 {
+		return [][]byte{data}, nil
+	}
+	unit := e.ShardSizeMultiple()
+	size := ((len(data)-1)/(unit*e.DataShards()) + 1) * unit
+	room := data[:min(int64(cap(data)), int64(size)*int64(e.TotalShards()))]
+	clear(room[len(data):])
+	rest, err := rs.Alloc(e.TotalShards()-len(room)/size, size)
+	if err != nil {
+		return nil, err
+	}
+	shards := make([][]byte, 0, e.TotalShards())
+	for ; len(room) >= size; room = room[size:] {
+		shards = append(shards, room[:size:size])
+	}
+	if len(room) > 0 {
+		copy(rest[0], room)
+	}
+	return append(shards, rest...), nil
+}
+
+// Join takes shards of any sizes, and only a nil one for missing, as reedsolomon does.
+func (e *encoder) Join(w io.Writer, shards [][]byte, length int) error {
+	if len(shards) < e.DataShards() {
+		return reedsolomon.ErrTooFewShards
+	}
+	if length < 0 {
+		return reedsolomon.ErrInvalidInput
+	}
+	needed, held := 0, 0
+	for ; needed == 0 || held < length; needed++ {
+		if needed == e.DataShards() {
+			return reedsolomon.ErrShortData
+		}
+		if shards[needed] == nil {
+			return reedsolomon.ErrReconstructRequired
+		}
+		held += len(shards[needed])
+	}
+	for _, s := range shards[:needed] {
+		n, err := w.Write(s[:min(len(s), length)])
+		if err != nil {
+			return err
+		}
+		length -= n
+	}
+	return nil
+}
