@@ -50,7 +50,13 @@ func hashSSE(sum *[16]byte, powers [][16]byte, blocks []byte)
 func butterfliesAVX512GFNI(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
 
 //go:noescape
+func edgeAVX512GFNI(entries *uint64, rows *byte, width int, values *[]byte, end int, groups int, c int, step int)
+
+//go:noescape
 func butterfliesWideAVX512GFNI(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
+
+//go:noescape
+func edgeWideAVX512GFNI(entries *uint64, rows *byte, width int, values *[]byte, end int, groups int, c int, step int)
 
 //go:noescape
 func butterfliesAVX2GFNI(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)

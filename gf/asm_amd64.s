@@ -6655,6 +6655,100 @@ next:
 	VZEROUPPER
 	RET
 
+// func edgeAVX512GFNI(entries *uint64, rows *byte, width int, values *[]byte, end int, groups int, c int, step int)
+// Requires: AVX, AVX512F, GFNI
+TEXT ·edgeAVX512GFNI(SB), NOSPLIT, $0-64
+	MOVQ entries+0(FP), R8
+	MOVQ rows+8(FP), DI
+	MOVQ width+16(FP), R9
+	MOVQ values+24(FP), R13
+	MOVQ end+32(FP), R12
+	MOVQ groups+40(FP), R10
+	MOVQ c+48(FP), R11
+
+group:
+	LEAQ         (R11), AX
+	IMUL3Q       $0x00000008, AX, AX
+	VPBROADCASTQ (R8)(AX*1), Z31
+	LEAQ         (R11)(R11*1), AX
+	IMUL3Q       $0x00000008, AX, AX
+	VPBROADCASTQ (R8)(AX*1), Z29
+	LEAQ         2(R11)(R11*1), AX
+	IMUL3Q       $0x00000008, AX, AX
+	VPBROADCASTQ (R8)(AX*1), Z27
+	MOVQ         step+56(FP), AX
+	MOVQ         (R13), SI
+	MOVQ         24(R13), DX
+	MOVQ         48(R13), R14
+	MOVQ         72(R13), BX
+	MOVQ         R12, CX
+	SUBQ         R9, CX
+	CMPQ         AX, $0x03
+	LEAQ         (R9)(R9*2), AX
+	JEQ          inverse
+
+forward:
+	VMOVDQU64      (DI), Z0
+	VMOVDQU64      (DI)(R9*1), Z1
+	VMOVDQU64      (DI)(R9*2), Z2
+	VMOVDQU64      (DI)(AX*1), Z3
+	VGF2P8AFFINEQB $0x00, Z31, Z2, Z4
+	VPXORD         Z4, Z0, Z0
+	VPXORD         Z0, Z2, Z2
+	VGF2P8AFFINEQB $0x00, Z31, Z3, Z4
+	VPXORD         Z4, Z1, Z1
+	VPXORD         Z1, Z3, Z3
+	VGF2P8AFFINEQB $0x00, Z29, Z1, Z4
+	VPXORD         Z4, Z0, Z0
+	VPXORD         Z0, Z1, Z1
+	VGF2P8AFFINEQB $0x00, Z27, Z3, Z4
+	VPXORD         Z4, Z2, Z2
+	VPXORD         Z2, Z3, Z3
+	VMOVDQU64      Z0, (SI)(CX*1)
+	VMOVDQU64      Z1, (DX)(CX*1)
+	VMOVDQU64      Z2, (R14)(CX*1)
+	VMOVDQU64      Z3, (BX)(CX*1)
+	ADDQ           $0x40, DI
+	ADDQ           $0x40, CX
+	CMPQ           CX, R12
+	JB             forward
+	JMP            next
+
+inverse:
+	VMOVDQU64      (SI)(CX*1), Z0
+	VMOVDQU64      (DX)(CX*1), Z1
+	VMOVDQU64      (R14)(CX*1), Z2
+	VMOVDQU64      (BX)(CX*1), Z3
+	VPXORD         Z0, Z1, Z1
+	VGF2P8AFFINEQB $0x00, Z29, Z1, Z4
+	VPXORD         Z4, Z0, Z0
+	VPXORD         Z2, Z3, Z3
+	VGF2P8AFFINEQB $0x00, Z27, Z3, Z4
+	VPXORD         Z4, Z2, Z2
+	VPXORD         Z0, Z2, Z2
+	VGF2P8AFFINEQB $0x00, Z31, Z2, Z4
+	VPXORD         Z4, Z0, Z0
+	VPXORD         Z1, Z3, Z3
+	VGF2P8AFFINEQB $0x00, Z31, Z3, Z4
+	VPXORD         Z4, Z1, Z1
+	VMOVDQU64      Z0, (DI)
+	VMOVDQU64      Z1, (DI)(R9*1)
+	VMOVDQU64      Z2, (DI)(R9*2)
+	VMOVDQU64      Z3, (DI)(AX*1)
+	ADDQ           $0x40, DI
+	ADDQ           $0x40, CX
+	CMPQ           CX, R12
+	JB             inverse
+
+next:
+	ADDQ AX, DI
+	ADDQ $0x60, R13
+	ADDQ $0x02, R11
+	DECQ R10
+	JNZ  group
+	VZEROUPPER
+	RET
+
 // func butterfliesWideAVX512GFNI(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
 // Requires: AVX, AVX2, AVX512F, CMOV, GFNI
 TEXT ·butterfliesWideAVX512GFNI(SB), NOSPLIT, $0-56
@@ -6849,6 +6943,140 @@ next:
 	ADDQ    $0x02, R11
 	DECQ    R10
 	JNZ     group
+	VZEROUPPER
+	RET
+
+// func edgeWideAVX512GFNI(entries *uint64, rows *byte, width int, values *[]byte, end int, groups int, c int, step int)
+// Requires: AVX, AVX2, AVX512F, GFNI
+TEXT ·edgeWideAVX512GFNI(SB), NOSPLIT, $0-64
+	MOVQ entries+0(FP), R8
+	MOVQ rows+8(FP), DI
+	MOVQ width+16(FP), R9
+	MOVQ values+24(FP), R13
+	MOVQ end+32(FP), R12
+	MOVQ groups+40(FP), R10
+	MOVQ c+48(FP), R11
+
+group:
+	LEAQ      (R11), AX
+	MOVBLZX   AL, BX
+	SHRQ      $0x08, AX
+	IMUL3Q    $0x00000020, BX, BX
+	IMUL3Q    $0x00000020, AX, AX
+	VMOVDQU   (R8)(BX*1), Y4
+	VPXOR     8192(R8)(AX*1), Y4, Y4
+	VMOVDQU64 spread<>+0(SB), Z31
+	VPERMQ    Z4, Z31, Z31
+	VMOVDQU64 spread<>+64(SB), Z30
+	VPERMQ    Z4, Z30, Z30
+	LEAQ      (R11)(R11*1), AX
+	MOVBLZX   AL, BX
+	SHRQ      $0x08, AX
+	IMUL3Q    $0x00000020, BX, BX
+	IMUL3Q    $0x00000020, AX, AX
+	VMOVDQU   (R8)(BX*1), Y4
+	VPXOR     8192(R8)(AX*1), Y4, Y4
+	VMOVDQU64 spread<>+0(SB), Z29
+	VPERMQ    Z4, Z29, Z29
+	VMOVDQU64 spread<>+64(SB), Z28
+	VPERMQ    Z4, Z28, Z28
+	LEAQ      2(R11)(R11*1), AX
+	MOVBLZX   AL, BX
+	SHRQ      $0x08, AX
+	IMUL3Q    $0x00000020, BX, BX
+	IMUL3Q    $0x00000020, AX, AX
+	VMOVDQU   (R8)(BX*1), Y4
+	VPXOR     8192(R8)(AX*1), Y4, Y4
+	VMOVDQU64 spread<>+0(SB), Z27
+	VPERMQ    Z4, Z27, Z27
+	VMOVDQU64 spread<>+64(SB), Z26
+	VPERMQ    Z4, Z26, Z26
+	MOVQ      step+56(FP), AX
+	MOVQ      (R13), SI
+	MOVQ      24(R13), DX
+	MOVQ      48(R13), R14
+	MOVQ      72(R13), BX
+	MOVQ      R12, CX
+	SUBQ      R9, CX
+	CMPQ      AX, $0x03
+	LEAQ      (R9)(R9*2), AX
+	JEQ       inverse
+
+forward:
+	VMOVDQU64      (DI), Z0
+	VMOVDQU64      (DI)(R9*1), Z1
+	VMOVDQU64      (DI)(R9*2), Z2
+	VMOVDQU64      (DI)(AX*1), Z3
+	VSHUFI64X2     $0x4e, Z2, Z2, Z5
+	VGF2P8AFFINEQB $0x00, Z31, Z2, Z4
+	VGF2P8AFFINEQB $0x00, Z30, Z5, Z5
+	VPTERNLOGD     $0x96, Z4, Z5, Z0
+	VPXORD         Z0, Z2, Z2
+	VSHUFI64X2     $0x4e, Z3, Z3, Z5
+	VGF2P8AFFINEQB $0x00, Z31, Z3, Z4
+	VGF2P8AFFINEQB $0x00, Z30, Z5, Z5
+	VPTERNLOGD     $0x96, Z4, Z5, Z1
+	VPXORD         Z1, Z3, Z3
+	VSHUFI64X2     $0x4e, Z1, Z1, Z5
+	VGF2P8AFFINEQB $0x00, Z29, Z1, Z4
+	VGF2P8AFFINEQB $0x00, Z28, Z5, Z5
+	VPTERNLOGD     $0x96, Z4, Z5, Z0
+	VPXORD         Z0, Z1, Z1
+	VSHUFI64X2     $0x4e, Z3, Z3, Z5
+	VGF2P8AFFINEQB $0x00, Z27, Z3, Z4
+	VGF2P8AFFINEQB $0x00, Z26, Z5, Z5
+	VPTERNLOGD     $0x96, Z4, Z5, Z2
+	VPXORD         Z2, Z3, Z3
+	VMOVDQU64      Z0, (SI)(CX*1)
+	VMOVDQU64      Z1, (DX)(CX*1)
+	VMOVDQU64      Z2, (R14)(CX*1)
+	VMOVDQU64      Z3, (BX)(CX*1)
+	ADDQ           $0x40, DI
+	ADDQ           $0x40, CX
+	CMPQ           CX, R12
+	JB             forward
+	JMP            next
+
+inverse:
+	VMOVDQU64      (SI)(CX*1), Z0
+	VMOVDQU64      (DX)(CX*1), Z1
+	VMOVDQU64      (R14)(CX*1), Z2
+	VMOVDQU64      (BX)(CX*1), Z3
+	VPXORD         Z0, Z1, Z1
+	VSHUFI64X2     $0x4e, Z1, Z1, Z5
+	VGF2P8AFFINEQB $0x00, Z29, Z1, Z4
+	VGF2P8AFFINEQB $0x00, Z28, Z5, Z5
+	VPTERNLOGD     $0x96, Z4, Z5, Z0
+	VPXORD         Z2, Z3, Z3
+	VSHUFI64X2     $0x4e, Z3, Z3, Z5
+	VGF2P8AFFINEQB $0x00, Z27, Z3, Z4
+	VGF2P8AFFINEQB $0x00, Z26, Z5, Z5
+	VPTERNLOGD     $0x96, Z4, Z5, Z2
+	VPXORD         Z0, Z2, Z2
+	VSHUFI64X2     $0x4e, Z2, Z2, Z5
+	VGF2P8AFFINEQB $0x00, Z31, Z2, Z4
+	VGF2P8AFFINEQB $0x00, Z30, Z5, Z5
+	VPTERNLOGD     $0x96, Z4, Z5, Z0
+	VPXORD         Z1, Z3, Z3
+	VSHUFI64X2     $0x4e, Z3, Z3, Z5
+	VGF2P8AFFINEQB $0x00, Z31, Z3, Z4
+	VGF2P8AFFINEQB $0x00, Z30, Z5, Z5
+	VPTERNLOGD     $0x96, Z4, Z5, Z1
+	VMOVDQU64      Z0, (DI)
+	VMOVDQU64      Z1, (DI)(R9*1)
+	VMOVDQU64      Z2, (DI)(R9*2)
+	VMOVDQU64      Z3, (DI)(AX*1)
+	ADDQ           $0x40, DI
+	ADDQ           $0x40, CX
+	CMPQ           CX, R12
+	JB             inverse
+
+next:
+	ADDQ AX, DI
+	ADDQ $0x60, R13
+	ADDQ $0x02, R11
+	DECQ R10
+	JNZ  group
 	VZEROUPPER
 	RET
 

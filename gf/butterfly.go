@@ -49,6 +49,20 @@ func (t *Transform) call(s step, a, b []byte, length, distance, groups, c int) {
 	}
 }
 
+// callEdge runs the lowest two layers on groups of four rows, with a kernel that can. It is
+// stepForwardTwice that stores to the values, from byte at, or stepInverseTwice that loads from them.
+//
+//go:noinline
+func (t *Transform) callEdge(s step, rows []byte, width int, values [][]byte, at, c int) {
+	raceAccess(opStore, [][]byte{rows}, nil, 0, len(values)*width)
+	if s == stepForward {
+		raceAccess(opStore, values, nil, at, at+width)
+	} else {
+		raceAccess(opStore, nil, values, at, at+width)
+	}
+	edgeAssembly(t.field.kernel.routine, &t.field.entries[0], &rows[0], width, &values[0], at+width, len(values)/4, c, int(s))
+}
+
 func addBlock(sum *[BlockSize]byte, f *Field, c uint16, block *[BlockSize]byte) {
 	const half = BlockSize / 2
 	switch {

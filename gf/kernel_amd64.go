@@ -97,3 +97,11 @@ func butterflyAssembly(r routine, entries *uint64, a, b *byte, length, groups, c
 		butterfliesWideSSSE3(entries, a, b, length, groups, c, s)
 	}
 }
+
+func edgeAssembly(r routine, entries *uint64, rows *byte, width int, values *[]byte, end, groups, c, s int) {
+	if r > routineWide {
+		edgeWideAVX512GFNI(entries, rows, width, values, end, groups, c, s)
+	} else {
+		edgeAVX512GFNI(entries, rows, width, values, end, groups, c, s)
+	}
+}

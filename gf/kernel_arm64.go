@@ -54,3 +54,7 @@ func butterflyAssembly(r routine, entries *uint64, a, b *byte, length, groups, c
 		butterfliesNEON(entries, a, b, length, groups, c, s)
 	}
 }
+
+func edgeAssembly(routine, *uint64, *byte, int, *[]byte, int, int, int, int) {
+	panic("gf: this build has no kernel that takes two layers")
+}

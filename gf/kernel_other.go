@@ -21,3 +21,7 @@ func hashAssembly(int, *[HashSize]byte, [][HashSize]byte, []byte) {
 func butterflyAssembly(routine, *uint64, *byte, *byte, int, int, int, int) {
 	panic("gf: this build has no assembly")
 }
+
+func edgeAssembly(routine, *uint64, *byte, int, *[]byte, int, int, int, int) {
+	panic("gf: this build has no kernel that takes two layers")
+}

@@ -3,6 +3,7 @@ package gf
 import (
 	"bytes"
 	"math/rand/v2"
+	"slices"
 )
 
 // matchesPortable runs the kernel of f beside the portable kernel.
@@ -86,7 +87,10 @@ func transformMatchesPortable(t *Transform) bool {
 		t.MulAdd(memory[width:][:width], memory[:width], uint16(top/5))
 		t.Inverse(memory, width, top-rows, rows)
 		t.Forward(memory, width, top/2, rows)
-		return memory
+		values := slices.Collect(slices.Chunk(bytes.Clone(memory), width))
+		t.InverseFrom(values, 0, memory, width, top-rows)
+		t.ForwardTo(values, 0, memory, width, top/2)
+		return slices.Concat(values...)
 	}
 	return bytes.Equal(run(t), run(&Transform{field: &field}))
 }

@@ -1,6 +1,7 @@
 package gf
 
 import (
+	"crypto/subtle"
 	"fmt"
 	"math/bits"
 
@@ -98,6 +99,10 @@ func (t *Transform) scale(s step, dst, src []byte, c uint16) {
 	case overlap.Pair(dst, src) && &dst[0] != &src[0]:
 		panic(fmt.Errorf("%w: dst and src start at different bytes", ErrOverlap))
 	}
+	if c == 1 && s == stepMulAdd && t.field.kernel.form != affine && t.field.kernel.form != wideAffine {
+		subtle.XORBytes(dst, dst, src) // only GFNI multiplies faster than this adds
+		return
+	}
 	for at := 0; at < len(src); at += butterflyRun {
 		t.call(s, dst[at:], src[at:], min(len(src)-at, butterflyRun), 0, 1, int(c))
 	}
@@ -109,69 +114,44 @@ func (t *Transform) scale(s step, dst, src []byte, c uint16) {
 // The number of rows is a power of two, and first is a multiple of it. Row i gets
 // the values at the point first + i. Only the rows below used are finished.
 func (t *Transform) Forward(rows []byte, width, first, used int) {
-	t.walk(stepForward, rows, t.layers(rows, width, first, used), first, used)
+	t.run(walk{step: stepForward, width: width}, rows, first, used)
 }
 
-// Inverse undoes [Transform.Forward]. The rows from used on must be zero.
+// Inverse undoes [Transform.Forward]. It takes the rows from used on for zeros.
 func (t *Transform) Inverse(rows []byte, width, first, used int) {
-	t.walk(stepInverse, rows, t.layers(rows, width, first, used), first, used)
+	t.run(walk{step: stepInverse, width: width}, rows, first, used)
 }
 
-// layers checks the arguments of a transform, and returns the logarithm of its size.
-func (t *Transform) layers(rows []byte, width, first, used int) int {
-	if width < 1 || width%BlockSize != 0 || len(rows)%width != 0 {
-		panic(fmt.Errorf("%w: %d bytes in rows of %d, in blocks of %d", ErrLength, len(rows), width, BlockSize))
+// ForwardTo is [Transform.Forward] that leaves row i in values[i], from byte at, and
+// spoils the rows. That saves a copy. The values must share no memory with the rows or one another.
+func (t *Transform) ForwardTo(values [][]byte, at int, rows []byte, width, first int) {
+	t.run(walk{step: stepForward, width: width, values: values, at: at}, rows, first, len(values))
+}
+
+// InverseFrom is [Transform.Inverse] that takes row i from values[i], from byte at. The
+// values must share no memory with the rows.
+func (t *Transform) InverseFrom(values [][]byte, at int, rows []byte, width, first int) {
+	t.run(walk{step: stepInverse, width: width, values: values, at: at}, rows, first, len(values))
+}
+
+// run checks the arguments of a transform, and starts its walk.
+func (t *Transform) run(w walk, rows []byte, first, used int) {
+	if w.width < 1 || w.width%BlockSize != 0 || len(rows)%w.width != 0 {
+		panic(fmt.Errorf("%w: %d bytes in rows of %d, in blocks of %d", ErrLength, len(rows), w.width, BlockSize))
 	}
-	n := len(rows) / width
+	n := len(rows) / w.width
 	if n == 0 || n&(n-1) != 0 || first < 0 || first&(n-1) != 0 || first > t.field.order+1-n || used < 0 || used > n {
 		panic(fmt.Errorf("%w: %d of %d rows from the point %d", ErrShape, used, n, first))
 	}
-	return bits.TrailingZeros(uint(n))
-}
-
-// nearBytes of rows stay in the L1 cache through all their layers.
-const nearBytes = 32 << 10
-
-// walk runs the lowest layers of a transform. It goes depth first, so that each
-// part is finished while it is in a cache.
-func (t *Transform) walk(s step, rows []byte, layers, first, used int) {
-	if layers == 0 || used <= 0 {
-		return
-	}
-	t.descend(s, rows, len(rows)>>layers, layers, 1, first, used)
-}
-
-// descend runs the layers of so many adjacent transforms.
-func (t *Transform) descend(s step, rows []byte, width, layers, groups, first, used int) {
-	taken := 1
-	if t.twice && layers > 1 {
-		taken = 2
-	}
-	below := layers - taken
-	if s == stepForward {
-		t.layer(s, taken, rows, width<<below, groups, first>>(layers-1))
-	}
-	switch {
-	case below == 0:
-	case len(rows) <= nearBytes:
-		t.descend(s, rows, width, below, min(groups<<taken, (used-1)>>below+1), first, used)
-	default:
-		for row := 0; row < min(used, 1<<layers); row += 1 << below {
-			t.walk(s, rows[row*width:][:width<<below], below, first+row, used-row)
+	for i, v := range w.values {
+		if w.at < 0 || len(v)-w.width < w.at {
+			panic(fmt.Errorf("%w: values %d have %d bytes, and the row is %d from byte %d", ErrLength, i, len(v), w.width, w.at))
 		}
 	}
-	if s == stepInverse {
-		t.layer(s, taken, rows, width<<below, groups, first>>(layers-1))
+	if w.step == stepInverse {
+		clear(rows[used*w.width:])
 	}
-}
-
-// layer runs one layer, or two. In a Cantor basis, the coefficient of the group at point p
-// of layer j is the element p>>j.
-func (t *Transform) layer(s step, taken int, rows []byte, distance, groups, c int) {
-	if taken == 2 {
-		s += stepForwardTwice - stepForward
-	}
-	for at := 0; at < distance; at += butterflyRun {
-		t.call(s, rows[at:], rows[at+distance:], min(distance-at, butterflyRun), distance, groups, c)
+	if w.Transform, w.first, w.end = t, first, first+used; used > 0 {
+		w.descend(rows, bits.TrailingZeros(uint(n)), first)
 	}
 }

@@ -66,9 +66,16 @@ func TestForwardEvaluatesAndInverseUndoesIt(t *testing.T) {
 				}
 			}
 
+			back, outer, rows := bytes.Clone(values), make([][]byte, used), bytes.Clone(coefficients)
+			for i := range outer {
+				outer[i] = make([]byte, 3+width)
+			}
+			tr.ForwardTo(outer, 3, rows, width, first)
+			tr.InverseFrom(outer, 3, rows, width, first)
+			if tr.Inverse(back, width, first, used); !bytes.Equal(rows, back) || !bytes.Equal(outer[used-1][3:], values[(used-1)*width:][:width]) {
+				t.Fatalf("GF(2^%d), %d of %v: values outside the rows are wrong", f.bits, used, s)
+			}
 			clear(values[used*width:])
-			back := bytes.Clone(values)
-			tr.Inverse(back, width, first, used)
 			if tr.Forward(back, width, first, n); !bytes.Equal(back, values) {
 				t.Fatalf("GF(2^%d), %d of %v: the inverse is wrong", f.bits, used, s)
 			}
@@ -123,6 +130,7 @@ func TestTransformRefusals(t *testing.T) {
 		{func() { tr.Forward(b, 64, 4, 1) }, ErrShape},
 		{func() { tr.Inverse(b, 64, 256, 1) }, ErrShape},
 		{func() { tr.Inverse(b, 64, 0, 9) }, ErrShape},
+		{func() { tr.ForwardTo([][]byte{b[:64]}, 1, b[64:128], 64, 0) }, ErrLength},
 		{func() { tr.Mul(b[:64], b[64:192], 1) }, ErrLength},
 		{func() { tr.MulAdd(b[:64], b[1:65], 1) }, ErrOverlap},
 	} {

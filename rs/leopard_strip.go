@@ -2,7 +2,6 @@ package rs
 
 import (
 	"bytes"
-	"crypto/subtle"
 	"sync"
 
 	"github.com/evariste/evariste/gf"
@@ -29,13 +28,13 @@ func (s *strip) release() {
 
 // A group's rows should stay in a near cache, but shards are read poorly in short pieces.
 const (
-	groupBytes            = 32 << 10
-	leastStrip, mostStrip = 512, 4096
+	groupBytes            = 128 << 10
+	leastStrip, mostStrip = 1024, 4096
 )
 
 func (p *pass) stripWidth() int {
-	if !p.byTransform {
-		return mostStrip
+	if !p.byTransform { // a shard's own bytes are read in place
+		return min(max(groupBytes/len(p.targets)&^(gf.BlockSize-1), leastStrip), 8*mostStrip)
 	}
 	return min(max(groupBytes>>p.layers, leastStrip), mostStrip)
 }
@@ -58,6 +57,9 @@ func (s *strip) rows(n int) []byte {
 	}
 	return s.memory[-overlap.Address(s.memory)%cacheLine:][:n*s.width]
 }
+
+// whole reports whether the shards' ranges need no padding.
+func (s *strip) whole() bool { return s.width == s.hi-s.lo }
 
 func (s *strip) row(rows []byte, i int) []byte { return rows[i*s.width:][:s.width] }
 
@@ -144,7 +146,7 @@ func (s *strip) transformGroups() {
 		case empty:
 			empty = !s.interpolate(sum, first)
 		case s.interpolate(spare, first):
-			subtle.XORBytes(sum, sum, spare)
+			s.transform.MulAdd(sum, spare, 1)
 		}
 	}
 	if empty && s.parityTargets > 0 {
@@ -156,8 +158,10 @@ func (s *strip) transformGroups() {
 			s.recover(spare, z, sum, first)
 		}
 	}
-	if s.parityTargets > 0 {
-		s.transform.Forward(sum, s.width, 0, s.targets[len(s.targets)-1]-s.data+1)
+	if used := s.targets[len(s.targets)-1] - s.data + 1; used == s.parityTargets && s.whole() && !s.compare {
+		s.transform.ForwardTo(s.shards[s.data:][:used], s.lo, sum, s.width, 0)
+	} else if s.parityTargets > 0 {
+		s.transform.Forward(sum, s.width, 0, used)
 		for _, t := range s.targets[len(s.targets)-s.parityTargets:] {
 			s.deliver(t, s.row(sum, t-s.data))
 		}
@@ -174,6 +178,10 @@ func (s *strip) interpolate(rows []byte, first int) bool {
 	if used == 0 {
 		return false
 	}
+	if s.whole() && count(roles, source) == used {
+		s.transform.InverseFrom(s.shards[first:][:used], s.lo, rows, s.width, s.point(first))
+		return true
+	}
 	for i, role := range roles[:used] {
 		if row := s.row(rows, i); role == source {
 			copy(row, s.read(first+i, row))
@@ -181,7 +189,6 @@ func (s *strip) interpolate(rows []byte, first int) bool {
 			clear(row)
 		}
 	}
-	clear(rows[used*s.width:])
 	s.transform.Inverse(rows, s.width, s.point(first), used)
 	return true
 }
@@ -202,12 +209,11 @@ func (s *strip) residue(z, sum, spare []byte, empty bool) {
 		}
 		r := s.read(s.data+i, s.row(spare, 0))
 		if !empty {
-			subtle.XORBytes(row, row, r)
+			s.transform.MulAdd(row, r, 1)
 			r = row
 		}
 		s.transform.Mul(row, r, s.field.Exp(s.weights[s.data+i]))
 	}
-	clear(z[used*s.width:])
 	s.transform.Inverse(z, s.width, 0, used)
 }
 
@@ -236,7 +242,7 @@ func (s *strip) recover(rows, z, sum []byte, first int) {
 			continue
 		}
 		factor := s.field.Div(s.field.Exp(uint16(s.order)-s.weights[first+i]), uint16(s.point(first)>>s.layers))
-		if dst := s.shards[first+i]; s.parityTargets == 0 && s.width == s.hi-s.lo {
+		if dst := s.shards[first+i]; s.parityTargets == 0 && s.whole() {
 			s.transform.Mul(dst[s.lo:s.hi], row, factor)
 			continue
 		}
@@ -247,8 +253,7 @@ func (s *strip) recover(rows, z, sum []byte, first int) {
 		}
 	}
 	if s.parityTargets > 0 {
-		clear(rows[used*s.width:])
 		s.transform.Inverse(rows, s.width, s.point(first), used)
-		subtle.XORBytes(sum, sum, rows)
+		s.transform.MulAdd(sum, rows, 1)
 	}
 }

@@ -24,9 +24,12 @@ func emitButterflies(c constants) {
 		{name: "AVX2", vector: ymm}, {name: "SSSE3", vector: xmm},
 	} {
 		b.constants = c
-		b.emit()
-		b.name, b.wide = "Wide"+b.name, true
-		b.emit()
+		for range 2 {
+			if b.emit(); b.vector == zmm {
+				b.emitEdge()
+			}
+			b.name, b.wide = "Wide"+b.name, true
+		}
 	}
 }
 
@@ -148,6 +151,25 @@ func (b butterfly) add(x, y int) {
 func (b butterfly) forward(slot, x, y int) { b.mulAdd(slot, y, x); b.add(x, y) }
 func (b butterfly) inverse(slot, x, y int) { b.add(x, y); b.mulAdd(slot, y, x) }
 
+func (b butterfly) loadNearFactors() {
+	b.loadFactor(Mem{Base: skew, Index: skew, Scale: 1}, 1)
+	b.loadFactor(Mem{Base: skew, Index: skew, Scale: 1, Disp: 2}, 2)
+}
+
+func (b butterfly) forwardTwice() {
+	b.forward(0, 0, 2)
+	b.forward(0, 1, 3)
+	b.forward(1, 0, 1)
+	b.forward(2, 2, 3)
+}
+
+func (b butterfly) inverseTwice() {
+	b.inverse(1, 0, 1)
+	b.inverse(2, 2, 3)
+	b.inverse(0, 0, 2)
+	b.inverse(0, 1, 3)
+}
+
 // loop emits one step's pass over a group. It loads some rows, and stores some.
 func (b butterfly) loop(step int, loaded, stored []int, body func()) {
 	name := fmt.Sprint("step", step)
@@ -211,13 +233,12 @@ func (b butterfly) emit() {
 
 	if b.vector == zmm {
 		Label("twice")
-		b.loadFactor(Mem{Base: skew, Index: skew, Scale: 1}, 1)
-		b.loadFactor(Mem{Base: skew, Index: skew, Scale: 1, Disp: 2}, 2)
+		b.loadNearFactors()
 		LEAQ(Mem{Base: rowA, Index: distance, Scale: 2}, rowC)
 		LEAQ(Mem{Base: rowB, Index: distance, Scale: 2}, rowD)
 		branch(stepInverseTwice)
-		b.loop(stepForwardTwice, all, all, func() { b.forward(0, 0, 2); b.forward(0, 1, 3); b.forward(1, 0, 1); b.forward(2, 2, 3) })
-		b.loop(stepInverseTwice, all, all, func() { b.inverse(1, 0, 1); b.inverse(2, 2, 3); b.inverse(0, 0, 2); b.inverse(0, 1, 3) })
+		b.loop(stepForwardTwice, all, all, b.forwardTwice)
+		b.loop(stepInverseTwice, all, all, b.inverseTwice)
 	}
 
 	Label("next")

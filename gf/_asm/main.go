@@ -48,6 +48,7 @@ const (
 )
 
 const (
+	edgeSignature      = "func(entries *uint64, rows *byte, width int, values *[]byte, end, groups, c, step int)"
 	butterflySignature = "func(entries *uint64, a, b *byte, length, groups, c, step int)"
 	signature          = "func(table *uint64, stride int, dst, src [][]byte, lo, hi, op int) int"
 	combineSignature   = "func(sum *[32]byte, entries *uint64, strip *byte, coefficients []byte)"

@@ -1,6 +1,7 @@
 package compat
 
 import (
+	"cmp"
 	"crypto/subtle"
 	"io"
 	"slices"
@@ -69,6 +70,9 @@ func (e *encoder) checkWhole(shards [][]byte) error {
 }
 
 func (e *encoder) Encode(shards [][]byte) error {
+	if !e.leopard && e.code.Encode(shards) == nil { // it has made the same checks
+		return nil
+	}
 	if err := e.checkWhole(shards); err != nil {
 		return err
 	}
@@ -76,11 +80,11 @@ func (e *encoder) Encode(shards [][]byte) error {
 }
 
 func (e *encoder) Verify(shards [][]byte) (bool, error) {
-	if err := e.checkWhole(shards); err != nil {
-		return false, err
-	}
 	same, err := e.code.Verify(shards)
-	return same, translate(err)
+	if err != nil || e.leopard {
+		err = cmp.Or(e.checkWhole(shards), translate(err))
+	}
+	return same && err == nil, err
 }
 
 func (e *encoder) EncodeIdx(shard []byte, index int, parity [][]byte) error {
@@ -138,14 +142,14 @@ func (e *encoder) Reconstruct(shards [][]byte) error {
 	if done, err := e.checkRebuild(shards, e.TotalShards()); done {
 		return err
 	}
-	return translate(e.code.Reconstruct(shards))
+	return e.rebuilt(shards, e.code.Reconstruct(shards))
 }
 
 func (e *encoder) ReconstructData(shards [][]byte) error {
 	if done, err := e.checkRebuild(shards, e.DataShards()); done {
 		return err
 	}
-	return translate(e.code.ReconstructData(shards))
+	return e.rebuilt(shards, e.code.ReconstructData(shards))
 }
 
 // ReconstructSome looks only at the length of required in a Leopard layout, as reedsolomon does.
@@ -161,12 +165,15 @@ func (e *encoder) ReconstructSome(shards [][]byte, required []bool) error {
 	if done, err := e.checkRebuild(shards, 0); done {
 		return err
 	}
-	return translate(e.code.ReconstructSome(shards, required))
+	return e.rebuilt(shards, e.code.ReconstructSome(shards, required))
 }
 
 // checkRebuild checks a call that wants the shards below limit. Leopard's rule on
 // sizes applies only if there is something that can be rebuilt.
 func (e *encoder) checkRebuild(shards [][]byte, limit int) (done bool, err error) {
+	if !e.leopard && slices.ContainsFunc(shards, func(s []byte) bool { return len(s) > 0 }) {
+		return false, nil // the code's own checks come in the same order, but for one: see rebuilt
+	}
 	size, present, err := measure(shards, e.TotalShards(), false)
 	if err != nil || !e.leopard || size%gf.BlockSize == 0 || present < e.DataShards() {
 		return err != nil, err
@@ -175,6 +182,15 @@ func (e *encoder) checkRebuild(shards [][]byte, limit int) (done bool, err error
 		err = reedsolomon.ErrInvalidShardSize
 	}
 	return true, err
+}
+
+// rebuilt translates the error of a rebuild. Unequal sizes come before too few shards.
+func (e *encoder) rebuilt(shards [][]byte, err error) error {
+	if err == nil {
+		return nil
+	}
+	_, _, first := measure(shards, e.TotalShards(), false)
+	return cmp.Or(first, translate(err))
 }
 
 // Split takes over the spare capacity of data, and clears it, as reedsolomon does.
