@@ -20,7 +20,7 @@ type Code struct {
 	nodes   []node
 	encoder *gf.Matrix // gives the parity shards from the data shards; nil in Leopard16
 	leopard *leopard   // nil in other layouts
-	blocks  *sync.Pool // of streams
+	stripes *sync.Pool
 }
 
 // A shape is all that decides a code's coefficients.
@@ -78,7 +78,7 @@ func WithJointDecoding() Option { return func(c *config) { c.joint = true } }
 //
 // It returns [gf.ErrKernel] if EVARISTE_KERNEL names a kernel that cannot be used.
 func New(data, parity int, opts ...Option) (*Code, error) {
-	c := &Code{config: config{shape: shape{data: data, parity: parity}, maxErrors: maxWideShards}, blocks: new(sync.Pool)}
+	c := &Code{config: config{shape: shape{data: data, parity: parity}, maxErrors: maxWideShards}, stripes: new(sync.Pool)}
 	for _, opt := range opts {
 		if opt == nil {
 			return nil, fmt.Errorf("%w: nil", ErrOption)

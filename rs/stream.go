@@ -8,6 +8,16 @@ import (
 	"slices"
 )
 
+// A reader that knows of damage returns one of these, or an error that wraps it, with the
+// count of the bytes concerned, and is then read on. It costs that shard's block. Encoding
+// and verifying take them for failures.
+var (
+	// ErrGap means that the bytes could not be read, as with a bad sector.
+	ErrGap = errors.New("rs: a gap in a stream")
+	// ErrSuspect means that the bytes were read but some are wrong, as with a failed checksum.
+	ErrSuspect = errors.New("rs: suspect bytes in a stream")
+)
+
 // A StreamError is the failure of one shard's reader or writer.
 type StreamError struct {
 	Shard int  // its index among all shards, the data first
@@ -26,16 +36,17 @@ func (e *StreamError) Error() string {
 // Unwrap returns the stream's own error.
 func (e *StreamError) Unwrap() error { return e.Err }
 
-// WithStreamBlock sets how many bytes of each shard the calls on streams hold at a time. It is
-// rounded up to a multiple of 64, and has no effect on the bytes written. The default,
+// WithStreamBlock sets how many bytes of each shard the calls on streams hold at a time. [Leopard16]
+// rounds it up to a multiple of 64. It has no effect on the bytes written. The default,
 // 0, is 256 KiB, or less to keep all blocks within 16 MiB.
 func WithStreamBlock(bytes int) Option { return func(c *config) { c.streamBlock = bytes } }
 
 // EncodeStream is [Code.Encode] from readers of equal length to writers. A nil writer's shard is dropped.
 //
-// All calls on streams work a block at a time, so after an error the writers may have had
-// part of their shards. They look at ctx between reads, and cannot interrupt one that blocks.
-// They close nothing. A stream's failure is a [*StreamError].
+// All calls on streams read a block of each shard, in order, and then give each writer its
+// block in one Write, in order. They do not read ahead. After an error the writers
+// may have had part of their shards. The calls look at ctx between reads, and cannot
+// interrupt one that blocks. They close nothing. A stream's failure is a [*StreamError].
 func (c *Code) EncodeStream(ctx context.Context, data []io.Reader, parity []io.Writer) error {
 	if len(data) != c.data {
 		return countError("data shards", len(data), c.data)
@@ -44,9 +55,9 @@ func (c *Code) EncodeStream(ctx context.Context, data []io.Reader, parity []io.W
 		return countError("parity shards", len(parity), c.parity)
 	}
 	readers, writers := slices.Concat(data, make([]io.Reader, c.parity)), slices.Concat(make([]io.Writer, c.data), parity)
-	return c.stream(ctx, readers, writers, func(blocks [][]byte) error {
-		makeRoom(blocks[c.data:], shardSize(blocks))
-		return c.Encode(blocks)
+	return c.stream(ctx, readers, writers, false, func(s *stripe) error {
+		makeRoom(s.blocks[c.data:], s.size)
+		return c.Encode(s.blocks)
 	})
 }
 
@@ -54,8 +65,8 @@ var errDiffers = errors.New("the parity differs")
 
 // VerifyStream is [Code.Verify] on readers. It stops at the first block that differs.
 func (c *Code) VerifyStream(ctx context.Context, shards []io.Reader) (bool, error) {
-	err := c.stream(ctx, shards, make([]io.Writer, c.TotalShards()), func(blocks [][]byte) error {
-		if same, err := c.Verify(blocks); same || err != nil {
+	err := c.stream(ctx, shards, make([]io.Writer, c.TotalShards()), false, func(s *stripe) error {
+		if same, err := c.Verify(s.blocks); same || err != nil {
 			return err
 		}
 		return errDiffers
@@ -68,139 +79,70 @@ func (c *Code) VerifyStream(ctx context.Context, shards []io.Reader) (bool, erro
 
 // ReconstructStream gives each writer that is not nil its whole shard. Both lists have an entry for
 // every shard, and a nil reader is a missing one. Like [Code.Reconstruct], it trusts the others.
+// It leaves out a block whose reader returns [ErrGap] or [ErrSuspect].
 func (c *Code) ReconstructStream(ctx context.Context, shards []io.Reader, out []io.Writer) error {
 	want := make([]bool, len(out))
 	for i, w := range out {
 		want[i] = w != nil
 	}
-	return c.stream(ctx, shards, out, func(blocks [][]byte) error { return c.ReconstructSome(blocks, want) })
+	return c.stream(ctx, shards, out, true, func(s *stripe) error { return c.ReconstructSome(s.blocks, want) })
 }
 
 // CorrectStream is [Code.ReconstructStream] that repairs what it reads, as [Code.Correct] does.
 // With writers that are all nil, it only reports. Joint decoding takes each block by itself.
+//
+// A block whose reader returns [ErrSuspect] is left out too, but if the others then do not
+// suffice, it is put back to be corrected. The report is checked if every block was.
 func (c *Code) CorrectStream(ctx context.Context, shards []io.Reader, out []io.Writer) (Report, error) {
-	var all Report
-	err := c.stream(ctx, shards, out, func(blocks [][]byte) error {
-		report, err := c.Correct(blocks)
-		if all.Checked = report.Checked; report.Corrupt != nil {
+	all := Report{Checked: true}
+	err := c.stream(ctx, shards, out, true, func(s *stripe) error {
+		report, err := c.Correct(s.blocks)
+		if len(s.suspects) > 0 && (errors.Is(err, ErrUncorrectable) || errors.Is(err, ErrTooFewShards)) {
+			c.keepSuspects(s)
+			report, err = c.Correct(s.blocks)
+		}
+		if all.Checked = all.Checked && report.Checked; report.Corrupt != nil {
 			all.Corrupt = union(all.Corrupt, report.Corrupt)
 		}
 		return err
 	})
 	if err != nil {
-		all.Corrupt = nil
+		return Report{}, err
 	}
-	return all, err
+	return all, nil
 }
 
-// stream reads a block of each shard, lets work complete them, and writes them, until the readers end.
-func (c *Code) stream(ctx context.Context, readers []io.Reader, writers []io.Writer, work func(blocks [][]byte) error) error {
-	n := c.TotalShards()
-	if len(readers) != n {
-		return countError("readers", len(readers), n)
-	}
-	if len(writers) != n {
-		return countError("writers", len(writers), n)
-	}
-	if !slices.ContainsFunc(readers, func(r io.Reader) bool { return r != nil }) {
-		return fmt.Errorf("%w: all readers are nil", ErrTooFewShards)
-	}
-	blocks, err := c.streamBlocks()
-	if err != nil {
-		return err
-	}
-	defer c.blocks.Put(blocks)
-	for offset, more := int64(0), true; more; {
-		size, err := readBlocks(ctx, *blocks, readers, offset)
-		if err != nil || size == 0 && offset > 0 {
-			return err
+// keepSuspects puts the suspect blocks back. Some may be ruined while others have
+// a flip or two, so it looks for the fewest to leave out such that the errors
+// that remain all lie in suspect blocks. If it finds none, all are put back.
+func (c *Code) keepSuspects(s *stripe) {
+	tries := 1000
+	var leaveOut func(n int, among []int) bool
+	leaveOut = func(n int, among []int) bool {
+		if n == 0 {
+			tries--
+			report, err := c.Locate(s.blocks)
+			return err == nil && !slices.ContainsFunc(report.Corrupt, func(i int) bool { return !slices.Contains(s.suspects, i) })
 		}
-		if size == 0 {
-			return fmt.Errorf("%w: the streams are empty (%w)", ErrShardSize, io.ErrUnexpectedEOF)
-		}
-		if err := work(*blocks); err != nil {
-			if offset > 0 {
-				err = fmt.Errorf("%w; that is in the block from byte %d", err, offset)
+		for at := 0; at+n <= len(among) && tries > 0; at++ {
+			i := among[at]
+			if s.blocks[i] = s.blocks[i][:0]; leaveOut(n-1, among[at+1:]) {
+				return true
 			}
-			return err
+			s.blocks[i] = s.blocks[i][:s.size]
 		}
-		if err := writeBlocks(*blocks, writers); err != nil {
-			return err
-		}
-		offset, more = offset+int64(size), size == cap((*blocks)[0])
+		return false
 	}
-	return nil
-}
-
-func (c *Code) streamBlocks() (*[][]byte, error) {
-	if blocks, ok := c.blocks.Get().(*[][]byte); ok {
-		return blocks, nil
+	for _, i := range s.suspects {
+		s.blocks[i] = s.blocks[i][:s.size]
 	}
-	size := c.streamBlock
-	if size == 0 {
-		size = min(256<<10, 16<<20/c.TotalShards()&^(cacheLine-1))
+	spare := -c.data
+	for _, b := range s.blocks {
+		spare += min(len(b), 1)
 	}
-	blocks, err := Alloc(c.TotalShards(), wholeBlocks(size))
-	return &blocks, err
-}
-
-// readBlocks fills each block that has a reader, empties the others, and returns the size.
-func readBlocks(ctx context.Context, blocks [][]byte, readers []io.Reader, offset int64) (size int, err error) {
-	first := -1
-	for i, r := range readers {
-		if blocks[i] = blocks[i][:0]; r == nil {
-			continue
-		}
-		if blocks[i], err = fill(ctx, blocks[i], r); ctx.Err() != nil {
-			return 0, context.Cause(ctx)
-		} else if err != nil {
-			return 0, &StreamError{Shard: i, Err: err}
-		}
-		if first < 0 {
-			first, size = i, len(blocks[i])
-		} else if len(blocks[i]) != size {
-			short, long := i, first
-			if len(blocks[i]) > size {
-				short, long = first, i
-			}
-			return 0, fmt.Errorf("%w: shard %d ends after %d bytes, and shard %d goes on", ErrShardSize, short, offset+int64(len(blocks[short])), long)
+	for n := 0; n <= spare-2; n++ { // finding an error takes two spare blocks
+		if leaveOut(n, s.suspects) {
+			return
 		}
 	}
-	return size, nil
-}
-
-// fill reads to the end of b's capacity, or of the stream. Unlike io.ReadFull, it
-// tells that end from a reader's own io.ErrUnexpectedEOF.
-func fill(ctx context.Context, b []byte, r io.Reader) ([]byte, error) {
-	const mostIdleReads = 100
-	for idle := 0; len(b) < cap(b) && ctx.Err() == nil; idle++ {
-		n, err := r.Read(b[len(b):cap(b)])
-		if b = b[:len(b)+n]; err == io.EOF { //nolint:errorlint // a wrapped EOF is a failure
-			break
-		} else if err != nil {
-			return b, err
-		}
-		if n > 0 {
-			idle = 0
-		} else if idle == mostIdleReads {
-			return b, io.ErrNoProgress
-		}
-	}
-	return b, nil
-}
-
-func writeBlocks(blocks [][]byte, writers []io.Writer) error {
-	for i, w := range writers {
-		if w == nil {
-			continue
-		}
-		n, err := w.Write(blocks[i])
-		if err == nil && n < len(blocks[i]) {
-			err = io.ErrShortWrite
-		}
-		if err != nil {
-			return &StreamError{Shard: i, Write: true, Err: err}
-		}
-	}
-	return nil
 }

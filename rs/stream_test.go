@@ -2,6 +2,7 @@ package rs_test
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -89,6 +90,33 @@ func TestStreamErrorsNameTheStream(t *testing.T) {
 	shards[0][200]++
 	wantError(t, with(3, nil, nil), rs.ErrUncorrectable, "block from byte 128")
 	wantError(t, with(2, readerFunc(func([]byte) (int, error) { cancel(); return 1, nil }), nil), context.Canceled, "")
+}
+
+func TestReadersMayReportDamage(t *testing.T) {
+	code, shards := encoded(t, 4, 2, 300, rs.WithStreamBlock(100))
+	// damaged has a wrong byte in each shard, at the given offset, and reports it.
+	damaged := func(kind error, offsets ...int) []io.Reader {
+		list := readers(shards)
+		for i, at := range offsets {
+			wrong := bytes.NewReader([]byte{^shards[i][at]})
+			list[i] = io.MultiReader(bytes.NewReader(shards[i][:at]), readerFunc(func(b []byte) (int, error) {
+				n, err := wrong.Read(b)
+				return n, cmp.Or(err, kind)
+			}), bytes.NewReader(shards[i][at+1:]))
+		}
+		return list
+	}
+	out, got := writers(6)
+	if must(t, code.ReconstructStream(t.Context(), damaged(rs.ErrGap, 5, 5, 150, 150, 299, 299), out)); !same(got, shards) {
+		t.Error("two gaps in each block were wrongly filled")
+	}
+	out, got = writers(6)
+	if _, err := code.CorrectStream(t.Context(), damaged(rs.ErrSuspect, 1, 2, 3, 4), out); err != nil || !same(got, shards) {
+		t.Errorf("four suspects in a block were not corrected (error %v)", err)
+	}
+	_, err := code.CorrectStream(t.Context(), damaged(rs.ErrGap, 1, 2, 3), out)
+	wantError(t, err, rs.ErrTooFewShards, "[0 1 2]")
+	wantError(t, code.EncodeStream(t.Context(), damaged(rs.ErrSuspect, 7)[:4], out[4:]), rs.ErrSuspect, "reading shard 0")
 }
 
 func TestAStreamTakesBoundedMemory(t *testing.T) {

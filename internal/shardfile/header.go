@@ -60,7 +60,7 @@ type Set struct {
 // NewSet returns a set for code, with a new ID and no content yet.
 func NewSet(code *rs.Code) Set {
 	s := Set{Layout: code.Layout(), Data: code.DataShards(), Parity: code.ParityShards(), Block: 64 << 10}
-	for s.Total()*s.Block > maxStripe/2 { // a writer holds a stripe twice
+	for s.Total()*s.Block > maxStripe/2 { // the command holds a stripe twice
 		s.Block /= 2
 	}
 	_, _ = rand.Read(s.ID[:]) // it cannot fail
@@ -70,8 +70,10 @@ func NewSet(code *rs.Code) Set {
 // Total returns the number of shards.
 func (s Set) Total() int { return s.Data + s.Parity }
 
-// Code returns the code of the set.
-func (s Set) Code() (*rs.Code, error) { return rs.New(s.Data, s.Parity, rs.WithLayout(s.Layout)) }
+// Code returns the code of the set. On streams it takes a stripe at a time.
+func (s Set) Code() (*rs.Code, error) {
+	return rs.New(s.Data, s.Parity, rs.WithLayout(s.Layout), rs.WithStreamBlock(s.Block))
+}
 
 // StripeBytes returns how much of the original file a full stripe holds.
 func (s Set) StripeBytes() int { return s.Data * s.Block }

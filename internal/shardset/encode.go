@@ -2,10 +2,8 @@ package shardset
 
 import (
 	"context"
-	"crypto/sha256"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -49,7 +47,7 @@ func Encode(ctx context.Context, in *os.File, path string, code *rs.Code, replac
 			return set, err
 		}
 	}
-	if err := encodeStripes(ctx, &set, code, in, &out, progress); err != nil {
+	if err := encodeStripes(ctx, &set, in, &out, progress); err != nil {
 		return set, err
 	}
 	if err := interrupt.AfterInput(ctx, in); err != nil {
@@ -92,48 +90,4 @@ func removeOtherSets(path string, keep shardfile.ID) error {
 		}
 	}
 	return err
-}
-
-// encodeStripes writes the blocks, and fills in the set's length and digest.
-func encodeStripes(ctx context.Context, set *shardfile.Set, code *rs.Code, in io.Reader, out *outputs, progress Progress) error {
-	blocks, err := allocBlocks(*set)
-	if err != nil {
-		return err
-	}
-	content, digest := make([]byte, set.StripeBytes()), sha256.New()
-	for stripe, more := int64(0), true; more; stripe++ {
-		n, err := io.ReadFull(in, content)
-		if ctx.Err() != nil {
-			return context.Cause(ctx)
-		}
-		if more = err == nil; errors.Is(err, io.EOF) {
-			break
-		} else if !more && !errors.Is(err, io.ErrUnexpectedEOF) {
-			return err
-		}
-		digest.Write(content[:n])
-		set.Length += int64(n)
-
-		_, size := set.Stripe(stripe)
-		clear(content[n:])
-		for i := range blocks {
-			if blocks[i] = blocks[i][:size]; i < set.Data {
-				copy(blocks[i], content[i*size:])
-			}
-		}
-		if err := code.Encode(blocks); err != nil {
-			return err
-		}
-		if err := out.write(*set, stripe, blocks); err != nil {
-			return err
-		}
-		progress(n)
-	}
-	digest.Sum(set.Digest[:0])
-	return nil
-}
-
-// allocBlocks returns a stripe's buffers, each with capacity for its checksum.
-func allocBlocks(set shardfile.Set) ([][]byte, error) {
-	return rs.Alloc(set.Total(), set.Block+shardfile.ChecksumSize)
 }

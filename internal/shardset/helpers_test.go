@@ -42,13 +42,11 @@ func content(n int) []byte {
 func newFixture(t *testing.T, k, m, length int) *fixture {
 	f := &fixture{T: t, dir: t.TempDir(), content: content(length)}
 	f.set = shardfile.Set{ID: shardfile.ID{0xe7, byte(k), byte(m), byte(length)}, Layout: rs.Backblaze, Data: k, Parity: m, Block: 64}
-	code, err := f.set.Code()
-	must(t, err)
 	var out outputs
 	for i := range k + m {
 		must(t, out.add(i, f.path(i), 0o600, false))
 	}
-	must(t, encodeStripes(t.Context(), &f.set, code, bytes.NewReader(f.content), &out, quiet))
+	must(t, encodeStripes(t.Context(), &f.set, bytes.NewReader(f.content), &out, quiet))
 	must(t, out.commit(t.Context(), f.set))
 	f.pristine = snapshot(t, f.dir)
 	return f

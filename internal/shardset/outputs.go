@@ -3,6 +3,7 @@ package shardset
 import (
 	"context"
 	"io/fs"
+	"slices"
 
 	"github.com/evariste/evariste/internal/atomicfile"
 	"github.com/evariste/evariste/internal/shardfile"
@@ -21,6 +22,7 @@ func permissions(sources ...fs.FileInfo) fs.FileMode {
 type outputs struct {
 	indexes []int
 	files   []*atomicfile.File
+	framed  []byte // a block, with room for its checksum
 }
 
 func (o *outputs) add(index int, path string, perm fs.FileMode, replace bool) error {
@@ -31,13 +33,14 @@ func (o *outputs) add(index int, path string, perm fs.FileMode, replace bool) er
 	return err
 }
 
-func (o *outputs) write(set shardfile.Set, stripe int64, blocks [][]byte) error {
-	for i, index := range o.indexes {
-		if err := (shardfile.Header{Set: set, Index: index}).WriteBlock(o.files[i], stripe, blocks[index]); err != nil {
-			return err
-		}
+// write writes a shard's block, if that shard is among the outputs.
+func (o *outputs) write(set shardfile.Set, index int, stripe int64, block []byte) error {
+	i := slices.Index(o.indexes, index)
+	if i < 0 {
+		return nil
 	}
-	return nil
+	o.framed = append(slices.Grow(o.framed[:0], len(block)+shardfile.ChecksumSize), block...)
+	return shardfile.Header{Set: set, Index: index}.WriteBlock(o.files[i], stripe, o.framed)
 }
 
 func (o *outputs) commit(ctx context.Context, set shardfile.Set) error {

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/evariste/evariste/internal/atomicfile"
+	"github.com/evariste/evariste/internal/shardfile"
 )
 
 // ErrLost means that the shards do not give back the original file.
@@ -71,38 +72,35 @@ func (d *Dir) files() (list []fs.FileInfo) {
 // read recovers each stripe, and gives its content to one writer and its blocks
 // to the other. What they were given is right only if read returns no error.
 func (d *Dir) read(ctx context.Context, content io.Writer, rewritten *outputs, progress Progress) ([]Shard, error) {
-	s, err := d.newStripeReader()
-	if err != nil {
-		return nil, err
-	}
 	digest := sha256.New()
-	content = io.MultiWriter(digest, content)
-
+	r := recovery{Dir: d, content: io.MultiWriter(digest, content), rewritten: rewritten, progress: progress, readers: make([]*blockReader, d.Total())}
+	for i, e := range d.shards {
+		if e != nil {
+			r.readers[i] = &blockReader{Reader: e.reader, block: make([]byte, d.Block+shardfile.ChecksumSize)}
+		}
+	}
 	lost := d.enoughShards()
-	for n := range d.Stripes() {
-		if ctx.Err() != nil {
-			return nil, context.Cause(ctx)
+	if lost == nil {
+		if lost = r.run(ctx); lost != nil && !errors.Is(lost, ErrLost) {
+			return nil, lost
 		}
-		length, _ := d.Stripe(n)
-		// After a loss, reading goes on only to name the damaged files.
-		if s.read(n); lost == nil && s.restore() != nil {
-			start := n * int64(d.StripeBytes())
-			lost = fmt.Errorf("%w: too much damage in its bytes %d to %d", ErrLost, start, start+int64(length)-1)
-		}
-		if lost == nil {
-			if err := errors.Join(s.code.Join(content, s.blocks, length), rewritten.write(d.Set, n, s.blocks)); err != nil {
-				return nil, err
-			}
-		}
-		progress(length)
+	}
+	if err := r.skim(ctx); err != nil {
+		return nil, err
 	}
 	if lost == nil && [sha256.Size]byte(digest.Sum(nil)) != d.Digest {
 		lost = fmt.Errorf("%w: what the shards hold does not match its SHA-256", ErrLost)
 	}
-	for i := 0; i < len(s.failed) && lost == nil; i++ {
-		s.failed[i] += s.overruled[i]
+	bad := make([]int64, d.Total())
+	for i, reader := range r.readers {
+		if reader == nil {
+			continue
+		}
+		if bad[i] = reader.failed; lost == nil {
+			bad[i] += reader.overruled
+		}
 	}
-	return d.describe(s.failed), lost
+	return d.describe(bad), lost
 }
 
 func (d *Dir) enoughShards() error {

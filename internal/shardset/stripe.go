@@ -2,136 +2,122 @@ package shardset
 
 import (
 	"bytes"
+	"context"
 	"errors"
-	"slices"
+	"fmt"
+	"io"
 
 	"github.com/evariste/evariste/internal/shardfile"
 	"github.com/evariste/evariste/rs"
 )
 
-// A stripeReader recovers stripes, and counts each shard's bad blocks.
-type stripeReader struct {
-	dir    *Dir
-	code   *rs.Code
-	blocks [][]byte // of the current stripe; empty if left out
-	size   int      // of each block
-	// doubtful blocks were read, but failed their checksums. They start out left out.
-	doubtful []int
-
-	failed []int64 // blocks that could not be read, or failed their checksums
+// A blockReader reads a shard file's blocks as one stream, and reports those that are bad.
+type blockReader struct {
+	*shardfile.Reader
+	next          int64 // stripe
+	block, unread []byte
+	damage        error // of block
+	failed        int64 // blocks that could not be read, or failed their checksums
 	// overruled blocks passed their checksums and were changed all the same, which
 	// was right only if the file's digest says so.
-	overruled []int64
+	overruled int64
 }
 
-func (d *Dir) newStripeReader() (*stripeReader, error) {
-	code, err := d.Code()
+func (r *blockReader) Read(b []byte) (int, error) {
+	if len(r.unread) == 0 {
+		if r.next == r.Stripes() {
+			return 0, io.EOF
+		}
+		r.load()
+	}
+	n := copy(b, r.unread)
+	r.unread = r.unread[n:]
+	return n, r.damage
+}
+
+func (r *blockReader) load() {
+	_, size := r.Stripe(r.next)
+	r.block, r.unread, r.damage = r.block[:size], r.block[:size], nil
+	if err := r.ReadBlock(r.next, r.block); err != nil {
+		r.failed++
+		if r.damage = rs.ErrGap; errors.Is(err, shardfile.ErrChecksum) {
+			r.damage = rs.ErrSuspect
+		}
+	}
+	r.next++
+}
+
+// A recovery gives the content of each stripe to one writer, and its blocks to another.
+type recovery struct {
+	*Dir
+	content   io.Writer
+	rewritten *outputs
+	progress  Progress
+	readers   []*blockReader // nil if missing
+	stripe    int64          // the next to be written
+}
+
+// run recovers stripes until one is lost. The file's digest is left to say whether they are the right ones.
+func (r *recovery) run(ctx context.Context) error {
+	code, err := r.Code()
 	if err != nil {
-		return nil, err
+		return err
 	}
-	blocks, err := allocBlocks(d.Set)
-	return &stripeReader{dir: d, code: code, blocks: blocks, failed: make([]int64, d.Total()), overruled: make([]int64, d.Total())}, err
+	in, out := make([]io.Reader, r.Total()), make([]io.Writer, r.Total())
+	for i, reader := range r.readers {
+		if out[i] = writeFunc(func(block []byte) error { return r.write(i, block) }); reader != nil {
+			in[i] = reader
+		}
+	}
+	for r.stripe < r.Stripes() && err == nil {
+		if _, err = code.CorrectStream(ctx, in, out); errors.Is(err, rs.ErrUncorrectable) {
+			err = code.ReconstructStream(ctx, r.trustFirst(), out)
+		}
+	}
+	if errors.Is(err, rs.ErrTooFewShards) {
+		length, _ := r.Stripe(r.stripe)
+		start := r.stripe * int64(r.StripeBytes())
+		return fmt.Errorf("%w: too much damage in its bytes %d to %d", ErrLost, start, start+int64(length)-1)
+	}
+	return ownError(err)
 }
 
-// read loads stripe n.
-func (s *stripeReader) read(n int64) {
-	_, s.size = s.dir.Stripe(n)
-	s.doubtful = s.doubtful[:0]
-	for i, e := range s.dir.shards {
-		if s.blocks[i] = s.blocks[i][:0]; e == nil {
-			continue
-		}
-		err := e.reader.ReadBlock(n, s.blocks[i][:s.size])
-		if err == nil {
-			s.blocks[i] = s.blocks[i][:s.size]
-			continue
-		}
-		if s.failed[i]++; errors.Is(err, shardfile.ErrChecksum) {
-			s.doubtful = append(s.doubtful, i)
+// trustFirst settles a disagreement among blocks that pass their checksums in favour of the first k.
+func (r *recovery) trustFirst() []io.Reader {
+	in, trusted := make([]io.Reader, r.Total()), 0
+	for i, reader := range r.readers {
+		if reader != nil && reader.damage == nil && trusted < r.Data {
+			in[i] = bytes.NewReader(reader.block)
+			trusted++
 		}
 	}
+	return in
 }
 
-// restore makes the stripe a codeword. The file's digest is left to say whether
-// it is the right one.
-//
-// Leaving a doubtful block out costs one parity shard. Keeping it costs two, but
-// only in the columns where it is wrong, so that is tried next.
-func (s *stripeReader) restore() error {
-	report, err := s.code.Correct(s.blocks)
-	if err != nil && len(s.doubtful) > 0 {
-		s.keepDoubtful()
-		if report, err = s.code.Correct(s.blocks); err != nil {
-			s.resize(s.doubtful, 0)
-		}
+func (r *recovery) write(shard int, block []byte) error {
+	if reader := r.readers[shard]; reader != nil && reader.damage == nil && !bytes.Equal(block, reader.block) {
+		reader.overruled++
 	}
-	if err != nil {
-		report.Corrupt, err = s.trustFirst()
-	}
-	for _, i := range report.Corrupt {
-		if !slices.Contains(s.doubtful, i) {
-			s.overruled[i]++
-		}
+	length, _ := r.Stripe(r.stripe)
+	_, err := r.content.Write(block[:min(max(length-shard*len(block), 0), len(block))])
+	err = errors.Join(err, r.rewritten.write(r.Set, shard, r.stripe, block))
+	if shard == r.Total()-1 {
+		r.stripe++
+		r.progress(length)
 	}
 	return err
 }
 
-func (s *stripeReader) resize(indexes []int, size int) {
-	for _, i := range indexes {
-		s.blocks[i] = s.blocks[i][:size]
-	}
-}
-
-// keepDoubtful puts the doubtful blocks back. Some may be ruined while others have
-// a flip or two, so it looks for the fewest to leave out such that the errors
-// that remain all lie in doubtful blocks. If it finds none, all are put back.
-func (s *stripeReader) keepDoubtful() {
-	tries := 1000
-	var leaveOut func(n int, among []int) bool
-	leaveOut = func(n int, among []int) bool {
-		if n == 0 {
-			tries--
-			report, err := s.code.Locate(s.blocks)
-			return err == nil && !slices.ContainsFunc(report.Corrupt, func(i int) bool { return !slices.Contains(s.doubtful, i) })
-		}
-		for i := 0; i+n <= len(among) && tries > 0; i++ {
-			if s.resize(among[i:i+1], 0); leaveOut(n-1, among[i+1:]) {
-				return true
+// skim reads the rest after a loss, only to name the damaged files.
+func (r *recovery) skim(ctx context.Context) error {
+	for ; r.stripe < r.Stripes() && ctx.Err() == nil; r.stripe++ {
+		for _, reader := range r.readers {
+			if reader != nil && reader.next == r.stripe {
+				reader.load()
 			}
-			s.resize(among[i:i+1], s.size)
 		}
-		return false
+		length, _ := r.Stripe(r.stripe)
+		r.progress(length)
 	}
-	s.resize(s.doubtful, s.size)
-	spare := -s.dir.Data
-	for _, b := range s.blocks {
-		spare += min(len(b), 1)
-	}
-	for n := 0; n <= spare-2; n++ { // finding an error takes two spare blocks
-		if leaveOut(n, s.doubtful) {
-			return
-		}
-	}
-}
-
-// trustFirst settles a disagreement among blocks that all pass their checksums in
-// favour of the first k, and returns those of the others that differed.
-func (s *stripeReader) trustFirst() (differed []int, err error) {
-	rebuilt, trusted := make([][]byte, len(s.blocks)), 0
-	for i, b := range s.blocks {
-		if len(b) > 0 && trusted < s.dir.Data {
-			rebuilt[i] = b
-			trusted++
-		}
-	}
-	if err := s.code.Reconstruct(rebuilt); err != nil {
-		return nil, err
-	}
-	for i, b := range s.blocks {
-		if len(b) > 0 && !bytes.Equal(b, rebuilt[i]) {
-			differed = append(differed, i)
-		}
-		s.blocks[i] = append(b[:0], rebuilt[i]...)
-	}
-	return differed, nil
+	return context.Cause(ctx)
 }
