@@ -1,9 +1,12 @@
 package rs_test
 
 import (
+	"context"
 	"fmt"
+	"io"
 	"log"
 	"os"
+	"strings"
 
 	"github.com/evariste/evariste/rs"
 )
@@ -76,4 +79,20 @@ func ExampleCode_Correct() {
 	}
 	fmt.Printf("%q, after mending shards %v\n", shards[:3], report.Corrupt)
 	// Output: ["no che" "cksums" " here."], after mending shards [0 2]
+}
+
+func ExampleCode_ReconstructStream() {
+	code, err := rs.New(2, 1)
+	if err != nil {
+		panic(err)
+	}
+	ctx := context.Background()
+	var parity, rebuilt strings.Builder
+	if err := code.EncodeStream(ctx, []io.Reader{strings.NewReader("left"), strings.NewReader("over")}, []io.Writer{&parity}); err != nil {
+		panic(err)
+	}
+	survivors := []io.Reader{nil, strings.NewReader("over"), strings.NewReader(parity.String())}
+	err = code.ReconstructStream(ctx, survivors, []io.Writer{&rebuilt, nil, nil})
+	fmt.Println(rebuilt.String(), err)
+	// Output: left <nil>
 }

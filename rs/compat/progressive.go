@@ -22,12 +22,16 @@ func (e *encoder) DecodeIdx(dst [][]byte, expected []bool, input [][]byte) error
 	case expected == nil:
 		return merge(dst, input)
 	case len(dst) != n || len(expected) != n || len(input) != n:
-		return fmt.Errorf("%w: lists of %d, %d and %d entries, want %d", reedsolomon.ErrInvalidInput, len(dst), len(expected), len(input), n)
+		return fmt.Errorf("%w: dst has %d entries, expectInput %d and input %d, want %d each",
+			reedsolomon.ErrInvalidInput, len(dst), len(expected), len(input), n)
 	}
 	var sources []int
 	for i, is := range expected {
-		if is && dst[i] != nil || !is && input[i] != nil {
-			return fmt.Errorf("%w: shard %d is an input that is not expected, or is expected and has a destination", reedsolomon.ErrInvalidInput, i)
+		if is && dst[i] != nil {
+			return fmt.Errorf("%w: shard %d is expected as an input, and has a destination", reedsolomon.ErrInvalidInput, i)
+		}
+		if !is && input[i] != nil {
+			return fmt.Errorf("%w: shard %d is given, and not expected", reedsolomon.ErrInvalidInput, i)
 		}
 		if is && len(sources) < e.DataShards() {
 			sources = append(sources, i)
