@@ -17,6 +17,8 @@ type wideCorrector struct {
 	checks, limit int
 
 	corrupt  []int // ascending, as are all sets of shards here
+	write    bool  // if false, no repairs are kept
+	windows  []patchWindow
 	rewrites []wideRewrite
 	patches  []widePatch
 
@@ -24,6 +26,8 @@ type wideCorrector struct {
 	indexes        []int // of the shards that are present
 	points, scales []uint16
 	block          [][]byte
+	found          []widePatch
+	wrong          []int
 	decoders       map[int]*errata.Decoder // by the number of syndromes
 }
 
@@ -32,22 +36,22 @@ type wideRewrite struct {
 	lo, hi int
 }
 
-// A widePatch is a value to add to the symbol whose bytes are at low and high.
-type widePatch struct {
-	low, high    int
-	shard, value uint16
-}
+// A widePatch is a value to add to one symbol of a block.
+type widePatch struct{ column, shard, value uint16 }
 
-func (p widePatch) apply(shards [][]byte, start int) {
-	shards[p.shard][p.low-start] ^= byte(p.value)
-	shards[p.shard][p.high-start] ^= byte(p.value >> 8)
+func applyPatches(patches []widePatch, shards [][]byte, lo, hi int) {
+	for _, p := range patches {
+		block := shards[p.shard][lo:hi]
+		block[p.column] ^= byte(p.value)
+		block[len(block)/2+int(p.column)] ^= byte(p.value >> 8)
+	}
 }
 
 func (c *Code) correctWide(shards [][]byte, write bool) (Report, error) {
 	if err := c.leopard.checkSizes(shards); err != nil {
 		return Report{}, err
 	}
-	w := wideCorrector{given: shards, size: shardSize(shards), checks: -c.data}
+	w := wideCorrector{write: write, given: shards, size: shardSize(shards), checks: -c.data}
 	for _, s := range shards {
 		w.checks += min(len(s), 1)
 	}
@@ -100,7 +104,7 @@ func (w *wideCorrector) survey() error {
 	for pos := 0; pos < w.size; {
 		w.cast(w.given, suspects, false)
 		at := w.run(true, pos, w.size)
-		if at > pos && len(suspects) > 0 {
+		if w.write && at > pos && len(suspects) > 0 {
 			w.rewrites = append(w.rewrites, wideRewrite{suspects, pos, at})
 		}
 		if at == w.size {
@@ -140,7 +144,7 @@ func (w *wideCorrector) prepare() {
 //
 // Syndromes cost the more, the more there are, so it tries with few first. If its patches
 // make a codeword, that is the only one within the limit, however they were found.
-func (w *wideCorrector) decodeBlock(lo, hi int) (wrong []int, err error) {
+func (w *wideCorrector) decodeBlock(lo, hi int) ([]int, error) {
 	if w.block == nil {
 		w.prepare()
 	}
@@ -160,30 +164,33 @@ func (w *wideCorrector) decodeBlock(lo, hi int) (wrong []int, err error) {
 		}
 		load()
 		w.run(false, 0, hi-lo)
-		patches, ok := w.decodeColumns(lo, hi, errors)
-		if !ok {
+		if !w.decodeColumns(lo, hi, errors) {
 			continue
 		}
 		load()
-		for _, p := range patches {
-			p.apply(w.block, lo)
-		}
+		applyPatches(w.found, w.block, 0, hi-lo)
 		if w.run(true, 0, hi-lo) < hi-lo {
 			continue
 		}
-		for _, p := range patches {
-			wrong = append(wrong, int(p.shard))
+		if w.write {
+			w.windows, w.patches = append(w.windows, patchWindow{lo, len(w.patches)}), append(w.patches, w.found...)
 		}
-		w.patches = append(w.patches, patches...)
-		return union(wrong, nil), nil
+		w.wrong = w.wrong[:0]
+		for _, p := range w.found {
+			w.wrong = append(w.wrong, int(p.shard))
+		}
+		slices.Sort(w.wrong)
+		return slices.Clone(slices.Compact(w.wrong)), nil
 	}
 	return nil, fmt.Errorf("%w: in bytes %d to %d, where up to %d wrong shards could be found (%d+%d, and %d are missing)",
 		ErrUncorrectable, lo, hi-1, w.limit, w.data, w.parity, w.parity-w.checks)
 }
 
-// decodeColumns looks for up to so many errors in each column. The block holds the codeword that
+// decodeColumns looks for up to so many errors in each column, and lists them in w.found.
+// The block holds the codeword that
 // the sources give, so the shards differ from it in the spare ones only, and have that difference's syndromes.
-func (w *wideCorrector) decodeColumns(lo, hi, errors int) (patches []widePatch, ok bool) {
+func (w *wideCorrector) decodeColumns(lo, hi, errors int) bool {
+	w.found = w.found[:0]
 	syndromes, half := make([]uint16, 2*errors), (hi-lo)/2
 	for column := range half {
 		clear(syndromes)
@@ -205,13 +212,13 @@ func (w *wideCorrector) decodeColumns(lo, hi, errors int) (patches []widePatch, 
 		}
 		found, ok := w.decoders[errors].Decode(syndromes, nil, errors)
 		if !ok {
-			return nil, false
+			return false
 		}
 		for _, e := range found {
-			patches = append(patches, widePatch{lo + column, lo + half + column, uint16(w.indexes[e.Position]), e.Value})
+			w.found = append(w.found, widePatch{uint16(column), uint16(w.indexes[e.Position]), e.Value})
 		}
 	}
-	return patches, true
+	return true
 }
 
 // repair carries out what survey noted, unless that or a later rebuild would write to shared memory.
@@ -231,8 +238,9 @@ func (w *wideCorrector) repair() error {
 		w.cast(w.given, r.shards, true)
 		w.run(false, r.lo, r.hi)
 	}
-	for _, p := range w.patches {
-		p.apply(w.given, 0)
+	for _, window := range slices.Backward(w.windows) {
+		applyPatches(w.patches[window.first:], w.given, window.offset, min(window.offset+gf.BlockSize, w.size))
+		w.patches = w.patches[:window.first]
 	}
 	return nil
 }

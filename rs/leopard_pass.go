@@ -124,7 +124,7 @@ func (p *pass) weigh(weights []uint16) {
 	p.sums = resize(p.sums, p.span())
 	clear(p.sums)
 	changes := p.data - count(p.roles[:p.data], source) + count(p.roles[p.data:], source)
-	direct, shift := changes*len(p.roles) <= len(p.sums)*bits.Len(uint(len(p.sums))), 0
+	direct, shift := changes <= len(p.sums)*bits.Len(uint(len(p.sums)))/len(p.roles), 0
 	for i, role := range p.roles {
 		sign := int64(1) // a data shard has left the sources
 		if (i < p.data) == (role == source) {

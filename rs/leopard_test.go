@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/evariste/evariste/internal/testenv"
 	"github.com/evariste/evariste/rs"
 )
 
@@ -225,5 +226,20 @@ func TestLeopardMemoryIsBoundedByBlocks(t *testing.T) {
 	must(t, code.Reconstruct(shards))
 	if runtime.ReadMemStats(&after); after.TotalAlloc-before.TotalAlloc > 1<<20 {
 		t.Errorf("it took %d bytes", after.TotalAlloc-before.TotalAlloc)
+	}
+}
+
+func TestLeopardLocateKeepsNoRepairs(t *testing.T) {
+	testenv.SkipUnderRace(t)
+	code, shards := encoded(t, 4, 2, 256<<10, rs.WithLayout(rs.Leopard16), rs.WithMaxThreads(1))
+	for at := range shards[0] {
+		shards[at/64%2][at]++
+	}
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	report, err := code.Locate(shards)
+	must(t, err)
+	if runtime.ReadMemStats(&after); after.TotalAlloc-before.TotalAlloc > 600<<10 || !slices.Equal(report.Corrupt, []int{0, 1}) {
+		t.Errorf("it took %d bytes, and found %v", after.TotalAlloc-before.TotalAlloc, report.Corrupt)
 	}
 }

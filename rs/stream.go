@@ -98,7 +98,9 @@ func (c *Code) CorrectStream(ctx context.Context, shards []io.Reader, out []io.W
 	err := c.stream(ctx, shards, out, true, func(s *stripe) error {
 		report, err := c.Correct(s.blocks)
 		if len(s.suspects) > 0 && (errors.Is(err, ErrUncorrectable) || errors.Is(err, ErrTooFewShards)) {
-			c.keepSuspects(s)
+			if c.keepSuspects(ctx, s); ctx.Err() != nil {
+				return context.Cause(ctx)
+			}
 			report, err = c.Correct(s.blocks)
 		}
 		if all.Checked = all.Checked && report.Checked; report.Corrupt != nil {
@@ -115,8 +117,9 @@ func (c *Code) CorrectStream(ctx context.Context, shards []io.Reader, out []io.W
 // keepSuspects puts the suspect blocks back. Some may be ruined while others have
 // a flip or two, so it looks for the fewest to leave out such that the errors
 // that remain all lie in suspect blocks. If it finds none, all are put back.
-func (c *Code) keepSuspects(s *stripe) {
-	tries := 1000
+func (c *Code) keepSuspects(ctx context.Context, s *stripe) {
+	wide := (c.TotalShards()-1)/maxShards + 1 // a failure takes time by its square
+	tries := max(1000/(wide*wide), 2)
 	var leaveOut func(n int, among []int) bool
 	leaveOut = func(n int, among []int) bool {
 		if n == 0 {
@@ -124,7 +127,7 @@ func (c *Code) keepSuspects(s *stripe) {
 			report, err := c.Locate(s.blocks)
 			return err == nil && !slices.ContainsFunc(report.Corrupt, func(i int) bool { return !slices.Contains(s.suspects, i) })
 		}
-		for at := 0; at+n <= len(among) && tries > 0; at++ {
+		for at := 0; at+n <= len(among) && tries > 0 && ctx.Err() == nil; at++ {
 			i := among[at]
 			if s.blocks[i] = s.blocks[i][:0]; leaveOut(n-1, among[at+1:]) {
 				return true
@@ -140,7 +143,7 @@ func (c *Code) keepSuspects(s *stripe) {
 	for _, b := range s.blocks {
 		spare += min(len(b), 1)
 	}
-	for n := 0; n <= spare-2; n++ { // finding an error takes two spare blocks
+	for n := 0; n <= spare-2 && tries > 0; n++ { // finding an error takes two spare blocks
 		if leaveOut(n, s.suspects) {
 			return
 		}

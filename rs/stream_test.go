@@ -119,6 +119,41 @@ func TestReadersMayReportDamage(t *testing.T) {
 	wantError(t, code.EncodeStream(t.Context(), damaged(rs.ErrSuspect, 7)[:4], out[4:]), rs.ErrSuspect, "reading shard 0")
 }
 
+func TestTheSearchAmongSuspectsIsCancelled(t *testing.T) {
+	code, shards := encoded(t, 4, 2, 100)
+	in := readers(shards)
+	for i := range 3 {
+		shards[i][0]++
+		in[i] = readerFunc(func(b []byte) (int, error) {
+			in := shards[i]
+			if shards[i] = nil; in == nil {
+				return 0, io.EOF
+			}
+			return copy(b, in), rs.ErrSuspect
+		})
+	}
+	ctx := &lateContext{Context: context.Background()}
+	in[5] = readerFunc(func(b []byte) (int, error) { ctx.armed = true; return copy(b, shards[5]), io.EOF })
+	_, err := code.CorrectStream(ctx, in, make([]io.Writer, 6))
+	wantError(t, err, context.Canceled, "")
+}
+
+// A lateContext is cancelled from the second look after it is armed.
+type lateContext struct {
+	context.Context
+	armed bool
+	looks int
+}
+
+func (c *lateContext) Err() error {
+	if c.armed {
+		if c.looks++; c.looks > 1 {
+			return context.Canceled
+		}
+	}
+	return nil
+}
+
 func TestAStreamTakesBoundedMemory(t *testing.T) {
 	code, err := rs.New(4, 2, rs.WithMaxThreads(1))
 	must(t, err)

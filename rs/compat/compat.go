@@ -3,7 +3,8 @@
 //
 //	enc, err := compat.New(10, 4) // was reedsolomon.New(10, 4)
 //
-// The bytes are the same, and so are the sentinel errors, which can be compared with ==.
+// The bytes are the same, and so are the sentinel errors. They are wrapped only where reedsolomon
+// wraps them, and for shards that overlap.
 // docs/migration.md maps the options, and lists the differences.
 package compat
 
@@ -27,8 +28,10 @@ func New(data, parity int, opts ...rs.Option) (reedsolomon.Encoder, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &encoder{code, code.Layout() == rs.Leopard8 || code.Layout() == rs.Leopard16}, nil
+	return &encoder{code, isLeopard(code)}, nil
 }
+
+func isLeopard(c *rs.Code) bool { return c.Layout() == rs.Leopard8 || c.Layout() == rs.Leopard16 }
 
 // NewStream is reedsolomon.NewStream with the options of package rs. It takes any code that [New] does.
 func NewStream(data, parity int, opts ...rs.Option) (reedsolomon.StreamEncoder, error) {

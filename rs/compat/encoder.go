@@ -9,6 +9,7 @@ import (
 	"github.com/klauspost/reedsolomon"
 
 	"github.com/evariste/evariste/gf"
+	"github.com/evariste/evariste/internal/overlap"
 	"github.com/evariste/evariste/rs"
 )
 
@@ -32,11 +33,20 @@ func (e *encoder) ShardSizeMultiple() int {
 }
 
 func (e *encoder) AllocAligned(each int) [][]byte {
-	shards, err := rs.Alloc(e.TotalShards(), each)
+	shards, err := alloc(e.TotalShards(), each)
 	if err != nil {
 		panic(err) // as make does; the method has no error
 	}
 	return shards
+}
+
+// alloc gives each shard the capacity up to its next cache line, as reedsolomon does.
+func alloc(count, size int) ([][]byte, error) {
+	shards, err := rs.Alloc(count, size+(-max(size, 0)&(gf.BlockSize-1)))
+	for i := range shards {
+		shards[i] = shards[i][:size]
+	}
+	return shards, err
 }
 
 // measure returns the size of a list of so many shards, and how many are present.
@@ -126,6 +136,18 @@ func (e *encoder) Update(shards, changed [][]byte) error {
 			return reedsolomon.ErrInvalidInput
 		}
 	}
+	written, read := slices.Clone(shards[len(changed):]), make([][]byte, 0, len(changed))
+	for i, after := range changed {
+		if len(after) == 0 {
+			continue
+		}
+		if written = append(written, shards[i]); &after[0] != &shards[i][0] {
+			read = append(read, after)
+		}
+	}
+	if !overlap.Apart(written, read, size) {
+		return translate(rs.ErrOverlap)
+	}
 	for i, after := range changed {
 		if len(after) == 0 || e.ParityShards() == 0 {
 			continue
@@ -205,7 +227,7 @@ func (e *encoder) Split(data []byte) ([][]byte, error) {
 	size := ((len(data)-1)/(unit*e.DataShards()) + 1) * unit
 	room := data[:min(int64(cap(data)), int64(size)*int64(e.TotalShards()))]
 	clear(room[len(data):])
-	rest, err := rs.Alloc(e.TotalShards()-len(room)/size, size)
+	rest, err := alloc(e.TotalShards()-len(room)/size, size)
 	if err != nil {
 		return nil, err
 	}

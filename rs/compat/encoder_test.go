@@ -94,6 +94,7 @@ func call(enc reedsolomon.Encoder, seed uint64) (o outcome) {
 		shards, err = enc.Split(data[:random.IntN(len(data)+1)])
 		for _, s := range shards { // shows which share memory with data
 			s[0]++
+			o.result += fmt.Sprint(cap(s), " ")
 		}
 		shards = append(shards, data)
 	case "Join":
@@ -169,11 +170,19 @@ func TestTheSameShapesAreRefused(t *testing.T) {
 
 func TestOverlapIsRefused(t *testing.T) {
 	enc, err := compat.New(2, 1)
-	if b := make([]byte, 8); err == nil {
-		err = enc.Encode([][]byte{b, b, b})
+	if err != nil {
+		t.Fatal(err)
 	}
-	if !errors.Is(err, reedsolomon.ErrInvalidInput) || !errors.Is(err, rs.ErrOverlap) {
-		t.Error(err)
+	b, parity := []byte("123456789"), make([]byte, 8)
+	for i, err := range []error{
+		enc.Encode([][]byte{b, b, b}),
+		enc.Update([][]byte{b[:8], nil, parity}, [][]byte{b[1:], nil}),
+		enc.Update([][]byte{b[:8], []byte("abcdefgh"), parity}, [][]byte{[]byte("ABCDEFGH"), parity}),
+		enc.(reedsolomon.Extensions).DecodeIdx([][]byte{b[:8]}, nil, [][]byte{b[1:]}),
+	} {
+		if !errors.Is(err, reedsolomon.ErrInvalidInput) || !errors.Is(err, rs.ErrOverlap) || string(b) != "123456789" || parity[0] != 0 {
+			t.Errorf("case %d: %v", i, err)
+		}
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"github.com/klauspost/reedsolomon"
 
 	"github.com/evariste/evariste/gf"
+	"github.com/evariste/evariste/internal/overlap"
 	"github.com/evariste/evariste/rs"
 )
 
@@ -109,6 +110,8 @@ func merge(dst, input [][]byte) error {
 			return fmt.Errorf("%w: shard %d has no destination", reedsolomon.ErrInvalidInput, i)
 		case len(dst[i]) != len(s):
 			return fmt.Errorf("%w: shard %d has %d bytes, and its destination %d", reedsolomon.ErrInvalidShardSize, i, len(s), len(dst[i]))
+		case overlap.Pair(dst[i], s) && &dst[i][0] != &s[0]:
+			return translate(rs.ErrOverlap)
 		default:
 			subtle.XORBytes(dst[i], dst[i], s)
 		}

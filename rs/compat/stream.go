@@ -8,6 +8,7 @@ import (
 
 	"github.com/klauspost/reedsolomon"
 
+	"github.com/evariste/evariste/gf"
 	"github.com/evariste/evariste/rs"
 )
 
@@ -56,8 +57,8 @@ func (s streamEncoder) Split(data io.Reader, dst []io.Writer, size int64) error 
 		return reedsolomon.StreamWriteError{Err: reedsolomon.ErrShardNoData, Stream: slices.Index(dst, nil)}
 	}
 	each := (size-1)/int64(len(dst)) + 1
-	if s.code.Layout() == rs.Leopard16 {
-		each += each % 2
+	if isLeopard(s.code) {
+		each += -each & (gf.BlockSize - 1)
 	}
 	for _, w := range dst {
 		content := min(each, size)
@@ -65,7 +66,7 @@ func (s streamEncoder) Split(data io.Reader, dst []io.Writer, size int64) error 
 			return err
 		}
 		if size -= content; content < each {
-			if _, err := w.Write(make([]byte, each-content)); err != nil { // fewer than two bytes for each shard
+			if _, err := w.Write(make([]byte, each-content)); err != nil { // at most a block for each shard
 				return err
 			}
 		}
