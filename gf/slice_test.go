@@ -42,6 +42,9 @@ func TestEveryCoefficientInEveryWideField(t *testing.T) {
 		for bits := 9; bits <= 16; bits++ {
 			f := mustField(t, bits, polys[bits], k)
 			for c := range 1 << bits {
+				if testing.Short() && c%61 != 0 {
+					continue
+				}
 				f.MulSlice(got, src, uint16(c))
 				for i := range len(src) / 2 {
 					element := uint16(1 << (i % 16) & f.order)

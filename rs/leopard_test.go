@@ -22,6 +22,9 @@ func eachLeopard(t *testing.T, test func(t *testing.T, code *rs.Code, shards [][
 		{1, 1, 2}, {5, 0, 10}, {10, 4, 100}, {3, 70, 64}, {100, 28, 1030}, {128, 128, 574}, {190, 64, 128}, {255, 1, 4200},
 		{256, 1, 66}, {1000, 3, 130}, {300, 500, 1090}, {2000, 129, 62},
 	} {
+		if testing.Short() && s.k*s.m*s.size > 4<<20 {
+			continue
+		}
 		for _, layout := range []rs.Layout{rs.Leopard8, rs.Leopard16} {
 			size := s.size
 			if layout == rs.Leopard8 {
@@ -213,6 +216,9 @@ func TestLeopardOnThreads(t *testing.T) {
 }
 
 func TestLeopardMemoryIsBoundedByBlocks(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under an emulator")
+	}
 	code, err := rs.New(200, 100, rs.WithMaxThreads(1))
 	must(t, err)
 	shards, err := rs.Alloc(300, 128<<10)
