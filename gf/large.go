@@ -3,7 +3,6 @@ package gf
 import (
 	"runtime"
 	"slices"
-	"sync/atomic"
 
 	"github.com/klauspost/cpuid/v2"
 
@@ -73,19 +72,5 @@ func (p *panel) canStream(dst [][]byte) bool {
 func runParallel(p panel, o op, dst, src [][]byte, lo, hi, threads int) int {
 	const piecesPerThread, grain = 8, 1024
 	size := ceilDiv(hi-lo, threads*piecesPerThread*grain) * grain
-
-	var first atomic.Int64 // the lowest difference so far
-	first.Store(int64(hi))
-	parallel.Do(threads, ceilDiv(hi-lo, size), func(piece int) {
-		start := lo + piece*size
-		if first.Load() < int64(start) {
-			return
-		}
-		end := start + min(size, hi-start)
-		at := int64(p.run(o, dst, src, start, end))
-		for seen := first.Load(); at < int64(end) && at < seen && !first.CompareAndSwap(seen, at); {
-			seen = first.Load()
-		}
-	})
-	return int(first.Load())
+	return parallel.Scan(threads, lo, hi, size, func(start, end int) int { return p.run(o, dst, src, start, end) })
 }

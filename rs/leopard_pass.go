@@ -7,7 +7,6 @@ import (
 	"runtime"
 	"slices"
 	"sync"
-	"sync/atomic"
 
 	"github.com/evariste/evariste/gf"
 	"github.com/evariste/evariste/internal/overlap"
@@ -195,18 +194,7 @@ func (p *pass) runStrips(compare bool, lo, hi, width int) int {
 }
 
 func (p *pass) runParallel(compare bool, lo, hi, width, threads int) int {
-	var first atomic.Int64 // the lowest difference so far
-	first.Store(int64(hi))
-	parallel.Do(threads, (hi-lo-1)/width+1, func(piece int) {
-		start := lo + piece*width
-		if end := start + min(width, hi-start); int64(start) < first.Load() {
-			at := int64(p.runStrips(compare, start, end, width))
-			for seen := first.Load(); at < int64(end) && at < seen && !first.CompareAndSwap(seen, at); {
-				seen = first.Load()
-			}
-		}
-	})
-	return int(first.Load())
+	return parallel.Scan(threads, lo, hi, width, func(start, end int) int { return p.runStrips(compare, start, end, width) })
 }
 
 // wholeBlocks rounds a size up.

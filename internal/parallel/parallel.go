@@ -45,6 +45,26 @@ func Do(threads, pieces int, work func(piece int)) {
 	state.all.Wait()
 }
 
+// Scan is Do on the range from lo to hi, in pieces of the given size. The work returns the end
+// of its piece, or the place before it where it stopped. Scan returns the lowest such
+// place, or hi, and skips pieces that it knows to lie past one.
+func Scan(threads, lo, hi, size int, work func(start, end int) int) int {
+	var first atomic.Int64
+	first.Store(int64(hi))
+	Do(threads, (hi-lo+size-1)/size, func(piece int) {
+		start := lo + piece*size
+		if first.Load() < int64(start) {
+			return
+		}
+		end := start + min(size, hi-start)
+		at := int64(work(start, end))
+		for seen := first.Load(); at < int64(end) && at < seen && !first.CompareAndSwap(seen, at); {
+			seen = first.Load()
+		}
+	})
+	return int(first.Load())
+}
+
 // awaitBriefly spins until the counter reaches n, for about ten microseconds at
 // most. Waking a thread that has gone to sleep can take ten times that.
 func awaitBriefly(counter *atomic.Int64, n int64) {
