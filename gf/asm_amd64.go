@@ -29,6 +29,12 @@ func mulWideAVX2(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, 
 func mulWideSSSE3(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
 
 //go:noescape
+func mulResident(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int)
+
+//go:noescape
+func mulFused(table *uint64, stride int, dst [][]byte, src [][]byte) bool
+
+//go:noescape
 func combineGFNI(sum *[32]byte, entries *uint64, strip *byte, coefficients []byte)
 
 //go:noescape

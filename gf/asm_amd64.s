@@ -69,22 +69,26 @@ GLOBL spread<>(SB), RODATA|NOPTR, $128
 // func mulAVX512GFNI(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
 // Requires: AVX, AVX512BW, AVX512F, BMI2, CMOV, GFNI, MMX+
 TEXT ·mulAVX512GFNI(SB), NOSPLIT, $0-96
-	MOVQ table+0(FP), R8
-	MOVQ stride+8(FP), R9
-	MOVQ dst_base+16(FP), DI
-	MOVQ dst_len+24(FP), R10
-	MOVQ src_base+40(FP), SI
-	MOVQ src_len+48(FP), R11
-	MOVQ lo+64(FP), CX
-	MOVQ hi+72(FP), R12
-	MOVQ op+80(FP), R13
-	LEAQ (R11)(R11*2), R11
-	LEAQ (SI)(R11*8), R11
-	CMPQ R10, $0x04
-	JA   wide0_skip
-	LEAQ 408(SI), AX
-	CMPQ R11, AX
-	JA   wide0_skip
+	MOVQ    table+0(FP), R8
+	MOVQ    stride+8(FP), R9
+	MOVQ    dst_base+16(FP), DI
+	MOVQ    dst_len+24(FP), R10
+	MOVQ    src_base+40(FP), SI
+	MOVQ    src_len+48(FP), R11
+	LEAQ    (R11)(R11*2), R11
+	LEAQ    (SI)(R11*8), R11
+	MOVQ    lo+64(FP), CX
+	MOVQ    hi+72(FP), R12
+	MOVQ    op+80(FP), R14
+	MOVBQZX R14, R13
+	LEAQ    128(CX), AX
+	CMPQ    AX, R12
+	JA      narrow_column
+	CMPQ    R10, $0x04
+	JA      wide0_skip
+	LEAQ    408(SI), AX
+	CMPQ    R11, AX
+	JA      wide0_skip
 
 wide0_column:
 	LEAQ  256(CX), AX
@@ -96,8 +100,8 @@ wide0_column:
 	SUBQ  SI, AX
 	TESTQ $0x00000008, AX
 	JEQ   wide0_even
-	CMPQ  R13, $0x01
-	JEQ   wide0_prefetch0
+	TESTQ $0x00000100, R14
+	JNE   wide0_prefetch0
 
 wide0_prefetch0_done:
 	MOVQ           (DX), AX
@@ -165,8 +169,8 @@ wide0_even:
 	VPXORD Z15, Z15, Z15
 
 wide0_load:
-	CMPQ R13, $0x01
-	JEQ  wide0_prefetch1
+	TESTQ $0x00000100, R14
+	JNE   wide0_prefetch1
 
 wide0_prefetch1_done:
 	MOVQ           (DX), AX
@@ -245,12 +249,12 @@ wide0_prefetch1_done:
 	VPTERNLOGD     $0x96, Z29, Z28, Z15
 
 wide0_advance0:
-	LEAQ (BX)(R9*2), BX
-	ADDQ $0x30, DX
-	CMPQ DX, R11
-	JAE  wide0_finish
-	CMPQ R13, $0x01
-	JEQ  wide0_prefetch2
+	LEAQ  (BX)(R9*2), BX
+	ADDQ  $0x30, DX
+	CMPQ  DX, R11
+	JAE   wide0_finish
+	TESTQ $0x00000100, R14
+	JNE   wide0_prefetch2
 
 wide0_prefetch2_done:
 	MOVQ           (DX), AX
@@ -329,12 +333,12 @@ wide0_prefetch2_done:
 	VPTERNLOGD     $0x96, Z29, Z28, Z15
 
 wide0_advance1:
-	LEAQ (BX)(R9*2), BX
-	ADDQ $0x30, DX
-	CMPQ DX, R11
-	JAE  wide0_finish
-	CMPQ R13, $0x01
-	JEQ  wide0_prefetch3
+	LEAQ  (BX)(R9*2), BX
+	ADDQ  $0x30, DX
+	CMPQ  DX, R11
+	JAE   wide0_finish
+	TESTQ $0x00000100, R14
+	JNE   wide0_prefetch3
 
 wide0_prefetch3_done:
 	MOVQ           (DX), AX
@@ -413,12 +417,12 @@ wide0_prefetch3_done:
 	VPTERNLOGD     $0x96, Z29, Z28, Z15
 
 wide0_advance2:
-	LEAQ (BX)(R9*2), BX
-	ADDQ $0x30, DX
-	CMPQ DX, R11
-	JAE  wide0_finish
-	CMPQ R13, $0x01
-	JEQ  wide0_prefetch4
+	LEAQ  (BX)(R9*2), BX
+	ADDQ  $0x30, DX
+	CMPQ  DX, R11
+	JAE   wide0_finish
+	TESTQ $0x00000100, R14
+	JNE   wide0_prefetch4
 
 wide0_prefetch4_done:
 	MOVQ           (DX), AX
@@ -497,12 +501,12 @@ wide0_prefetch4_done:
 	VPTERNLOGD     $0x96, Z29, Z28, Z15
 
 wide0_advance3:
-	LEAQ (BX)(R9*2), BX
-	ADDQ $0x30, DX
-	CMPQ DX, R11
-	JAE  wide0_finish
-	CMPQ R13, $0x01
-	JEQ  wide0_prefetch5
+	LEAQ  (BX)(R9*2), BX
+	ADDQ  $0x30, DX
+	CMPQ  DX, R11
+	JAE   wide0_finish
+	TESTQ $0x00000100, R14
+	JNE   wide0_prefetch5
 
 wide0_prefetch5_done:
 	MOVQ           (DX), AX
@@ -581,12 +585,12 @@ wide0_prefetch5_done:
 	VPTERNLOGD     $0x96, Z29, Z28, Z15
 
 wide0_advance4:
-	LEAQ (BX)(R9*2), BX
-	ADDQ $0x30, DX
-	CMPQ DX, R11
-	JAE  wide0_finish
-	CMPQ R13, $0x01
-	JEQ  wide0_prefetch6
+	LEAQ  (BX)(R9*2), BX
+	ADDQ  $0x30, DX
+	CMPQ  DX, R11
+	JAE   wide0_finish
+	TESTQ $0x00000100, R14
+	JNE   wide0_prefetch6
 
 wide0_prefetch6_done:
 	MOVQ           (DX), AX
@@ -665,12 +669,12 @@ wide0_prefetch6_done:
 	VPTERNLOGD     $0x96, Z29, Z28, Z15
 
 wide0_advance5:
-	LEAQ (BX)(R9*2), BX
-	ADDQ $0x30, DX
-	CMPQ DX, R11
-	JAE  wide0_finish
-	CMPQ R13, $0x01
-	JEQ  wide0_prefetch7
+	LEAQ  (BX)(R9*2), BX
+	ADDQ  $0x30, DX
+	CMPQ  DX, R11
+	JAE   wide0_finish
+	TESTQ $0x00000100, R14
+	JNE   wide0_prefetch7
 
 wide0_prefetch7_done:
 	MOVQ           (DX), AX
@@ -749,12 +753,12 @@ wide0_prefetch7_done:
 	VPTERNLOGD     $0x96, Z29, Z28, Z15
 
 wide0_advance6:
-	LEAQ (BX)(R9*2), BX
-	ADDQ $0x30, DX
-	CMPQ DX, R11
-	JAE  wide0_finish
-	CMPQ R13, $0x01
-	JEQ  wide0_prefetch8
+	LEAQ  (BX)(R9*2), BX
+	ADDQ  $0x30, DX
+	CMPQ  DX, R11
+	JAE   wide0_finish
+	TESTQ $0x00000100, R14
+	JNE   wide0_prefetch8
 
 wide0_prefetch8_done:
 	MOVQ           (DX), AX
@@ -1385,8 +1389,8 @@ wide2_column:
 	SUBQ  SI, AX
 	TESTQ $0x00000008, AX
 	JEQ   wide2_even
-	CMPQ  R13, $0x01
-	JEQ   wide2_prefetch0
+	TESTQ $0x00000100, R14
+	JNE   wide2_prefetch0
 
 wide2_prefetch0_done:
 	MOVQ           (DX), AX
@@ -1474,8 +1478,8 @@ wide2_even:
 	VPXORD Z19, Z19, Z19
 
 wide2_load:
-	CMPQ R13, $0x01
-	JEQ  wide2_prefetch1
+	TESTQ $0x00000100, R14
+	JNE   wide2_prefetch1
 
 wide2_prefetch1_done:
 	MOVQ           (DX), AX
@@ -1578,12 +1582,12 @@ wide2_prefetch1_done:
 	VPTERNLOGD     $0x96, Z29, Z28, Z19
 
 wide2_advance0:
-	LEAQ (BX)(R9*2), BX
-	ADDQ $0x30, DX
-	CMPQ DX, R11
-	JAE  wide2_finish
-	CMPQ R13, $0x01
-	JEQ  wide2_prefetch2
+	LEAQ  (BX)(R9*2), BX
+	ADDQ  $0x30, DX
+	CMPQ  DX, R11
+	JAE   wide2_finish
+	TESTQ $0x00000100, R14
+	JNE   wide2_prefetch2
 
 wide2_prefetch2_done:
 	MOVQ           (DX), AX
@@ -1686,12 +1690,12 @@ wide2_prefetch2_done:
 	VPTERNLOGD     $0x96, Z29, Z28, Z19
 
 wide2_advance1:
-	LEAQ (BX)(R9*2), BX
-	ADDQ $0x30, DX
-	CMPQ DX, R11
-	JAE  wide2_finish
-	CMPQ R13, $0x01
-	JEQ  wide2_prefetch3
+	LEAQ  (BX)(R9*2), BX
+	ADDQ  $0x30, DX
+	CMPQ  DX, R11
+	JAE   wide2_finish
+	TESTQ $0x00000100, R14
+	JNE   wide2_prefetch3
 
 wide2_prefetch3_done:
 	MOVQ           (DX), AX
@@ -1794,12 +1798,12 @@ wide2_prefetch3_done:
 	VPTERNLOGD     $0x96, Z29, Z28, Z19
 
 wide2_advance2:
-	LEAQ (BX)(R9*2), BX
-	ADDQ $0x30, DX
-	CMPQ DX, R11
-	JAE  wide2_finish
-	CMPQ R13, $0x01
-	JEQ  wide2_prefetch4
+	LEAQ  (BX)(R9*2), BX
+	ADDQ  $0x30, DX
+	CMPQ  DX, R11
+	JAE   wide2_finish
+	TESTQ $0x00000100, R14
+	JNE   wide2_prefetch4
 
 wide2_prefetch4_done:
 	MOVQ           (DX), AX
@@ -1902,12 +1906,12 @@ wide2_prefetch4_done:
 	VPTERNLOGD     $0x96, Z29, Z28, Z19
 
 wide2_advance3:
-	LEAQ (BX)(R9*2), BX
-	ADDQ $0x30, DX
-	CMPQ DX, R11
-	JAE  wide2_finish
-	CMPQ R13, $0x01
-	JEQ  wide2_prefetch5
+	LEAQ  (BX)(R9*2), BX
+	ADDQ  $0x30, DX
+	CMPQ  DX, R11
+	JAE   wide2_finish
+	TESTQ $0x00000100, R14
+	JNE   wide2_prefetch5
 
 wide2_prefetch5_done:
 	MOVQ           (DX), AX
@@ -2010,12 +2014,12 @@ wide2_prefetch5_done:
 	VPTERNLOGD     $0x96, Z29, Z28, Z19
 
 wide2_advance4:
-	LEAQ (BX)(R9*2), BX
-	ADDQ $0x30, DX
-	CMPQ DX, R11
-	JAE  wide2_finish
-	CMPQ R13, $0x01
-	JEQ  wide2_prefetch6
+	LEAQ  (BX)(R9*2), BX
+	ADDQ  $0x30, DX
+	CMPQ  DX, R11
+	JAE   wide2_finish
+	TESTQ $0x00000100, R14
+	JNE   wide2_prefetch6
 
 wide2_prefetch6_done:
 	MOVQ           (DX), AX
@@ -2741,62 +2745,52 @@ wide3_next:
 
 wide3_skip:
 narrow_column:
-	MOVQ           R12, AX
-	SUBQ           CX, AX
-	JLE            done
-	MOVQ           $0x00000040, BX
-	CMPQ           AX, BX
-	CMOVQHI        BX, AX
-	MOVQ           $-1, BX
-	BZHIQ          AX, BX, BX
-	KMOVQ          BX, K1
-	MOVQ           SI, DX
-	MOVQ           R8, BX
-	MOVQ           R11, AX
-	SUBQ           SI, AX
-	TESTQ          $0x00000008, AX
-	JEQ            narrow_even
-	MOVQ           (DX), AX
-	ADDQ           CX, AX
-	VMOVDQU8.Z     (AX), K1, Z27
-	VPBROADCASTQ   (BX), Z31
-	VGF2P8AFFINEQB $0x00, Z31, Z27, Z0
-	CMPQ           R10, $0x01
-	JEQ            narrow_started
-	VPBROADCASTQ   8(BX), Z31
-	VGF2P8AFFINEQB $0x00, Z31, Z27, Z1
-	CMPQ           R10, $0x02
-	JEQ            narrow_started
-	VPBROADCASTQ   16(BX), Z31
-	VGF2P8AFFINEQB $0x00, Z31, Z27, Z2
-	CMPQ           R10, $0x03
-	JEQ            narrow_started
-	VPBROADCASTQ   24(BX), Z31
-	VGF2P8AFFINEQB $0x00, Z31, Z27, Z3
-	CMPQ           R10, $0x04
-	JEQ            narrow_started
-	VPBROADCASTQ   32(BX), Z31
-	VGF2P8AFFINEQB $0x00, Z31, Z27, Z4
-	CMPQ           R10, $0x05
-	JEQ            narrow_started
-	VPBROADCASTQ   40(BX), Z31
-	VGF2P8AFFINEQB $0x00, Z31, Z27, Z5
-	CMPQ           R10, $0x06
-	JEQ            narrow_started
-	VPBROADCASTQ   48(BX), Z31
-	VGF2P8AFFINEQB $0x00, Z31, Z27, Z6
-	CMPQ           R10, $0x07
-	JEQ            narrow_started
-	VPBROADCASTQ   56(BX), Z31
-	VGF2P8AFFINEQB $0x00, Z31, Z27, Z7
-	CMPQ           R10, $0x08
-	JEQ            narrow_started
-	VPBROADCASTQ   64(BX), Z31
-	VGF2P8AFFINEQB $0x00, Z31, Z27, Z8
-	CMPQ           R10, $0x09
-	JEQ            narrow_started
-	VPBROADCASTQ   72(BX), Z31
-	VGF2P8AFFINEQB $0x00, Z31, Z27, Z9
+	MOVQ                R12, AX
+	SUBQ                CX, AX
+	JLE                 done
+	MOVQ                $0x00000040, BX
+	CMPQ                AX, BX
+	CMOVQHI             BX, AX
+	MOVQ                $-1, BX
+	BZHIQ               AX, BX, BX
+	KMOVQ               BX, K1
+	MOVQ                SI, DX
+	MOVQ                R8, BX
+	MOVQ                R11, AX
+	SUBQ                SI, AX
+	TESTQ               $0x00000008, AX
+	JEQ                 narrow_even
+	MOVQ                (DX), AX
+	ADDQ                CX, AX
+	VMOVDQU8.Z          (AX), K1, Z27
+	VGF2P8AFFINEQB.BCST $0x00, (BX), Z27, Z0
+	CMPQ                R10, $0x01
+	JEQ                 narrow_started
+	VGF2P8AFFINEQB.BCST $0x00, 8(BX), Z27, Z1
+	CMPQ                R10, $0x02
+	JEQ                 narrow_started
+	VGF2P8AFFINEQB.BCST $0x00, 16(BX), Z27, Z2
+	CMPQ                R10, $0x03
+	JEQ                 narrow_started
+	VGF2P8AFFINEQB.BCST $0x00, 24(BX), Z27, Z3
+	CMPQ                R10, $0x04
+	JEQ                 narrow_started
+	VGF2P8AFFINEQB.BCST $0x00, 32(BX), Z27, Z4
+	CMPQ                R10, $0x05
+	JEQ                 narrow_started
+	VGF2P8AFFINEQB.BCST $0x00, 40(BX), Z27, Z5
+	CMPQ                R10, $0x06
+	JEQ                 narrow_started
+	VGF2P8AFFINEQB.BCST $0x00, 48(BX), Z27, Z6
+	CMPQ                R10, $0x07
+	JEQ                 narrow_started
+	VGF2P8AFFINEQB.BCST $0x00, 56(BX), Z27, Z7
+	CMPQ                R10, $0x08
+	JEQ                 narrow_started
+	VGF2P8AFFINEQB.BCST $0x00, 64(BX), Z27, Z8
+	CMPQ                R10, $0x09
+	JEQ                 narrow_started
+	VGF2P8AFFINEQB.BCST $0x00, 72(BX), Z27, Z9
 
 narrow_started:
 	ADDQ R9, BX
@@ -2836,80 +2830,60 @@ narrow_even:
 	VPXORD Z9, Z9, Z9
 
 narrow_load:
-	MOVQ           (DX), AX
-	ADDQ           CX, AX
-	VMOVDQU8.Z     (AX), K1, Z27
-	MOVQ           24(DX), AX
-	ADDQ           CX, AX
-	VMOVDQU8.Z     (AX), K1, Z26
-	VPBROADCASTQ   (BX), Z31
-	VPBROADCASTQ   (BX)(R9*1), Z30
-	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
-	VGF2P8AFFINEQB $0x00, Z30, Z26, Z28
-	VPTERNLOGD     $0x96, Z29, Z28, Z0
-	CMPQ           R10, $0x01
-	JEQ            narrow_advance0
-	VPBROADCASTQ   8(BX), Z31
-	VPBROADCASTQ   8(BX)(R9*1), Z30
-	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
-	VGF2P8AFFINEQB $0x00, Z30, Z26, Z28
-	VPTERNLOGD     $0x96, Z29, Z28, Z1
-	CMPQ           R10, $0x02
-	JEQ            narrow_advance0
-	VPBROADCASTQ   16(BX), Z31
-	VPBROADCASTQ   16(BX)(R9*1), Z30
-	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
-	VGF2P8AFFINEQB $0x00, Z30, Z26, Z28
-	VPTERNLOGD     $0x96, Z29, Z28, Z2
-	CMPQ           R10, $0x03
-	JEQ            narrow_advance0
-	VPBROADCASTQ   24(BX), Z31
-	VPBROADCASTQ   24(BX)(R9*1), Z30
-	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
-	VGF2P8AFFINEQB $0x00, Z30, Z26, Z28
-	VPTERNLOGD     $0x96, Z29, Z28, Z3
-	CMPQ           R10, $0x04
-	JEQ            narrow_advance0
-	VPBROADCASTQ   32(BX), Z31
-	VPBROADCASTQ   32(BX)(R9*1), Z30
-	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
-	VGF2P8AFFINEQB $0x00, Z30, Z26, Z28
-	VPTERNLOGD     $0x96, Z29, Z28, Z4
-	CMPQ           R10, $0x05
-	JEQ            narrow_advance0
-	VPBROADCASTQ   40(BX), Z31
-	VPBROADCASTQ   40(BX)(R9*1), Z30
-	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
-	VGF2P8AFFINEQB $0x00, Z30, Z26, Z28
-	VPTERNLOGD     $0x96, Z29, Z28, Z5
-	CMPQ           R10, $0x06
-	JEQ            narrow_advance0
-	VPBROADCASTQ   48(BX), Z31
-	VPBROADCASTQ   48(BX)(R9*1), Z30
-	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
-	VGF2P8AFFINEQB $0x00, Z30, Z26, Z28
-	VPTERNLOGD     $0x96, Z29, Z28, Z6
-	CMPQ           R10, $0x07
-	JEQ            narrow_advance0
-	VPBROADCASTQ   56(BX), Z31
-	VPBROADCASTQ   56(BX)(R9*1), Z30
-	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
-	VGF2P8AFFINEQB $0x00, Z30, Z26, Z28
-	VPTERNLOGD     $0x96, Z29, Z28, Z7
-	CMPQ           R10, $0x08
-	JEQ            narrow_advance0
-	VPBROADCASTQ   64(BX), Z31
-	VPBROADCASTQ   64(BX)(R9*1), Z30
-	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
-	VGF2P8AFFINEQB $0x00, Z30, Z26, Z28
-	VPTERNLOGD     $0x96, Z29, Z28, Z8
-	CMPQ           R10, $0x09
-	JEQ            narrow_advance0
-	VPBROADCASTQ   72(BX), Z31
-	VPBROADCASTQ   72(BX)(R9*1), Z30
-	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
-	VGF2P8AFFINEQB $0x00, Z30, Z26, Z28
-	VPTERNLOGD     $0x96, Z29, Z28, Z9
+	MOVQ                (DX), AX
+	ADDQ                CX, AX
+	VMOVDQU8.Z          (AX), K1, Z27
+	MOVQ                24(DX), AX
+	ADDQ                CX, AX
+	VMOVDQU8.Z          (AX), K1, Z26
+	VGF2P8AFFINEQB.BCST $0x00, (BX), Z27, Z29
+	VGF2P8AFFINEQB.BCST $0x00, (BX)(R9*1), Z26, Z28
+	VPTERNLOGD          $0x96, Z29, Z28, Z0
+	CMPQ                R10, $0x01
+	JEQ                 narrow_advance0
+	VGF2P8AFFINEQB.BCST $0x00, 8(BX), Z27, Z29
+	VGF2P8AFFINEQB.BCST $0x00, 8(BX)(R9*1), Z26, Z28
+	VPTERNLOGD          $0x96, Z29, Z28, Z1
+	CMPQ                R10, $0x02
+	JEQ                 narrow_advance0
+	VGF2P8AFFINEQB.BCST $0x00, 16(BX), Z27, Z29
+	VGF2P8AFFINEQB.BCST $0x00, 16(BX)(R9*1), Z26, Z28
+	VPTERNLOGD          $0x96, Z29, Z28, Z2
+	CMPQ                R10, $0x03
+	JEQ                 narrow_advance0
+	VGF2P8AFFINEQB.BCST $0x00, 24(BX), Z27, Z29
+	VGF2P8AFFINEQB.BCST $0x00, 24(BX)(R9*1), Z26, Z28
+	VPTERNLOGD          $0x96, Z29, Z28, Z3
+	CMPQ                R10, $0x04
+	JEQ                 narrow_advance0
+	VGF2P8AFFINEQB.BCST $0x00, 32(BX), Z27, Z29
+	VGF2P8AFFINEQB.BCST $0x00, 32(BX)(R9*1), Z26, Z28
+	VPTERNLOGD          $0x96, Z29, Z28, Z4
+	CMPQ                R10, $0x05
+	JEQ                 narrow_advance0
+	VGF2P8AFFINEQB.BCST $0x00, 40(BX), Z27, Z29
+	VGF2P8AFFINEQB.BCST $0x00, 40(BX)(R9*1), Z26, Z28
+	VPTERNLOGD          $0x96, Z29, Z28, Z5
+	CMPQ                R10, $0x06
+	JEQ                 narrow_advance0
+	VGF2P8AFFINEQB.BCST $0x00, 48(BX), Z27, Z29
+	VGF2P8AFFINEQB.BCST $0x00, 48(BX)(R9*1), Z26, Z28
+	VPTERNLOGD          $0x96, Z29, Z28, Z6
+	CMPQ                R10, $0x07
+	JEQ                 narrow_advance0
+	VGF2P8AFFINEQB.BCST $0x00, 56(BX), Z27, Z29
+	VGF2P8AFFINEQB.BCST $0x00, 56(BX)(R9*1), Z26, Z28
+	VPTERNLOGD          $0x96, Z29, Z28, Z7
+	CMPQ                R10, $0x08
+	JEQ                 narrow_advance0
+	VGF2P8AFFINEQB.BCST $0x00, 64(BX), Z27, Z29
+	VGF2P8AFFINEQB.BCST $0x00, 64(BX)(R9*1), Z26, Z28
+	VPTERNLOGD          $0x96, Z29, Z28, Z8
+	CMPQ                R10, $0x09
+	JEQ                 narrow_advance0
+	VGF2P8AFFINEQB.BCST $0x00, 72(BX), Z27, Z29
+	VGF2P8AFFINEQB.BCST $0x00, 72(BX)(R9*1), Z26, Z28
+	VPTERNLOGD          $0x96, Z29, Z28, Z9
 
 narrow_advance0:
 	LEAQ (BX)(R9*2), BX
@@ -3064,19 +3038,23 @@ return:
 // func mulAVX2GFNI(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
 // Requires: AVX, AVX2, CMOV, GFNI, MMX+
 TEXT ·mulAVX2GFNI(SB), NOSPLIT, $0-96
-	MOVQ table+0(FP), R8
-	MOVQ stride+8(FP), R9
-	MOVQ dst_base+16(FP), DI
-	MOVQ dst_len+24(FP), R10
-	MOVQ src_base+40(FP), SI
-	MOVQ src_len+48(FP), R11
-	MOVQ lo+64(FP), CX
-	MOVQ hi+72(FP), R12
-	MOVQ op+80(FP), R13
-	LEAQ (R11)(R11*2), R11
-	LEAQ (SI)(R11*8), R11
-	CMPQ R10, $0x02
-	JA   wide0_skip
+	MOVQ    table+0(FP), R8
+	MOVQ    stride+8(FP), R9
+	MOVQ    dst_base+16(FP), DI
+	MOVQ    dst_len+24(FP), R10
+	MOVQ    src_base+40(FP), SI
+	MOVQ    src_len+48(FP), R11
+	LEAQ    (R11)(R11*2), R11
+	LEAQ    (SI)(R11*8), R11
+	MOVQ    lo+64(FP), CX
+	MOVQ    hi+72(FP), R12
+	MOVQ    op+80(FP), R14
+	MOVBQZX R14, R13
+	LEAQ    64(CX), AX
+	CMPQ    AX, R12
+	JA      narrow_column
+	CMPQ    R10, $0x02
+	JA      wide0_skip
 
 wide0_column:
 	LEAQ  128(CX), AX
@@ -3656,19 +3634,23 @@ return:
 // func mulAVX2(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
 // Requires: AVX, AVX2, CMOV, MMX+
 TEXT ·mulAVX2(SB), NOSPLIT, $0-96
-	MOVQ table+0(FP), R8
-	MOVQ stride+8(FP), R9
-	MOVQ dst_base+16(FP), DI
-	MOVQ dst_len+24(FP), R10
-	MOVQ src_base+40(FP), SI
-	MOVQ src_len+48(FP), R11
-	MOVQ lo+64(FP), CX
-	MOVQ hi+72(FP), R12
-	MOVQ op+80(FP), R13
-	LEAQ (R11)(R11*2), R11
-	LEAQ (SI)(R11*8), R11
-	CMPQ R10, $0x02
-	JA   wide0_skip
+	MOVQ    table+0(FP), R8
+	MOVQ    stride+8(FP), R9
+	MOVQ    dst_base+16(FP), DI
+	MOVQ    dst_len+24(FP), R10
+	MOVQ    src_base+40(FP), SI
+	MOVQ    src_len+48(FP), R11
+	LEAQ    (R11)(R11*2), R11
+	LEAQ    (SI)(R11*8), R11
+	MOVQ    lo+64(FP), CX
+	MOVQ    hi+72(FP), R12
+	MOVQ    op+80(FP), R14
+	MOVBQZX R14, R13
+	LEAQ    64(CX), AX
+	CMPQ    AX, R12
+	JA      narrow_column
+	CMPQ    R10, $0x02
+	JA      wide0_skip
 
 wide0_column:
 	LEAQ    128(CX), AX
@@ -4319,19 +4301,23 @@ return:
 // func mulSSSE3(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
 // Requires: CMOV, MMX+, SSE2, SSSE3
 TEXT ·mulSSSE3(SB), NOSPLIT, $0-96
-	MOVQ table+0(FP), R8
-	MOVQ stride+8(FP), R9
-	MOVQ dst_base+16(FP), DI
-	MOVQ dst_len+24(FP), R10
-	MOVQ src_base+40(FP), SI
-	MOVQ src_len+48(FP), R11
-	MOVQ lo+64(FP), CX
-	MOVQ hi+72(FP), R12
-	MOVQ op+80(FP), R13
-	LEAQ (R11)(R11*2), R11
-	LEAQ (SI)(R11*8), R11
-	CMPQ R10, $0x05
-	JA   wide0_skip
+	MOVQ    table+0(FP), R8
+	MOVQ    stride+8(FP), R9
+	MOVQ    dst_base+16(FP), DI
+	MOVQ    dst_len+24(FP), R10
+	MOVQ    src_base+40(FP), SI
+	MOVQ    src_len+48(FP), R11
+	LEAQ    (R11)(R11*2), R11
+	LEAQ    (SI)(R11*8), R11
+	MOVQ    lo+64(FP), CX
+	MOVQ    hi+72(FP), R12
+	MOVQ    op+80(FP), R14
+	MOVBQZX R14, R13
+	LEAQ    32(CX), AX
+	CMPQ    AX, R12
+	JA      narrow_column
+	CMPQ    R10, $0x05
+	JA      wide0_skip
 
 wide0_column:
 	LEAQ  32(CX), AX
@@ -4763,19 +4749,23 @@ return:
 // func mulWideAVX512GFNI(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
 // Requires: AVX, AVX512BW, AVX512F, BMI2, CMOV, GFNI, MMX+
 TEXT ·mulWideAVX512GFNI(SB), NOSPLIT, $0-96
-	MOVQ table+0(FP), R8
-	MOVQ stride+8(FP), R9
-	MOVQ dst_base+16(FP), DI
-	MOVQ dst_len+24(FP), R10
-	MOVQ src_base+40(FP), SI
-	MOVQ src_len+48(FP), R11
-	MOVQ lo+64(FP), CX
-	MOVQ hi+72(FP), R12
-	MOVQ op+80(FP), R13
-	LEAQ (R11)(R11*2), R11
-	LEAQ (SI)(R11*8), R11
-	CMPQ R10, $0x04
-	JA   wide0_skip
+	MOVQ    table+0(FP), R8
+	MOVQ    stride+8(FP), R9
+	MOVQ    dst_base+16(FP), DI
+	MOVQ    dst_len+24(FP), R10
+	MOVQ    src_base+40(FP), SI
+	MOVQ    src_len+48(FP), R11
+	LEAQ    (R11)(R11*2), R11
+	LEAQ    (SI)(R11*8), R11
+	MOVQ    lo+64(FP), CX
+	MOVQ    hi+72(FP), R12
+	MOVQ    op+80(FP), R14
+	MOVBQZX R14, R13
+	LEAQ    128(CX), AX
+	CMPQ    AX, R12
+	JA      narrow_column
+	CMPQ    R10, $0x04
+	JA      wide0_skip
 
 wide0_column:
 	LEAQ   256(CX), AX
@@ -5187,19 +5177,23 @@ return:
 // func mulWideAVX2GFNI(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
 // Requires: AVX, AVX2, CMOV, GFNI, MMX+
 TEXT ·mulWideAVX2GFNI(SB), NOSPLIT, $0-96
-	MOVQ table+0(FP), R8
-	MOVQ stride+8(FP), R9
-	MOVQ dst_base+16(FP), DI
-	MOVQ dst_len+24(FP), R10
-	MOVQ src_base+40(FP), SI
-	MOVQ src_len+48(FP), R11
-	MOVQ lo+64(FP), CX
-	MOVQ hi+72(FP), R12
-	MOVQ op+80(FP), R13
-	LEAQ (R11)(R11*2), R11
-	LEAQ (SI)(R11*8), R11
-	CMPQ R10, $0x04
-	JA   wide0_skip
+	MOVQ    table+0(FP), R8
+	MOVQ    stride+8(FP), R9
+	MOVQ    dst_base+16(FP), DI
+	MOVQ    dst_len+24(FP), R10
+	MOVQ    src_base+40(FP), SI
+	MOVQ    src_len+48(FP), R11
+	LEAQ    (R11)(R11*2), R11
+	LEAQ    (SI)(R11*8), R11
+	MOVQ    lo+64(FP), CX
+	MOVQ    hi+72(FP), R12
+	MOVQ    op+80(FP), R14
+	MOVBQZX R14, R13
+	LEAQ    64(CX), AX
+	CMPQ    AX, R12
+	JA      narrow_column
+	CMPQ    R10, $0x04
+	JA      wide0_skip
 
 wide0_column:
 	LEAQ  64(CX), AX
@@ -5543,17 +5537,21 @@ return:
 // func mulWideAVX2(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
 // Requires: AVX, AVX2, CMOV, MMX+
 TEXT ·mulWideAVX2(SB), NOSPLIT, $0-96
-	MOVQ table+0(FP), R8
-	MOVQ stride+8(FP), R9
-	MOVQ dst_base+16(FP), DI
-	MOVQ dst_len+24(FP), R10
-	MOVQ src_base+40(FP), SI
-	MOVQ src_len+48(FP), R11
-	MOVQ lo+64(FP), CX
-	MOVQ hi+72(FP), R12
-	MOVQ op+80(FP), R13
-	LEAQ (R11)(R11*2), R11
-	LEAQ (SI)(R11*8), R11
+	MOVQ    table+0(FP), R8
+	MOVQ    stride+8(FP), R9
+	MOVQ    dst_base+16(FP), DI
+	MOVQ    dst_len+24(FP), R10
+	MOVQ    src_base+40(FP), SI
+	MOVQ    src_len+48(FP), R11
+	LEAQ    (R11)(R11*2), R11
+	LEAQ    (SI)(R11*8), R11
+	MOVQ    lo+64(FP), CX
+	MOVQ    hi+72(FP), R12
+	MOVQ    op+80(FP), R14
+	MOVBQZX R14, R13
+	LEAQ    64(CX), AX
+	CMPQ    AX, R12
+	JA      narrow_column
 
 narrow_column:
 	MOVQ    R12, AX
@@ -5825,17 +5823,21 @@ return:
 // func mulWideSSSE3(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
 // Requires: CMOV, MMX+, SSE2, SSSE3
 TEXT ·mulWideSSSE3(SB), NOSPLIT, $0-96
-	MOVQ table+0(FP), R8
-	MOVQ stride+8(FP), R9
-	MOVQ dst_base+16(FP), DI
-	MOVQ dst_len+24(FP), R10
-	MOVQ src_base+40(FP), SI
-	MOVQ src_len+48(FP), R11
-	MOVQ lo+64(FP), CX
-	MOVQ hi+72(FP), R12
-	MOVQ op+80(FP), R13
-	LEAQ (R11)(R11*2), R11
-	LEAQ (SI)(R11*8), R11
+	MOVQ    table+0(FP), R8
+	MOVQ    stride+8(FP), R9
+	MOVQ    dst_base+16(FP), DI
+	MOVQ    dst_len+24(FP), R10
+	MOVQ    src_base+40(FP), SI
+	MOVQ    src_len+48(FP), R11
+	LEAQ    (R11)(R11*2), R11
+	LEAQ    (SI)(R11*8), R11
+	MOVQ    lo+64(FP), CX
+	MOVQ    hi+72(FP), R12
+	MOVQ    op+80(FP), R14
+	MOVBQZX R14, R13
+	LEAQ    32(CX), AX
+	CMPQ    AX, R12
+	JA      narrow_column
 
 narrow_column:
 	MOVQ    R12, AX
@@ -6114,6 +6116,583 @@ done:
 
 return:
 	MOVQ CX, ret+88(FP)
+	RET
+
+// func mulResident(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int)
+// Requires: AVX, AVX512F, GFNI
+TEXT ·mulResident(SB), NOSPLIT, $0-80
+	MOVQ         table+0(FP), R8
+	MOVQ         stride+8(FP), R9
+	MOVQ         dst_base+16(FP), DI
+	MOVQ         dst_len+24(FP), R10
+	MOVQ         src_base+40(FP), SI
+	MOVQ         src_len+48(FP), R11
+	MOVQ         lo+64(FP), CX
+	MOVQ         hi+72(FP), R12
+	SUBQ         $0x40, R12
+	MOVQ         (SI), AX
+	VPBROADCASTQ (R8), Z4
+	CMPQ         R10, $0x01
+	JEQ          input0
+	VPBROADCASTQ 8(R8), Z5
+	CMPQ         R10, $0x02
+	JEQ          input0
+	VPBROADCASTQ 16(R8), Z6
+	CMPQ         R10, $0x03
+	JEQ          input0
+	VPBROADCASTQ 24(R8), Z7
+
+input0:
+	ADDQ         R9, R8
+	CMPQ         R11, $0x01
+	JEQ          outputs
+	MOVQ         24(SI), BX
+	VPBROADCASTQ (R8), Z8
+	CMPQ         R10, $0x01
+	JEQ          input1
+	VPBROADCASTQ 8(R8), Z9
+	CMPQ         R10, $0x02
+	JEQ          input1
+	VPBROADCASTQ 16(R8), Z10
+	CMPQ         R10, $0x03
+	JEQ          input1
+	VPBROADCASTQ 24(R8), Z11
+
+input1:
+	ADDQ         R9, R8
+	CMPQ         R11, $0x02
+	JEQ          outputs
+	MOVQ         48(SI), DX
+	VPBROADCASTQ (R8), Z12
+	CMPQ         R10, $0x01
+	JEQ          input2
+	VPBROADCASTQ 8(R8), Z13
+	CMPQ         R10, $0x02
+	JEQ          input2
+	VPBROADCASTQ 16(R8), Z14
+	CMPQ         R10, $0x03
+	JEQ          input2
+	VPBROADCASTQ 24(R8), Z15
+
+input2:
+	ADDQ         R9, R8
+	CMPQ         R11, $0x03
+	JEQ          outputs
+	MOVQ         72(SI), R13
+	VPBROADCASTQ (R8), Z16
+	CMPQ         R10, $0x01
+	JEQ          input3
+	VPBROADCASTQ 8(R8), Z17
+	CMPQ         R10, $0x02
+	JEQ          input3
+	VPBROADCASTQ 16(R8), Z18
+	CMPQ         R10, $0x03
+	JEQ          input3
+	VPBROADCASTQ 24(R8), Z19
+
+input3:
+	ADDQ         R9, R8
+	CMPQ         R11, $0x04
+	JEQ          outputs
+	MOVQ         96(SI), R14
+	VPBROADCASTQ (R8), Z20
+	CMPQ         R10, $0x01
+	JEQ          input4
+	VPBROADCASTQ 8(R8), Z21
+	CMPQ         R10, $0x02
+	JEQ          input4
+	VPBROADCASTQ 16(R8), Z22
+	CMPQ         R10, $0x03
+	JEQ          input4
+	VPBROADCASTQ 24(R8), Z23
+
+input4:
+	ADDQ         R9, R8
+	CMPQ         R11, $0x05
+	JEQ          outputs
+	MOVQ         120(SI), R15
+	VPBROADCASTQ (R8), Z24
+	CMPQ         R10, $0x01
+	JEQ          input5
+	VPBROADCASTQ 8(R8), Z25
+	CMPQ         R10, $0x02
+	JEQ          input5
+	VPBROADCASTQ 16(R8), Z26
+	CMPQ         R10, $0x03
+	JEQ          input5
+	VPBROADCASTQ 24(R8), Z27
+
+input5:
+	ADDQ R9, R8
+
+outputs:
+	MOVQ (DI), R8
+	CMPQ R10, $0x01
+	JEQ  rows1
+	MOVQ 24(DI), R9
+	CMPQ R10, $0x02
+	JEQ  rows2
+	MOVQ 48(DI), SI
+	CMPQ R10, $0x03
+	JEQ  rows3
+	MOVQ 72(DI), DI
+
+rows4:
+	VMOVDQU64      (AX)(CX*1), Z30
+	VGF2P8AFFINEQB $0x00, Z4, Z30, Z0
+	VGF2P8AFFINEQB $0x00, Z5, Z30, Z1
+	VGF2P8AFFINEQB $0x00, Z6, Z30, Z2
+	VGF2P8AFFINEQB $0x00, Z7, Z30, Z3
+	CMPQ           R11, $0x01
+	JEQ            store4
+	VMOVDQU64      (BX)(CX*1), Z30
+	VGF2P8AFFINEQB $0x00, Z8, Z30, Z31
+	VPXORD         Z31, Z0, Z0
+	VGF2P8AFFINEQB $0x00, Z9, Z30, Z31
+	VPXORD         Z31, Z1, Z1
+	VGF2P8AFFINEQB $0x00, Z10, Z30, Z31
+	VPXORD         Z31, Z2, Z2
+	VGF2P8AFFINEQB $0x00, Z11, Z30, Z31
+	VPXORD         Z31, Z3, Z3
+	CMPQ           R11, $0x02
+	JEQ            store4
+	VMOVDQU64      (DX)(CX*1), Z30
+	VGF2P8AFFINEQB $0x00, Z12, Z30, Z31
+	VPXORD         Z31, Z0, Z0
+	VGF2P8AFFINEQB $0x00, Z13, Z30, Z31
+	VPXORD         Z31, Z1, Z1
+	VGF2P8AFFINEQB $0x00, Z14, Z30, Z31
+	VPXORD         Z31, Z2, Z2
+	VGF2P8AFFINEQB $0x00, Z15, Z30, Z31
+	VPXORD         Z31, Z3, Z3
+	CMPQ           R11, $0x03
+	JEQ            store4
+	VMOVDQU64      (R13)(CX*1), Z30
+	VGF2P8AFFINEQB $0x00, Z16, Z30, Z31
+	VPXORD         Z31, Z0, Z0
+	VGF2P8AFFINEQB $0x00, Z17, Z30, Z31
+	VPXORD         Z31, Z1, Z1
+	VGF2P8AFFINEQB $0x00, Z18, Z30, Z31
+	VPXORD         Z31, Z2, Z2
+	VGF2P8AFFINEQB $0x00, Z19, Z30, Z31
+	VPXORD         Z31, Z3, Z3
+	CMPQ           R11, $0x04
+	JEQ            store4
+	VMOVDQU64      (R14)(CX*1), Z30
+	VGF2P8AFFINEQB $0x00, Z20, Z30, Z31
+	VPXORD         Z31, Z0, Z0
+	VGF2P8AFFINEQB $0x00, Z21, Z30, Z31
+	VPXORD         Z31, Z1, Z1
+	VGF2P8AFFINEQB $0x00, Z22, Z30, Z31
+	VPXORD         Z31, Z2, Z2
+	VGF2P8AFFINEQB $0x00, Z23, Z30, Z31
+	VPXORD         Z31, Z3, Z3
+	CMPQ           R11, $0x05
+	JEQ            store4
+	VMOVDQU64      (R15)(CX*1), Z30
+	VGF2P8AFFINEQB $0x00, Z24, Z30, Z31
+	VPXORD         Z31, Z0, Z0
+	VGF2P8AFFINEQB $0x00, Z25, Z30, Z31
+	VPXORD         Z31, Z1, Z1
+	VGF2P8AFFINEQB $0x00, Z26, Z30, Z31
+	VPXORD         Z31, Z2, Z2
+	VGF2P8AFFINEQB $0x00, Z27, Z30, Z31
+	VPXORD         Z31, Z3, Z3
+
+store4:
+	VMOVDQU64 Z0, (R8)(CX*1)
+	VMOVDQU64 Z1, (R9)(CX*1)
+	VMOVDQU64 Z2, (SI)(CX*1)
+	VMOVDQU64 Z3, (DI)(CX*1)
+	ADDQ      $0x40, CX
+	CMPQ      CX, R12
+	JBE       rows4
+	SUBQ      $0x40, CX
+	CMPQ      CX, R12
+	MOVQ      R12, CX
+	JB        rows4
+	VZEROUPPER
+	RET
+
+rows3:
+	VMOVDQU64      (AX)(CX*1), Z30
+	VGF2P8AFFINEQB $0x00, Z4, Z30, Z0
+	VGF2P8AFFINEQB $0x00, Z5, Z30, Z1
+	VGF2P8AFFINEQB $0x00, Z6, Z30, Z2
+	CMPQ           R11, $0x01
+	JEQ            store3
+	VMOVDQU64      (BX)(CX*1), Z30
+	VGF2P8AFFINEQB $0x00, Z8, Z30, Z31
+	VPXORD         Z31, Z0, Z0
+	VGF2P8AFFINEQB $0x00, Z9, Z30, Z31
+	VPXORD         Z31, Z1, Z1
+	VGF2P8AFFINEQB $0x00, Z10, Z30, Z31
+	VPXORD         Z31, Z2, Z2
+	CMPQ           R11, $0x02
+	JEQ            store3
+	VMOVDQU64      (DX)(CX*1), Z30
+	VGF2P8AFFINEQB $0x00, Z12, Z30, Z31
+	VPXORD         Z31, Z0, Z0
+	VGF2P8AFFINEQB $0x00, Z13, Z30, Z31
+	VPXORD         Z31, Z1, Z1
+	VGF2P8AFFINEQB $0x00, Z14, Z30, Z31
+	VPXORD         Z31, Z2, Z2
+	CMPQ           R11, $0x03
+	JEQ            store3
+	VMOVDQU64      (R13)(CX*1), Z30
+	VGF2P8AFFINEQB $0x00, Z16, Z30, Z31
+	VPXORD         Z31, Z0, Z0
+	VGF2P8AFFINEQB $0x00, Z17, Z30, Z31
+	VPXORD         Z31, Z1, Z1
+	VGF2P8AFFINEQB $0x00, Z18, Z30, Z31
+	VPXORD         Z31, Z2, Z2
+	CMPQ           R11, $0x04
+	JEQ            store3
+	VMOVDQU64      (R14)(CX*1), Z30
+	VGF2P8AFFINEQB $0x00, Z20, Z30, Z31
+	VPXORD         Z31, Z0, Z0
+	VGF2P8AFFINEQB $0x00, Z21, Z30, Z31
+	VPXORD         Z31, Z1, Z1
+	VGF2P8AFFINEQB $0x00, Z22, Z30, Z31
+	VPXORD         Z31, Z2, Z2
+	CMPQ           R11, $0x05
+	JEQ            store3
+	VMOVDQU64      (R15)(CX*1), Z30
+	VGF2P8AFFINEQB $0x00, Z24, Z30, Z31
+	VPXORD         Z31, Z0, Z0
+	VGF2P8AFFINEQB $0x00, Z25, Z30, Z31
+	VPXORD         Z31, Z1, Z1
+	VGF2P8AFFINEQB $0x00, Z26, Z30, Z31
+	VPXORD         Z31, Z2, Z2
+
+store3:
+	VMOVDQU64 Z0, (R8)(CX*1)
+	VMOVDQU64 Z1, (R9)(CX*1)
+	VMOVDQU64 Z2, (SI)(CX*1)
+	ADDQ      $0x40, CX
+	CMPQ      CX, R12
+	JBE       rows3
+	SUBQ      $0x40, CX
+	CMPQ      CX, R12
+	MOVQ      R12, CX
+	JB        rows3
+	VZEROUPPER
+	RET
+
+rows2:
+	VMOVDQU64      (AX)(CX*1), Z30
+	VGF2P8AFFINEQB $0x00, Z4, Z30, Z0
+	VGF2P8AFFINEQB $0x00, Z5, Z30, Z1
+	CMPQ           R11, $0x01
+	JEQ            store2
+	VMOVDQU64      (BX)(CX*1), Z30
+	VGF2P8AFFINEQB $0x00, Z8, Z30, Z31
+	VPXORD         Z31, Z0, Z0
+	VGF2P8AFFINEQB $0x00, Z9, Z30, Z31
+	VPXORD         Z31, Z1, Z1
+	CMPQ           R11, $0x02
+	JEQ            store2
+	VMOVDQU64      (DX)(CX*1), Z30
+	VGF2P8AFFINEQB $0x00, Z12, Z30, Z31
+	VPXORD         Z31, Z0, Z0
+	VGF2P8AFFINEQB $0x00, Z13, Z30, Z31
+	VPXORD         Z31, Z1, Z1
+	CMPQ           R11, $0x03
+	JEQ            store2
+	VMOVDQU64      (R13)(CX*1), Z30
+	VGF2P8AFFINEQB $0x00, Z16, Z30, Z31
+	VPXORD         Z31, Z0, Z0
+	VGF2P8AFFINEQB $0x00, Z17, Z30, Z31
+	VPXORD         Z31, Z1, Z1
+	CMPQ           R11, $0x04
+	JEQ            store2
+	VMOVDQU64      (R14)(CX*1), Z30
+	VGF2P8AFFINEQB $0x00, Z20, Z30, Z31
+	VPXORD         Z31, Z0, Z0
+	VGF2P8AFFINEQB $0x00, Z21, Z30, Z31
+	VPXORD         Z31, Z1, Z1
+	CMPQ           R11, $0x05
+	JEQ            store2
+	VMOVDQU64      (R15)(CX*1), Z30
+	VGF2P8AFFINEQB $0x00, Z24, Z30, Z31
+	VPXORD         Z31, Z0, Z0
+	VGF2P8AFFINEQB $0x00, Z25, Z30, Z31
+	VPXORD         Z31, Z1, Z1
+
+store2:
+	VMOVDQU64 Z0, (R8)(CX*1)
+	VMOVDQU64 Z1, (R9)(CX*1)
+	ADDQ      $0x40, CX
+	CMPQ      CX, R12
+	JBE       rows2
+	SUBQ      $0x40, CX
+	CMPQ      CX, R12
+	MOVQ      R12, CX
+	JB        rows2
+	VZEROUPPER
+	RET
+
+rows1:
+	VMOVDQU64      (AX)(CX*1), Z30
+	VGF2P8AFFINEQB $0x00, Z4, Z30, Z0
+	CMPQ           R11, $0x01
+	JEQ            store1
+	VMOVDQU64      (BX)(CX*1), Z30
+	VGF2P8AFFINEQB $0x00, Z8, Z30, Z31
+	VPXORD         Z31, Z0, Z0
+	CMPQ           R11, $0x02
+	JEQ            store1
+	VMOVDQU64      (DX)(CX*1), Z30
+	VGF2P8AFFINEQB $0x00, Z12, Z30, Z31
+	VPXORD         Z31, Z0, Z0
+	CMPQ           R11, $0x03
+	JEQ            store1
+	VMOVDQU64      (R13)(CX*1), Z30
+	VGF2P8AFFINEQB $0x00, Z16, Z30, Z31
+	VPXORD         Z31, Z0, Z0
+	CMPQ           R11, $0x04
+	JEQ            store1
+	VMOVDQU64      (R14)(CX*1), Z30
+	VGF2P8AFFINEQB $0x00, Z20, Z30, Z31
+	VPXORD         Z31, Z0, Z0
+	CMPQ           R11, $0x05
+	JEQ            store1
+	VMOVDQU64      (R15)(CX*1), Z30
+	VGF2P8AFFINEQB $0x00, Z24, Z30, Z31
+	VPXORD         Z31, Z0, Z0
+
+store1:
+	VMOVDQU64 Z0, (R8)(CX*1)
+	ADDQ      $0x40, CX
+	CMPQ      CX, R12
+	JBE       rows1
+	SUBQ      $0x40, CX
+	CMPQ      CX, R12
+	MOVQ      R12, CX
+	JB        rows1
+	VZEROUPPER
+	RET
+
+// func mulFused(table *uint64, stride int, dst [][]byte, src [][]byte) bool
+// Requires: AVX, AVX512BW, AVX512F, BMI2, CMOV, GFNI
+TEXT ·mulFused(SB), NOSPLIT, $0-65
+	MOVQ         table+0(FP), R8
+	MOVQ         stride+8(FP), R9
+	MOVQ         dst_base+16(FP), DI
+	MOVQ         dst_len+24(FP), R10
+	MOVQ         src_base+40(FP), SI
+	MOVQ         src_len+48(FP), R11
+	LEAQ         (R11)(R11*2), R11
+	LEAQ         (SI)(R11*8), R11
+	MOVQ         8(SI), R12
+	XORL         CX, CX
+	VPXORD       Z23, Z23, Z23
+	VPBROADCASTQ R12, Z21
+	VMOVDQU64    Z21, Z22
+	MOVQ         DI, DX
+	MOVQ         R10, BX
+
+output:
+	CMPQ         8(DX), R12
+	JNE          refuse
+	VPSUBQ.BCST  (DX), Z23, Z20
+	VPABSQ       Z20, Z20
+	VPMINUQ      Z20, Z22, Z22
+	VALIGNQ.BCST $0x07, (DX), Z23, Z23
+	ADDQ         $0x18, DX
+	DECQ         BX
+	JNE          output
+
+fused_column:
+	MOVQ                R12, AX
+	SUBQ                CX, AX
+	JLE                 done
+	MOVQ                $0x00000040, BX
+	CMPQ                AX, BX
+	CMOVQHI             BX, AX
+	MOVQ                $-1, BX
+	BZHIQ               AX, BX, BX
+	KMOVQ               BX, K1
+	MOVQ                SI, DX
+	MOVQ                R8, BX
+	MOVQ                R11, AX
+	SUBQ                SI, AX
+	TESTQ               $0x00000008, AX
+	JEQ                 fused_even
+	CMPQ                8(DX), R12
+	JNE                 refuse
+	VPSUBQ.BCST         (DX), Z23, Z20
+	VPABSQ              Z20, Z20
+	VPMINUQ             Z20, Z22, Z22
+	MOVQ                (DX), AX
+	ADDQ                CX, AX
+	VMOVDQU8.Z          (AX), K1, Z27
+	VGF2P8AFFINEQB.BCST $0x00, (BX), Z27, Z0
+	CMPQ                R10, $0x01
+	JEQ                 fused_started
+	VGF2P8AFFINEQB.BCST $0x00, 8(BX), Z27, Z1
+	CMPQ                R10, $0x02
+	JEQ                 fused_started
+	VGF2P8AFFINEQB.BCST $0x00, 16(BX), Z27, Z2
+	CMPQ                R10, $0x03
+	JEQ                 fused_started
+	VGF2P8AFFINEQB.BCST $0x00, 24(BX), Z27, Z3
+	CMPQ                R10, $0x04
+	JEQ                 fused_started
+	VGF2P8AFFINEQB.BCST $0x00, 32(BX), Z27, Z4
+	CMPQ                R10, $0x05
+	JEQ                 fused_started
+	VGF2P8AFFINEQB.BCST $0x00, 40(BX), Z27, Z5
+	CMPQ                R10, $0x06
+	JEQ                 fused_started
+	VGF2P8AFFINEQB.BCST $0x00, 48(BX), Z27, Z6
+	CMPQ                R10, $0x07
+	JEQ                 fused_started
+	VGF2P8AFFINEQB.BCST $0x00, 56(BX), Z27, Z7
+
+fused_started:
+	ADDQ R9, BX
+	ADDQ $0x18, DX
+	CMPQ DX, R11
+	JB   fused_load
+	JMP  fused_finish
+
+fused_even:
+	VPXORD Z0, Z0, Z0
+	CMPQ   R10, $0x01
+	JEQ    fused_load
+	VPXORD Z1, Z1, Z1
+	CMPQ   R10, $0x02
+	JEQ    fused_load
+	VPXORD Z2, Z2, Z2
+	CMPQ   R10, $0x03
+	JEQ    fused_load
+	VPXORD Z3, Z3, Z3
+	CMPQ   R10, $0x04
+	JEQ    fused_load
+	VPXORD Z4, Z4, Z4
+	CMPQ   R10, $0x05
+	JEQ    fused_load
+	VPXORD Z5, Z5, Z5
+	CMPQ   R10, $0x06
+	JEQ    fused_load
+	VPXORD Z6, Z6, Z6
+	CMPQ   R10, $0x07
+	JEQ    fused_load
+	VPXORD Z7, Z7, Z7
+
+fused_load:
+	CMPQ                8(DX), R12
+	JNE                 refuse
+	VPSUBQ.BCST         (DX), Z23, Z20
+	VPABSQ              Z20, Z20
+	VPMINUQ             Z20, Z22, Z22
+	MOVQ                (DX), AX
+	ADDQ                CX, AX
+	VMOVDQU8.Z          (AX), K1, Z27
+	CMPQ                32(DX), R12
+	JNE                 refuse
+	VPSUBQ.BCST         24(DX), Z23, Z20
+	VPABSQ              Z20, Z20
+	VPMINUQ             Z20, Z22, Z22
+	MOVQ                24(DX), AX
+	ADDQ                CX, AX
+	VMOVDQU8.Z          (AX), K1, Z26
+	VGF2P8AFFINEQB.BCST $0x00, (BX), Z27, Z29
+	VGF2P8AFFINEQB.BCST $0x00, (BX)(R9*1), Z26, Z28
+	VPTERNLOGD          $0x96, Z29, Z28, Z0
+	CMPQ                R10, $0x01
+	JEQ                 fused_advance0
+	VGF2P8AFFINEQB.BCST $0x00, 8(BX), Z27, Z29
+	VGF2P8AFFINEQB.BCST $0x00, 8(BX)(R9*1), Z26, Z28
+	VPTERNLOGD          $0x96, Z29, Z28, Z1
+	CMPQ                R10, $0x02
+	JEQ                 fused_advance0
+	VGF2P8AFFINEQB.BCST $0x00, 16(BX), Z27, Z29
+	VGF2P8AFFINEQB.BCST $0x00, 16(BX)(R9*1), Z26, Z28
+	VPTERNLOGD          $0x96, Z29, Z28, Z2
+	CMPQ                R10, $0x03
+	JEQ                 fused_advance0
+	VGF2P8AFFINEQB.BCST $0x00, 24(BX), Z27, Z29
+	VGF2P8AFFINEQB.BCST $0x00, 24(BX)(R9*1), Z26, Z28
+	VPTERNLOGD          $0x96, Z29, Z28, Z3
+	CMPQ                R10, $0x04
+	JEQ                 fused_advance0
+	VGF2P8AFFINEQB.BCST $0x00, 32(BX), Z27, Z29
+	VGF2P8AFFINEQB.BCST $0x00, 32(BX)(R9*1), Z26, Z28
+	VPTERNLOGD          $0x96, Z29, Z28, Z4
+	CMPQ                R10, $0x05
+	JEQ                 fused_advance0
+	VGF2P8AFFINEQB.BCST $0x00, 40(BX), Z27, Z29
+	VGF2P8AFFINEQB.BCST $0x00, 40(BX)(R9*1), Z26, Z28
+	VPTERNLOGD          $0x96, Z29, Z28, Z5
+	CMPQ                R10, $0x06
+	JEQ                 fused_advance0
+	VGF2P8AFFINEQB.BCST $0x00, 48(BX), Z27, Z29
+	VGF2P8AFFINEQB.BCST $0x00, 48(BX)(R9*1), Z26, Z28
+	VPTERNLOGD          $0x96, Z29, Z28, Z6
+	CMPQ                R10, $0x07
+	JEQ                 fused_advance0
+	VGF2P8AFFINEQB.BCST $0x00, 56(BX), Z27, Z29
+	VGF2P8AFFINEQB.BCST $0x00, 56(BX)(R9*1), Z26, Z28
+	VPTERNLOGD          $0x96, Z29, Z28, Z7
+
+fused_advance0:
+	LEAQ (BX)(R9*2), BX
+	ADDQ $0x30, DX
+	CMPQ DX, R11
+	JB   fused_load
+
+fused_finish:
+	VPCMPUQ  $0x01, Z21, Z22, K2
+	KORTESTW K2, K2
+	JNE      refuse
+	MOVQ     (DI), AX
+	VMOVDQU8 Z0, K1, (AX)(CX*1)
+	CMPQ     R10, $0x01
+	JEQ      fused_next
+	MOVQ     24(DI), AX
+	VMOVDQU8 Z1, K1, (AX)(CX*1)
+	CMPQ     R10, $0x02
+	JEQ      fused_next
+	MOVQ     48(DI), AX
+	VMOVDQU8 Z2, K1, (AX)(CX*1)
+	CMPQ     R10, $0x03
+	JEQ      fused_next
+	MOVQ     72(DI), AX
+	VMOVDQU8 Z3, K1, (AX)(CX*1)
+	CMPQ     R10, $0x04
+	JEQ      fused_next
+	MOVQ     96(DI), AX
+	VMOVDQU8 Z4, K1, (AX)(CX*1)
+	CMPQ     R10, $0x05
+	JEQ      fused_next
+	MOVQ     120(DI), AX
+	VMOVDQU8 Z5, K1, (AX)(CX*1)
+	CMPQ     R10, $0x06
+	JEQ      fused_next
+	MOVQ     144(DI), AX
+	VMOVDQU8 Z6, K1, (AX)(CX*1)
+	CMPQ     R10, $0x07
+	JEQ      fused_next
+	MOVQ     168(DI), AX
+	VMOVDQU8 Z7, K1, (AX)(CX*1)
+
+fused_next:
+	ADDQ $0x00000040, CX
+	CMPQ CX, R12
+	JB   fused_column
+
+done:
+	MOVB $0x01, AL
+	MOVB AL, ret+64(FP)
+	VZEROUPPER
+	RET
+
+refuse:
+	MOVB $0x00, AL
+	MOVB AL, ret+64(FP)
+	VZEROUPPER
 	RET
 
 // func combineGFNI(sum *[32]byte, entries *uint64, strip *byte, coefficients []byte)

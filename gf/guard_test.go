@@ -35,7 +35,10 @@ func TestNothingOutsideTheSlicesIsTouched(t *testing.T) {
 	eachWidth(t, func(t *testing.T, f *Field, width int) {
 		random := seeded()
 		for _, rows := range []int{1, 3, f.kernel.maxRows} {
-			for size := width; size < 330; size += width {
+			for size := width; size < residentBytes+70; size += width {
+				if size == 330 {
+					size = residentBytes
+				}
 				tr := newTrial(t, f, random, rows, cols, size)
 				for _, start := range []int{0, len(pages[0]) - size} {
 					var all [][]byte

@@ -18,6 +18,9 @@ const (
 	opStream            // the same, past the cache; dst is aligned to a cache line
 	opAdd               // dst ^= product
 	opCompare           // find where dst != product
+
+	// opFar is added to one of those, for the assembly alone, if the inputs are worth prefetching.
+	opFar = 1 << 8
 )
 
 // A routine selects a kernel's code. A function value would do, but a call
@@ -59,6 +62,14 @@ const (
 	wholeBytes = 64
 )
 
+// AVX-512 has code of its own for two cases in which the loop over columns is not what takes the time.
+const (
+	// On short slices, it checks the operands while it multiplies.
+	fusedRows, fusedBytes = 8, 255
+	// It keeps a small matrix in registers, on slices that repay loading it.
+	residentRows, residentInputs, residentBytes = 4, 6, 1 << 10
+)
+
 var portable = &kernel{name: "portable", form: plain, maxRows: 8, minBytes: 1, speed: 16}
 
 // wide returns the kernel's counterpart for elements of two bytes.
@@ -78,27 +89,6 @@ func (k *kernel) wide() *kernel {
 
 // kernels lists those in this build, fastest first.
 var kernels = append(assemblyKernels[:len(assemblyKernels):len(assemblyKernels)], portable)
-
-// call applies o to bytes lo to hi of each dst[r], with the product that is the
-// sum over j of src[j] times the entry at table[j*stride + r*words].
-//
-// It returns hi, unless o is opCompare and there is a difference: then it
-// returns an offset at or before the first one.
-//
-// Nothing is checked. There are 1 to maxRows outputs and 1 to mostInputs inputs,
-// the range is at least minBytes long, and no output overlaps another slice.
-//
-// Assembly cannot be preempted. This function's prologue is where the scheduler
-// and the collector get their turn, so it must not be inlined.
-//
-//go:noinline
-func (f *Field) call(o op, table []uint64, stride int, dst, src [][]byte, lo, hi int) int {
-	if f.kernel.routine == routinePortable {
-		return mulPortable(f, o, table, stride, dst, src, lo, hi)
-	}
-	raceAccess(o, dst, src, lo, hi)
-	return callAssembly(f.kernel.routine, &table[0], 8*stride, dst, src, lo, hi, int(o))
-}
 
 const kernelVariable = "EVARISTE_KERNEL"
 

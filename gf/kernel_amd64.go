@@ -28,9 +28,19 @@ var assemblyKernels = []*kernel{
 	},
 }
 
-func callAssembly(r routine, table *uint64, stride int, dst, src [][]byte, lo, hi, o int) int {
-	switch {
+// Assembly cannot be preempted. This function's prologue is where the scheduler
+// and the collector get their turn, so it must not be inlined.
+//
+//go:noinline
+func (p *panel) callAssembly(o op, at int, dst, src [][]byte, lo, hi int) int {
+	raceAccess(o, dst, src, lo, hi)
+	table, stride := &p.table[at], 8*p.stride
+	switch r, o := p.field.kernel.routine, int(o|p.far); {
 	case r == routineAVX512GFNI:
+		if hi-lo >= residentBytes && o == int(opStore) && len(src) <= residentInputs && len(dst) <= residentRows {
+			mulResident(table, stride, dst, src, lo, hi)
+			return hi
+		}
 		return mulAVX512GFNI(table, stride, dst, src, lo, hi, o)
 	case r == routineAVX2GFNI:
 		return mulAVX2GFNI(table, stride, dst, src, lo, hi, o)
@@ -47,6 +57,15 @@ func callAssembly(r routine, table *uint64, stride int, dst, src [][]byte, lo, h
 	default:
 		return mulWideSSSE3(table, stride, dst, src, lo, hi, o)
 	}
+}
+
+// callFused stores the product over whole slices, if they have one length and no output overlaps another slice.
+func (p *panel) callFused(dst, src [][]byte) bool {
+	if !mulFused(&p.table[0], 8*p.stride, dst, src) {
+		return false
+	}
+	raceAccess(opStore, dst, src, 0, len(src[0]))
+	return true
 }
 
 func combineAssembly(r routine, sum *[stripBytes]byte, entries *uint64, strip *byte, coefficients []byte) {

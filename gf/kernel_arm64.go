@@ -15,12 +15,19 @@ func mulNEON(table *uint64, stride int, dst, src [][]byte, lo, hi, op int) int
 //go:noescape
 func mulWideNEON(table *uint64, stride int, dst, src [][]byte, lo, hi, op int) int
 
-func callAssembly(r routine, table *uint64, stride int, dst, src [][]byte, lo, hi, o int) int {
-	if r > routineWide {
-		return mulWideNEON(table, stride, dst, src, lo, hi, o)
+// Assembly cannot be preempted. This function's prologue is where the scheduler
+// and the collector get their turn, so it must not be inlined.
+//
+//go:noinline
+func (p *panel) callAssembly(o op, at int, dst, src [][]byte, lo, hi int) int {
+	raceAccess(o, dst, src, lo, hi)
+	if p.field.kernel.routine > routineWide {
+		return mulWideNEON(&p.table[at], 8*p.stride, dst, src, lo, hi, int(o))
 	}
-	return mulNEON(table, stride, dst, src, lo, hi, o)
+	return mulNEON(&p.table[at], 8*p.stride, dst, src, lo, hi, int(o))
 }
+
+func (*panel) callFused(_, _ [][]byte) bool { return false }
 
 //go:noescape
 func combineNEON(sum *[stripBytes]byte, entries *uint64, strip *byte, coefficients []byte)

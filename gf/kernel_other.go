@@ -4,9 +4,11 @@ package gf
 
 var assemblyKernels []*kernel
 
-func callAssembly(routine, *uint64, int, [][]byte, [][]byte, int, int, int) int {
+func (*panel) callAssembly(op, int, [][]byte, [][]byte, int, int) int {
 	panic("gf: this build has no assembly")
 }
+
+func (*panel) callFused(_, _ [][]byte) bool { return false }
 
 func combineAssembly(routine, *[stripBytes]byte, *uint64, *byte, []byte) {
 	panic("gf: this build has no assembly")

@@ -30,20 +30,32 @@ var cacheBytes = func() int64 {
 func exceedsCache(count, size int) bool { return int64(count)*int64(size) > cacheBytes }
 
 // runLarge is run over whole slices, with streaming stores and threads where they pay.
-func (p *panel) runLarge(o op, dst, src [][]byte, threads int) int {
-	lo, hi := 0, len(src[0])
-	// Outputs that would leave the cache before anyone read them may as well skip it.
-	if o == opStore && len(src) <= memoryInputs && exceedsCache(len(dst)+len(src), hi) && p.canStream(dst) {
+func runLarge(p panel, o op, dst, src [][]byte, threads int) int {
+	k, lo, hi := p.field.kernel, 0, len(src[0])
+	count, last := len(dst)+len(src), src[len(src)-1]
+	// Loads that straddle cache lines fall behind sooner.
+	if exceedsCache(count, hi) || exceedsCache(4*count, hi) && untilAligned(src[0])+untilAligned(last) > 0 {
+		p.far = opFar
+	}
+	if o == opStore && k.streams(len(dst), len(src), hi) && p.canStream(dst) {
 		lo = untilAligned(dst[0])
 		p.run(opStore, dst, src, 0, lo)
 		o = opStream
 	}
 
-	if threads = p.field.kernel.threads(len(dst), len(src), hi, threads); threads == 1 {
+	if threads = k.threads(len(dst), len(src), hi, threads); threads == 1 {
 		return p.run(o, dst, src, lo, hi)
 	}
 	// The copies keep the caller's slice headers off the heap.
-	return runParallel(*p, o, slices.Clone(dst), slices.Clone(src), lo, hi, threads)
+	return runParallel(p, o, slices.Clone(dst), slices.Clone(src), lo, hi, threads)
+}
+
+// streams reports whether outputs would leave the cache before anyone read them, so that they may as well skip it.
+func (k *kernel) streams(rows, cols, size int) bool {
+	if rows >= cols { // then the stores set the pace, and to the cache they are faster while a good part still fits
+		size /= 3
+	}
+	return cols <= k.nearInputs(rows) && exceedsCache(rows+cols, size)
 }
 
 // threads returns how many goroutines a product repays, under a limit as

@@ -17,6 +17,8 @@ type Matrix struct {
 	panel
 	rows, cols int
 	threads    int
+	fused      bool // Mul may try callFused
+	uncut      int  // the longest slices for one call of the assembly, or 0
 }
 
 // NewMatrix prepares a matrix of at least one column from its coefficients,
@@ -43,6 +45,11 @@ func (m *Matrix) Set(rows, cols int, coefficients []uint16) error {
 	}
 	m.rows, m.cols = rows, cols
 	m.set(rows, cols, coefficients)
+	k := m.field.kernel
+	m.fused, m.uncut = k.routine == routineAVX512GFNI && rows > 0 && rows <= fusedRows && cols <= mostInputs, 0
+	if k != portable && rows > 0 {
+		m.uncut = k.uncut(rows, cols)
+	}
 	return nil
 }
 
@@ -53,6 +60,9 @@ func (m *Matrix) SetMaxThreads(n int) { m.threads = n }
 
 // Mul sets dst, one slice per row, to m times src, one slice per column.
 func (m *Matrix) Mul(dst, src [][]byte) error {
+	if m.fused && len(dst) == m.rows && len(src) == m.cols && uint(len(src[0])-1) < fusedBytes && m.callFused(dst, src) {
+		return nil
+	}
 	_, err := m.product(&m.panel, opStore, dst, m.rows, src, m.cols)
 	return err
 }
@@ -112,12 +122,14 @@ func (m *Matrix) product(p *panel, o op, dst [][]byte, rows int, src [][]byte, c
 		return 0, m.operandError(dst, src)
 	}
 	switch {
+	case o != opCompare && n <= m.uncut && n >= m.field.kernel.minBytes && cols <= m.cols:
+		return p.callAssembly(o, 0, dst, src, 0, n), nil
 	case n == 0 || rows == 0:
 		return n, nil
 	case n <= largeBytes:
 		return p.run(o, dst, src, 0, n), nil
 	default:
-		return p.runLarge(o, dst, src, m.threads), nil
+		return runLarge(*p, o, dst, src, m.threads), nil
 	}
 }
 

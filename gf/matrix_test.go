@@ -100,6 +100,55 @@ func TestEveryShape(t *testing.T) {
 	})
 }
 
+func TestEverySmallMatrix(t *testing.T) {
+	eachKernel(t, func(t *testing.T, k *kernel) {
+		f, random := mustField(t, 8, 0x11d, k), seeded()
+		for rows := 1; rows <= residentRows+1; rows++ {
+			for cols := 1; cols <= residentInputs+1; cols++ {
+				for _, more := range []int{-1, 0, 1, 63, 64, 65, 4000} {
+					newTrial(t, f, random, rows, cols, residentBytes+more).check(t, random)
+				}
+			}
+		}
+	})
+}
+
+// Operands lie in any order, and one of them is moved near another or given another length.
+func TestOperandsAreCheckedInAnyOrder(t *testing.T) {
+	eachKernel(t, func(t *testing.T, k *kernel) {
+		f, random := mustField(t, 8, 0x11d, k), seeded()
+		for range 3000 {
+			rows, cols, size := 1+random.IntN(10), 1+random.IntN(12), 1+random.IntN(300)
+			starts := random.Perm(rows + cols)
+			if random.IntN(2) == 0 {
+				slices.Sort(starts)
+			}
+			for i := range starts {
+				starts[i] = (1 + 3*starts[i]) * size
+			}
+			odd, other := random.IntN(rows+cols), random.IntN(rows+cols)
+			shift := []int{-size, 1 - size, 0, size - 1, size}[random.IntN(5)]
+			starts[odd] = starts[other] + shift
+			memory := randomBytes(random, (3*len(starts)+1)*size)
+			var all [][]byte
+			for _, start := range starts {
+				all = append(all, memory[start:][:size])
+			}
+			var want error
+			if random.IntN(4) == 0 {
+				all[odd], want = all[odd][:size+1-2*random.IntN(2)], ErrLength
+			} else if odd != other && min(odd, other) < rows && max(shift, -shift) < size {
+				want = ErrOverlap
+			}
+			before := bytes.Clone(memory)
+			err := newTrial(t, f, random, rows, cols, 0).Mul(all[:rows], all[rows:])
+			if !errors.Is(err, want) || want != nil && !bytes.Equal(memory, before) {
+				t.Fatalf("%d by %d, %d bytes at %v: got %v, want %v and no change", rows, cols, size, starts, err, want)
+			}
+		}
+	})
+}
+
 func TestEveryFieldSize(t *testing.T) {
 	eachKernel(t, func(t *testing.T, k *kernel) {
 		random := seeded()

@@ -22,6 +22,7 @@ type panel struct {
 	height    int
 	stride    int
 	groupSize int
+	far       op // opFar or 0
 }
 
 func ceilDiv(a, b int) int { return (a + b - 1) / b }
@@ -78,7 +79,30 @@ const (
 	reuseBytes = 256 << 10
 	// memoryInputs is the most inputs that main memory delivers well at once.
 	memoryInputs = 32
+	// Up to fewRows sums are cheap to revisit, so many inputs are then taken fewInputs at a time.
+	// With AVX-512 that pays in any cache, past the inputs for which its loop is unrolled.
+	fewRows, fewInputs, unrolledInputs = 4, 12, 17
 )
+
+// nearInputs returns the most inputs that a call reads at full speed, however long they are.
+func (k *kernel) nearInputs(rows int) int {
+	if k.routine == routineAVX512GFNI && rows <= fewRows {
+		return unrolledInputs
+	}
+	return memoryInputs
+}
+
+// uncut returns the longest range that one call of a kernel should take whole, or 0 if none can.
+func (k *kernel) uncut(rows, cols int) int {
+	switch {
+	case rows > k.maxRows || cols > mostInputs:
+		return 0
+	case cols > k.nearInputs(rows):
+		return leastBlock
+	default:
+		return 4 * leastBlock
+	}
+}
 
 // cut returns how many inputs and how many bytes of each one call should take.
 func (k *kernel) cut(o op, rows, cols, size int) (inputs, bytes int) {
@@ -86,15 +110,14 @@ func (k *kernel) cut(o op, rows, cols, size int) (inputs, bytes int) {
 	if size <= leastBlock {
 		return inputs, leastBlock
 	}
-	if o != opCompare && cols > memoryInputs && exceedsCache(rows+cols, size) {
-		most := memoryInputs
-		if rows <= 4 { // few sums are cheap to revisit, and fewer inputs arrive faster still
-			most /= 2
+	if near := k.nearInputs(rows); o != opCompare && cols > near && (near == unrolledInputs || exceedsCache(rows+cols, size)) {
+		if rows <= fewRows {
+			near = fewInputs
 		}
-		inputs = ceilDiv(cols, 2*ceilDiv(cols, most)) * 2
+		inputs = ceilDiv(cols, 2*ceilDiv(cols, near)) * 2
 	}
 	bytes = min(64<<10, callTime*k.speed/(min(rows, k.maxRows)*inputs))
-	if rows > k.maxRows || inputs < cols {
+	if rows > k.maxRows || inputs < cols && rows > fewRows {
 		bytes = min(bytes, 4<<10, reuseBytes/inputs)
 	}
 	return inputs, max(bytes&^(leastBlock-1), leastBlock)
@@ -107,8 +130,8 @@ func (p *panel) run(o op, dst, src [][]byte, lo, hi int) int {
 	if hi-lo < k.minBytes || o == opCompare && len(src) > mostInputs {
 		return p.staged(o, dst, src, lo, hi)
 	}
-	if hi-lo <= 4*leastBlock && len(dst) <= p.height && len(src) <= memoryInputs {
-		if at := p.field.call(o, p.table, p.stride, dst, src, lo, hi); at < hi {
+	if hi-lo <= k.uncut(len(dst), len(src)) {
+		if at := p.call(o, 0, dst, src, lo, hi); at < hi {
 			return p.staged(o, dst, src, at, hi)
 		}
 		return hi
@@ -133,8 +156,23 @@ func (p *panel) block(o op, dst, src [][]byte, inputs, lo, hi int) int {
 	for j := 0; j < len(src); j, o = j+inputs, opAdd {
 		in, at := src[j:min(j+inputs, len(src))], j*p.stride
 		for r := 0; r < len(dst); r, at = r+p.height, at+p.groupSize {
-			first = min(first, p.field.call(o, p.table[at:], p.stride, dst[r:min(r+p.height, len(dst))], in, lo, hi))
+			first = min(first, p.call(o, at, dst[r:min(r+p.height, len(dst))], in, lo, hi))
 		}
 	}
 	return first
+}
+
+// call applies o to bytes lo to hi of each dst[r], with the product that is the
+// sum over j of src[j] times the entry at table[at + j*stride + r*words].
+//
+// It returns hi, unless o is opCompare and there is a difference: then it
+// returns an offset at or before the first one.
+//
+// Nothing is checked. There are 1 to maxRows outputs and 1 to mostInputs inputs,
+// the range is at least minBytes long, and no output overlaps another slice.
+func (p *panel) call(o op, at int, dst, src [][]byte, lo, hi int) int {
+	if p.field.kernel.routine == routinePortable {
+		return mulPortable(p.field, o, p.table[at:], p.stride, dst, src, lo, hi)
+	}
+	return p.callAssembly(o, at, dst, src, lo, hi)
 }

@@ -10,7 +10,7 @@ import (
 // It tries every operation on every number of outputs, with a length that
 // takes both wide and narrow columns, and with many, few, odd and even inputs.
 func matchesPortable(f *Field) bool {
-	const inputs, pitch = 18, 320
+	const inputs, pitch = 18, residentBytes + cacheLine
 	k, twin, size := f.kernel, *f, 256+7*ceilDiv(f.bits, 8)
 	twin.use(portable)
 
@@ -37,7 +37,7 @@ func matchesPortable(f *Field) bool {
 		b.set(rows, inputs, coefficients)
 		got, want := got[:rows], want[:rows]
 		for o, cols := range [...]int{opStore: inputs, opStream: 3, opAdd: 2} {
-			f.call(op(o), a.table, a.stride, got, src[:cols], 0, size)
+			a.call(op(o), 0, got, src[:cols], 0, size)
 			b.run(op(o), want, src[:cols], 0, size)
 			for r := range got {
 				if !bytes.Equal(got[r], want[r]) {
@@ -46,11 +46,15 @@ func matchesPortable(f *Field) bool {
 			}
 		}
 		b.run(opStore, got, src[:1], 0, size)
-		same := f.call(opCompare, a.table, a.stride, got, src[:1], 0, size) == size
+		same := a.call(opCompare, 0, got, src[:1], 0, size) == size
 		got[rows-1][size*rows/k.maxRows-1]++
-		if !same || f.call(opCompare, a.table, a.stride, got, src[:1], 0, size) == size {
+		if !same || a.call(opCompare, 0, got, src[:1], 0, size) == size {
 			return false
 		}
+	}
+
+	if k.routine == routineAVX512GFNI && !smallMatchesPortable(f, &twin, coefficients, got, want, src[:residentInputs]) {
+		return false
 	}
 
 	var sum, twinSum [stripBytes]byte
@@ -59,6 +63,27 @@ func matchesPortable(f *Field) bool {
 		twin.combineStrip(&twinSum, stripBytes, src[0], src[1][:n])
 	}
 	return sum == twinSum
+}
+
+// smallMatchesPortable tries the code for short slices and that for small matrices.
+func smallMatchesPortable(f, twin *Field, coefficients []uint16, got, want, src [][]byte) bool {
+	product := func(f *Field, dst [][]byte, size int) ([][]byte, bool) {
+		operands := slices.Concat(dst, src)
+		for i := range operands {
+			operands[i] = operands[i][:size]
+		}
+		m, err := f.NewMatrix(len(dst), len(src), coefficients[:len(dst)*len(src)])
+		return operands[:len(dst)], err == nil && m.Mul(operands[:len(dst)], operands[len(dst):]) == nil
+	}
+	for size, mostRows := range map[int]int{100: fusedRows, residentBytes + 7: residentRows} {
+		for rows := 1; rows <= mostRows; rows++ {
+			a, ok := product(f, got[:rows], size)
+			if b, _ := product(twin, want[:rows], size); !ok || !slices.EqualFunc(a, b, bytes.Equal) {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 // hashMatchesPortable runs h beside the portable hash of the same key. The lengths

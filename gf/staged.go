@@ -36,7 +36,7 @@ func (p *panel) staged(o op, dst, src [][]byte, lo, hi int) int {
 						copy(in[i], s[lo:hi])
 					}
 				}
-				p.field.call(step, p.table[at+j*p.stride:], p.stride, out[:len(group)], in[:len(tile)], 0, width)
+				p.call(step, at+j*p.stride, out[:len(group)], in[:len(tile)], 0, width)
 			}
 			for i, d := range group {
 				if at := settle(o, d[lo:lo+n], sums[i][:n]); at < n {

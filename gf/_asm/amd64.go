@@ -39,7 +39,8 @@ var (
 	op            = reg.R13
 	coef, input   = reg.RBX, reg.RDX // walk table and src within a column
 	ptr           = reg.RAX          // scratch
-	fresh         = reg.R14          // address of the mask of a narrow column's new bytes
+	far           = reg.R14          // in a wide column, has the bit opFar
+	fresh         = reg.R14          // in a narrow one, the address of the mask of its new bytes
 )
 
 type constants struct {
@@ -70,21 +71,29 @@ func declareConstants() constants {
 	}
 }
 
-func (f family) emit(c constants) {
-	TEXT("mul"+f.name, NOSPLIT, signature)
-	Pragma("noescape")
+func loadOperands() {
 	Load(Param("table"), table)
 	Load(Param("stride"), stride)
 	Load(Param("dst").Base(), dst)
 	Load(Param("dst").Len(), rows)
 	Load(Param("src").Base(), src)
 	Load(Param("src").Len(), srcEnd)
-	Load(Param("lo"), pos)
-	Load(Param("hi"), end)
-	Load(Param("op"), op)
 	LEAQ(Mem{Base: srcEnd, Index: srcEnd, Scale: 2}, srcEnd)
 	LEAQ(Mem{Base: src, Index: srcEnd, Scale: 8}, srcEnd)
+}
 
+func (f family) emit(c constants) {
+	TEXT("mul"+f.name, NOSPLIT, signature)
+	Pragma("noescape")
+	loadOperands()
+	Load(Param("lo"), pos)
+	Load(Param("hi"), end)
+	Load(Param("op"), far)
+	MOVBQZX(far.As8(), op)
+
+	LEAQ(Mem{Base: pos, Disp: 2 * int(f.width)}, ptr)
+	CMPQ(ptr, end)
+	JA(LabelRef("narrow_column"))
 	for i, t := range f.wide {
 		b := &body{tile: t, vector: f.width, constants: c, name: fmt.Sprintf("wide%d", i)}
 		CMPQ(rows, Imm(uint64(t.maxRows)))
@@ -131,8 +140,9 @@ type body struct {
 	vector
 	constants
 	name    string
-	partial bool     // a column may hold fewer new bytes than its vectors
-	detours []func() // code that the loop branches out to, and that follows it
+	partial bool             // a column may hold fewer new bytes than its vectors
+	check   func(header Mem) // if set, is emitted for each input before it is read
+	detours []func()         // code that the loop branches out to, and that follows it
 }
 
 func (b *body) label(s string)        { Label(b.name + "_" + s) }
@@ -261,6 +271,12 @@ func (b *body) finish() {
 	}
 
 	b.label("store")
+	b.store()
+	JMP(b.ref("column"))
+}
+
+// store writes a column's sums, and moves to the next.
+func (b *body) store() {
 	b.outputs("next", func(acc reg.VecPhysical, m Mem) {
 		if b.masked() {
 			VMOVDQU8(acc, reg.K1, m)
@@ -270,5 +286,4 @@ func (b *body) finish() {
 	})
 	b.label("next")
 	ADDQ(U32(b.span()), pos)
-	JMP(b.ref("column"))
 }

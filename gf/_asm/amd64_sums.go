@@ -45,7 +45,7 @@ func (b *body) passes(n int, pass func(exit string)) {
 			JAE(b.ref("finish"))
 		}
 		exit := fmt.Sprintf("advance%d", i)
-		b.prefetchIfStreaming(n)
+		b.prefetchIfFar(n)
 		pass(exit)
 		b.label(exit)
 		LEAQ(Mem{Base: coef, Index: stride, Scale: uint8(n)}, coef)
@@ -57,6 +57,9 @@ func (b *body) passes(n int, pass func(exit string)) {
 
 // point sets ptr to the column of the i-th input from here.
 func (b *body) point(i int) {
+	if b.check != nil {
+		b.check(Mem{Base: input, Disp: i * sliceHeader})
+	}
 	MOVQ(Mem{Base: input, Disp: i * sliceHeader}, ptr)
 	ADDQ(pos, ptr)
 	if !b.partial && b.maxInputs == 0 {
@@ -70,16 +73,16 @@ func (b *body) prefetch(column Mem) {
 	}
 }
 
-// prefetchIfStreaming prefetches the next n inputs of an unrolled loop, but only
-// when they come from main memory. From a cache it would be a loss.
-func (b *body) prefetchIfStreaming(n int) {
+// prefetchIfFar prefetches the next n inputs of an unrolled loop, but only
+// when they come from far away. From a near cache it would be a loss.
+func (b *body) prefetchIfFar(n int) {
 	if b.maxInputs == 0 {
 		return
 	}
 	there := fmt.Sprintf("prefetch%d", len(b.detours))
 	back := there + "_done"
-	CMPQ(op, Imm(opStream))
-	JEQ(b.ref(there))
+	TESTQ(U32(opFar), far)
+	JNE(b.ref(there))
 	b.label(back)
 	b.detours = append(b.detours, func() {
 		b.label(there)
@@ -103,6 +106,16 @@ func (b *body) load(i, first int) []reg.VecPhysical {
 	return x
 }
 
+// affine returns a function that multiplies by an entry with AVX-512. The entry is loaded into a
+// register only if several vectors share it.
+func (b *body) affine(entry Mem, room reg.VecPhysical) func(x, product Op) {
+	if b.vecs == 1 {
+		return func(x, product Op) { VGF2P8AFFINEQB_BCST(Imm(0), entry, x, product) }
+	}
+	VPBROADCASTQ(entry, room)
+	return func(x, product Op) { VGF2P8AFFINEQB(Imm(0), room, x, product) }
+}
+
 // sumAffinePairs multiplies with GFNI, and takes two inputs a pass so that one
 // three-way XOR folds in both products. An odd input goes first, and its
 // products start the sums.
@@ -113,12 +126,12 @@ func sumAffinePairs(b *body) {
 	SUBQ(src, ptr)
 	TESTQ(U32(8), ptr) // an odd multiple of sliceHeader has this bit
 	JEQ(b.ref("even"))
-	b.prefetchIfStreaming(1)
+	b.prefetchIfFar(1)
 	x := b.load(0, 4)
 	b.ladder("started", func(r int) {
-		VPBROADCASTQ(Mem{Base: coef, Disp: r * affineEntry}, c0)
+		multiply := b.affine(Mem{Base: coef, Disp: r * affineEntry}, c0)
 		for v := range x {
-			VGF2P8AFFINEQB(Imm(0), c0, x[v], b.acc(r, v))
+			multiply(x[v], b.acc(r, v))
 		}
 	})
 	b.label("started")
@@ -133,11 +146,11 @@ func sumAffinePairs(b *body) {
 	b.passes(2, func(exit string) {
 		x, y := b.load(0, 4), b.load(1, 4+b.vecs)
 		b.ladder(exit, func(r int) {
-			VPBROADCASTQ(Mem{Base: coef, Disp: r * affineEntry}, c0)
-			VPBROADCASTQ(Mem{Base: coef, Index: stride, Scale: 1, Disp: r * affineEntry}, c1)
+			first := b.affine(Mem{Base: coef, Disp: r * affineEntry}, c0)
+			second := b.affine(Mem{Base: coef, Index: stride, Scale: 1, Disp: r * affineEntry}, c1)
 			for v := range x {
-				VGF2P8AFFINEQB(Imm(0), c0, x[v], p0)
-				VGF2P8AFFINEQB(Imm(0), c1, y[v], p1)
+				first(x[v], p0)
+				second(y[v], p1)
 				b.xorBoth(p0, p1, b.acc(r, v))
 			}
 		})

@@ -35,6 +35,8 @@ const (
 	opStream
 	opAdd
 	opCompare
+
+	opFar = 1 << 8 // added to one of those
 )
 
 // The steps, as numbered by gf's type step.
@@ -51,6 +53,8 @@ const (
 	edgeSignature      = "func(entries *uint64, rows *byte, width int, values *[]byte, end, groups, c, step int)"
 	butterflySignature = "func(entries *uint64, a, b *byte, length, groups, c, step int)"
 	signature          = "func(table *uint64, stride int, dst, src [][]byte, lo, hi, op int) int"
+	residentSignature  = "func(table *uint64, stride int, dst, src [][]byte, lo, hi int)"
+	fusedSignature     = "func(table *uint64, stride int, dst, src [][]byte) bool"
 	combineSignature   = "func(sum *[32]byte, entries *uint64, strip *byte, coefficients []byte)"
 	hashSignature      = "func(sum *[16]byte, powers [][16]byte, blocks []byte)"
 
@@ -68,7 +72,7 @@ type tile struct {
 	// maxInputs, if set, unrolls the loop over the inputs, and so limits them.
 	// Each input is then read by instructions of its own, which is how the CPU's
 	// stride prefetcher tells streams apart. That beats prefetching by hand, but
-	// only while the inputs are few.
+	// only while the inputs are few and near.
 	maxInputs int
 }
 
@@ -79,6 +83,8 @@ func main() {
 	for _, f := range families {
 		f.emit(constants)
 	}
+	emitResident()
+	emitFused(constants)
 	for _, c := range combiners {
 		c.emit(constants)
 	}

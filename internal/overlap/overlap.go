@@ -43,7 +43,7 @@ func Apart(outputs, inputs [][]byte, n int) bool {
 	if len(outputs) == 0 || n == 0 {
 		return Sized(outputs, n) && Sized(inputs, n)
 	}
-	// Shards usually lie in ascending order, and then one merging walk will do.
+	// Shards usually lie in ascending order, and then one walk will do.
 	size := uintptr(n)
 	end := size // so that an output's address less size cannot wrap
 	for _, o := range outputs {
@@ -52,6 +52,24 @@ func Apart(outputs, inputs [][]byte, n int) bool {
 		}
 		end = Address(o) + size
 	}
+	// Most often the inputs lie before them all, or after.
+	before, span := Address(outputs[0])-size+1, end-Address(outputs[0])+size-1
+	outside := func(in *[]byte) bool { return len(*in) == n && Address(*in)-before >= span }
+	done := 0
+	for ; done < len(inputs)-3; done += 4 {
+		if in := (*[4][]byte)(inputs[done : done+4]); !outside(&in[0]) || !outside(&in[1]) || !outside(&in[2]) || !outside(&in[3]) {
+			break
+		}
+	}
+	for done < len(inputs) && outside(&inputs[done]) {
+		done++
+	}
+	return done == len(inputs) || apartFromGaps(outputs, inputs[done:], n)
+}
+
+// apartFromGaps is Apart for outputs that are known to be sound, and in ascending order.
+func apartFromGaps(outputs, inputs [][]byte, n int) bool {
+	size := uintptr(n)
 	// An input may start from low to high, in the gap before outputs[next].
 	next, low, high := 0, uintptr(0), Address(outputs[0])-size
 	for i, in := range inputs {

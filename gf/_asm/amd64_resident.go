@@ -1,0 +1,92 @@
+package main
+
+import (
+	"fmt"
+
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// The largest matrix that fits the registers, as in gf.
+const residentRows, residentInputs = 4, 6
+
+// emitResident emits a kernel that stores the product of a small matrix, over at least one vector.
+// Every coefficient and every address stays in a register. The other kernels load those again for
+// each column, and with so little arithmetic to hide them, those loads hold up the ones of the data.
+func emitResident() {
+	TEXT("mulResident", NOSPLIT, residentSignature)
+	Pragma("noescape")
+	var (
+		inputs  = [residentInputs]reg.Register{reg.RAX, reg.RBX, reg.RDX, reg.R13, reg.R14, reg.R15}
+		outputs = [residentRows]reg.Register{table, stride, src, dst} // in the order that they fall free
+		cols    = srcEnd
+		last    = end
+		x, p    = zmm.reg(30), zmm.reg(31)
+	)
+	factor := func(r, j int) reg.VecPhysical { return zmm.reg(residentRows*(1+j) + r) }
+	leaveAt := func(count reg.Register, n int, to string) {
+		if n > 0 {
+			CMPQ(count, Imm(uint64(n)))
+			JEQ(LabelRef(to))
+		}
+	}
+	Load(Param("table"), table)
+	Load(Param("stride"), stride)
+	Load(Param("dst").Base(), dst)
+	Load(Param("dst").Len(), rows)
+	Load(Param("src").Base(), src)
+	Load(Param("src").Len(), cols)
+	Load(Param("lo"), pos)
+	Load(Param("hi"), last)
+	SUBQ(Imm(uint64(zmm)), last)
+
+	for j, input := range inputs {
+		leaveAt(cols, j, "outputs")
+		MOVQ(Mem{Base: src, Disp: j * sliceHeader}, input)
+		loaded := fmt.Sprint("input", j)
+		for r := range residentRows {
+			leaveAt(rows, r, loaded)
+			VPBROADCASTQ(Mem{Base: table, Disp: r * affineEntry}, factor(r, j))
+		}
+		Label(loaded)
+		ADDQ(stride, table)
+	}
+	Label("outputs")
+	for r, output := range outputs {
+		leaveAt(rows, r, fmt.Sprint("rows", r))
+		MOVQ(Mem{Base: dst, Disp: r * sliceHeader}, output)
+	}
+
+	for height := residentRows; height > 0; height-- {
+		column, store := fmt.Sprint("rows", height), fmt.Sprint("store", height)
+		Label(column)
+		for j, input := range inputs {
+			leaveAt(cols, j, store)
+			zmm.move(Mem{Base: input, Index: pos, Scale: 1}, x)
+			for r := range height {
+				if j == 0 {
+					VGF2P8AFFINEQB(Imm(0), factor(r, j), x, zmm.reg(r))
+					continue
+				}
+				VGF2P8AFFINEQB(Imm(0), factor(r, j), x, p)
+				zmm.xor(p, zmm.reg(r))
+			}
+		}
+		Label(store)
+		for r, output := range outputs[:height] {
+			zmm.move(zmm.reg(r), Mem{Base: output, Index: pos, Scale: 1})
+		}
+		ADDQ(Imm(uint64(zmm)), pos)
+		CMPQ(pos, last)
+		JBE(LabelRef(column))
+
+		// The last column steps back to be whole.
+		SUBQ(Imm(uint64(zmm)), pos)
+		CMPQ(pos, last)
+		MOVQ(last, pos)
+		JB(LabelRef(column))
+		VZEROUPPER()
+		RET()
+	}
+}
