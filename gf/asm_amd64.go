@@ -29,7 +29,7 @@ func mulWideAVX2(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, 
 func mulWideSSSE3(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
 
 //go:noescape
-func mulResident(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int)
+func mulResident(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int)
 
 //go:noescape
 func mulFused(table *uint64, stride int, dst [][]byte, src [][]byte) bool

@@ -86,6 +86,8 @@ TEXT ·mulAVX512GFNI(SB), NOSPLIT, $0-96
 	JA      narrow_column
 	CMPQ    R10, $0x04
 	JA      wide0_skip
+	TESTQ   $0x00000200, R14
+	JNE     wide0_skip
 	LEAQ    408(SI), AX
 	CMPQ    R11, AX
 	JA      wide0_skip
@@ -843,9 +845,39 @@ wide0_advance7:
 	JB   wide0_load
 
 wide0_finish:
-	CMPQ   R13, $0x01
-	JB     wide0_store
-	JEQ    wide0_stream
+	CMPQ       R13, $0x01
+	JB         wide0_store
+	JEQ        wide0_stream
+	TESTQ      $0x00000100, R14
+	JEQ        wide0_near
+	MOVQ       (DI), AX
+	PREFETCHT0 512(AX)(CX*1)
+	PREFETCHT0 576(AX)(CX*1)
+	PREFETCHT0 640(AX)(CX*1)
+	PREFETCHT0 704(AX)(CX*1)
+	CMPQ       R10, $0x01
+	JEQ        wide0_near
+	MOVQ       24(DI), AX
+	PREFETCHT0 512(AX)(CX*1)
+	PREFETCHT0 576(AX)(CX*1)
+	PREFETCHT0 640(AX)(CX*1)
+	PREFETCHT0 704(AX)(CX*1)
+	CMPQ       R10, $0x02
+	JEQ        wide0_near
+	MOVQ       48(DI), AX
+	PREFETCHT0 512(AX)(CX*1)
+	PREFETCHT0 576(AX)(CX*1)
+	PREFETCHT0 640(AX)(CX*1)
+	PREFETCHT0 704(AX)(CX*1)
+	CMPQ       R10, $0x03
+	JEQ        wide0_near
+	MOVQ       72(DI), AX
+	PREFETCHT0 512(AX)(CX*1)
+	PREFETCHT0 576(AX)(CX*1)
+	PREFETCHT0 640(AX)(CX*1)
+	PREFETCHT0 704(AX)(CX*1)
+
+wide0_near:
 	MOVQ   (DI), AX
 	VPXORD (AX)(CX*1), Z0, Z0
 	VPXORD 64(AX)(CX*1), Z1, Z1
@@ -1373,11 +1405,13 @@ wide1_next:
 	JMP  wide1_column
 
 wide1_skip:
-	CMPQ R10, $0x0a
-	JA   wide2_skip
-	LEAQ 312(SI), AX
-	CMPQ R11, AX
-	JA   wide2_skip
+	CMPQ  R10, $0x0a
+	JA    wide2_skip
+	TESTQ $0x00000200, R14
+	JNE   wide2_skip
+	LEAQ  312(SI), AX
+	CMPQ  R11, AX
+	JA    wide2_skip
 
 wide2_column:
 	LEAQ  128(CX), AX
@@ -2128,9 +2162,53 @@ wide2_advance5:
 	JB   wide2_load
 
 wide2_finish:
-	CMPQ   R13, $0x01
-	JB     wide2_store
-	JEQ    wide2_stream
+	CMPQ       R13, $0x01
+	JB         wide2_store
+	JEQ        wide2_stream
+	TESTQ      $0x00000100, R14
+	JEQ        wide2_near
+	MOVQ       (DI), AX
+	PREFETCHT0 512(AX)(CX*1)
+	PREFETCHT0 576(AX)(CX*1)
+	MOVQ       24(DI), AX
+	PREFETCHT0 512(AX)(CX*1)
+	PREFETCHT0 576(AX)(CX*1)
+	MOVQ       48(DI), AX
+	PREFETCHT0 512(AX)(CX*1)
+	PREFETCHT0 576(AX)(CX*1)
+	MOVQ       72(DI), AX
+	PREFETCHT0 512(AX)(CX*1)
+	PREFETCHT0 576(AX)(CX*1)
+	MOVQ       96(DI), AX
+	PREFETCHT0 512(AX)(CX*1)
+	PREFETCHT0 576(AX)(CX*1)
+	CMPQ       R10, $0x05
+	JEQ        wide2_near
+	MOVQ       120(DI), AX
+	PREFETCHT0 512(AX)(CX*1)
+	PREFETCHT0 576(AX)(CX*1)
+	CMPQ       R10, $0x06
+	JEQ        wide2_near
+	MOVQ       144(DI), AX
+	PREFETCHT0 512(AX)(CX*1)
+	PREFETCHT0 576(AX)(CX*1)
+	CMPQ       R10, $0x07
+	JEQ        wide2_near
+	MOVQ       168(DI), AX
+	PREFETCHT0 512(AX)(CX*1)
+	PREFETCHT0 576(AX)(CX*1)
+	CMPQ       R10, $0x08
+	JEQ        wide2_near
+	MOVQ       192(DI), AX
+	PREFETCHT0 512(AX)(CX*1)
+	PREFETCHT0 576(AX)(CX*1)
+	CMPQ       R10, $0x09
+	JEQ        wide2_near
+	MOVQ       216(DI), AX
+	PREFETCHT0 512(AX)(CX*1)
+	PREFETCHT0 576(AX)(CX*1)
+
+wide2_near:
 	MOVQ   (DI), AX
 	VPXORD (AX)(CX*1), Z0, Z0
 	VPXORD 64(AX)(CX*1), Z1, Z1
@@ -2571,9 +2649,53 @@ wide3_advance0:
 	JB   wide3_load
 
 wide3_finish:
-	CMPQ   R13, $0x01
-	JB     wide3_store
-	JEQ    wide3_stream
+	CMPQ       R13, $0x01
+	JB         wide3_store
+	JEQ        wide3_stream
+	TESTQ      $0x00000100, R14
+	JEQ        wide3_near
+	MOVQ       (DI), AX
+	PREFETCHT0 512(AX)(CX*1)
+	PREFETCHT0 576(AX)(CX*1)
+	MOVQ       24(DI), AX
+	PREFETCHT0 512(AX)(CX*1)
+	PREFETCHT0 576(AX)(CX*1)
+	MOVQ       48(DI), AX
+	PREFETCHT0 512(AX)(CX*1)
+	PREFETCHT0 576(AX)(CX*1)
+	MOVQ       72(DI), AX
+	PREFETCHT0 512(AX)(CX*1)
+	PREFETCHT0 576(AX)(CX*1)
+	MOVQ       96(DI), AX
+	PREFETCHT0 512(AX)(CX*1)
+	PREFETCHT0 576(AX)(CX*1)
+	CMPQ       R10, $0x05
+	JEQ        wide3_near
+	MOVQ       120(DI), AX
+	PREFETCHT0 512(AX)(CX*1)
+	PREFETCHT0 576(AX)(CX*1)
+	CMPQ       R10, $0x06
+	JEQ        wide3_near
+	MOVQ       144(DI), AX
+	PREFETCHT0 512(AX)(CX*1)
+	PREFETCHT0 576(AX)(CX*1)
+	CMPQ       R10, $0x07
+	JEQ        wide3_near
+	MOVQ       168(DI), AX
+	PREFETCHT0 512(AX)(CX*1)
+	PREFETCHT0 576(AX)(CX*1)
+	CMPQ       R10, $0x08
+	JEQ        wide3_near
+	MOVQ       192(DI), AX
+	PREFETCHT0 512(AX)(CX*1)
+	PREFETCHT0 576(AX)(CX*1)
+	CMPQ       R10, $0x09
+	JEQ        wide3_near
+	MOVQ       216(DI), AX
+	PREFETCHT0 512(AX)(CX*1)
+	PREFETCHT0 576(AX)(CX*1)
+
+wide3_near:
 	MOVQ   (DI), AX
 	VPXORD (AX)(CX*1), Z0, Z0
 	VPXORD 64(AX)(CX*1), Z1, Z1
@@ -3109,8 +3231,7 @@ wide0_advance0:
 	CMPQ  DX, R11
 	JB    wide0_load
 	CMPQ  R13, $0x01
-	JB    wide0_store
-	JEQ   wide0_stream
+	JBE   wide0_store
 	MOVQ  (DI), AX
 	VPXOR (AX)(CX*1), Y0, Y0
 	VPXOR 32(AX)(CX*1), Y1, Y1
@@ -3141,21 +3262,6 @@ wide0_test:
 	VPTEST Y0, Y0
 	JEQ    wide0_next
 	JMP    return
-
-wide0_stream:
-	MOVQ     (DI), AX
-	VMOVNTDQ Y0, (AX)(CX*1)
-	VMOVNTDQ Y1, 32(AX)(CX*1)
-	VMOVNTDQ Y2, 64(AX)(CX*1)
-	VMOVNTDQ Y3, 96(AX)(CX*1)
-	CMPQ     R10, $0x01
-	JEQ      wide0_next
-	MOVQ     24(DI), AX
-	VMOVNTDQ Y4, (AX)(CX*1)
-	VMOVNTDQ Y5, 32(AX)(CX*1)
-	VMOVNTDQ Y6, 64(AX)(CX*1)
-	VMOVNTDQ Y7, 96(AX)(CX*1)
-	JMP      wide0_next
 
 wide0_store:
 	MOVQ    (DI), AX
@@ -3229,8 +3335,7 @@ wide1_load:
 	CMPQ           DX, R11
 	JB             wide1_load
 	CMPQ           R13, $0x01
-	JB             wide1_store
-	JEQ            wide1_stream
+	JBE            wide1_store
 	MOVQ           (DI), AX
 	VPXOR          (AX)(CX*1), Y0, Y0
 	VPXOR          32(AX)(CX*1), Y1, Y1
@@ -3256,21 +3361,6 @@ wide1_load:
 	VPTEST         Y0, Y0
 	JEQ            wide1_next
 	JMP            return
-
-wide1_stream:
-	MOVQ     (DI), AX
-	VMOVNTDQ Y0, (AX)(CX*1)
-	VMOVNTDQ Y1, 32(AX)(CX*1)
-	VMOVNTDQ Y2, 64(AX)(CX*1)
-	MOVQ     24(DI), AX
-	VMOVNTDQ Y3, (AX)(CX*1)
-	VMOVNTDQ Y4, 32(AX)(CX*1)
-	VMOVNTDQ Y5, 64(AX)(CX*1)
-	MOVQ     48(DI), AX
-	VMOVNTDQ Y6, (AX)(CX*1)
-	VMOVNTDQ Y7, 32(AX)(CX*1)
-	VMOVNTDQ Y8, 64(AX)(CX*1)
-	JMP      wide1_next
 
 wide1_store:
 	MOVQ    (DI), AX
@@ -3364,8 +3454,7 @@ wide2_advance0:
 	CMPQ  DX, R11
 	JB    wide2_load
 	CMPQ  R13, $0x01
-	JB    wide2_store
-	JEQ   wide2_stream
+	JBE   wide2_store
 	MOVQ  (DI), AX
 	VPXOR (AX)(CX*1), Y0, Y0
 	VPXOR 32(AX)(CX*1), Y1, Y1
@@ -3412,31 +3501,6 @@ wide2_test:
 	VPTEST Y0, Y0
 	JEQ    wide2_next
 	JMP    return
-
-wide2_stream:
-	MOVQ     (DI), AX
-	VMOVNTDQ Y0, (AX)(CX*1)
-	VMOVNTDQ Y1, 32(AX)(CX*1)
-	MOVQ     24(DI), AX
-	VMOVNTDQ Y2, (AX)(CX*1)
-	VMOVNTDQ Y3, 32(AX)(CX*1)
-	MOVQ     48(DI), AX
-	VMOVNTDQ Y4, (AX)(CX*1)
-	VMOVNTDQ Y5, 32(AX)(CX*1)
-	MOVQ     72(DI), AX
-	VMOVNTDQ Y6, (AX)(CX*1)
-	VMOVNTDQ Y7, 32(AX)(CX*1)
-	CMPQ     R10, $0x04
-	JEQ      wide2_next
-	MOVQ     96(DI), AX
-	VMOVNTDQ Y8, (AX)(CX*1)
-	VMOVNTDQ Y9, 32(AX)(CX*1)
-	CMPQ     R10, $0x05
-	JEQ      wide2_next
-	MOVQ     120(DI), AX
-	VMOVNTDQ Y10, (AX)(CX*1)
-	VMOVNTDQ Y11, 32(AX)(CX*1)
-	JMP      wide2_next
 
 wide2_store:
 	MOVQ    (DI), AX
@@ -3622,9 +3686,6 @@ narrow_next:
 
 done:
 	MOVQ R12, CX
-	CMPQ R13, $0x01
-	JNE  return
-	SFENCE
 
 return:
 	MOVQ CX, ret+88(FP)
@@ -3736,8 +3797,7 @@ wide0_advance0:
 	CMPQ  DX, R11
 	JB    wide0_load
 	CMPQ  R13, $0x01
-	JB    wide0_store
-	JEQ   wide0_stream
+	JBE   wide0_store
 	MOVQ  (DI), AX
 	VPXOR (AX)(CX*1), Y0, Y0
 	VPXOR 32(AX)(CX*1), Y1, Y1
@@ -3768,21 +3828,6 @@ wide0_test:
 	VPTEST Y0, Y0
 	JEQ    wide0_next
 	JMP    return
-
-wide0_stream:
-	MOVQ     (DI), AX
-	VMOVNTDQ Y0, (AX)(CX*1)
-	VMOVNTDQ Y1, 32(AX)(CX*1)
-	VMOVNTDQ Y2, 64(AX)(CX*1)
-	VMOVNTDQ Y3, 96(AX)(CX*1)
-	CMPQ     R10, $0x01
-	JEQ      wide0_next
-	MOVQ     24(DI), AX
-	VMOVNTDQ Y4, (AX)(CX*1)
-	VMOVNTDQ Y5, 32(AX)(CX*1)
-	VMOVNTDQ Y6, 64(AX)(CX*1)
-	VMOVNTDQ Y7, 96(AX)(CX*1)
-	JMP      wide0_next
 
 wide0_store:
 	MOVQ    (DI), AX
@@ -3884,8 +3929,7 @@ wide1_load:
 	CMPQ           DX, R11
 	JB             wide1_load
 	CMPQ           R13, $0x01
-	JB             wide1_store
-	JEQ            wide1_stream
+	JBE            wide1_store
 	MOVQ           (DI), AX
 	VPXOR          (AX)(CX*1), Y0, Y0
 	VPXOR          32(AX)(CX*1), Y1, Y1
@@ -3911,21 +3955,6 @@ wide1_load:
 	VPTEST         Y0, Y0
 	JEQ            wide1_next
 	JMP            return
-
-wide1_stream:
-	MOVQ     (DI), AX
-	VMOVNTDQ Y0, (AX)(CX*1)
-	VMOVNTDQ Y1, 32(AX)(CX*1)
-	VMOVNTDQ Y2, 64(AX)(CX*1)
-	MOVQ     24(DI), AX
-	VMOVNTDQ Y3, (AX)(CX*1)
-	VMOVNTDQ Y4, 32(AX)(CX*1)
-	VMOVNTDQ Y5, 64(AX)(CX*1)
-	MOVQ     48(DI), AX
-	VMOVNTDQ Y6, (AX)(CX*1)
-	VMOVNTDQ Y7, 32(AX)(CX*1)
-	VMOVNTDQ Y8, 64(AX)(CX*1)
-	JMP      wide1_next
 
 wide1_store:
 	MOVQ    (DI), AX
@@ -4042,8 +4071,7 @@ wide2_advance0:
 	CMPQ  DX, R11
 	JB    wide2_load
 	CMPQ  R13, $0x01
-	JB    wide2_store
-	JEQ   wide2_stream
+	JBE   wide2_store
 	MOVQ  (DI), AX
 	VPXOR (AX)(CX*1), Y0, Y0
 	VPXOR 32(AX)(CX*1), Y1, Y1
@@ -4081,26 +4109,6 @@ wide2_test:
 	VPTEST Y0, Y0
 	JEQ    wide2_next
 	JMP    return
-
-wide2_stream:
-	MOVQ     (DI), AX
-	VMOVNTDQ Y0, (AX)(CX*1)
-	VMOVNTDQ Y1, 32(AX)(CX*1)
-	MOVQ     24(DI), AX
-	VMOVNTDQ Y2, (AX)(CX*1)
-	VMOVNTDQ Y3, 32(AX)(CX*1)
-	MOVQ     48(DI), AX
-	VMOVNTDQ Y4, (AX)(CX*1)
-	VMOVNTDQ Y5, 32(AX)(CX*1)
-	MOVQ     72(DI), AX
-	VMOVNTDQ Y6, (AX)(CX*1)
-	VMOVNTDQ Y7, 32(AX)(CX*1)
-	CMPQ     R10, $0x04
-	JEQ      wide2_next
-	MOVQ     96(DI), AX
-	VMOVNTDQ Y8, (AX)(CX*1)
-	VMOVNTDQ Y9, 32(AX)(CX*1)
-	JMP      wide2_next
 
 wide2_store:
 	MOVQ    (DI), AX
@@ -4289,9 +4297,6 @@ narrow_next:
 
 done:
 	MOVQ R12, CX
-	CMPQ R13, $0x01
-	JNE  return
-	SFENCE
 
 return:
 	MOVQ CX, ret+88(FP)
@@ -4444,8 +4449,7 @@ wide0_advance0:
 	CMPQ  DX, R11
 	JB    wide0_load
 	CMPQ  R13, $0x01
-	JB    wide0_store
-	JEQ   wide0_stream
+	JBE   wide0_store
 	MOVQ  (DI), AX
 	MOVOU (AX)(CX*1), X15
 	PXOR  X15, X0
@@ -4508,32 +4512,6 @@ wide0_test:
 	CMPL     AX, $0x0000ffff
 	JEQ      wide0_next
 	JMP      return
-
-wide0_stream:
-	MOVQ   (DI), AX
-	MOVNTO X0, (AX)(CX*1)
-	MOVNTO X1, 16(AX)(CX*1)
-	CMPQ   R10, $0x01
-	JEQ    wide0_next
-	MOVQ   24(DI), AX
-	MOVNTO X2, (AX)(CX*1)
-	MOVNTO X3, 16(AX)(CX*1)
-	CMPQ   R10, $0x02
-	JEQ    wide0_next
-	MOVQ   48(DI), AX
-	MOVNTO X4, (AX)(CX*1)
-	MOVNTO X5, 16(AX)(CX*1)
-	CMPQ   R10, $0x03
-	JEQ    wide0_next
-	MOVQ   72(DI), AX
-	MOVNTO X6, (AX)(CX*1)
-	MOVNTO X7, 16(AX)(CX*1)
-	CMPQ   R10, $0x04
-	JEQ    wide0_next
-	MOVQ   96(DI), AX
-	MOVNTO X8, (AX)(CX*1)
-	MOVNTO X9, 16(AX)(CX*1)
-	JMP    wide0_next
 
 wide0_store:
 	MOVQ  (DI), AX
@@ -4738,9 +4716,6 @@ narrow_next:
 
 done:
 	MOVQ R12, CX
-	CMPQ R13, $0x01
-	JNE  return
-	SFENCE
 
 return:
 	MOVQ CX, ret+88(FP)
@@ -5295,8 +5270,7 @@ wide0_advance0:
 
 wide0_finish:
 	CMPQ  R13, $0x01
-	JB    wide0_store
-	JEQ   wide0_stream
+	JBE   wide0_store
 	MOVQ  (DI), AX
 	VPXOR (AX)(CX*1), Y0, Y0
 	VPXOR 32(AX)(CX*1), Y1, Y1
@@ -5337,27 +5311,6 @@ wide0_test:
 	VPTEST Y0, Y0
 	JEQ    wide0_next
 	JMP    return
-
-wide0_stream:
-	MOVQ     (DI), AX
-	VMOVNTDQ Y0, (AX)(CX*1)
-	VMOVNTDQ Y1, 32(AX)(CX*1)
-	CMPQ     R10, $0x01
-	JEQ      wide0_next
-	MOVQ     24(DI), AX
-	VMOVNTDQ Y2, (AX)(CX*1)
-	VMOVNTDQ Y3, 32(AX)(CX*1)
-	CMPQ     R10, $0x02
-	JEQ      wide0_next
-	MOVQ     48(DI), AX
-	VMOVNTDQ Y4, (AX)(CX*1)
-	VMOVNTDQ Y5, 32(AX)(CX*1)
-	CMPQ     R10, $0x03
-	JEQ      wide0_next
-	MOVQ     72(DI), AX
-	VMOVNTDQ Y6, (AX)(CX*1)
-	VMOVNTDQ Y7, 32(AX)(CX*1)
-	JMP      wide0_next
 
 wide0_store:
 	MOVQ    (DI), AX
@@ -5525,9 +5478,6 @@ narrow_next:
 
 done:
 	MOVQ R12, CX
-	CMPQ R13, $0x01
-	JNE  return
-	SFENCE
 
 return:
 	MOVQ CX, ret+88(FP)
@@ -5535,7 +5485,7 @@ return:
 	RET
 
 // func mulWideAVX2(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
-// Requires: AVX, AVX2, CMOV, MMX+
+// Requires: AVX, AVX2, CMOV
 TEXT ·mulWideAVX2(SB), NOSPLIT, $0-96
 	MOVQ    table+0(FP), R8
 	MOVQ    stride+8(FP), R9
@@ -5811,9 +5761,6 @@ narrow_next:
 
 done:
 	MOVQ R12, CX
-	CMPQ R13, $0x01
-	JNE  return
-	SFENCE
 
 return:
 	MOVQ CX, ret+88(FP)
@@ -5821,7 +5768,7 @@ return:
 	RET
 
 // func mulWideSSSE3(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
-// Requires: CMOV, MMX+, SSE2, SSSE3
+// Requires: CMOV, SSE2, SSSE3
 TEXT ·mulWideSSSE3(SB), NOSPLIT, $0-96
 	MOVQ    table+0(FP), R8
 	MOVQ    stride+8(FP), R9
@@ -6110,17 +6057,14 @@ narrow_next:
 
 done:
 	MOVQ R12, CX
-	CMPQ R13, $0x01
-	JNE  return
-	SFENCE
 
 return:
 	MOVQ CX, ret+88(FP)
 	RET
 
-// func mulResident(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int)
-// Requires: AVX, AVX512F, GFNI
-TEXT ·mulResident(SB), NOSPLIT, $0-80
+// func mulResident(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int)
+// Requires: AVX, AVX512F, GFNI, MMX+
+TEXT ·mulResident(SB), NOSPLIT, $0-88
 	MOVQ         table+0(FP), R8
 	MOVQ         stride+8(FP), R9
 	MOVQ         dst_base+16(FP), DI
@@ -6236,8 +6180,9 @@ outputs:
 	CMPQ R10, $0x03
 	JEQ  rows3
 	MOVQ 72(DI), DI
+	MOVQ op+80(FP), R10
 
-rows4:
+column4:
 	VMOVDQU64      (AX)(CX*1), Z30
 	VGF2P8AFFINEQB $0x00, Z4, Z30, Z0
 	VGF2P8AFFINEQB $0x00, Z5, Z30, Z1
@@ -6300,21 +6245,40 @@ rows4:
 	VPXORD         Z31, Z3, Z3
 
 store4:
+	CMPQ      R10, $0x01
+	JEQ       stream4
 	VMOVDQU64 Z0, (R8)(CX*1)
 	VMOVDQU64 Z1, (R9)(CX*1)
 	VMOVDQU64 Z2, (SI)(CX*1)
 	VMOVDQU64 Z3, (DI)(CX*1)
 	ADDQ      $0x40, CX
 	CMPQ      CX, R12
-	JBE       rows4
-	SUBQ      $0x40, CX
-	CMPQ      CX, R12
-	MOVQ      R12, CX
-	JB        rows4
+	JBE       column4
+	JMP       last4
+
+stream4:
+	VMOVNTDQ Z0, (R8)(CX*1)
+	VMOVNTDQ Z1, (R9)(CX*1)
+	VMOVNTDQ Z2, (SI)(CX*1)
+	VMOVNTDQ Z3, (DI)(CX*1)
+	ADDQ     $0x40, CX
+	CMPQ     CX, R12
+	JBE      column4
+	SFENCE
+	MOVQ     $0x00000000, R10
+
+last4:
+	SUBQ $0x40, CX
+	CMPQ CX, R12
+	MOVQ R12, CX
+	JB   column4
 	VZEROUPPER
 	RET
 
 rows3:
+	MOVQ op+80(FP), R10
+
+column3:
 	VMOVDQU64      (AX)(CX*1), Z30
 	VGF2P8AFFINEQB $0x00, Z4, Z30, Z0
 	VGF2P8AFFINEQB $0x00, Z5, Z30, Z1
@@ -6366,20 +6330,38 @@ rows3:
 	VPXORD         Z31, Z2, Z2
 
 store3:
+	CMPQ      R10, $0x01
+	JEQ       stream3
 	VMOVDQU64 Z0, (R8)(CX*1)
 	VMOVDQU64 Z1, (R9)(CX*1)
 	VMOVDQU64 Z2, (SI)(CX*1)
 	ADDQ      $0x40, CX
 	CMPQ      CX, R12
-	JBE       rows3
-	SUBQ      $0x40, CX
-	CMPQ      CX, R12
-	MOVQ      R12, CX
-	JB        rows3
+	JBE       column3
+	JMP       last3
+
+stream3:
+	VMOVNTDQ Z0, (R8)(CX*1)
+	VMOVNTDQ Z1, (R9)(CX*1)
+	VMOVNTDQ Z2, (SI)(CX*1)
+	ADDQ     $0x40, CX
+	CMPQ     CX, R12
+	JBE      column3
+	SFENCE
+	MOVQ     $0x00000000, R10
+
+last3:
+	SUBQ $0x40, CX
+	CMPQ CX, R12
+	MOVQ R12, CX
+	JB   column3
 	VZEROUPPER
 	RET
 
 rows2:
+	MOVQ op+80(FP), R10
+
+column2:
 	VMOVDQU64      (AX)(CX*1), Z30
 	VGF2P8AFFINEQB $0x00, Z4, Z30, Z0
 	VGF2P8AFFINEQB $0x00, Z5, Z30, Z1
@@ -6420,19 +6402,36 @@ rows2:
 	VPXORD         Z31, Z1, Z1
 
 store2:
+	CMPQ      R10, $0x01
+	JEQ       stream2
 	VMOVDQU64 Z0, (R8)(CX*1)
 	VMOVDQU64 Z1, (R9)(CX*1)
 	ADDQ      $0x40, CX
 	CMPQ      CX, R12
-	JBE       rows2
-	SUBQ      $0x40, CX
-	CMPQ      CX, R12
-	MOVQ      R12, CX
-	JB        rows2
+	JBE       column2
+	JMP       last2
+
+stream2:
+	VMOVNTDQ Z0, (R8)(CX*1)
+	VMOVNTDQ Z1, (R9)(CX*1)
+	ADDQ     $0x40, CX
+	CMPQ     CX, R12
+	JBE      column2
+	SFENCE
+	MOVQ     $0x00000000, R10
+
+last2:
+	SUBQ $0x40, CX
+	CMPQ CX, R12
+	MOVQ R12, CX
+	JB   column2
 	VZEROUPPER
 	RET
 
 rows1:
+	MOVQ op+80(FP), R10
+
+column1:
 	VMOVDQU64      (AX)(CX*1), Z30
 	VGF2P8AFFINEQB $0x00, Z4, Z30, Z0
 	CMPQ           R11, $0x01
@@ -6462,14 +6461,27 @@ rows1:
 	VPXORD         Z31, Z0, Z0
 
 store1:
+	CMPQ      R10, $0x01
+	JEQ       stream1
 	VMOVDQU64 Z0, (R8)(CX*1)
 	ADDQ      $0x40, CX
 	CMPQ      CX, R12
-	JBE       rows1
-	SUBQ      $0x40, CX
-	CMPQ      CX, R12
-	MOVQ      R12, CX
-	JB        rows1
+	JBE       column1
+	JMP       last1
+
+stream1:
+	VMOVNTDQ Z0, (R8)(CX*1)
+	ADDQ     $0x40, CX
+	CMPQ     CX, R12
+	JBE      column1
+	SFENCE
+	MOVQ     $0x00000000, R10
+
+last1:
+	SUBQ $0x40, CX
+	CMPQ CX, R12
+	MOVQ R12, CX
+	JB   column1
 	VZEROUPPER
 	RET
 

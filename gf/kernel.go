@@ -15,12 +15,13 @@ type op int
 
 const (
 	opStore   op = iota // dst = product
-	opStream            // the same, past the cache; dst is aligned to a cache line
+	opStream            // the same, past the cache if the kernel can; dst is aligned to a cache line
 	opAdd               // dst ^= product
 	opCompare           // find where dst != product
 
-	// opFar is added to one of those, for the assembly alone, if the inputs are worth prefetching.
-	opFar = 1 << 8
+	// Hints on prefetching, which the assembly for AVX-512 takes added to one of those.
+	opFar   = 1 << 8 // the inputs come from main memory
+	opAskew = 1 << 9 // they come from the last cache, and straddle its lines
 )
 
 // A routine selects a kernel's code. A function value would do, but a call

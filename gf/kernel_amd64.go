@@ -35,12 +35,12 @@ var assemblyKernels = []*kernel{
 func (p *panel) callAssembly(o op, at int, dst, src [][]byte, lo, hi int) int {
 	raceAccess(o, dst, src, lo, hi)
 	table, stride := &p.table[at], 8*p.stride
-	switch r, o := p.field.kernel.routine, int(o|p.far); {
+	small := hi-lo >= residentBytes && o <= opStream && len(src) <= residentInputs && len(dst) <= residentRows
+	switch r, o := p.field.kernel.routine, int(o|p.hint); {
+	case r == routineAVX512GFNI && small:
+		mulResident(table, stride, dst, src, lo, hi, o%opFar)
+		return hi
 	case r == routineAVX512GFNI:
-		if hi-lo >= residentBytes && o == int(opStore) && len(src) <= residentInputs && len(dst) <= residentRows {
-			mulResident(table, stride, dst, src, lo, hi)
-			return hi
-		}
 		return mulAVX512GFNI(table, stride, dst, src, lo, hi, o)
 	case r == routineAVX2GFNI:
 		return mulAVX2GFNI(table, stride, dst, src, lo, hi, o)

@@ -33,13 +33,20 @@ func exceedsCache(count, size int) bool { return int64(count)*int64(size) > cach
 func runLarge(p panel, o op, dst, src [][]byte, threads int) int {
 	k, lo, hi := p.field.kernel, 0, len(src[0])
 	count, last := len(dst)+len(src), src[len(src)-1]
-	// Loads that straddle cache lines fall behind sooner.
-	if exceedsCache(count, hi) || exceedsCache(4*count, hi) && untilAligned(src[0])+untilAligned(last) > 0 {
-		p.far = opFar
+	switch {
+	case exceedsCache(count, hi):
+		p.hint = opFar
+	case exceedsCache(4*count, hi) && untilAligned(src[0])+untilAligned(last) > 0:
+		p.hint = opAskew
 	}
-	if o == opStore && k.streams(len(dst), len(src), hi) && p.canStream(dst) {
-		lo = untilAligned(dst[0])
-		p.run(opStore, dst, src, 0, lo)
+	// A head of its own leaves the rest on whole cache lines.
+	streams := o == opStore && k.streams(len(dst), len(src), hi) && p.canStream(dst)
+	if head := untilAligned(dst[0]); streams || o != opCompare && head == untilAligned(last) && !p.field.ragged(head) {
+		if lo = head; head > 0 {
+			p.run(o, dst, src, 0, head)
+		}
+	}
+	if streams {
 		o = opStream
 	}
 
@@ -52,10 +59,11 @@ func runLarge(p panel, o op, dst, src [][]byte, threads int) int {
 
 // streams reports whether outputs would leave the cache before anyone read them, so that they may as well skip it.
 func (k *kernel) streams(rows, cols, size int) bool {
-	if rows >= cols { // then the stores set the pace, and to the cache they are faster while a good part still fits
+	if rows >= cols && cols < 8 { // the stores set the pace, and the cache takes them faster while a good part still fits
 		size /= 3
 	}
-	return cols <= k.nearInputs(rows) && exceedsCache(rows+cols, size)
+	// Narrower kernels have a loop that is slower with streaming stores than without.
+	return k.vector == 64 && cols <= k.nearInputs(rows) && exceedsCache(rows+cols, size)
 }
 
 // threads returns how many goroutines a product repays, under a limit as

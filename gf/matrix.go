@@ -122,8 +122,11 @@ func (m *Matrix) product(p *panel, o op, dst [][]byte, rows int, src [][]byte, c
 		return 0, m.operandError(dst, src)
 	}
 	switch {
-	case o != opCompare && n <= m.uncut && n >= m.field.kernel.minBytes && cols <= m.cols:
-		return p.callAssembly(o, 0, dst, src, 0, n), nil
+	case n <= m.uncut && n >= m.field.kernel.minBytes && cols <= m.cols:
+		if at := p.callAssembly(o, 0, dst, src, 0, n); at < n {
+			return p.staged(o, dst, src, at, n), nil
+		}
+		return n, nil
 	case n == 0 || rows == 0:
 		return n, nil
 	case n <= largeBytes:

@@ -189,7 +189,7 @@ func TestThreadCount(t *testing.T) {
 // Streaming stores fault unless aligned, so outputs of equal and of unequal
 // alignment take different paths.
 func TestOutputsLargerThanTheCache(t *testing.T) {
-	for _, shape := range [][2]int{{3, 2}, {6, 13}, {2, 40}} {
+	for _, shape := range [][2]int{{2, 3}, {3, 7}, {6, 13}, {2, 40}} {
 		t.Run(fmt.Sprint(shape), func(t *testing.T) { testLargerThanTheCache(t, shape[0], shape[1]) })
 	}
 }
@@ -197,7 +197,7 @@ func TestOutputsLargerThanTheCache(t *testing.T) {
 func testLargerThanTheCache(t *testing.T, rows, cols int) {
 	size := int(cacheBytes)/(rows+cols) + 78
 	for _, bits := range []int{8, 16} {
-		if bits > 8 && cols > 2 {
+		if bits > 8 && cols > 3 {
 			break // slow, and nothing new
 		}
 		tr := newTrial(t, mustField(t, bits, polys[bits], portable), seeded(), rows, cols, size&^1)

@@ -36,6 +36,9 @@ func (p *pass) stripWidth() int {
 	if !p.byTransform { // a shard's own bytes are read in place
 		return min(max(groupBytes/len(p.targets)&^(gf.BlockSize-1), leastStrip), 8*mostStrip)
 	}
+	if rows := leastStrip << p.layers; rows >= 1<<20 && rows <= 4<<20 { // half as much nearly fits the second level
+		return leastStrip / 2
+	}
 	return min(max(groupBytes>>p.layers, leastStrip), mostStrip)
 }
 

@@ -39,7 +39,7 @@ var (
 	op            = reg.R13
 	coef, input   = reg.RBX, reg.RDX // walk table and src within a column
 	ptr           = reg.RAX          // scratch
-	far           = reg.R14          // in a wide column, has the bit opFar
+	far           = reg.R14          // in a wide column, has the hints
 	fresh         = reg.R14          // in a narrow one, the address of the mask of its new bytes
 )
 
@@ -99,6 +99,8 @@ func (f family) emit(c constants) {
 		CMPQ(rows, Imm(uint64(t.maxRows)))
 		JA(b.ref("skip"))
 		if t.maxInputs > 0 {
+			TESTQ(U32(opAskew), far)
+			JNE(b.ref("skip"))
 			LEAQ(Mem{Base: src, Disp: t.maxInputs * sliceHeader}, ptr)
 			CMPQ(srcEnd, ptr)
 			JA(b.ref("skip"))
@@ -123,9 +125,11 @@ func (f family) emit(c constants) {
 
 	Label("done")
 	MOVQ(end, pos)
-	CMPQ(op, Imm(opStream))
-	JNE(LabelRef("return"))
-	SFENCE()
+	if f.width == zmm {
+		CMPQ(op, Imm(opStream))
+		JNE(LabelRef("return"))
+		SFENCE()
+	}
 	Label("return")
 	Store(pos, ReturnIndex(0))
 	if f.width != xmm {
@@ -222,15 +226,21 @@ func (b *body) clip() {
 // finish applies the operation to a column's sums, and goes on to the next.
 func (b *body) finish() {
 	t := b.scratch(0)
-	overlaps := b.partial && !b.masked()
+	overlaps, streams := b.partial && !b.masked(), !b.partial && b.vector == zmm
 
 	b.label("finish")
 	CMPQ(op, Imm(opStream))
-	if b.partial {
+	if !streams {
 		JBE(b.ref("store"))
 	} else {
 		JB(b.ref("store"))
 		JEQ(b.ref("stream"))
+	}
+	if streams && (b.maxRows > 4 || b.maxInputs > 0) { // the outputs are read too
+		TESTQ(U32(opFar), far)
+		JEQ(b.ref("near"))
+		b.outputs("near", func(_ reg.VecPhysical, m Mem) { PREFETCHT0(m.Offset(prefetchAhead)) })
+		b.label("near")
 	}
 	if overlaps {
 		for v := range b.vecs {
@@ -264,9 +274,9 @@ func (b *body) finish() {
 	JEQ(b.ref("next"))
 	JMP(LabelRef("return"))
 
-	if !b.partial {
+	if streams {
 		b.label("stream")
-		b.outputs("next", b.stream)
+		b.outputs("next", stream)
 		JMP(b.ref("next"))
 	}
 

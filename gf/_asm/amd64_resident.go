@@ -11,18 +11,19 @@ import (
 // The largest matrix that fits the registers, as in gf.
 const residentRows, residentInputs = 4, 6
 
-// emitResident emits a kernel that stores the product of a small matrix, over at least one vector.
+// emitResident emits a kernel that stores or streams the product of a small matrix, over at least one vector.
 // Every coefficient and every address stays in a register. The other kernels load those again for
 // each column, and with so little arithmetic to hide them, those loads hold up the ones of the data.
 func emitResident() {
 	TEXT("mulResident", NOSPLIT, residentSignature)
 	Pragma("noescape")
 	var (
-		inputs  = [residentInputs]reg.Register{reg.RAX, reg.RBX, reg.RDX, reg.R13, reg.R14, reg.R15}
-		outputs = [residentRows]reg.Register{table, stride, src, dst} // in the order that they fall free
-		cols    = srcEnd
-		last    = end
-		x, p    = zmm.reg(30), zmm.reg(31)
+		inputs    = [residentInputs]reg.Register{reg.RAX, reg.RBX, reg.RDX, reg.R13, reg.R14, reg.R15}
+		outputs   = [residentRows]reg.Register{table, stride, src, dst} // in the order that they fall free
+		cols      = srcEnd
+		last      = end
+		operation = rows // once that has chosen the loop
+		x, p      = zmm.reg(30), zmm.reg(31)
 	)
 	factor := func(r, j int) reg.VecPhysical { return zmm.reg(residentRows*(1+j) + r) }
 	leaveAt := func(count reg.Register, n int, to string) {
@@ -59,7 +60,10 @@ func emitResident() {
 	}
 
 	for height := residentRows; height > 0; height-- {
-		column, store := fmt.Sprint("rows", height), fmt.Sprint("store", height)
+		name := func(s string) string { return fmt.Sprint(s, height) }
+		column, store := name("column"), name("store")
+		Label(name("rows"))
+		Load(Param("op"), operation)
 		Label(column)
 		for j, input := range inputs {
 			leaveAt(cols, j, store)
@@ -74,14 +78,25 @@ func emitResident() {
 			}
 		}
 		Label(store)
-		for r, output := range outputs[:height] {
-			zmm.move(zmm.reg(r), Mem{Base: output, Index: pos, Scale: 1})
+		advance := func(write func(sum reg.VecPhysical, to Mem)) {
+			for r, output := range outputs[:height] {
+				write(zmm.reg(r), Mem{Base: output, Index: pos, Scale: 1})
+			}
+			ADDQ(Imm(uint64(zmm)), pos)
+			CMPQ(pos, last)
+			JBE(LabelRef(column))
 		}
-		ADDQ(Imm(uint64(zmm)), pos)
-		CMPQ(pos, last)
-		JBE(LabelRef(column))
+		CMPQ(operation, Imm(opStream))
+		JEQ(LabelRef(name("stream")))
+		advance(func(sum reg.VecPhysical, to Mem) { zmm.move(sum, to) })
+		JMP(LabelRef(name("last")))
+		Label(name("stream"))
+		advance(stream)
+		SFENCE()
+		MOVQ(U32(opStore), operation)
 
 		// The last column steps back to be whole.
+		Label(name("last"))
 		SUBQ(Imm(uint64(zmm)), pos)
 		CMPQ(pos, last)
 		MOVQ(last, pos)

@@ -16,7 +16,7 @@ const (
 
 // The hardware's prefetcher loses track of inputs that share a load instruction,
 // so wide loops ask for each this far ahead. A prefetch past the end cannot fault.
-// Prefetching the outputs too costs more than it gains.
+// Prefetching outputs that are only written costs more than it gains.
 const (
 	prefetchAhead = 512
 	cacheLine     = 64

@@ -41,13 +41,7 @@ func (w vector) move(from, to Op) {
 }
 
 // stream stores around the cache, to an aligned address.
-func (w vector) stream(from reg.VecPhysical, to Mem) {
-	if w == xmm {
-		MOVNTO(from, to)
-	} else {
-		VMOVNTDQ(from, to)
-	}
-}
+func stream(from reg.VecPhysical, to Mem) { VMOVNTDQ(from, to) }
 
 func (w vector) binary(sse func(x, y Op), avx func(x, y, z Op), avx512 func(...Op), x, y Op) {
 	switch w {

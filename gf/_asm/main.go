@@ -36,7 +36,7 @@ const (
 	opAdd
 	opCompare
 
-	opFar = 1 << 8 // added to one of those
+	opFar, opAskew = 1 << 8, 1 << 9 // hints, added to one of those
 )
 
 // The steps, as numbered by gf's type step.
@@ -53,7 +53,7 @@ const (
 	edgeSignature      = "func(entries *uint64, rows *byte, width int, values *[]byte, end, groups, c, step int)"
 	butterflySignature = "func(entries *uint64, a, b *byte, length, groups, c, step int)"
 	signature          = "func(table *uint64, stride int, dst, src [][]byte, lo, hi, op int) int"
-	residentSignature  = "func(table *uint64, stride int, dst, src [][]byte, lo, hi int)"
+	residentSignature  = "func(table *uint64, stride int, dst, src [][]byte, lo, hi, op int)"
 	fusedSignature     = "func(table *uint64, stride int, dst, src [][]byte) bool"
 	combineSignature   = "func(sum *[32]byte, entries *uint64, strip *byte, coefficients []byte)"
 	hashSignature      = "func(sum *[16]byte, powers [][16]byte, blocks []byte)"
