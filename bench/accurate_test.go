@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 
+	"github.com/evariste/evariste/bench/internal/chart"
 	"github.com/evariste/evariste/protocol/accurate"
 	"github.com/evariste/evariste/protocol/sim"
 	"github.com/evariste/evariste/protocol/weighted"
@@ -106,7 +107,7 @@ func BenchmarkExperimentAccuracy(b *testing.B) {
 		rows := make([][]*plot.Plot, 2)
 		for model := 1; model <= 2; model++ {
 			for _, e := range experiments {
-				p := newPlot(fmt.Sprintf("%s, model %d", e.title, model), e.axis, "right decisions, %")
+				p := chart.New(fmt.Sprintf("%s, model %d", e.title, model), e.axis, "right decisions, %")
 				for i, rule := range rules {
 					points := e.run(b, rule.impl, model)
 					if line := addLine(b, p, points, i, i); model == 2 && len(rows[1]) == 0 {

@@ -1,6 +1,8 @@
 package bench
 
 import (
+	"cmp"
+	"math"
 	"runtime"
 	"slices"
 	"testing"
@@ -11,11 +13,13 @@ import (
 type contender struct {
 	name string
 	run  func(times int)
+	// weight, if set, is how many of its repetitions make one operation.
+	weight float64
 }
 
 // repeat makes a contender of an operation that must not fail.
 func repeat(b *testing.B, name string, op func() error) contender {
-	return contender{name, func(times int) {
+	return contender{name: name, run: func(times int) {
 		for range times {
 			if err := op(); err != nil {
 				b.Fatalf("%s: %v", name, err)
@@ -28,49 +32,69 @@ func repeat(b *testing.B, name string, op func() error) contender {
 // that a noisy neighbour slows all of them alike.
 const turn = 4 * time.Millisecond
 
-// time returns the nanoseconds that one operation takes.
+// time returns the nanoseconds that one repetition takes.
 func (c contender) time(times int) float64 {
 	start := time.Now()
 	c.run(times)
 	return float64(time.Since(start)) / float64(times)
 }
 
-// timesPerTurn warms c up, and returns how many operations fill a turn.
-func (c contender) timesPerTurn() int {
-	c.run(1)
+// long is the time of an operation that outlasts whatever was in the cache.
+const long = 5 * turn
+
+// estimate warms c up, and returns its time roughly.
+func (c contender) estimate() float64 {
+	if first := c.time(1); first > float64(long) {
+		return first
+	}
 	for times := 1; ; times *= 4 {
 		if each := c.time(times); each*float64(times) > float64(turn/4) {
-			return max(int(float64(turn)/each), 1)
+			return each
 		}
 	}
 }
 
 // fastest returns the one of a library's settings that does best in a trial.
 func fastest(settings []contender) contender {
-	if len(settings) == 1 {
-		return settings[0]
-	}
-	rounds := 0
-	samples := takeTurns(settings, func() bool { rounds++; return rounds <= 5 })
-	best := 0
-	for i := range settings {
-		if median(samples[i]) < median(samples[best]) {
-			best = i
+	// A short heat drops those that are far behind, which may take seconds a call.
+	for _, heat := range []struct {
+		rounds int
+		within float64
+	}{{1, 1.6}, {5, 1}} {
+		if len(settings) == 1 {
+			break
 		}
+		round := 0
+		samples := takeTurns(settings, func() bool { round++; return round <= heat.rounds })
+		best := math.Inf(1)
+		for _, s := range samples {
+			best = min(best, median(s))
+		}
+		var kept []contender
+		for i, c := range settings {
+			if median(samples[i]) <= best*heat.within {
+				kept = append(kept, c)
+			}
+		}
+		settings = kept
 	}
-	return settings[best]
+	return settings[0]
 }
 
 // takeTurns returns each contender's nanoseconds per operation in each round.
 func takeTurns(contenders []contender, another func() bool) [][]float64 {
-	times := make([]int, len(contenders))
+	times, warm := make([]int, len(contenders)), make([]bool, len(contenders))
 	for i, c := range contenders {
-		times[i] = c.timesPerTurn()
+		each := c.estimate()
+		times[i], warm[i] = max(int(float64(turn)/each), 1), each < float64(long)
 	}
 	samples := make([][]float64, len(contenders))
 	for another() {
 		for i, c := range contenders {
-			samples[i] = append(samples[i], c.time(times[i]))
+			if warm[i] { // or it would pay for the dirty lines that another left in the cache
+				c.run(1)
+			}
+			samples[i] = append(samples[i], c.time(times[i])*cmp.Or(c.weight, 1))
 		}
 	}
 	return samples

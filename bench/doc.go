@@ -1,4 +1,4 @@
 // Package bench measures Evariste beside its peers, and proves that it writes
 // their bytes. It is a module of its own, so that the peers stay out of users'
-// builds. See docs/performance.md for how to run it.
+// builds. The command in cmd/report runs it, and writes docs/performance.md.
 package bench

@@ -2,135 +2,59 @@ package bench
 
 import (
 	"errors"
-	"fmt"
 	"math/rand/v2"
-	"runtime"
 	"testing"
 
 	"github.com/klauspost/reedsolomon"
 
-	"github.com/evariste/evariste/gf"
+	"github.com/evariste/evariste/bench/internal/limit"
 	"github.com/evariste/evariste/rs"
 )
 
-type shape struct {
-	k, m, size int
-	target     float64 // times klauspost, with AVX-512 and GFNI on one thread
+// limits returns what the hardware needs at least for a product of so many rows: the time of its
+// multiplications alone, and that of reading and writing as much of the same memory.
+func (st stripe) limits(rows int) []contender {
+	if !flatOut() {
+		return nil
+	}
+	used := len(st.memory) / (st.k + st.m) * (st.k + rows)
+	movers, read := limit.Movers(st.memory[:used], st.k, rows)
+	var ways []contender
+	for _, m := range movers {
+		ways = append(ways, contender{name: "bandwidth", run: m, weight: float64(st.k*st.size) / float64(read)})
+	}
+	products := float64(st.k*rows) * float64(st.size)
+	return []contender{{name: "multiplier", run: limit.Multiply, weight: products / limit.RoundProducts}, fastest(ways)}
 }
 
-func (s shape) String() string { return fmt.Sprintf("%d+%dx%d", s.k, s.m, s.size) }
-
-var shapes = []shape{
-	{10, 4, 64, 4},
-	{10, 3, 1250, 3.3},
-	{10, 4, 4096, 1.4},
-	{12, 4, 87382, 3.2},
-	{10, 4, 256 << 10, 1},
-	{10, 4, 16 << 20, 1.1},
-	{10, 20, 4 << 20, 2},
-	{128, 8, 64, 12},
-	{29, 81, 256, 9},
-	{50, 20, 64 << 10, 4.5},
-}
-
-// setUp returns our code, and encoded random shards from klauspost's allocator.
-func (s shape) setUp(tb testing.TB, opts ...rs.Option) (*rs.Code, [][]byte) {
-	code, err := rs.New(s.k, s.m, opts...)
-	if err != nil {
-		tb.Fatal(err)
+func (st stripe) encode(b *testing.B) {
+	peers := klauspost(b, st.shape, func(enc reedsolomon.Encoder) error { return enc.Encode(st.shards) })
+	if isalVersion != "" && alone() {
+		peers = append(peers, contender{name: "isal", run: isalEncoder(st.k, st.m, st.shards)})
 	}
-	shards := reedsolomon.AllocAligned(s.k+s.m, s.size)
-	random := rand.NewChaCha8([32]byte{})
-	for _, shard := range shards {
-		_, _ = random.Read(shard)
-	}
-	if err := code.Encode(shards); err != nil {
-		tb.Fatal(err)
-	}
-	return code, shards
-}
-
-// each runs a benchmark for each shape, on so many threads.
-func each(b *testing.B, shapes []shape, threads int, run func(*testing.B, shape)) {
-	for _, s := range shapes {
-		b.Run(s.String(), func(b *testing.B) {
-			useThreads(b, threads)
-			run(b, s)
-		})
-	}
-}
-
-// alone reports whether this run is the one that targets and ISA-L apply to: one
-// thread, and the best kernel that the CPU has.
-func alone() bool {
-	for _, k := range gf.Kernels() {
-		if k.Err == nil {
-			return k.Name == gf.Kernel() && k.Name != "portable" && runtime.GOMAXPROCS(0) == 1
-		}
-	}
-	return false
-}
-
-func (s shape) reportTarget(b *testing.B) {
-	if s.target > 0 && alone() && gf.Kernel() == "avx512-gfni" {
-		b.ReportMetric(s.target, "target")
-	}
+	contest(b, st.k*st.size, repeat(b, "ours", func() error { return st.code.Encode(st.shards) }), append(peers, st.limits(st.m)...)...)
 }
 
 func encode(b *testing.B, s shape) {
-	code, shards := s.setUp(b)
-	encodeShards(b, s, code, shards)
-}
-
-// BenchmarkScattered encodes shards at odd addresses, in no order: the worst
-// case for the kernels' loads and for the check against overlap.
-func BenchmarkScattered(b *testing.B) {
-	each(b, shapes, 1, func(b *testing.B, s shape) {
-		code, shards := s.setUp(b)
-		random := rand.New(rand.NewPCG(1, 2))
-		for _, i := range random.Perm(len(shards)) {
-			skew := random.IntN(64)
-			shards[i] = append(make([]byte, skew, skew+s.size), shards[i]...)[skew:]
-		}
-		s.target = 0
-		encodeShards(b, s, code, shards)
-	})
-}
-
-func encodeShards(b *testing.B, s shape, code *rs.Code, shards [][]byte) {
-	peers := klauspost(b, s, func(enc reedsolomon.Encoder) error { return enc.Encode(shards) })
-	if isalVersion != "" && alone() {
-		peers = append(peers, contender{"isal-" + isalVersion, isalEncoder(s.k, s.m, shards)})
-	}
-	contest(b, s.k*s.size, repeat(b, "ours", func() error { return code.Encode(shards) }), peers...)
+	s.aligned(b).encode(b)
 	s.reportTarget(b)
-}
-
-// lostData returns as many data shards as can be lost, evenly spread.
-func (s shape) lostData() []int {
-	lost := make([]int, min(s.k, s.m))
-	for i := range lost {
-		lost[i] = i * s.k / len(lost)
-	}
-	return lost
 }
 
 // reconstruct loses the same shards every time, so that klauspost finds its
 // matrix in its cache.
 func reconstruct(b *testing.B, s shape) {
-	code, shards := s.setUp(b)
-	lost := s.lostData()
+	st, lost := s.aligned(b), s.lostData()
 	lose := func() [][]byte {
 		for _, i := range lost {
-			shards[i] = shards[i][:0]
+			st.shards[i] = st.shards[i][:0]
 		}
-		return shards
+		return st.shards
 	}
 	peers := klauspost(b, s, func(enc reedsolomon.Encoder) error { return enc.Reconstruct(lose()) })
 	if isalVersion != "" && alone() {
-		peers = append(peers, contender{"isal-" + isalVersion, isalRebuilder(s.k, s.m, lost, shards)})
+		peers = append(peers, contender{name: "isal", run: isalRebuilder(s.k, s.m, lost, st.shards)})
 	}
-	contest(b, s.k*s.size, repeat(b, "ours", func() error { return code.Reconstruct(lose()) }), peers...)
+	contest(b, s.k*s.size, repeat(b, "ours", func() error { return st.code.Reconstruct(lose()) }), append(peers, st.limits(len(lost))...)...)
 	s.reportTarget(b)
 }
 
@@ -139,15 +63,31 @@ func BenchmarkReconstruct(b *testing.B)           { each(b, shapes, 1, reconstru
 func BenchmarkTwoThreadsEncode(b *testing.B)      { each(b, shapes, 2, encode) }
 func BenchmarkTwoThreadsReconstruct(b *testing.B) { each(b, shapes, 2, reconstruct) }
 
-// BenchmarkSweep looks for shapes that were left behind. The target is 1.
+func BenchmarkScattered(b *testing.B) {
+	each(b, shapes, 1, func(b *testing.B, s shape) { s.scattered(b).encode(b) })
+}
+
+// BenchmarkSweep looks for shapes that were left behind. The target is 0.95 in every cell.
+// Shards of the odd sizes are scattered.
 func BenchmarkSweep(b *testing.B) {
+	const mostBytes = 512 << 20
 	var sweep []shape
-	for _, km := range [][2]int{{2, 1}, {4, 2}, {6, 3}, {8, 8}, {10, 1}, {10, 4}, {10, 10}, {17, 3}, {32, 16}, {100, 2}, {200, 50}} {
-		for _, size := range []int{16, 100, 1024, 5001, 32 << 10, 1 << 20} {
-			sweep = append(sweep, shape{k: km[0], m: km[1], size: size})
+	for _, k := range []int{2, 4, 6, 10, 17, 50, 200} {
+		for _, m := range []int{1, 2, 3, 4, 10, 20, min(64, 256-k)} {
+			for _, size := range []int{16, 101, 1 << 10, 5001, 32 << 10, 300_001, 1 << 20, 16 << 20} {
+				if (k+m)*size <= mostBytes {
+					sweep = append(sweep, shape{k: k, m: m, size: size})
+				}
+			}
 		}
 	}
-	each(b, sweep, 1, encode)
+	each(b, sweep, 1, func(b *testing.B, s shape) {
+		if s.size%2 == 1 {
+			s.scattered(b).encode(b)
+		} else {
+			s.aligned(b).encode(b)
+		}
+	})
 }
 
 func verified(ok bool, err error) error {

@@ -1,18 +1,15 @@
 package bench
 
 import (
-	"errors"
 	"flag"
 	"math"
-	"os"
 	"testing"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/plotutil"
-	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/draw"
-	"gonum.org/v1/plot/vg/vgimg"
+
+	"github.com/evariste/evariste/bench/internal/chart"
 )
 
 var figurePath = flag.String("figure", "", "PNG `file` for the figure of the one benchmark that is run")
@@ -21,7 +18,7 @@ var figurePath = flag.String("figure", "", "PNG `file` for the figure of the one
 func drawLatencies(b *testing.B, panels []named[[]named[latencies]]) {
 	var plots []*plot.Plot
 	for _, panel := range panels {
-		p := newPlot(panel.name, "percentile", "nanoseconds")
+		p := chart.New(panel.name, "percentile", "nanoseconds")
 		p.X.Tick.Marker = plot.ConstantTicks{{Value: 0, Label: "0"}, {Value: math.Log10(2), Label: "50"},
 			{Value: 1, Label: "90"}, {Value: 2, Label: "99"}, {Value: 3, Label: "99.9"}}
 		p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.LogTicks{Prec: -1}
@@ -51,31 +48,12 @@ func addLine(b *testing.B, p *plot.Plot, points plotter.XYs, colour, dashes int)
 	return line
 }
 
-func newPlot(title, x, y string) *plot.Plot {
-	p := plot.New()
-	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = title, x, y
-	p.Add(plotter.NewGrid())
-	return p
-}
-
 // saveFigure puts rows of plots in the file that -figure names, if any.
 func saveFigure(b *testing.B, rows ...[]*plot.Plot) {
 	if *figurePath == "" {
 		return
 	}
-	image := vgimg.New(10*vg.Inch, vg.Length(1+3*len(rows))*vg.Inch)
-	tiles := draw.Tiles{Rows: len(rows), Cols: len(rows[0]), PadX: vg.Inch / 3, PadY: 16, PadTop: 8, PadBottom: 8, PadLeft: 8, PadRight: 8}
-	for i, canvases := range plot.Align(rows, tiles, draw.New(image)) {
-		for j, canvas := range canvases {
-			rows[i][j].Draw(canvas)
-		}
-	}
-	file, err := os.Create(*figurePath)
-	if err != nil {
-		b.Fatal(err)
-	}
-	_, err = vgimg.PngCanvas{Canvas: image}.WriteTo(file)
-	if err := errors.Join(err, file.Close()); err != nil {
+	if err := chart.Save(*figurePath, rows...); err != nil {
 		b.Fatal(err)
 	}
 }

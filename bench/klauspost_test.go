@@ -69,5 +69,5 @@ func klauspost(b *testing.B, s shape, op func(reedsolomon.Encoder) error, more .
 	if runtime.GOMAXPROCS(0) > 1 {
 		return best
 	}
-	return append(best, contender{"klauspost-serial", bestSerial.run})
+	return append(best, contender{name: "klauspost-serial", run: bestSerial.run})
 }

@@ -98,7 +98,7 @@ func BenchmarkBlock(b *testing.B) {
 		libfec := func(run func(peer fecCCSDS, times int)) contender {
 			var settings []contender
 			for _, peer := range fecCCSDSCodecs(spec.DualBasis) {
-				settings = append(settings, contender{"libfec", func(times int) { run(peer, times) }})
+				settings = append(settings, contender{name: "libfec", run: func(times int) { run(peer, times) }})
 			}
 			return fastest(settings)
 		}

@@ -11,7 +11,6 @@ import (
 	"os"
 	"slices"
 	"sync"
-	"testing"
 	"time"
 
 	"github.com/evariste/evariste/internal/lag"
@@ -21,14 +20,6 @@ import (
 )
 
 const meshNodeVariable = "EVARISTE_BENCH_NODE"
-
-func TestMain(m *testing.M) {
-	if os.Getenv(meshNodeVariable) != "" {
-		meshNode()
-		return
-	}
-	m.Run()
-}
 
 type meshSetup struct {
 	Self    int

@@ -72,8 +72,8 @@ func BenchmarkMesh(b *testing.B) {
 			f := startFleet(b, c.delay)
 			first := f.do(b, meshOrder{Agree: c.length, Times: 1})
 			contest(b, c.length,
-				contender{"consensus", func(times int) { f.do(b, meshOrder{Agree: c.length, Times: times}) }},
-				contender{"push", func(times int) { f.do(b, meshOrder{Push: int(first.Bytes / (meshNodes - 1)), Times: times}) }})
+				contender{name: "consensus", run: func(times int) { f.do(b, meshOrder{Agree: c.length, Times: times}) }},
+				contender{name: "push", run: func(times int) { f.do(b, meshOrder{Push: int(first.Bytes / (meshNodes - 1)), Times: times}) }})
 			b.ReportMetric(float64(first.Rounds), "rounds")
 		})
 	}

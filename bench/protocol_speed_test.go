@@ -12,6 +12,7 @@ import (
 
 	"github.com/google/pprof/profile"
 
+	"github.com/evariste/evariste/gf"
 	"github.com/evariste/evariste/protocol"
 	"github.com/evariste/evariste/protocol/sim"
 )
@@ -43,6 +44,16 @@ func BenchmarkAgreementTime(b *testing.B) {
 			b.ReportMetric(100*codingShare(b, ours), "%coding")
 		})
 	}
+}
+
+// BenchmarkHash is the polynomial hash of the randomized broadcast.
+func BenchmarkHash(b *testing.B) {
+	h, err := gf.NewHash([gf.HashSize]byte{1})
+	if err != nil {
+		b.Fatal(err)
+	}
+	value := randomValue(256 << 10)
+	contest(b, len(value), repeat(b, "ours", func() error { h.Sum(value); return nil }))
 }
 
 // codingShare returns the share of a CPU profile that lies under rs and gf, which hashing is in.

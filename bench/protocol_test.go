@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 
+	"github.com/evariste/evariste/bench/internal/chart"
 	"github.com/evariste/evariste/protocol"
 	"github.com/evariste/evariste/protocol/broadcast"
 	"github.com/evariste/evariste/protocol/consensus"
@@ -175,10 +176,9 @@ func BenchmarkCostByLength(b *testing.B) {
 	for b.Loop() {
 		var plots []*plot.Plot
 		for _, a := range []named[agreement]{agreements[0], agreements[2], agreements[3]} {
-			p := newPlot(a.name, "length of the value", "bytes sent per byte")
+			p := chart.New(a.name, "length of the value", "bytes sent per byte")
 			p.X.Scale, p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.LogScale{}, plot.LogTicks{Prec: -1}
-			p.X.Tick.Marker = plot.ConstantTicks{{Value: 16, Label: "16 B"}, {Value: 1 << 10, Label: "1 KiB"},
-				{Value: 64 << 10, Label: "64 KiB"}, {Value: 4 << 20, Label: "4 MiB"}}
+			p.X.Tick.Marker = chart.ByteTicks
 			for i, n := range []int{4, 7, 10, 31} {
 				var sent, bound plotter.XYs
 				for length := 16; length <= longValue; length *= 4 {

@@ -78,9 +78,9 @@ func BenchmarkVectorAgree(b *testing.B) {
 	})
 }
 
-// BenchmarkVectorLargest is one node's arithmetic at the largest sizes that are accepted.
+// BenchmarkVectorLargest is one node's arithmetic at one modest size, and at the largest that are accepted.
 func BenchmarkVectorLargest(b *testing.B) {
-	sizes := []vectorSize{{2, 42}, {3, 18}, {4, 6}, {5, 3}, {6, 2}, {126, 1}}
+	sizes := []vectorSize{{3, 3}, {2, 42}, {3, 18}, {4, 6}, {5, 3}, {6, 2}, {126, 1}}
 	eachVectorInput(b, sizes, func(b *testing.B, s vectorSize, points [][]float64) {
 		for b.Loop() {
 			if _, err := vector.SafePoint(b.Context(), points, s.t); err != nil {

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 
+	"github.com/evariste/evariste/bench/internal/chart"
 	"github.com/evariste/evariste/protocol/sim"
 	"github.com/evariste/evariste/protocol/weighted"
 )
@@ -20,7 +21,7 @@ func BenchmarkExperimentWeights(b *testing.B) {
 		{"uniform", [2]uint64{1, 1}}, {"reliable-only", [2]uint64{1, 0}}, {"1/p", [2]uint64{3, 1}}, {"1-p", [2]uint64{9, 7}},
 	}
 	for b.Loop() {
-		plots := []*plot.Plot{newPlot("King fails", "unreliable nodes", "probability"), newPlot("King takes", "unreliable nodes", "rounds")}
+		plots := []*plot.Plot{chart.New("King fails", "unreliable nodes", "probability"), chart.New("King takes", "unreliable nodes", "rounds")}
 		for i, a := range assignments {
 			var failures, rounds plotter.XYs
 			for others := 0; others <= 120; others += 3 {

@@ -1,0 +1,31 @@
+package main
+
+import "strings"
+
+func correctSection(r *runner) blocks {
+	m := r.run(job{pattern: "^BenchmarkCorrect(WholeShards|EveryColumn|Flips)$", time: "200ms"})
+	t := newTable("damage", "GB/s", "x our Encode", "x infectious")
+	for _, name := range m.names {
+		kind, rest, _ := strings.Cut(name, "/")
+		label := map[string]string{
+			"CorrectWholeShards": "two whole shards of " + shape(rest).String(),
+			"CorrectEveryColumn": "m/2 other shards in every column of " + shape(rest).String(),
+			"CorrectFlips":       "a byte in one column of " + strings.TrimPrefix(rest, "1-in-"),
+		}[kind]
+		t.units(label, m, name, "GB/s", "x-encode", "x-infectious")
+	}
+	return blocks{"correct": t.String()}
+}
+
+func blockSection(r *runner) blocks {
+	m := r.run(job{pattern: "^BenchmarkBlock$", time: "200ms"})
+	if len(m.names) == 0 {
+		return blocks{"block": "Not measured: that takes the tag `libfec`."}
+	}
+	t := newTable("work", "MB/s", "x libfec", "in the dual basis, MB/s", "x libfec")
+	for _, work := range [][2]string{{"encode", "encode"}, {"decode-0", "decode a clean word"}, {"decode-16", "decode 16 errors"}} {
+		plain, dual := "Block/ccsds/"+work[0], "Block/ccsds-dual/"+work[0]
+		t.row(work[1], m.get(plain, "GB/s").times(1000), m.get(plain, "x-libfec"), m.get(dual, "GB/s").times(1000), m.get(dual, "x-libfec"))
+	}
+	return blocks{"block": t.String()}
+}

@@ -1,0 +1,102 @@
+// Command report runs the benchmarks, and writes the tables and charts of docs/performance.md.
+// Run it in the folder bench, on a machine that does nothing else:
+//
+//	go run ./cmd/report [-tags isal,libfec] [-only encode,sweep] [-raw results.txt]
+//
+// A table stands in the page between the comments <!-- NAME --> and <!-- end -->. The page is
+// saved after each section, so a run that fails or is stopped keeps what it had finished.
+package main
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+)
+
+// A section measures one topic, and returns the text of each of its blocks by name.
+type section struct {
+	name    string
+	measure func(*runner) blocks
+}
+
+var sections = []section{
+	{"encode", encodeSection}, {"reconstruct", reconstructSection}, {"sweep", sweepSection}, {"conditions", conditionsSection},
+	{"verify", verifySection}, {"wide", wideSection}, {"set-up", setUpSection},
+	{"correct", correctSection}, {"block", blockSection},
+	{"buffer", bufferSection}, {"latency", latencySection},
+	{"cost", costSection}, {"agreement", agreementSection}, {"vector", vectorSection}, {"mesh", meshSection},
+}
+
+func main() {
+	var names []string
+	for _, s := range sections {
+		names = append(names, s.name)
+	}
+	r := &runner{raw: io.Discard}
+	page := flag.String("page", "../docs/performance.md", "the `file` to update; charts go beside it")
+	only := flag.String("only", strings.Join(names, ","), "the `sections` to measure")
+	raw := flag.String("raw", "", "a `file` for the benchmarks' own output, which benchstat reads")
+	flag.StringVar(&r.tags, "tags", "", "build `tags`: isal and libfec add those peers, through cgo")
+	flag.IntVar(&r.runs, "runs", 5, "how many `times` each timed benchmark runs")
+	flag.BoolVar(&r.trial, "trial", false, "take one round for a run, to try the command out")
+	flag.Parse()
+
+	chosen := strings.Split(*only, ",")
+	for _, name := range chosen {
+		if !slices.Contains(names, name) {
+			exit(2, fmt.Errorf("no section %q: there are %s", name, strings.Join(names, ", ")))
+		}
+	}
+	if flag.NArg() > 0 || r.runs < 1 {
+		exit(2, fmt.Errorf("want only flags, and at least one run; got %q", os.Args[1:]))
+	}
+	if err := report(r, *page, *raw, chosen); err != nil {
+		exit(1, err)
+	}
+}
+
+func exit(status int, err error) {
+	fmt.Fprintln(os.Stderr, "report:", err)
+	os.Exit(status)
+}
+
+func report(r *runner, page, raw string, chosen []string) (err error) {
+	if _, err := os.Stat(page); err != nil {
+		return err
+	}
+	if r.folder, err = filepath.Abs(filepath.Dir(page)); err != nil {
+		return err
+	}
+	if raw != "" {
+		file, err := os.Create(raw)
+		if err != nil {
+			return err
+		}
+		defer file.Close()
+		r.raw = file
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	defer stop()
+	r.ctx = ctx
+	for _, s := range sections {
+		if !slices.Contains(chosen, s.name) {
+			continue
+		}
+		start, measured := time.Now(), s.measure(r)
+		if r.err != nil {
+			return fmt.Errorf("%s: %w", s.name, r.err)
+		}
+		if err := measured.saveIn(page); err != nil {
+			return err
+		}
+		fmt.Fprintf(os.Stderr, "%s: %v\n", s.name, time.Since(start).Round(time.Second))
+	}
+	return nil
+}
