@@ -39,8 +39,13 @@ func (c contender) time(times int) float64 {
 	return float64(time.Since(start)) / float64(times)
 }
 
-// long is the time of an operation that outlasts whatever was in the cache.
-const long = 5 * turn
+const (
+	// warmUp calls come before a turn. After fewer, one that streams past the cache still pays
+	// for the lines that another left there.
+	warmUp = 3
+	// long is the time of an operation that outlasts whatever was in the cache.
+	long = 3 * turn
+)
 
 // estimate warms c up, and returns its time roughly.
 func (c contender) estimate() float64 {
@@ -91,8 +96,8 @@ func takeTurns(contenders []contender, another func() bool) [][]float64 {
 	samples := make([][]float64, len(contenders))
 	for another() {
 		for i, c := range contenders {
-			if warm[i] { // or it would pay for the dirty lines that another left in the cache
-				c.run(1)
+			if warm[i] {
+				c.run(warmUp)
 			}
 			samples[i] = append(samples[i], c.time(times[i])*cmp.Or(c.weight, 1))
 		}

@@ -20,8 +20,8 @@ const (
 	opCompare           // find where dst != product
 
 	// Hints on prefetching, which the assembly for AVX-512 takes added to one of those.
-	opFar   = 1 << 8 // the inputs come from main memory
-	opAskew = 1 << 9 // they come from the last cache, and straddle its lines
+	opPrefetch = 1 << 8 // prefetch in a loop that is unrolled over the inputs too
+	opLoop     = 1 << 9 // take the loop that is not, which always prefetches
 )
 
 // A routine selects a kernel's code. A function value would do, but a call

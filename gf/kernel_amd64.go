@@ -35,11 +35,12 @@ var assemblyKernels = []*kernel{
 func (p *panel) callAssembly(o op, at int, dst, src [][]byte, lo, hi int) int {
 	raceAccess(o, dst, src, lo, hi)
 	table, stride := &p.table[at], 8*p.stride
-	small := hi-lo >= residentBytes && o <= opStream && len(src) <= residentInputs && len(dst) <= residentRows
-	switch r, o := p.field.kernel.routine, int(o|p.hint); {
-	case r == routineAVX512GFNI && small:
-		mulResident(table, stride, dst, src, lo, hi, o%opFar)
+	r := p.field.kernel.routine
+	if hi-lo >= residentBytes && r == routineAVX512GFNI && o <= opStream && len(src) <= residentInputs && len(dst) <= residentRows {
+		mulResident(table, stride, dst, src, lo, hi, int(o))
 		return hi
+	}
+	switch o := int(o | p.hint); {
 	case r == routineAVX512GFNI:
 		return mulAVX512GFNI(table, stride, dst, src, lo, hi, o)
 	case r == routineAVX2GFNI:

@@ -32,13 +32,9 @@ func exceedsCache(count, size int) bool { return int64(count)*int64(size) > cach
 // runLarge is run over whole slices, with streaming stores and threads where they pay.
 func runLarge(p panel, o op, dst, src [][]byte, threads int) int {
 	k, lo, hi := p.field.kernel, 0, len(src[0])
-	count, last := len(dst)+len(src), src[len(src)-1]
-	switch {
-	case exceedsCache(count, hi):
-		p.hint = opFar
-	case exceedsCache(4*count, hi) && untilAligned(src[0])+untilAligned(last) > 0:
-		p.hint = opAskew
-	}
+	last := src[len(src)-1]
+	p.hint = hint(len(dst), len(src), hi, untilAligned(src[0])+untilAligned(last) > 0)
+
 	// A head of its own leaves the rest on whole cache lines.
 	streams := o == opStore && k.streams(len(dst), len(src), hi) && p.canStream(dst)
 	if head := untilAligned(dst[0]); streams || o != opCompare && head == untilAligned(last) && !p.field.ragged(head) {
@@ -55,6 +51,24 @@ func runLarge(p panel, o op, dst, src [][]byte, threads int) int {
 	}
 	// The copies keep the caller's slice headers off the heap.
 	return runParallel(p, o, slices.Clone(dst), slices.Clone(src), lo, hi, threads)
+}
+
+// hint says how AVX-512 should fetch inputs that are too large for the core's own cache. The cases are
+// as measured: the hardware's prefetcher keeps up with the last cache only while the outputs are few.
+func hint(rows, cols, size int, unaligned bool) op {
+	const ownBytes = 1 << 20
+	switch {
+	case exceedsCache(rows+cols, size):
+		return opPrefetch
+	case (rows+cols)*size <= ownBytes:
+		return 0
+	case unaligned || rows > fewRows:
+		return opLoop
+	case rows == fewRows && cols <= unrolledInputs:
+		return opPrefetch
+	default:
+		return 0
+	}
 }
 
 // streams reports whether outputs would leave the cache before anyone read them, so that they may as well skip it.

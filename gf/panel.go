@@ -22,7 +22,7 @@ type panel struct {
 	height    int
 	stride    int
 	groupSize int
-	hint      op // opFar, opAskew or 0
+	hint      op // opPrefetch, opLoop or 0
 }
 
 func ceilDiv(a, b int) int { return (a + b - 1) / b }

@@ -39,7 +39,7 @@ var (
 	op            = reg.R13
 	coef, input   = reg.RBX, reg.RDX // walk table and src within a column
 	ptr           = reg.RAX          // scratch
-	far           = reg.R14          // in a wide column, has the hints
+	hints         = reg.R14          // in a wide column, has the hints
 	fresh         = reg.R14          // in a narrow one, the address of the mask of its new bytes
 )
 
@@ -88,8 +88,8 @@ func (f family) emit(c constants) {
 	loadOperands()
 	Load(Param("lo"), pos)
 	Load(Param("hi"), end)
-	Load(Param("op"), far)
-	MOVBQZX(far.As8(), op)
+	Load(Param("op"), hints)
+	MOVBQZX(hints.As8(), op)
 
 	LEAQ(Mem{Base: pos, Disp: 2 * int(f.width)}, ptr)
 	CMPQ(ptr, end)
@@ -99,7 +99,7 @@ func (f family) emit(c constants) {
 		CMPQ(rows, Imm(uint64(t.maxRows)))
 		JA(b.ref("skip"))
 		if t.maxInputs > 0 {
-			TESTQ(U32(opAskew), far)
+			TESTQ(U32(opLoop), hints)
 			JNE(b.ref("skip"))
 			LEAQ(Mem{Base: src, Disp: t.maxInputs * sliceHeader}, ptr)
 			CMPQ(srcEnd, ptr)
@@ -237,7 +237,7 @@ func (b *body) finish() {
 		JEQ(b.ref("stream"))
 	}
 	if streams && (b.maxRows > 4 || b.maxInputs > 0) { // the outputs are read too
-		TESTQ(U32(opFar), far)
+		TESTQ(U32(opPrefetch), hints)
 		JEQ(b.ref("near"))
 		b.outputs("near", func(_ reg.VecPhysical, m Mem) { PREFETCHT0(m.Offset(prefetchAhead)) })
 		b.label("near")

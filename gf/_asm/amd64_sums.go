@@ -45,7 +45,7 @@ func (b *body) passes(n int, pass func(exit string)) {
 			JAE(b.ref("finish"))
 		}
 		exit := fmt.Sprintf("advance%d", i)
-		b.prefetchIfFar(n)
+		b.prefetchIfHinted(n)
 		pass(exit)
 		b.label(exit)
 		LEAQ(Mem{Base: coef, Index: stride, Scale: uint8(n)}, coef)
@@ -73,15 +73,15 @@ func (b *body) prefetch(column Mem) {
 	}
 }
 
-// prefetchIfFar prefetches the next n inputs of an unrolled loop, but only
-// when they come from far away. From a near cache it would be a loss.
-func (b *body) prefetchIfFar(n int) {
+// prefetchIfHinted prefetches the next n inputs of an unrolled loop, but only
+// on a hint. From a near cache it would be a loss.
+func (b *body) prefetchIfHinted(n int) {
 	if b.maxInputs == 0 {
 		return
 	}
 	there := fmt.Sprintf("prefetch%d", len(b.detours))
 	back := there + "_done"
-	TESTQ(U32(opFar), far)
+	TESTQ(U32(opPrefetch), hints)
 	JNE(b.ref(there))
 	b.label(back)
 	b.detours = append(b.detours, func() {
@@ -126,7 +126,7 @@ func sumAffinePairs(b *body) {
 	SUBQ(src, ptr)
 	TESTQ(U32(8), ptr) // an odd multiple of sliceHeader has this bit
 	JEQ(b.ref("even"))
-	b.prefetchIfFar(1)
+	b.prefetchIfHinted(1)
 	x := b.load(0, 4)
 	b.ladder("started", func(r int) {
 		multiply := b.affine(Mem{Base: coef, Disp: r * affineEntry}, c0)

@@ -36,7 +36,7 @@ const (
 	opAdd
 	opCompare
 
-	opFar, opAskew = 1 << 8, 1 << 9 // hints, added to one of those
+	opPrefetch, opLoop = 1 << 8, 1 << 9 // hints, added to one of those
 )
 
 // The steps, as numbered by gf's type step.
