@@ -95,7 +95,7 @@ TEXT ·mulAVX512GFNI(SB), NOSPLIT, $0-96
 wide0_column:
 	LEAQ  256(CX), AX
 	CMPQ  AX, R12
-	JA    narrow_column
+	JA    wide0_skip
 	MOVQ  SI, DX
 	MOVQ  R8, BX
 	MOVQ  R11, AX
@@ -931,8 +931,8 @@ wide0_added:
 	VPORD Z15, Z0, Z0
 
 wide0_test:
-	VPTESTMD Z0, Z0, K2
-	KORTESTW K2, K2
+	VPTESTMD Z0, Z0, K7
+	KORTESTW K7, K7
 	JEQ      wide0_next
 	JMP      return
 
@@ -1114,9 +1114,39 @@ wide0_skip:
 	JA   wide1_skip
 
 wide1_column:
-	LEAQ           256(CX), AX
+	LEAQ           129(CX), AX
 	CMPQ           AX, R12
 	JA             narrow_column
+	MOVQ           R12, AX
+	SUBQ           CX, AX
+	JLE            done
+	MOVQ           $0x00000040, DX
+	CMPQ           AX, DX
+	CMOVQLT        AX, DX
+	MOVQ           $-1, BX
+	BZHIQ          DX, BX, BX
+	KMOVQ          BX, K1
+	SUBQ           DX, AX
+	MOVQ           $0x00000040, DX
+	CMPQ           AX, DX
+	CMOVQLT        AX, DX
+	MOVQ           $-1, BX
+	BZHIQ          DX, BX, BX
+	KMOVQ          BX, K2
+	SUBQ           DX, AX
+	MOVQ           $0x00000040, DX
+	CMPQ           AX, DX
+	CMOVQLT        AX, DX
+	MOVQ           $-1, BX
+	BZHIQ          DX, BX, BX
+	KMOVQ          BX, K3
+	SUBQ           DX, AX
+	MOVQ           $0x00000040, DX
+	CMPQ           AX, DX
+	CMOVQLT        AX, DX
+	MOVQ           $-1, BX
+	BZHIQ          DX, BX, BX
+	KMOVQ          BX, K4
 	MOVQ           SI, DX
 	MOVQ           R8, BX
 	MOVQ           R11, AX
@@ -1129,10 +1159,10 @@ wide1_column:
 	PREFETCHT0     576(AX)
 	PREFETCHT0     640(AX)
 	PREFETCHT0     704(AX)
-	VMOVDQU64      (AX), Z27
-	VMOVDQU64      64(AX), Z26
-	VMOVDQU64      128(AX), Z25
-	VMOVDQU64      192(AX), Z24
+	VMOVDQU8.Z     (AX), K1, Z27
+	VMOVDQU8.Z     64(AX), K2, Z26
+	VMOVDQU8.Z     128(AX), K3, Z25
+	VMOVDQU8.Z     192(AX), K4, Z24
 	VPBROADCASTQ   (BX), Z31
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z0
 	VGF2P8AFFINEQB $0x00, Z31, Z26, Z1
@@ -1198,20 +1228,20 @@ wide1_load:
 	PREFETCHT0     576(AX)
 	PREFETCHT0     640(AX)
 	PREFETCHT0     704(AX)
-	VMOVDQU64      (AX), Z27
-	VMOVDQU64      64(AX), Z26
-	VMOVDQU64      128(AX), Z25
-	VMOVDQU64      192(AX), Z24
+	VMOVDQU8.Z     (AX), K1, Z27
+	VMOVDQU8.Z     64(AX), K2, Z26
+	VMOVDQU8.Z     128(AX), K3, Z25
+	VMOVDQU8.Z     192(AX), K4, Z24
 	MOVQ           24(DX), AX
 	ADDQ           CX, AX
 	PREFETCHT0     512(AX)
 	PREFETCHT0     576(AX)
 	PREFETCHT0     640(AX)
 	PREFETCHT0     704(AX)
-	VMOVDQU64      (AX), Z23
-	VMOVDQU64      64(AX), Z22
-	VMOVDQU64      128(AX), Z21
-	VMOVDQU64      192(AX), Z20
+	VMOVDQU8.Z     (AX), K1, Z23
+	VMOVDQU8.Z     64(AX), K2, Z22
+	VMOVDQU8.Z     128(AX), K3, Z21
+	VMOVDQU8.Z     192(AX), K4, Z20
 	VPBROADCASTQ   (BX), Z31
 	VPBROADCASTQ   (BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -1282,35 +1312,50 @@ wide1_advance0:
 	JB   wide1_load
 
 wide1_finish:
-	CMPQ   R13, $0x01
-	JB     wide1_store
-	JEQ    wide1_stream
-	MOVQ   (DI), AX
-	VPXORD (AX)(CX*1), Z0, Z0
-	VPXORD 64(AX)(CX*1), Z1, Z1
-	VPXORD 128(AX)(CX*1), Z2, Z2
-	VPXORD 192(AX)(CX*1), Z3, Z3
-	CMPQ   R10, $0x01
-	JEQ    wide1_added
-	MOVQ   24(DI), AX
-	VPXORD (AX)(CX*1), Z4, Z4
-	VPXORD 64(AX)(CX*1), Z5, Z5
-	VPXORD 128(AX)(CX*1), Z6, Z6
-	VPXORD 192(AX)(CX*1), Z7, Z7
-	CMPQ   R10, $0x02
-	JEQ    wide1_added
-	MOVQ   48(DI), AX
-	VPXORD (AX)(CX*1), Z8, Z8
-	VPXORD 64(AX)(CX*1), Z9, Z9
-	VPXORD 128(AX)(CX*1), Z10, Z10
-	VPXORD 192(AX)(CX*1), Z11, Z11
-	CMPQ   R10, $0x03
-	JEQ    wide1_added
-	MOVQ   72(DI), AX
-	VPXORD (AX)(CX*1), Z12, Z12
-	VPXORD 64(AX)(CX*1), Z13, Z13
-	VPXORD 128(AX)(CX*1), Z14, Z14
-	VPXORD 192(AX)(CX*1), Z15, Z15
+	CMPQ       R13, $0x01
+	JBE        wide1_store
+	MOVQ       (DI), AX
+	VMOVDQU8.Z (AX)(CX*1), K1, Z31
+	VPXORD     Z31, Z0, Z0
+	VMOVDQU8.Z 64(AX)(CX*1), K2, Z31
+	VPXORD     Z31, Z1, Z1
+	VMOVDQU8.Z 128(AX)(CX*1), K3, Z31
+	VPXORD     Z31, Z2, Z2
+	VMOVDQU8.Z 192(AX)(CX*1), K4, Z31
+	VPXORD     Z31, Z3, Z3
+	CMPQ       R10, $0x01
+	JEQ        wide1_added
+	MOVQ       24(DI), AX
+	VMOVDQU8.Z (AX)(CX*1), K1, Z31
+	VPXORD     Z31, Z4, Z4
+	VMOVDQU8.Z 64(AX)(CX*1), K2, Z31
+	VPXORD     Z31, Z5, Z5
+	VMOVDQU8.Z 128(AX)(CX*1), K3, Z31
+	VPXORD     Z31, Z6, Z6
+	VMOVDQU8.Z 192(AX)(CX*1), K4, Z31
+	VPXORD     Z31, Z7, Z7
+	CMPQ       R10, $0x02
+	JEQ        wide1_added
+	MOVQ       48(DI), AX
+	VMOVDQU8.Z (AX)(CX*1), K1, Z31
+	VPXORD     Z31, Z8, Z8
+	VMOVDQU8.Z 64(AX)(CX*1), K2, Z31
+	VPXORD     Z31, Z9, Z9
+	VMOVDQU8.Z 128(AX)(CX*1), K3, Z31
+	VPXORD     Z31, Z10, Z10
+	VMOVDQU8.Z 192(AX)(CX*1), K4, Z31
+	VPXORD     Z31, Z11, Z11
+	CMPQ       R10, $0x03
+	JEQ        wide1_added
+	MOVQ       72(DI), AX
+	VMOVDQU8.Z (AX)(CX*1), K1, Z31
+	VPXORD     Z31, Z12, Z12
+	VMOVDQU8.Z 64(AX)(CX*1), K2, Z31
+	VPXORD     Z31, Z13, Z13
+	VMOVDQU8.Z 128(AX)(CX*1), K3, Z31
+	VPXORD     Z31, Z14, Z14
+	VMOVDQU8.Z 192(AX)(CX*1), K4, Z31
+	VPXORD     Z31, Z15, Z15
 
 wide1_added:
 	CMPQ  R13, $0x02
@@ -1338,67 +1383,38 @@ wide1_added:
 	VPORD Z15, Z0, Z0
 
 wide1_test:
-	VPTESTMD Z0, Z0, K2
-	KORTESTW K2, K2
+	VPTESTMD Z0, Z0, K7
+	KORTESTW K7, K7
 	JEQ      wide1_next
 	JMP      return
 
-wide1_stream:
+wide1_store:
 	MOVQ     (DI), AX
-	VMOVNTDQ Z0, (AX)(CX*1)
-	VMOVNTDQ Z1, 64(AX)(CX*1)
-	VMOVNTDQ Z2, 128(AX)(CX*1)
-	VMOVNTDQ Z3, 192(AX)(CX*1)
+	VMOVDQU8 Z0, K1, (AX)(CX*1)
+	VMOVDQU8 Z1, K2, 64(AX)(CX*1)
+	VMOVDQU8 Z2, K3, 128(AX)(CX*1)
+	VMOVDQU8 Z3, K4, 192(AX)(CX*1)
 	CMPQ     R10, $0x01
 	JEQ      wide1_next
 	MOVQ     24(DI), AX
-	VMOVNTDQ Z4, (AX)(CX*1)
-	VMOVNTDQ Z5, 64(AX)(CX*1)
-	VMOVNTDQ Z6, 128(AX)(CX*1)
-	VMOVNTDQ Z7, 192(AX)(CX*1)
+	VMOVDQU8 Z4, K1, (AX)(CX*1)
+	VMOVDQU8 Z5, K2, 64(AX)(CX*1)
+	VMOVDQU8 Z6, K3, 128(AX)(CX*1)
+	VMOVDQU8 Z7, K4, 192(AX)(CX*1)
 	CMPQ     R10, $0x02
 	JEQ      wide1_next
 	MOVQ     48(DI), AX
-	VMOVNTDQ Z8, (AX)(CX*1)
-	VMOVNTDQ Z9, 64(AX)(CX*1)
-	VMOVNTDQ Z10, 128(AX)(CX*1)
-	VMOVNTDQ Z11, 192(AX)(CX*1)
+	VMOVDQU8 Z8, K1, (AX)(CX*1)
+	VMOVDQU8 Z9, K2, 64(AX)(CX*1)
+	VMOVDQU8 Z10, K3, 128(AX)(CX*1)
+	VMOVDQU8 Z11, K4, 192(AX)(CX*1)
 	CMPQ     R10, $0x03
 	JEQ      wide1_next
 	MOVQ     72(DI), AX
-	VMOVNTDQ Z12, (AX)(CX*1)
-	VMOVNTDQ Z13, 64(AX)(CX*1)
-	VMOVNTDQ Z14, 128(AX)(CX*1)
-	VMOVNTDQ Z15, 192(AX)(CX*1)
-	JMP      wide1_next
-
-wide1_store:
-	MOVQ      (DI), AX
-	VMOVDQU64 Z0, (AX)(CX*1)
-	VMOVDQU64 Z1, 64(AX)(CX*1)
-	VMOVDQU64 Z2, 128(AX)(CX*1)
-	VMOVDQU64 Z3, 192(AX)(CX*1)
-	CMPQ      R10, $0x01
-	JEQ       wide1_next
-	MOVQ      24(DI), AX
-	VMOVDQU64 Z4, (AX)(CX*1)
-	VMOVDQU64 Z5, 64(AX)(CX*1)
-	VMOVDQU64 Z6, 128(AX)(CX*1)
-	VMOVDQU64 Z7, 192(AX)(CX*1)
-	CMPQ      R10, $0x02
-	JEQ       wide1_next
-	MOVQ      48(DI), AX
-	VMOVDQU64 Z8, (AX)(CX*1)
-	VMOVDQU64 Z9, 64(AX)(CX*1)
-	VMOVDQU64 Z10, 128(AX)(CX*1)
-	VMOVDQU64 Z11, 192(AX)(CX*1)
-	CMPQ      R10, $0x03
-	JEQ       wide1_next
-	MOVQ      72(DI), AX
-	VMOVDQU64 Z12, (AX)(CX*1)
-	VMOVDQU64 Z13, 64(AX)(CX*1)
-	VMOVDQU64 Z14, 128(AX)(CX*1)
-	VMOVDQU64 Z15, 192(AX)(CX*1)
+	VMOVDQU8 Z12, K1, (AX)(CX*1)
+	VMOVDQU8 Z13, K2, 64(AX)(CX*1)
+	VMOVDQU8 Z14, K3, 128(AX)(CX*1)
+	VMOVDQU8 Z15, K4, 192(AX)(CX*1)
 
 wide1_next:
 	ADDQ $0x00000100, CX
@@ -2284,8 +2300,8 @@ wide2_added:
 	VPORD Z19, Z0, Z0
 
 wide2_test:
-	VPTESTMD Z0, Z0, K2
-	KORTESTW K2, K2
+	VPTESTMD Z0, Z0, K7
+	KORTESTW K7, K7
 	JEQ      wide2_next
 	JMP      return
 
@@ -2771,8 +2787,8 @@ wide3_added:
 	VPORD Z19, Z0, Z0
 
 wide3_test:
-	VPTESTMD Z0, Z0, K2
-	KORTESTW K2, K2
+	VPTESTMD Z0, Z0, K7
+	KORTESTW K7, K7
 	JEQ      wide3_next
 	JMP      return
 
@@ -2870,11 +2886,11 @@ narrow_column:
 	MOVQ                R12, AX
 	SUBQ                CX, AX
 	JLE                 done
-	MOVQ                $0x00000040, BX
-	CMPQ                AX, BX
-	CMOVQHI             BX, AX
+	MOVQ                $0x00000040, DX
+	CMPQ                AX, DX
+	CMOVQLT             AX, DX
 	MOVQ                $-1, BX
-	BZHIQ               AX, BX, BX
+	BZHIQ               DX, BX, BX
 	KMOVQ               BX, K1
 	MOVQ                SI, DX
 	MOVQ                R8, BX
@@ -3097,8 +3113,8 @@ narrow_added:
 	VPORD Z9, Z0, Z0
 
 narrow_test:
-	VPTESTMD Z0, Z0, K2
-	KORTESTW K2, K2
+	VPTESTMD Z0, Z0, K7
+	KORTESTW K7, K7
 	JEQ      narrow_next
 	JMP      return
 
@@ -4938,8 +4954,8 @@ wide0_added:
 	VPORD Z15, Z0, Z0
 
 wide0_test:
-	VPTESTMD Z0, Z0, K2
-	KORTESTW K2, K2
+	VPTESTMD Z0, Z0, K7
+	KORTESTW K7, K7
 	JEQ      wide0_next
 	JMP      return
 
@@ -5009,11 +5025,11 @@ narrow_column:
 	MOVQ    R12, AX
 	SUBQ    CX, AX
 	JLE     done
-	MOVQ    $0x00000040, BX
-	CMPQ    AX, BX
-	CMOVQHI BX, AX
+	MOVQ    $0x00000040, DX
+	CMPQ    AX, DX
+	CMOVQLT AX, DX
 	MOVQ    $-1, BX
-	BZHIQ   AX, BX, BX
+	BZHIQ   DX, BX, BX
 	KMOVQ   BX, K1
 	MOVQ    SI, DX
 	MOVQ    R8, BX
@@ -5113,8 +5129,8 @@ narrow_added:
 	VPORD Z3, Z0, Z0
 
 narrow_test:
-	VPTESTMD Z0, Z0, K2
-	KORTESTW K2, K2
+	VPTESTMD Z0, Z0, K7
+	KORTESTW K7, K7
 	JEQ      narrow_next
 	JMP      return
 
@@ -6519,11 +6535,11 @@ fused_column:
 	MOVQ                R12, AX
 	SUBQ                CX, AX
 	JLE                 done
-	MOVQ                $0x00000040, BX
-	CMPQ                AX, BX
-	CMOVQHI             BX, AX
+	MOVQ                $0x00000040, DX
+	CMPQ                AX, DX
+	CMOVQLT             AX, DX
 	MOVQ                $-1, BX
-	BZHIQ               AX, BX, BX
+	BZHIQ               DX, BX, BX
 	KMOVQ               BX, K1
 	MOVQ                SI, DX
 	MOVQ                R8, BX

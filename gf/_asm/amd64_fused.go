@@ -22,7 +22,7 @@ func emitFused(c constants) {
 	MOVQ(Mem{Base: src, Disp: 8}, end)
 	XORL(pos.As32(), pos.As32())
 
-	b := &body{tile: tile{1, fusedRows, 1, 0}, vector: zmm, constants: c, name: "fused", partial: true}
+	b := &body{tile: tile{1, fusedRows, 1, 0}, vector: zmm, constants: c, name: "fused", partial: true, narrow: true}
 	outputs, least, size, distance := b.scratch(8), b.scratch(9), b.scratch(10), b.scratch(11)
 	b.check = func(header Mem) {
 		CMPQ(header.Offset(8), end)

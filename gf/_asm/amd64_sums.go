@@ -62,7 +62,7 @@ func (b *body) point(i int) {
 	}
 	MOVQ(Mem{Base: input, Disp: i * sliceHeader}, ptr)
 	ADDQ(pos, ptr)
-	if !b.partial && b.maxInputs == 0 {
+	if !b.narrow && b.maxInputs == 0 {
 		b.prefetch(Mem{Base: ptr})
 	}
 }

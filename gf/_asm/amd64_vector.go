@@ -80,8 +80,8 @@ func (w vector) test(x, scratch Op) {
 	case ymm:
 		VPTEST(x, x)
 	case zmm:
-		VPTESTMD(x, x, reg.K2)
-		KORTESTW(reg.K2, reg.K2)
+		VPTESTMD(x, x, reg.K7)
+		KORTESTW(reg.K7, reg.K7)
 	}
 }
 

@@ -17,13 +17,14 @@ type walk struct {
 	stride, srcStep, dstStep int
 	columns                  int
 	streams                  int // 1 to write past the cache
+	ahead                    int // how far to prefetch, or 0
 }
 
 // A Mover reads some memory and writes some more, so many times.
 type Mover func(times int)
 
-// Movers returns several ways to move through memory, reading it and writing it in
-// the proportion of reads to writes, and how many bytes each of them reads. The fastest
+// Movers returns several ways to move through memory, for so many slices read and so many
+// written, and the bytes in those that are read. The fastest
 // is the bandwidth of the cache level that the memory lives in.
 //
 // The memory must start on a cache line. If it is very short, more is used, which
@@ -38,19 +39,24 @@ func Movers(memory []byte, reads, writes int) (movers []Mover, bytesRead int) {
 	columns := len(memory) / (reads + writes) / chunk
 	bytesRead = reads * columns * chunk
 	src, dst := &memory[0], &memory[min(bytesRead, len(memory)-1)]
+	// Reading it all may be faster than any writing, in one stream or in one for each slice.
+	walks := []walk{
+		{src, dst, (reads + writes) * columns, 0, chunk, 0, 0, 1, 0, 0},
+		{src, dst, reads + writes, 0, columns * chunk, chunk, 0, columns, 0, 0},
+	}
 	for streams := range 2 {
-		for _, w := range []walk{
-			// All reads and then all writes; one stream of each; a stream for each slice.
-			{src, dst, reads * columns, writes * columns, chunk, 0, 0, 1, streams},
-			{src, dst, reads, writes, chunk, reads * chunk, writes * chunk, columns, streams},
-			{src, dst, reads, writes, columns * chunk, chunk, chunk, columns, streams},
-		} {
-			movers = append(movers, func(times int) {
-				for range times {
-					move(&w)
-				}
-			})
-		}
+		// All reads and then all writes; one stream of each; a stream for each slice.
+		walks = append(walks,
+			walk{src, dst, reads * columns, writes * columns, chunk, 0, 0, 1, streams, 0},
+			walk{src, dst, reads, writes, chunk, reads * chunk, writes * chunk, columns, streams, streams * 2 * reads * chunk},
+			walk{src, dst, reads, writes, columns * chunk, chunk, chunk, columns, streams, streams * 2 * chunk})
+	}
+	for _, w := range walks {
+		movers = append(movers, func(times int) {
+			for range times {
+				move(&w)
+			}
+		})
 	}
 	return movers, bytesRead
 }

@@ -34,6 +34,7 @@ TEXT ·move(SB), NOSPLIT, $0-8
 	MOVQ walk_src(BX), SI
 	MOVQ walk_dst(BX), DI
 	MOVQ walk_stride(BX), R8
+	MOVQ walk_ahead(BX), R10
 	MOVQ walk_columns(BX), R9
 
 column:
@@ -41,6 +42,14 @@ column:
 	MOVQ walk_reads(BX), CX
 
 read:
+	TESTQ      R10, R10
+	JEQ        load
+	PREFETCHT0 (AX)(R10*1)
+	PREFETCHT0 64(AX)(R10*1)
+	PREFETCHT0 128(AX)(R10*1)
+	PREFETCHT0 192(AX)(R10*1)
+
+load:
 	VMOVDQA64 (AX), Z0
 	VMOVDQA64 64(AX), Z1
 	VMOVDQA64 128(AX), Z2
