@@ -102,19 +102,19 @@ func BenchmarkExperimentAccuracy(b *testing.B) {
 		{"probabilistic", "iterations", overIterations(electorate{0.52, 0.52, nil})},
 		{"at-least-one", "iterations", overIterations(electorate{1, 0.50001, nil})},
 	}
-	rules := []named[accurate.Rule]{{"on-mistake", accurate.OnMistake}, {"always", accurate.Always}, {"never", accurate.Never}}
+	rules := []accurate.Rule{accurate.OnMistake, accurate.Always, accurate.Never}
 	for b.Loop() {
 		rows := make([][]*plot.Plot, 2)
 		for model := 1; model <= 2; model++ {
 			for _, e := range experiments {
 				p := chart.New(fmt.Sprintf("%s, model %d", e.title, model), e.axis, "right decisions, %")
 				for i, rule := range rules {
-					points := e.run(b, rule.impl, model)
+					points := e.run(b, rule, model)
 					if line := addLine(b, p, points, i, i); model == 2 && len(rows[1]) == 0 {
-						p.Legend.Add(rule.name, line)
+						p.Legend.Add(rule.String(), line)
 					}
 					for _, at := range []plotter.XY{points[0], points[len(points)-1]} {
-						b.ReportMetric(at.Y, fmt.Sprintf("%%/%s/model%d/%s/%.0f", e.title, model, rule.name, at.X))
+						b.ReportMetric(at.Y, fmt.Sprintf("%%/%s/model%d/%s/%.0f", e.title, model, rule.String(), at.X))
 					}
 				}
 				p.Y.Min, p.Y.Max, rows[model-1] = 0, 100, append(rows[model-1], p)

@@ -1,6 +1,10 @@
 package gf
 
-import "crypto/subtle"
+import (
+	"crypto/subtle"
+
+	"github.com/evariste/evariste/internal/fft"
+)
 
 // A step is what a butterfly kernel does to two rows a and b. The assembly knows these numbers.
 type step int
@@ -21,10 +25,10 @@ const butterflyRun = 32 << 10
 
 // call applies a step to length bytes of each row of so many groups. If there are several,
 // all rows lie at the given distance from the last, and c grows by 2 from group to group.
-// Like Field.call, it checks nothing and is a point of preemption.
+// Like panel.call, it checks nothing and is a point of preemption.
 //
 //go:noinline
-func (t *Transform) call(s step, a, b []byte, length, distance, groups, c int) {
+func (t *transform) call(s step, a, b []byte, length, distance, groups, c int) {
 	f := t.field
 	if f.kernel.routine != routinePortable {
 		raceButterflies(s, a, b, length, distance, groups)
@@ -36,8 +40,8 @@ func (t *Transform) call(s step, a, b []byte, length, distance, groups, c int) {
 		if s == stepInverse {
 			subtle.XORBytes(y, x, y)
 		}
-		for at := 0; at < length; at += BlockSize {
-			to, from := (*[BlockSize]byte)(x[at:]), [BlockSize]byte(y[at:])
+		for at := 0; at < length; at += fft.BlockSize {
+			to, from := (*[fft.BlockSize]byte)(x[at:]), [fft.BlockSize]byte(y[at:])
 			if s == stepMul {
 				clear(to[:])
 			}
@@ -53,7 +57,7 @@ func (t *Transform) call(s step, a, b []byte, length, distance, groups, c int) {
 // stepForwardTwice that stores to the values, from byte at, or stepInverseTwice that loads from them.
 //
 //go:noinline
-func (t *Transform) callEdge(s step, rows []byte, width int, values [][]byte, at, c int) {
+func (t *transform) callEdge(s step, rows []byte, width int, values [][]byte, at, c int) {
 	raceAccess(opStore, [][]byte{rows}, nil, 0, len(values)*width)
 	if s == stepForward {
 		raceAccess(opStore, values, nil, at, at+width)
@@ -63,8 +67,8 @@ func (t *Transform) callEdge(s step, rows []byte, width int, values [][]byte, at
 	edgeAssembly(t.field.kernel.routine, &t.field.entries[0], &rows[0], width, &values[0], at+width, len(values)/4, c, int(s))
 }
 
-func addBlock(sum *[BlockSize]byte, f *Field, c uint16, block *[BlockSize]byte) {
-	const half = BlockSize / 2
+func addBlock(sum *[fft.BlockSize]byte, f *Field, c uint16, block *[fft.BlockSize]byte) {
+	const half = fft.BlockSize / 2
 	switch {
 	case c == 0:
 	case f.products != nil:

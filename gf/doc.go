@@ -4,8 +4,6 @@
 // A [Matrix] applies a few fixed coefficients to long slices. [Vectors] is the
 // converse: it applies a long run of coefficients to short fixed vectors.
 //
-// A [Transform] is the additive FFT, on which codes of many shards are built.
-//
 // A [Hash] is a keyed polynomial hash over GF(2^128). It tells whether inputs that
 // were fixed before its key was drawn are equal. It is not a MAC and not a digest.
 //

@@ -149,6 +149,44 @@ func TestOperandsAreCheckedInAnyOrder(t *testing.T) {
 	})
 }
 
+// FuzzMatrix takes every kernel through the shapes and lengths that choose among its loops.
+func FuzzMatrix(f *testing.F) {
+	var fields []*Field
+	for _, k := range kernels {
+		if k.supported() == nil {
+			fields = append(fields, mustField(f, 8, 0x11d, k), mustField(f, 16, polys[16], k))
+		}
+	}
+	f.Add(uint8(0), uint8(3), uint8(9), uint16(1250), uint64(1))
+	f.Fuzz(func(t *testing.T, field, rows, cols uint8, size uint16, seed uint64) {
+		f, random := fields[int(field)%len(fields)], rand.New(rand.NewPCG(seed, 0))
+		newTrial(t, f, random, int(rows%24), 1+int(cols%40), int(size%9000)&-ceilDiv(f.bits, 8)).check(t, random)
+	})
+}
+
+// Between the core's own cache and the last, the loop depends on the outputs and on alignment.
+func TestOperandsInTheLastCache(t *testing.T) {
+	for _, shape := range [][2]int{{2, 9}, {4, 10}, {7, 5}} {
+		rows, cols := shape[0], shape[1]
+		tr := newTrial(t, mustField(t, 8, 0x11d, portable), seeded(), rows, cols, 1<<20/(rows+cols)+200)
+		eachKernel(t, func(t *testing.T, k *kernel) {
+			m, err := mustField(t, 8, 0x11d, k).NewMatrix(rows, cols, tr.coefficients)
+			for _, skew := range []int{0, 5} {
+				var all [][]byte
+				for i := range cols + rows {
+					b := make([]byte, len(tr.src[0])+2*cacheLine)
+					all = append(all, append(b[untilAligned(b)+skew:][:0], tr.src[i%cols]...))
+				}
+				src, dst := all[:cols], all[cols:]
+				err = errors.Join(err, m.Mul(dst, src), m.MulAdd(dst, src), m.MulAdd(dst, src))
+				if at, _ := m.Mismatch(dst, src); err != nil || at != -1 || !slices.EqualFunc(dst, tr.product, bytes.Equal) {
+					t.Errorf("%d by %d, skew %d: wrong product, or a mismatch at %d (error %v)", rows, cols, skew, at, err)
+				}
+			}
+		})
+	}
+}
+
 func TestEveryFieldSize(t *testing.T) {
 	eachKernel(t, func(t *testing.T, k *kernel) {
 		random := seeded()
@@ -216,6 +254,10 @@ func testLargerThanTheCache(t *testing.T, rows, cols int) {
 				m.SetMaxThreads(threads)
 				if err := m.Mul(dst, tr.src); err != nil || !slices.EqualFunc(dst, tr.product, bytes.Equal) {
 					t.Errorf("GF(2^%d), skews %v: wrong product (error %v)", bits, skews, err)
+				}
+				dst[rows-1][size/2]++
+				if at, err := m.Mismatch(dst, tr.src); at != size/2 {
+					t.Errorf("GF(2^%d), skews %v: a mismatch at %d, want %d (error %v)", bits, skews, at, size/2, err)
 				}
 			}
 		})

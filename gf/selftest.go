@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/evariste/evariste/internal/fft"
 )
 
 // matchesPortable runs the kernel of f beside the portable kernel.
@@ -101,11 +103,11 @@ func hashMatchesPortable(h *Hash, key [HashSize]byte) bool {
 }
 
 // transformMatchesPortable runs every step beside the portable kernel, on an odd number of layers.
-func transformMatchesPortable(t *Transform) bool {
-	const rows, width = 32, 2 * BlockSize
+func transformMatchesPortable(t *transform) bool {
+	const rows, width = 32, 2 * fft.BlockSize
 	field := *t.field
 	field.use(portable)
-	run := func(t *Transform) []byte {
+	run := func(t *transform) []byte {
 		memory, top := make([]byte, rows*width), t.field.order+1
 		_, _ = rand.NewChaCha8([32]byte{}).Read(memory) // it cannot fail
 		t.Mul(memory[:width], memory[width:][:width], uint16(top/3))
@@ -117,5 +119,5 @@ func transformMatchesPortable(t *Transform) bool {
 		t.ForwardTo(values, 0, memory, width, top/2)
 		return slices.Concat(values...)
 	}
-	return bytes.Equal(run(t), run(&Transform{field: &field}))
+	return bytes.Equal(run(t), run(&transform{field: &field}))
 }

@@ -5,22 +5,12 @@ import (
 	"fmt"
 	"math/bits"
 
+	"github.com/evariste/evariste/internal/fft"
 	"github.com/evariste/evariste/internal/overlap"
 )
 
-// BlockSize is the unit, in bytes, of the slices that a [Transform] takes.
-const BlockSize = 64
-
-// A Transform is the additive fast Fourier transform of Lin, Chung and Han, over
-// GF(2^8) or GF(2^16). It is immutable and safe for concurrent use.
-//
-// Its elements are written in a Cantor basis, and its points are the elements 0, 1,
-// 2 and so on. In GF(2^16) a block holds 32 elements: their low bytes, and then
-// their high ones. Both are as in Leopard, by Christopher Taylor.
-//
-// Its methods panic on a slice that is not whole blocks, and on any other argument
-// outside the stated range.
-type Transform struct {
+// A transform is an [fft.Transform].
+type transform struct {
 	field *Field
 	twice bool // the kernel has the steps that take two layers
 }
@@ -39,22 +29,24 @@ var (
 	}}
 )
 
-// NewTransform builds the tables of the transform on elements of 8 or 16 bits.
-//
-// It returns [ErrKernel] if the kernel cannot be used.
-func NewTransform(bits int) (*Transform, error) {
+func init() { fft.New = checkedTransform }
+
+func checkedTransform(bits int) (fft.Transform, error) {
 	k, err := chosenKernel()
 	if err != nil {
 		return nil, err
 	}
 	t, err := newTransform(bits, k)
-	if err == nil && k != portable && !transformMatchesPortable(t) {
+	if err != nil {
+		return nil, err
+	}
+	if k != portable && !transformMatchesPortable(t) {
 		return nil, fmt.Errorf("%w: the transform of %s failed its self-test", ErrKernel, k.name)
 	}
-	return t, err
+	return t, nil
 }
 
-func newTransform(width int, k *kernel) (*Transform, error) {
+func newTransform(width int, k *kernel) (*transform, error) {
 	basis := cantor8
 	if width == 16 {
 		basis = cantor16
@@ -77,25 +69,21 @@ func newTransform(width int, k *kernel) (*Transform, error) {
 	}
 	f.log = log
 	f.use(k)
-	return &Transform{f, k.routine == routineAVX512GFNI}, nil
+	return &transform{f, k.routine == routineAVX512GFNI}, nil
 }
 
-// Field returns the transform's field. Its elements are in the Cantor basis, so the
-// generator, Exp(1), is not written 2. Its slices are in the package's usual order.
-func (t *Transform) Field() *Field { return t.field }
+func (t *transform) Field() *Field { return t.field }
 
-// Mul sets dst to c times src. They have one length, and are the same memory or apart.
-func (t *Transform) Mul(dst, src []byte, c uint16) { t.scale(stepMul, dst, src, c) }
+func (t *transform) Mul(dst, src []byte, c uint16) { t.scale(stepMul, dst, src, c) }
 
-// MulAdd adds c times src to dst, under the rules of [Transform.Mul].
-func (t *Transform) MulAdd(dst, src []byte, c uint16) { t.scale(stepMulAdd, dst, src, c) }
+func (t *transform) MulAdd(dst, src []byte, c uint16) { t.scale(stepMulAdd, dst, src, c) }
 
-func (t *Transform) scale(s step, dst, src []byte, c uint16) {
+func (t *transform) scale(s step, dst, src []byte, c uint16) {
 	switch {
 	case int(c) > t.field.order:
 		panic(notElement)
-	case len(dst) != len(src) || len(src)%BlockSize != 0:
-		panic(fmt.Errorf("%w: dst has %d bytes and src has %d, in blocks of %d", ErrLength, len(dst), len(src), BlockSize))
+	case len(dst) != len(src) || len(src)%fft.BlockSize != 0:
+		panic(fmt.Errorf("%w: dst has %d bytes and src has %d, in blocks of %d", ErrLength, len(dst), len(src), fft.BlockSize))
 	case overlap.Pair(dst, src) && &dst[0] != &src[0]:
 		panic(fmt.Errorf("%w: dst and src start at different bytes", ErrOverlap))
 	}
@@ -108,36 +96,26 @@ func (t *Transform) scale(s step, dst, src []byte, c uint16) {
 	}
 }
 
-// Forward turns the coefficients of polynomials into their values, in place. The
-// rows have width bytes each, and a column of elements is one polynomial.
-//
-// The number of rows is a power of two, and first is a multiple of it. Row i gets
-// the values at the point first + i. Only the rows below used are finished.
-func (t *Transform) Forward(rows []byte, width, first, used int) {
+func (t *transform) Forward(rows []byte, width, first, used int) {
 	t.run(walk{step: stepForward, width: width}, rows, first, used)
 }
 
-// Inverse undoes [Transform.Forward]. It takes the rows from used on for zeros.
-func (t *Transform) Inverse(rows []byte, width, first, used int) {
+func (t *transform) Inverse(rows []byte, width, first, used int) {
 	t.run(walk{step: stepInverse, width: width}, rows, first, used)
 }
 
-// ForwardTo is [Transform.Forward] that leaves row i in values[i], from byte at, and
-// spoils the rows. That saves a copy. The values must share no memory with the rows or one another.
-func (t *Transform) ForwardTo(values [][]byte, at int, rows []byte, width, first int) {
+func (t *transform) ForwardTo(values [][]byte, at int, rows []byte, width, first int) {
 	t.run(walk{step: stepForward, width: width, values: values, at: at}, rows, first, len(values))
 }
 
-// InverseFrom is [Transform.Inverse] that takes row i from values[i], from byte at. The
-// values must share no memory with the rows.
-func (t *Transform) InverseFrom(values [][]byte, at int, rows []byte, width, first int) {
+func (t *transform) InverseFrom(values [][]byte, at int, rows []byte, width, first int) {
 	t.run(walk{step: stepInverse, width: width, values: values, at: at}, rows, first, len(values))
 }
 
 // run checks the arguments of a transform, and starts its walk.
-func (t *Transform) run(w walk, rows []byte, first, used int) {
-	if w.width < 1 || w.width%BlockSize != 0 || len(rows)%w.width != 0 {
-		panic(fmt.Errorf("%w: %d bytes in rows of %d, in blocks of %d", ErrLength, len(rows), w.width, BlockSize))
+func (t *transform) run(w walk, rows []byte, first, used int) {
+	if w.width < 1 || w.width%fft.BlockSize != 0 || len(rows)%w.width != 0 {
+		panic(fmt.Errorf("%w: %d bytes in rows of %d, in blocks of %d", ErrLength, len(rows), w.width, fft.BlockSize))
 	}
 	n := len(rows) / w.width
 	if n == 0 || n&(n-1) != 0 || first < 0 || first&(n-1) != 0 || first > t.field.order+1-n || used < 0 || used > n {
@@ -151,7 +129,7 @@ func (t *Transform) run(w walk, rows []byte, first, used int) {
 	if w.step == stepInverse {
 		clear(rows[used*w.width:])
 	}
-	if w.Transform, w.first, w.end = t, first, first+used; used > 0 {
+	if w.transform, w.first, w.end = t, first, first+used; used > 0 {
 		w.descend(rows, bits.TrailingZeros(uint(n)), first)
 	}
 }

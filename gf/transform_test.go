@@ -5,9 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"testing"
+
+	"github.com/evariste/evariste/internal/fft"
 )
 
-func eachTransform(t *testing.T, test func(*testing.T, *Transform)) {
+func eachTransform(t *testing.T, test func(*testing.T, *transform)) {
 	eachKernel(t, func(t *testing.T, k *kernel) {
 		for _, bits := range []int{8, 16} {
 			tr, err := newTransform(bits, k)
@@ -20,16 +22,16 @@ func eachTransform(t *testing.T, test func(*testing.T, *Transform)) {
 }
 
 // element returns the i-th of a row.
-func (t *Transform) element(row []byte, i int) uint16 {
+func (t *transform) element(row []byte, i int) uint16 {
 	if t.field.bits == 8 {
 		return uint16(row[i])
 	}
-	at := i/32*BlockSize + i%32
+	at := i/32*fft.BlockSize + i%32
 	return uint16(row[at]) | uint16(row[at+32])<<8
 }
 
 func TestTheBasisIsCantors(t *testing.T) {
-	eachTransform(t, func(t *testing.T, tr *Transform) {
+	eachTransform(t, func(t *testing.T, tr *transform) {
 		for i := 1; i < tr.field.bits; i++ {
 			if b := uint16(1) << i; tr.field.Mul(b, b)^b != b>>1 || tr.field.Mul(1, b) != b {
 				t.Errorf("GF(2^%d), element %d", tr.field.bits, i)
@@ -41,7 +43,7 @@ func TestTheBasisIsCantors(t *testing.T) {
 // Coefficient i belongs to the product, over the bits j of i, of the polynomial that
 // vanishes on the first 2^j points. In a Cantor basis that is x*x + x, applied j times.
 func TestForwardEvaluatesAndInverseUndoesIt(t *testing.T) {
-	eachTransform(t, func(t *testing.T, tr *Transform) {
+	eachTransform(t, func(t *testing.T, tr *transform) {
 		f, random := tr.field, seeded()
 		for _, s := range [][2]int{{1, 64}, {2, 64}, {4, 192}, {8, 64}, {32, 128}, {128, 320}, {256, 1024}, {8, butterflyRun + 64}, {2048, 64}} {
 			n, width := min(s[0], f.order+1), s[1]
@@ -84,7 +86,7 @@ func TestForwardEvaluatesAndInverseUndoesIt(t *testing.T) {
 }
 
 func TestProductsOfBlocks(t *testing.T) {
-	eachTransform(t, func(t *testing.T, tr *Transform) {
+	eachTransform(t, func(t *testing.T, tr *transform) {
 		random := seeded()
 		for _, size := range []int{0, 64, 192, butterflyRun + 128} {
 			c, src, sum := uint16(random.IntN(tr.field.order+1)), randomBytes(random, size), randomBytes(random, size)
@@ -101,7 +103,7 @@ func TestProductsOfBlocks(t *testing.T) {
 }
 
 func TestTransformSelfTest(t *testing.T) {
-	eachTransform(t, func(t *testing.T, tr *Transform) {
+	eachTransform(t, func(t *testing.T, tr *transform) {
 		sound := transformMatchesPortable(tr)
 		for i := range tr.field.entries[:256*tr.field.kernel.form.words()] {
 			tr.field.entries[i] ^= 1
@@ -113,10 +115,10 @@ func TestTransformSelfTest(t *testing.T) {
 }
 
 func TestTransformRefusals(t *testing.T) {
-	if _, err := NewTransform(12); !errors.Is(err, ErrField) {
+	if _, err := checkedTransform(12); !errors.Is(err, ErrField) {
 		t.Error(err)
 	}
-	tr, err := NewTransform(8)
+	tr, err := checkedTransform(8)
 	if err != nil {
 		t.Fatal(err)
 	}

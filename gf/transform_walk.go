@@ -3,7 +3,7 @@ package gf
 // A walk is the order of one transform's butterflies. It goes depth first, so that each
 // part is finished while it is in a cache.
 type walk struct {
-	*Transform
+	*transform
 	step       step
 	width      int
 	first, end int      // the points that are used

@@ -49,7 +49,7 @@ func TestTheFramesOfTheShortProtocols(t *testing.T) {
 		var errs [7]error
 		self, weights := node.Self(), weighted.Config{Weights: []uint64{3, 1, 2, 3, 4, 0, 3, 3}}
 		_, errs[0] = weighted.Queen(ctx, node, weights, self%2 == 0)
-		king, _ := weighted.NewKing(node, weights)
+		king, _ := weighted.NewKingSession(node, weights)
 		_, errs[1] = king.Agree(ctx, self%2 == 0)
 		_, errs[2] = king.UpdateWeights(ctx)
 		learner, _ := accurate.NewSession(node, accurate.Config{})

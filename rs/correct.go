@@ -82,8 +82,7 @@ func (c *Code) correct(shards [][]byte, write bool) (Report, error) {
 			missing.add(i)
 		}
 	}
-	checks := c.parity - missing.len()
-	if checks < 0 {
+	if missing.len() > c.parity {
 		return Report{}, tooFewError(shards, c.data)
 	}
 
@@ -91,7 +90,7 @@ func (c *Code) correct(shards [][]byte, write bool) (Report, error) {
 	defer w.release()
 	w.begin(c, shards, missing, write)
 
-	report, err := Report{Checked: checks > 0}, w.find(start)
+	report, err := Report{Checked: w.checks > 0}, w.find(start)
 	if err == nil && write {
 		err = w.repair()
 	}
@@ -161,13 +160,7 @@ func (w *corrector) checkRoom() error {
 	if overlap.Apart(w.targets, w.sources, w.size) {
 		return nil
 	}
-	operands := numbered(w.shards, 0, false)
-	for i, o := range operands {
-		if w.written(i) {
-			operands[i] = operand{o.name, o.bytes[:w.size], true}
-		}
-	}
-	return explain(presentOperands(operands)...)
+	return explainWritten(w.shards, w.size, w.written)
 }
 
 // written reports whether repair writes to memory that shard i has now.

@@ -91,3 +91,32 @@ func explain(operands ...operand) error {
 	}
 	return fmt.Errorf("%w: the shards changed during the call", ErrShardSize)
 }
+
+func presentOperands(operands []operand) []operand {
+	return slices.DeleteFunc(operands, func(o operand) bool { return len(o.bytes) == 0 })
+}
+
+// explainWritten explains the shards that are present or to be written, the latter at the given size.
+func explainWritten(shards [][]byte, size int, written func(shard int) bool) error {
+	operands := numbered(shards, 0, false)
+	for i, o := range operands {
+		if written(i) {
+			operands[i] = operand{o.name, o.bytes[:size], true}
+		}
+	}
+	return explain(presentOperands(operands)...)
+}
+
+func tooFewError(shards [][]byte, need int) error {
+	var missing []int
+	for i, s := range shards {
+		if len(s) == 0 {
+			missing = append(missing, i)
+		}
+	}
+	list := fmt.Sprint(missing[:min(len(missing), maxShards)])
+	if len(missing) > maxShards {
+		list += " and more"
+	}
+	return fmt.Errorf("%w: have %d, need %d; shards %s are missing", ErrTooFewShards, len(shards)-len(missing), need, list)
+}

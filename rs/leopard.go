@@ -6,14 +6,15 @@ import (
 	"sync"
 
 	"github.com/evariste/evariste/gf"
+	"github.com/evariste/evariste/internal/fft"
 )
 
 // maxWideShards is the number of points in GF(2^16).
 const maxWideShards = 1 << 16
 
 var (
-	byteTransform = sync.OnceValues(func() (*gf.Transform, error) { return gf.NewTransform(8) })
-	wideTransform = sync.OnceValues(func() (*gf.Transform, error) { return gf.NewTransform(16) })
+	byteTransform = sync.OnceValues(func() (fft.Transform, error) { return fft.New(8) })
+	wideTransform = sync.OnceValues(func() (fft.Transform, error) { return fft.New(16) })
 )
 
 // A leopard is the geometry of a code in one of the Leopard layouts.
@@ -24,7 +25,7 @@ var (
 // That is the value there of s, the polynomial that vanishes on the first group.
 type leopard struct {
 	shape
-	transform *gf.Transform
+	transform fft.Transform
 	field     *gf.Field
 	order     int // of the field's logarithms
 	layers    int // a group has 1<<layers points
@@ -46,7 +47,7 @@ func newLeopard(s shape) (l *leopard, err error) {
 	if l.transform, err = transform(); err != nil {
 		return nil, err
 	}
-	l.field, l.order, l.encodes = l.transform.Field(), points-1, l.transformIsCheaper(0, 0, s.parity)
+	l.field, l.order, l.encodes = l.transform.(interface{ Field() *gf.Field }).Field(), points-1, l.transformIsCheaper(0, 0, s.parity)
 	l.spectrum = sync.OnceValue(func() []int64 {
 		logs := make([]int64, l.span())
 		for x := 1; x < len(logs); x++ {

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/evariste/evariste/gf"
+	"github.com/evariste/evariste/internal/fft"
 	"github.com/evariste/evariste/rs/internal/errata"
 )
 
@@ -110,7 +110,7 @@ func (w *wideCorrector) survey() error {
 		if at == w.size {
 			break
 		}
-		pos = min(at+gf.BlockSize, w.size)
+		pos = min(at+fft.BlockSize, w.size)
 		wrong, err := w.decodeBlock(at, pos)
 		if err != nil {
 			return err
@@ -131,11 +131,11 @@ func (w *wideCorrector) prepare() {
 	weights := make([]uint16, len(w.given))
 	w.weigh(weights)
 	w.block, w.decoders = make([][]byte, len(w.given)), map[int]*errata.Decoder{}
-	memory := make([]byte, len(w.given)*gf.BlockSize)
+	memory := make([]byte, len(w.given)*fft.BlockSize)
 	for i, s := range w.given {
 		if len(s) > 0 {
 			w.indexes, w.points, w.scales = append(w.indexes, i), append(w.points, uint16(w.point(i))), append(w.scales, w.field.Exp(weights[i]))
-			w.block[i] = memory[i*gf.BlockSize:][:gf.BlockSize]
+			w.block[i] = memory[i*fft.BlockSize:][:fft.BlockSize]
 		}
 	}
 }
@@ -239,7 +239,7 @@ func (w *wideCorrector) repair() error {
 		w.run(false, r.lo, r.hi)
 	}
 	for _, window := range slices.Backward(w.windows) {
-		applyPatches(w.patches[window.first:], w.given, window.offset, min(window.offset+gf.BlockSize, w.size))
+		applyPatches(w.patches[window.first:], w.given, window.offset, min(window.offset+fft.BlockSize, w.size))
 		w.patches = w.patches[:window.first]
 	}
 	return nil

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/evariste/evariste/gf"
+	"github.com/evariste/evariste/internal/fft"
 	"github.com/evariste/evariste/internal/overlap"
 	"github.com/evariste/evariste/internal/parallel"
 )
@@ -89,11 +89,7 @@ func (p *pass) checkApart(size int) error {
 	if p.overlap.Apart(p.outputs, p.inputs, size) {
 		return nil
 	}
-	operands := numbered(p.shards, 0, false)
-	for i := range operands {
-		operands[i].written = p.roles[i] == target
-	}
-	return explain(presentOperands(operands)...)
+	return explainWritten(p.shards, size, func(i int) bool { return p.roles[i] == target })
 }
 
 // plan prepares for the roles.
@@ -198,4 +194,4 @@ func (p *pass) runParallel(compare bool, lo, hi, width, threads int) int {
 }
 
 // wholeBlocks rounds a size up.
-func wholeBlocks(size int) int { return (size + gf.BlockSize - 1) &^ (gf.BlockSize - 1) }
+func wholeBlocks(size int) int { return (size + fft.BlockSize - 1) &^ (fft.BlockSize - 1) }

@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"sync"
 
-	"github.com/evariste/evariste/gf"
+	"github.com/evariste/evariste/internal/fft"
 	"github.com/evariste/evariste/internal/overlap"
 )
 
@@ -34,7 +34,7 @@ const (
 
 func (p *pass) stripWidth() int {
 	if !p.byTransform { // a shard's own bytes are read in place
-		return min(max(groupBytes/len(p.targets)&^(gf.BlockSize-1), leastStrip), 8*mostStrip)
+		return min(max(groupBytes/len(p.targets)&^(fft.BlockSize-1), leastStrip), 8*mostStrip)
 	}
 	if rows := leastStrip << p.layers; rows >= 1<<20 && rows <= 4<<20 { // half as much nearly fits the second level
 		return leastStrip / 2
@@ -72,7 +72,7 @@ func (l *leopard) split(n int) (last, high int) {
 	if l.layout == Leopard8 {
 		return n, n
 	}
-	last = n &^ (gf.BlockSize - 1)
+	last = n &^ (fft.BlockSize - 1)
 	return last, (last + n) / 2
 }
 
@@ -83,7 +83,7 @@ func (l *leopard) pad(row, b []byte) []byte {
 	}
 	last, high := l.split(len(b))
 	if copy(row, b[:high]); high < len(b) {
-		copy(row[last+gf.BlockSize/2:], b[high:])
+		copy(row[last+fft.BlockSize/2:], b[high:])
 	}
 	return row
 }
@@ -91,7 +91,7 @@ func (l *leopard) pad(row, b []byte) []byte {
 // trim undoes the padding of a row of n bytes, in place.
 func (l *leopard) trim(row []byte, n int) []byte {
 	if last, high := l.split(n); high < n {
-		copy(row[high:n], row[last+gf.BlockSize/2:])
+		copy(row[high:n], row[last+fft.BlockSize/2:])
 	}
 	return row[:n]
 }
@@ -109,7 +109,7 @@ func (s *strip) deliver(shard int, row []byte) {
 		for at < len(dst)-1 && dst[at] == row[at] {
 			at++
 		}
-		s.differs = min(s.differs, s.lo+at&^(gf.BlockSize-1))
+		s.differs = min(s.differs, s.lo+at&^(fft.BlockSize-1))
 	}
 }
 

@@ -2,7 +2,6 @@ package rs
 
 import (
 	"fmt"
-	"slices"
 	"sync"
 
 	"github.com/evariste/evariste/internal/overlap"
@@ -147,22 +146,4 @@ func explainRebuild(shards [][]byte, targets *shardSet, room [][]byte) error {
 		}
 	}
 	return explain(presentOperands(operands)...)
-}
-
-func presentOperands(operands []operand) []operand {
-	return slices.DeleteFunc(operands, func(o operand) bool { return len(o.bytes) == 0 })
-}
-
-func tooFewError(shards [][]byte, need int) error {
-	var missing []int
-	for i, s := range shards {
-		if len(s) == 0 {
-			missing = append(missing, i)
-		}
-	}
-	list := fmt.Sprint(missing[:min(len(missing), maxShards)])
-	if len(missing) > maxShards {
-		list += " and more"
-	}
-	return fmt.Errorf("%w: have %d, need %d; shards %s are missing", ErrTooFewShards, len(shards)-len(missing), need, list)
 }

@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"sync"
 	"testing"
@@ -133,6 +134,27 @@ func TestGoldenVersion1(t *testing.T) {
 	}
 }
 
+func TestBothEndsNoticeThatTheFileIsGone(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("an open file cannot be deleted")
+	}
+	path, cfg := filepath.Join(t.TempDir(), "map"), Config{Capacity: 3, MaxKey: 2, MaxValue: 1}
+	w, err := Create(path, cfg)
+	r, openErr := OpenReader(path)
+	if err := errors.Join(err, openErr); err != nil || w.Config() != cfg {
+		t.Fatal(err)
+	}
+	defer w.Close()
+	defer r.Close()
+	for _, want := range []bool{false, true} {
+		atWriter, err := w.Replaced()
+		atReader, readErr := r.Replaced()
+		if err := errors.Join(err, readErr, os.RemoveAll(path)); err != nil || atWriter != want || atReader != want {
+			t.Errorf("got %v and %v, want %v (error %v)", atWriter, atReader, want, err)
+		}
+	}
+}
+
 func TestErrors(t *testing.T) {
 	is := func(got, want error) {
 		t.Helper()
@@ -141,8 +163,8 @@ func TestErrors(t *testing.T) {
 		}
 	}
 	w, r, path := open(t, Config{Capacity: 2, MaxKey: 1, MaxValue: 1})
-	is(w.Put([]byte("ab"), nil), ErrTooLong)
-	is(w.Put(nil, []byte("ab")), ErrTooLong)
+	is(w.Put([]byte("ab"), nil), ErrTooLarge)
+	is(w.Put(nil, []byte("ab")), ErrTooLarge)
 	must(t, w.Put([]byte("a"), nil))
 	if _, found, err := r.Get(nil, []byte("ab")); found || err != nil {
 		t.Errorf("a long key gave %v, %v", found, err)

@@ -16,8 +16,8 @@ import (
 var (
 	// ErrFull means that there is no room for another key.
 	ErrFull = errors.New("hashmap: the map is full")
-	// ErrTooLong means that a key or a value is longer than the map allows.
-	ErrTooLong = errors.New("hashmap: too long")
+	// ErrTooLarge means that a key or a value is longer than the map allows.
+	ErrTooLarge = errors.New("hashmap: too large")
 	// ErrNotMap means that a buffer holds something else.
 	ErrNotMap = errors.New("hashmap: not a map")
 )

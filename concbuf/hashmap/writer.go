@@ -70,7 +70,7 @@ func (w *Writer) Put(key, value []byte) error {
 	t := &w.table
 	if len(key) > int(t.MaxKey) || len(value) > int(t.MaxValue) {
 		return fmt.Errorf("%w: a key of %d bytes and a value of %d, where %d and %d are the most",
-			ErrTooLong, len(key), len(value), t.MaxKey, t.MaxValue)
+			ErrTooLarge, len(key), len(value), t.MaxKey, t.MaxValue)
 	}
 	return w.buffer.Update(func(tx *concbuf.Tx) error {
 		p, err := w.find(tx, key)
@@ -152,6 +152,9 @@ func (w *Writer) Scrub() (repaired int, err error) { return w.buffer.Scrub() }
 
 // Sync is [concbuf.Writer.Sync].
 func (w *Writer) Sync() error { return w.buffer.Sync() }
+
+// Replaced is [concbuf.Writer.Replaced].
+func (w *Writer) Replaced() (bool, error) { return w.buffer.Replaced() }
 
 // Close is [concbuf.Writer.Close].
 func (w *Writer) Close() error { return w.buffer.Close() }

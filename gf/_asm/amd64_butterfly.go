@@ -8,7 +8,7 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// A butterfly is a kernel with the contract of gf's Transform.call. Its data are in
+// A butterfly is a kernel with the contract of gf's transform.call. Its data are in
 // registers numbered from the first, and its coefficients in those from the last.
 type butterfly struct {
 	name string

@@ -6,7 +6,7 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// emitEdge emits a kernel with the contract of gf's Transform.callEdge: the lowest two layers,
+// emitEdge emits a kernel with the contract of gf's transform.callEdge: the lowest two layers,
 // where the values are not in the rows but in slices of their own.
 func (b butterfly) emitEdge() {
 	TEXT("edge"+b.name, NOSPLIT, edgeSignature)

@@ -89,7 +89,7 @@ func neon() []byte {
 	return w.Bytes()
 }
 
-// kernel has the contract of gf's Field.call.
+// kernel has the contract of gf's panel.call.
 func (w *neonWriter) kernel(name string, entryBytes int, sum func(), tiles []tile, narrow tile) {
 	w.WriteString("\n// func " + name + strings.TrimPrefix(signature, "func") + "\nTEXT ·" + name + "(SB), NOSPLIT, $0-96\n")
 	w.ins("MOVD table+0(FP), R0; MOVD stride+8(FP), R1; MOVD dst_base+16(FP), R2; MOVD dst_len+24(FP), R3")

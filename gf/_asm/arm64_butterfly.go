@@ -2,7 +2,7 @@ package main
 
 import "strings"
 
-// butterflies has the contract of gf's Transform.call. It takes a block of 64 bytes at a time.
+// butterflies has the contract of gf's transform.call. It takes a block of 64 bytes at a time.
 //
 //	R0 entries   R1 a   R2 b   R3 length   R4 groups   R5 c   R6 step   R7 b - a
 //	R8, R9 walk a and b   R10 bytes left

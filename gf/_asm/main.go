@@ -1,6 +1,6 @@
 // Command _asm writes the assembly kernels of package gf.
 //
-// A matrix kernel has the contract of gf's Field.call. It walks the byte range
+// A matrix kernel has the contract of gf's panel.call. It walks the byte range
 // one column of vectors at a time, and for each column it loops over the inputs
 // while the sums for all outputs stay in registers.
 //

@@ -28,6 +28,14 @@ const (
 	Never
 )
 
+// String returns "on-mistake", "always" or "never".
+func (r Rule) String() string {
+	if r < OnMistake || r > Never {
+		return fmt.Sprintf("Rule(%d)", int(r))
+	}
+	return [...]string{OnMistake: "on-mistake", Always: "always", Never: "never"}[r]
+}
+
 // Config is the same at every node. The zero value is ready to use.
 type Config struct {
 	// Faults is t. 0 means the most that the network's size allows, (n-1)/3.

@@ -24,12 +24,12 @@ type Config struct {
 // Nothing that the faulty nodes send is an error, unless they are seen to weigh more than
 // the bound: that is [protocol.ErrTooManyFaults].
 func King(ctx context.Context, net protocol.Network, cfg Config, input bool) (bool, error) {
-	return once(ctx, NewKing, net, cfg, input)
+	return once(ctx, NewKingSession, net, cfg, input)
 }
 
 // Queen is [King] for less than a quarter of the weight, in fewer rounds.
 func Queen(ctx context.Context, net protocol.Network, cfg Config, input bool) (bool, error) {
-	return once(ctx, NewQueen, net, cfg, input)
+	return once(ctx, NewQueenSession, net, cfg, input)
 }
 
 func once(ctx context.Context, start func(protocol.Network, Config) (*Session, error), net protocol.Network, cfg Config, input bool) (bool, error) {
@@ -49,11 +49,15 @@ type Session struct {
 	council *short.Council
 }
 
-// NewKing returns a session of [King]. It sends nothing.
-func NewKing(net protocol.Network, cfg Config) (*Session, error) { return newSession(net, cfg, false) }
+// NewKingSession returns a session of [King]. It sends nothing.
+func NewKingSession(net protocol.Network, cfg Config) (*Session, error) {
+	return newSession(net, cfg, false)
+}
 
-// NewQueen returns a session of [Queen]. It sends nothing.
-func NewQueen(net protocol.Network, cfg Config) (*Session, error) { return newSession(net, cfg, true) }
+// NewQueenSession returns a session of [Queen]. It sends nothing.
+func NewQueenSession(net protocol.Network, cfg Config) (*Session, error) {
+	return newSession(net, cfg, true)
+}
 
 func newSession(net protocol.Network, cfg Config, queen bool) (*Session, error) {
 	if err := link.Check(net); err != nil {

@@ -23,7 +23,7 @@ type algorithm struct {
 	share, rounds int // the faulty weight is under 1/share; rounds in a phase
 }
 
-var king, queen = algorithm{weighted.NewKing, 3, 3}, algorithm{weighted.NewQueen, 4, 2}
+var king, queen = algorithm{weighted.NewKingSession, 3, 3}, algorithm{weighted.NewQueenSession, 4, 2}
 
 func eachAlgorithm(t *testing.T, test func(*testing.T, algorithm)) {
 	t.Run("king", func(t *testing.T) { test(t, king) })
@@ -243,7 +243,7 @@ func TestW7TheTotalShrinks(t *testing.T) {
 			}
 		}
 	}}, func(ctx context.Context, node *sim.Node) (convicted [2][]int, err error) {
-		s, _ := weighted.NewKing(node, cfg)
+		s, _ := weighted.NewKingSession(node, cfg)
 		for i := 0; i < 2 && err == nil; i++ {
 			if _, err = s.Agree(ctx, true); err == nil {
 				convicted[i], err = s.UpdateWeights(ctx)
@@ -259,7 +259,7 @@ func TestW7TheTotalShrinks(t *testing.T) {
 func TestAConvictionShortensTheNextAgreement(t *testing.T) {
 	_, report, err := simtest.Common(t.Context(), sim.Config{Nodes: 7, Faulty: []int{0, 1}, Adversary: sim.Silence},
 		func(ctx context.Context, node *sim.Node) (bool, error) {
-			s, _ := weighted.NewKing(node, equal(7))
+			s, _ := weighted.NewKingSession(node, equal(7))
 			_, first := s.Agree(ctx, true)
 			_, update := s.UpdateWeights(ctx)
 			bit, err := s.Agree(ctx, node.Self() > 3)

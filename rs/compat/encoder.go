@@ -3,12 +3,11 @@ package compat
 import (
 	"cmp"
 	"crypto/subtle"
-	"io"
 	"slices"
 
 	"github.com/klauspost/reedsolomon"
 
-	"github.com/evariste/evariste/gf"
+	"github.com/evariste/evariste/internal/fft"
 	"github.com/evariste/evariste/internal/overlap"
 	"github.com/evariste/evariste/rs"
 )
@@ -27,7 +26,7 @@ func (e *encoder) TotalShards() int  { return e.code.TotalShards() }
 
 func (e *encoder) ShardSizeMultiple() int {
 	if e.leopard {
-		return gf.BlockSize
+		return fft.BlockSize
 	}
 	return 1
 }
@@ -42,7 +41,7 @@ func (e *encoder) AllocAligned(each int) [][]byte {
 
 // alloc gives each shard the capacity up to its next cache line, as reedsolomon does.
 func alloc(count, size int) ([][]byte, error) {
-	shards, err := rs.Alloc(count, size+(-max(size, 0)&(gf.BlockSize-1)))
+	shards, err := rs.Alloc(count, size+(-max(size, 0)&(fft.BlockSize-1)))
 	for i := range shards {
 		shards[i] = shards[i][:size]
 	}
@@ -73,20 +72,22 @@ func measure(shards [][]byte, count int, allNeeded bool) (size, present int, err
 
 func (e *encoder) checkWhole(shards [][]byte) error {
 	size, _, err := measure(shards, e.TotalShards(), true)
-	if err == nil && e.leopard && size%gf.BlockSize != 0 {
+	if err == nil && e.leopard && size%fft.BlockSize != 0 {
 		return reedsolomon.ErrInvalidShardSize
 	}
 	return err
 }
 
 func (e *encoder) Encode(shards [][]byte) error {
-	if !e.leopard && e.code.Encode(shards) == nil { // it has made the same checks
-		return nil
+	if e.leopard { // the code takes sizes that reedsolomon refuses
+		if err := e.checkWhole(shards); err != nil {
+			return err
+		}
 	}
-	if err := e.checkWhole(shards); err != nil {
-		return err
+	if err := e.code.Encode(shards); err != nil {
+		return cmp.Or(e.checkWhole(shards), translate(err))
 	}
-	return translate(e.code.Encode(shards))
+	return nil
 }
 
 func (e *encoder) Verify(shards [][]byte) (bool, error) {
@@ -197,7 +198,7 @@ func (e *encoder) checkRebuild(shards [][]byte, limit int) (done bool, err error
 		return false, nil // the code's own checks come in the same order, but for one: see rebuilt
 	}
 	size, present, err := measure(shards, e.TotalShards(), false)
-	if err != nil || !e.leopard || size%gf.BlockSize == 0 || present < e.DataShards() {
+	if err != nil || !e.leopard || size%fft.BlockSize == 0 || present < e.DataShards() {
 		return err != nil, err
 	}
 	if slices.ContainsFunc(shards[:limit], func(s []byte) bool { return len(s) == 0 }) {
@@ -213,58 +214,4 @@ func (e *encoder) rebuilt(shards [][]byte, err error) error {
 	}
 	_, _, first := measure(shards, e.TotalShards(), false)
 	return cmp.Or(first, translate(err))
-}
-
-// Split takes over the spare capacity of data, and clears it, as reedsolomon does.
-func (e *encoder) Split(data []byte) ([][]byte, error) {
-	if len(data) == 0 {
-		return nil, reedsolomon.ErrShortData
-	}
-	if e.TotalShards() == 1 {
-		return [][]byte{data}, nil
-	}
-	unit := e.ShardSizeMultiple()
-	size := ((len(data)-1)/(unit*e.DataShards()) + 1) * unit
-	room := data[:min(int64(cap(data)), int64(size)*int64(e.TotalShards()))]
-	clear(room[len(data):])
-	rest, err := alloc(e.TotalShards()-len(room)/size, size)
-	if err != nil {
-		return nil, err
-	}
-	shards := make([][]byte, 0, e.TotalShards())
-	for ; len(room) >= size; room = room[size:] {
-		shards = append(shards, room[:size:size])
-	}
-	if len(room) > 0 {
-		copy(rest[0], room)
-	}
-	return append(shards, rest...), nil
-}
-
-// Join takes shards of any sizes, and only a nil one for missing, as reedsolomon does.
-func (e *encoder) Join(w io.Writer, shards [][]byte, length int) error {
-	if len(shards) < e.DataShards() {
-		return reedsolomon.ErrTooFewShards
-	}
-	if length < 0 {
-		return reedsolomon.ErrInvalidInput
-	}
-	needed, held := 0, 0
-	for ; needed == 0 || held < length; needed++ {
-		if needed == e.DataShards() {
-			return reedsolomon.ErrShortData
-		}
-		if shards[needed] == nil {
-			return reedsolomon.ErrReconstructRequired
-		}
-		held += len(shards[needed])
-	}
-	for _, s := range shards[:needed] {
-		n, err := w.Write(s[:min(len(s), length)])
-		if err != nil {
-			return err
-		}
-		length -= n
-	}
-	return nil
 }
