@@ -2,7 +2,6 @@ package main
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -11,7 +10,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/evariste/evariste/concbuf"
-	"github.com/evariste/evariste/internal/interrupt"
 )
 
 func bufCommand() *cobra.Command {
@@ -73,41 +71,17 @@ func bufWriteCommand() *cobra.Command {
 			}
 			defer in.Close()
 		}
-		return withWriter(args[0], func(w *concbuf.Writer) error {
-			if err := w.Update(func(tx *concbuf.Tx) error { return copyInput(cmd.Context(), io.NewOffsetWriter(tx, int64(offset)), in) }); err != nil {
-				return err
-			}
-			return printResult(bufVersion{w.Version()}, *asJSON)
-		})
+		var result bufVersion
+		if err := withWriter(args[0], func(w *concbuf.Writer) error {
+			err := w.Update(func(tx *concbuf.Tx) error { return copyInput(cmd.Context(), io.NewOffsetWriter(tx, int64(offset)), in) })
+			result.Version = w.Version()
+			return err
+		}); err != nil {
+			return err
+		}
+		return printResult(result, *asJSON) // only once it is on the disk
 	})
 	return cmd
-}
-
-// copyInput copies in to its end, and fails if it is interrupted, even while it
-// waits on a terminal.
-func copyInput(ctx context.Context, out io.Writer, in *os.File) error {
-	buffer, done := make([]byte, 1<<20), make(chan error, 1)
-	for {
-		var n int
-		go func() {
-			var err error
-			n, err = io.ReadFull(in, buffer)
-			done <- err
-		}()
-		select {
-		case <-ctx.Done():
-			return context.Cause(ctx)
-		case readErr := <-done:
-			if _, err := out.Write(buffer[:n]); err != nil {
-				return err
-			}
-			if errors.Is(readErr, io.EOF) || errors.Is(readErr, io.ErrUnexpectedEOF) {
-				return interrupt.AfterInput(ctx, in)
-			} else if readErr != nil {
-				return readErr
-			}
-		}
-	}
 }
 
 type scrubResult struct {

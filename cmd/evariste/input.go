@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -55,4 +56,31 @@ func readInput(cmd *cobra.Command, path string, limit int) ([]byte, error) {
 		return nil, fmt.Errorf("%s is longer than the maximum of %d bytes", path, limit)
 	}
 	return content.Bytes(), cmp.Or(interrupt.AfterInput(cmd.Context(), in), err)
+}
+
+// copyInput copies in to its end, and fails if it is interrupted, even while it
+// waits on a terminal.
+func copyInput(ctx context.Context, out io.Writer, in *os.File) error {
+	buffer, done := make([]byte, 1<<20), make(chan error, 1)
+	for {
+		var n int
+		go func() {
+			var err error
+			n, err = io.ReadFull(in, buffer)
+			done <- err
+		}()
+		select {
+		case <-ctx.Done():
+			return context.Cause(ctx)
+		case readErr := <-done:
+			if _, err := out.Write(buffer[:n]); err != nil {
+				return err
+			}
+			if errors.Is(readErr, io.EOF) || errors.Is(readErr, io.ErrUnexpectedEOF) {
+				return interrupt.AfterInput(ctx, in)
+			} else if readErr != nil {
+				return readErr
+			}
+		}
+	}
 }

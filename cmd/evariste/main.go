@@ -36,12 +36,7 @@ type failure struct{ error }
 
 func (f failure) Unwrap() error { return f.error }
 
-func main() {
-	// Catching a signal that is ignored, as under nohup, would bring it back.
-	signals := append(slices.DeleteFunc([]os.Signal{os.Interrupt, syscall.SIGHUP}, signal.Ignored), syscall.SIGTERM)
-	ctx, stop := signal.NotifyContext(context.Background(), signals...)
-	context.AfterFunc(ctx, stop) // the first signal cleans up, and a second one kills
-
+func rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:           "evariste COMMAND",
 		Short:         "Reed-Solomon shards that survive loss and damage, atomic shared buffers, and Byzantine agreement",
@@ -51,8 +46,16 @@ func main() {
 	root.AddCommand(demoCommand(), infoCommand(), encodeCommand(), verifyCommand(), repairCommand(), decodeCommand(), bufCommand(),
 		simulateCommand(), clusterCommand(), agreeCommand(), broadcastCommand(), demoWriterCommand(), demoNodeCommand())
 	root.RunE = needsCommand
+	return root
+}
 
-	cmd, err := root.ExecuteContextC(ctx)
+func main() {
+	// Catching a signal that is ignored, as under nohup, would bring it back.
+	signals := append(slices.DeleteFunc([]os.Signal{os.Interrupt, syscall.SIGHUP}, signal.Ignored), syscall.SIGTERM)
+	ctx, stop := signal.NotifyContext(context.Background(), signals...)
+	context.AfterFunc(ctx, stop) // the first signal cleans up, and a second one kills
+
+	cmd, err := rootCommand().ExecuteContextC(ctx)
 	if err == nil {
 		return
 	}
