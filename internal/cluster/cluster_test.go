@@ -16,6 +16,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/evariste/evariste/protocol"
+	"github.com/evariste/evariste/protocol/mesh"
 )
 
 func golden(tb testing.TB) (string, Cluster) {
@@ -34,6 +35,14 @@ func TestVersion1(t *testing.T) {
 		len(c.Members) != 4 || c.Members[2].Addr != "[2001:db8::3]:7400" ||
 		c.Members[3].Fingerprint.String() != "sha256:33c3be1c44079740a541088202c4b89fc64f4019af2b5dafdf64b0eb11b323eb" {
 		t.Errorf("got %+v", c)
+	}
+}
+
+// The key was made for this test, and guards nothing.
+func TestAKeyOfVersion1(t *testing.T) {
+	n, err := Load("testdata/v1", 0)
+	if err != nil || mesh.FingerprintOf(n.cert.Leaf).String() != "sha256:8f7aad9798a898a01306d6cd3cb25b135f2f60f412d91cc277a25b285d94a5f6" {
+		t.Errorf("got %+v, %v", n, err)
 	}
 }
 
@@ -77,6 +86,9 @@ func TestMistakesAreNamed(t *testing.T) {
 		{`"1.5s"`, `1.5s`, `line 18: .*\n  hop = 1.5s`},
 		{`"1.5s"`, `"0s"`, `line 18: "0s" is no time`},
 		{`"1.5s"`, `"100h"`, `at most 24h`},
+		{`"1.5s"`, `{}`, `"hop" is a table`},
+		{"faults = 0", "faults = 0\nFaults = 1", `"Faults" and "faults" are the same key`},
+		{"id = 1\n", "id = 1\nID = 1\n", `"ID" and "id" are the same key`},
 		{`"1GiB"`, `"2GiB"`, `line 24: "2GiB" is no size`},
 		{`"1GiB"`, `"1GB"`, `line 24: .*KiB, MiB or GiB`},
 		{"faults = 0", `faults = "one"`, `line 13: a value of the wrong type \(string\)\n  faults = "one"`},

@@ -7,17 +7,15 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"net"
+	"maps"
 	"regexp"
 	"slices"
 	"sort"
-	"strconv"
 	"strings"
 	"time"
 
 	"github.com/pelletier/go-toml/v2"
 
-	"github.com/evariste/evariste/internal/bytesize"
 	"github.com/evariste/evariste/protocol"
 	"github.com/evariste/evariste/protocol/mesh"
 )
@@ -51,47 +49,6 @@ type document struct {
 
 const knownKeys = "version, name, faults, hop, join_timeout and max_size, and then under each [[node]] id, address and fingerprint"
 
-type duration struct{ time.Duration }
-
-func (d *duration) UnmarshalText(text []byte) (err error) {
-	if d.Duration, err = time.ParseDuration(string(text)); err != nil || d.Duration <= 0 {
-		return fmt.Errorf(`%q is no time: want one above 0 with a unit, in quotes, such as "500ms" or "2m"`, text)
-	}
-	return nil
-}
-
-type size struct{ bytes int }
-
-func (s *size) UnmarshalText(text []byte) (err error) {
-	if s.bytes, err = bytesize.Parse(strings.ReplaceAll(string(text), "_", "")); err == nil && (s.bytes < 1 || s.bytes > protocol.MaxValue) {
-		err = errors.New("want 1 byte to 1GiB")
-	}
-	if err != nil {
-		return fmt.Errorf("%q is no size: %w", text, err)
-	}
-	return nil
-}
-
-type address struct{ text string }
-
-func (a *address) UnmarshalText(text []byte) error {
-	a.text = strings.TrimSpace(string(text))
-	return checkAddress(a.text)
-}
-
-func checkAddress(text string) error {
-	host, port, err := net.SplitHostPort(text)
-	number, portErr := strconv.ParseUint(port, 10, 16)
-	odd := func(r rune) bool { return r <= ' ' || r > '~' || strings.ContainsRune(`"\/`, r) }
-	if err != nil || portErr != nil || number == 0 || host == "" || strings.ContainsFunc(host, odd) {
-		return fmt.Errorf("%q is no address: want HOST:PORT with a port from 1 to 65535, such as 10.0.0.7:7400 or [::1]:7400", text)
-	}
-	if net.ParseIP(host).IsUnspecified() {
-		return fmt.Errorf("%q is no address that a peer can call; to listen on all of a machine's, run the node with --listen", text)
-	}
-	return nil
-}
-
 // Parse reads a cluster file, in UTF-8 or UTF-16.
 func Parse(content []byte) (Cluster, error) {
 	content, err := decodeText(content)
@@ -115,12 +72,43 @@ func Parse(content []byte) (Cluster, error) {
 	if head.Version == nil {
 		return Cluster{}, fmt.Errorf("it lacks the line: version = %d", version)
 	}
+	var tree map[string]any
+	if err := toml.Unmarshal(content, &tree); err != nil {
+		return Cluster{}, explain(content, err)
+	}
+	if err := checkTable(tree); err != nil {
+		return Cluster{}, err
+	}
 	return d.cluster()
 }
 
 func decode(content []byte) (d document, _ error) {
 	err := toml.NewDecoder(bytes.NewReader(content)).DisallowUnknownFields().Decode(&d)
 	return d, err
+}
+
+// checkTable refuses what the decoder passes over in silence: an empty table in place of a
+// value, and a key that is given twice in different cases.
+func checkTable(table map[string]any) error {
+	seen := map[string]string{}
+	for _, key := range slices.Sorted(maps.Keys(table)) {
+		if other, ok := seen[strings.ToLower(key)]; ok {
+			return fmt.Errorf("%q and %q are the same key: keep one", other, key)
+		}
+		seen[strings.ToLower(key)] = key
+		switch value := table[key].(type) {
+		case map[string]any:
+			return fmt.Errorf("%q is a table: want a value, or for a node [[node]]", key)
+		case []any:
+			for _, element := range value {
+				inner, _ := element.(map[string]any)
+				if err := checkTable(inner); err != nil {
+					return err
+				}
+			}
+		}
+	}
+	return nil
 }
 
 var wrongType = regexp.MustCompile(`cannot decode TOML (.*) into .*`)

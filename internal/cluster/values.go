@@ -1,0 +1,54 @@
+package cluster
+
+import (
+	"errors"
+	"fmt"
+	"net"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/evariste/evariste/internal/bytesize"
+	"github.com/evariste/evariste/protocol"
+)
+
+type duration struct{ time.Duration }
+
+func (d *duration) UnmarshalText(text []byte) (err error) {
+	if d.Duration, err = time.ParseDuration(string(text)); err != nil || d.Duration <= 0 {
+		return fmt.Errorf(`%q is no time: want one above 0 with a unit, in quotes, such as "500ms" or "2m"`, text)
+	}
+	return nil
+}
+
+type size struct{ bytes int }
+
+func (s *size) UnmarshalText(text []byte) (err error) {
+	if s.bytes, err = bytesize.Parse(strings.ReplaceAll(string(text), "_", "")); err == nil && (s.bytes < 1 || s.bytes > protocol.MaxValue) {
+		err = errors.New("want 1 byte to 1GiB")
+	}
+	if err != nil {
+		return fmt.Errorf("%q is no size: %w", text, err)
+	}
+	return nil
+}
+
+type address struct{ text string }
+
+func (a *address) UnmarshalText(text []byte) error {
+	a.text = strings.TrimSpace(string(text))
+	return checkAddress(a.text)
+}
+
+func checkAddress(text string) error {
+	host, port, err := net.SplitHostPort(text)
+	number, portErr := strconv.ParseUint(port, 10, 16)
+	odd := func(r rune) bool { return r <= ' ' || r > '~' || strings.ContainsRune(`"\/`, r) }
+	if err != nil || portErr != nil || number == 0 || host == "" || strings.ContainsFunc(host, odd) {
+		return fmt.Errorf("%q is no address: want HOST:PORT with a port from 1 to 65535, such as 10.0.0.7:7400 or [::1]:7400", text)
+	}
+	if net.ParseIP(host).IsUnspecified() {
+		return fmt.Errorf("%q is no address that a peer can call; to listen on all of a machine's, run the node with --listen", text)
+	}
+	return nil
+}
