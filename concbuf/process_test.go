@@ -3,6 +3,7 @@
 package concbuf_test
 
 import (
+	"flag"
 	"fmt"
 	"math/rand/v2"
 	"os"
@@ -94,15 +95,24 @@ var register = porcupine.Model{
 	},
 }
 
+var soak = flag.Duration("soak", 0, "how long to go on killing writers, for each scheme")
+
 // Writers are stopped, resumed and killed at random, and each takes over from the last.
 func TestKilledWritersLeaveALinearizableHistory(t *testing.T) {
 	eachScheme(t, func(t *testing.T, scheme concbuf.Scheme) {
 		b := create(t, concbuf.Config{Size: shared.size(), Scheme: scheme})
 		must(t, b.w.Close())
 		random, dst, caught := rand.New(rand.NewPCG(4, 4)), make([]byte, shared.size()), 0
-		for life := 0; life < 8 || caught < 3; life++ {
-			if life == 300 {
+		life, snapshots := 0, 0
+		for start := time.Now(); life < 8 || caught < 3 || time.Since(start) < *soak; life++ {
+			if life == 300 && caught < 3 {
 				t.Fatal("no writer was caught in a transaction")
+			}
+			if life%2 == 1 { // this one may not get as far as recovering
+				early, _ := testenv.Child(t, "write", b.path)
+				time.Sleep(time.Duration(random.IntN(6000)) * time.Microsecond)
+				must(t, early.Process.Kill())
+				_ = early.Wait()
 			}
 			first, err := shared.read(b.r, dst, 0)
 			must(t, err)
@@ -161,11 +171,13 @@ func TestKilledWritersLeaveALinearizableHistory(t *testing.T) {
 				t.Fatalf("a commit was lost: the writer reported %v, between versions %d and %d", marks, first, last)
 			}
 			checkHistory(t, append(marks, [2]int64{int64(last), now()}), append(reads[0], reads[1]...))
+			snapshots += len(reads[0]) + len(reads[1])
 		}
 		var err error
 		b.w, err = concbuf.OpenWriter(b.path)
 		must(t, err)
 		b.scrubs(0)
+		t.Logf("%d writers killed, at least %d of them in a transaction; %d commits; %d snapshots", life+life/2, caught, b.w.Version(), snapshots)
 	})
 }
 

@@ -50,6 +50,16 @@ func (b *Buffer) replicate(s span) {
 	b.mem.move(b.copyAt(2)+s.lo, b.Data+s.lo, s.len())
 }
 
+// claim takes s into the transaction. It returns what to announce, which is empty if the last span has it all.
+func (w *Writer) claim(s span) span {
+	if n := len(w.spans); n > 0 && s.within(w.spans[n-1]) == s {
+		return span{}
+	}
+	w.remember(s)
+	w.reconcileCopies(s)
+	return s
+}
+
 // reconcileCopies mends a bit that has flipped in copy 1 or 2, while copy 0 can still
 // break the tie. Once that is edited, a rollback would have to guess.
 func (w *Writer) reconcileCopies(s span) {

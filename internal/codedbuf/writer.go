@@ -92,15 +92,14 @@ func (w *Writer) Read(dst []byte, offset int) error {
 // transaction must be aborted.
 func (w *Writer) Write(src []byte, offset int) (err error) {
 	s := span{offset, offset + len(src)}
-	if w.edits != nil && !s.empty() {
+	switch {
+	case s.empty():
+	case w.edits != nil:
 		if s, err = w.reserve(s); err != nil {
 			return err
 		}
-	} else if n := len(w.spans); s.empty() || n > 0 && s.within(w.spans[n-1]) == s {
-		s = span{} // announced already
-	} else {
-		w.remember(s)
-		w.reconcileCopies(s)
+	default:
+		s = w.claim(s)
 	}
 
 	m := w.mem

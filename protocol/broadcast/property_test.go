@@ -91,24 +91,8 @@ func TestOneFaultTooManyBreaksAgreement(t *testing.T) {
 }
 
 func FuzzFrames(f *testing.F) {
-	for seed := range 40 {
-		f.Add(uint8(seed), simtest.Value(300+seed))
-	}
-	f.Fuzz(func(t *testing.T, choice uint8, tape []byte) {
-		n, faults := 4, 1
-		if choice&1 != 0 {
-			n, faults = 7, 2
-		}
-		cfg := broadcast.Config{Generation: 20, MaxSize: 200, Randomized: choice&2 != 0}
-		net := sim.Config{Nodes: n, Faulty: []int{int(choice>>2) % 4, 4}[:faults], Adversary: simtest.Tape(tape)}
-		var err error
-		if allocated := simtest.Allocated(func() {
-			err = checkRun(t.Context(), net, faults, cfg, call{value: simtest.Value(60)}, call{source: 1, value: simtest.Value(70)})
-		}); allocated > 8<<20 {
-			t.Errorf("%d bytes were allocated, for values of at most 200", allocated)
-		}
-		if err != nil {
-			t.Error(err)
-		}
+	simtest.FuzzFrames(f, 8<<20, func(t *testing.T, net sim.Config, choice uint8) error {
+		cfg := broadcast.Config{Generation: 20, MaxSize: 200, Randomized: choice&1 != 0}
+		return checkRun(t.Context(), net, net.Faults, cfg, call{value: simtest.Value(60)}, call{source: 1, value: simtest.Value(70)})
 	})
 }

@@ -115,29 +115,15 @@ func TestOneFaultTooManyBreaksAgreement(t *testing.T) {
 }
 
 func FuzzFrames(f *testing.F) {
-	for seed := range 40 {
-		f.Add(uint8(seed), simtest.Value(200+seed))
-	}
-	f.Fuzz(func(t *testing.T, choice uint8, tape []byte) {
-		n, faults := 4, 1
-		if choice&1 != 0 {
-			n, faults = 7, 2
+	simtest.FuzzFrames(f, 4<<20, func(t *testing.T, net sim.Config, choice uint8) error {
+		cfg := consensus.Config{Generation: 8, Variant2010: choice&3 == 1}
+		if choice&3 == 2 {
+			cfg.Quorum = net.Faults + 1
 		}
-		cfg := consensus.Config{Generation: 8, Variant2010: choice&6 == 2}
-		if choice&6 == 4 {
-			cfg.Quorum = faults + 1
+		list := slices.Repeat([][]byte{simtest.Value(60)}, net.Nodes)
+		if choice&4 != 0 {
+			list[net.Nodes-1] = simtest.Spoil(simtest.Value(60), 30)
 		}
-		list := slices.Repeat([][]byte{simtest.Value(60)}, n)
-		if choice&8 != 0 {
-			list[n-1] = simtest.Spoil(simtest.Value(60), 30)
-		}
-		net := sim.Config{Nodes: n, Faulty: []int{int(choice>>4) % 4, 4}[:faults], Adversary: simtest.Tape(tape)}
-		var err error
-		if allocated := simtest.Allocated(func() { err = checkRun(t.Context(), net, faults, cfg, list, list) }); allocated > 4<<20 {
-			t.Errorf("%d bytes were allocated, for values of 60", allocated)
-		}
-		if err != nil {
-			t.Error(err)
-		}
+		return checkRun(t.Context(), net, net.Faults, cfg, list, list)
 	})
 }

@@ -161,20 +161,10 @@ func TestOneFaultTooManyLeavesTheHull(t *testing.T) {
 }
 
 func FuzzFrames(f *testing.F) {
-	for seed := range 40 {
-		f.Add(uint8(seed), simtest.Value(200+seed))
-	}
-	f.Fuzz(func(t *testing.T, choice uint8, tape []byte) {
-		n, faults := 4, 1
-		if choice&1 != 0 {
-			n, faults = 7, 2
-		}
-		d := 1 + int(choice>>1&1)
-		inputs := oracle.Grid(rand.New(rand.NewPCG(uint64(choice), 5)), n, d)
-		net := sim.Config{Nodes: n, Faulty: []int{int(choice>>2) % 4, 4}[:faults], Adversary: simtest.Tape(tape)}
-		if _, err := checkRun(t.Context(), net, vector.Config{Dimensions: d}, inputs, nil); err != nil {
-			t.Error(err)
-		}
+	simtest.FuzzFrames(f, 64<<20, func(t *testing.T, net sim.Config, choice uint8) error {
+		d := 1 + int(choice&1)
+		_, err := checkRun(t.Context(), net, vector.Config{Dimensions: d}, oracle.Grid(rand.New(rand.NewPCG(uint64(choice), 5)), net.Nodes, d), nil)
+		return err
 	})
 }
 
