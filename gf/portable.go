@@ -27,6 +27,10 @@ func mulPortable(f *Field, o op, table []uint64, stride int, dst, src [][]byte, 
 	if f.products != nil && (hi-lo)*(len(dst)-1) >= packedLeast {
 		return mulPacked(f.products, o, table, stride, dst, src, lo, hi)
 	}
+	if f.products != nil && o != opCompare && len(dst) == 1 {
+		mulOneRow(f.products, o, table, stride, dst[0], src, lo, hi)
+		return hi
+	}
 	var room [256]byte
 	for ; lo < hi; lo += len(room) {
 		sum := room[:min(len(room), hi-lo)]
@@ -49,6 +53,47 @@ func mulPortable(f *Field, o op, table []uint64, stride int, dst, src [][]byte, 
 		}
 	}
 	return hi
+}
+
+// mulOneRow sums in the output itself, which saves a small product a third of its work.
+func mulOneRow(products *[256][256]byte, o op, table []uint64, stride int, dst []byte, src [][]byte, lo, hi int) {
+	const block = 4 << 10
+	factor := func(j int) *[256]byte { return &products[uint8(table[j*stride])] }
+	for ; lo < hi; lo += block {
+		sum, j := dst[lo:min(lo+block, hi)], 0
+		if o != opAdd && len(src) == 1 {
+			setTwo(sum, factor(0), &products[0], src[0][lo:], src[0][lo:])
+			continue
+		}
+		if o != opAdd {
+			setTwo(sum, factor(0), factor(1), src[0][lo:], src[1][lo:])
+			j = 2
+		}
+		for ; j+1 < len(src); j += 2 {
+			addTwo(sum, factor(j), factor(j+1), src[j][lo:], src[j+1][lo:])
+		}
+		if j < len(src) {
+			addOne(sum, factor(j), src[j][lo:])
+		}
+	}
+}
+
+func setTwo(sum []byte, t, u *[256]byte, a, b []byte) {
+	i := 0
+	for a, b = a[:len(sum)], b[:len(sum)]; i < len(sum)-7; i += 8 {
+		s, x, y := (*[8]byte)(sum[i:i+8]), (*[8]byte)(a[i:i+8]), (*[8]byte)(b[i:i+8])
+		s[0] = t[x[0]] ^ u[y[0]]
+		s[1] = t[x[1]] ^ u[y[1]]
+		s[2] = t[x[2]] ^ u[y[2]]
+		s[3] = t[x[3]] ^ u[y[3]]
+		s[4] = t[x[4]] ^ u[y[4]]
+		s[5] = t[x[5]] ^ u[y[5]]
+		s[6] = t[x[6]] ^ u[y[6]]
+		s[7] = t[x[7]] ^ u[y[7]]
+	}
+	for ; i < len(sum); i++ {
+		sum[i] = t[a[i]] ^ u[b[i]]
+	}
 }
 
 func addOne(sum []byte, t *[256]byte, a []byte) {
