@@ -39,17 +39,25 @@ func (c contender) time(times int) float64 {
 	return float64(time.Since(start)) / float64(times)
 }
 
-const (
-	// warmUp calls come before a turn. After fewer, one that streams past the cache still pays
-	// for the lines that another left there.
-	warmUp = 3
-	// long is the time of an operation that outlasts whatever was in the cache.
-	long = 3 * turn
-)
+// long is the time of an operation that outlasts whatever was in the cache.
+const long = 25 * turn
+
+// warmUp returns how many calls come before a turn, for calls of so many nanoseconds. After fewer than
+// three, one that streams past the cache still pays for the lines that another left there.
+func warmUp(each float64) int {
+	switch {
+	case each < float64(3*turn):
+		return 3
+	case each < float64(long):
+		return 1
+	default:
+		return 0
+	}
+}
 
 // estimate warms c up, and returns its time roughly.
 func (c contender) estimate() float64 {
-	if first := c.time(1); first > float64(long) {
+	if first := c.time(1); first > float64(5*turn) {
 		return first
 	}
 	for times := 1; ; times *= 4 {
@@ -88,16 +96,16 @@ func fastest(settings []contender) contender {
 
 // takeTurns returns each contender's nanoseconds per operation in each round.
 func takeTurns(contenders []contender, another func() bool) [][]float64 {
-	times, warm := make([]int, len(contenders)), make([]bool, len(contenders))
+	times, warm := make([]int, len(contenders)), make([]int, len(contenders))
 	for i, c := range contenders {
 		each := c.estimate()
-		times[i], warm[i] = max(int(float64(turn)/each), 1), each < float64(long)
+		times[i], warm[i] = max(int(float64(turn)/each), 1), warmUp(each)
 	}
 	samples := make([][]float64, len(contenders))
 	for another() {
 		for i, c := range contenders {
-			if warm[i] {
-				c.run(warmUp)
+			if warm[i] > 0 {
+				c.run(warm[i])
 			}
 			samples[i] = append(samples[i], c.time(times[i])*cmp.Or(c.weight, 1))
 		}

@@ -21,7 +21,9 @@ func TestRaceDetectorSeesTheKernels(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		operands := map[string][]byte{"dst": make([]byte, 256), "src": make([]byte, 256), "hashed": make([]byte, 256)}
+		operands := map[string][]byte{"dst": make([]byte, 256), "src": make([]byte, 256), "hashed": make([]byte, 256),
+			"short dst": make([]byte, 201), "short src": make([]byte, 201)}
+		m := newTrial(t, f, seeded(), 1, 1, 0)
 		done := make(chan struct{})
 		go func() {
 			operands[operand][200] = 1
@@ -29,10 +31,13 @@ func TestRaceDetectorSeesTheKernels(t *testing.T) {
 		}()
 		f.MulSlice(operands["dst"], operands["src"], 7)
 		h.Sum(operands["hashed"])
-		<-done
+		err = m.Mul([][]byte{operands["short dst"]}, [][]byte{operands["short src"]})
+		if <-done; err != nil {
+			t.Fatal(err)
+		}
 		return
 	}
-	for _, operand := range []string{"dst", "src", "hashed"} {
+	for _, operand := range []string{"dst", "src", "hashed", "short dst", "short src"} {
 		child := exec.CommandContext(t.Context(), os.Args[0], "-test.run=^"+t.Name()+"$")
 		child.Env = append(os.Environ(), variable+"="+operand)
 		if out, _ := child.CombinedOutput(); !strings.Contains(string(out), "DATA RACE") {

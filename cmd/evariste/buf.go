@@ -62,7 +62,7 @@ func bufWriteCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "write PATH", Short: "Commit standard input, or a file, as one transaction", Args: cobra.ExactArgs(1)}
 	var offset byteCount
 	cmd.Flags().Var(&offset, "offset", "where in the buffer to write")
-	from, asJSON := cmd.Flags().String("in", "", "read `FILE` in place of standard input"), jsonFlag(cmd)
+	from, asJSON := cmd.Flags().StringP("in", "i", "", "read `FILE` in place of standard input"), jsonFlag(cmd)
 	cmd.RunE = action(func(cmd *cobra.Command, args []string) (err error) {
 		in := os.Stdin
 		if *from != "" {

@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"reflect"
 	"runtime"
 	"strings"
 	"sync"
@@ -128,7 +129,7 @@ func TestGoldenVersion1(t *testing.T) {
 	must(t, err)
 	defer r.Close()
 	for _, p := range pairs {
-		if got, found, err := r.Get(nil, []byte(p[0])); !found || string(got) != p[1] || r.Config() != cfg {
+		if got, found, err := r.Get(nil, []byte(p[0])); !found || string(got) != p[1] || !reflect.DeepEqual(r.Config(), cfg) {
 			t.Errorf("key %q has %q, %v, %v in %+v", p[0], got, found, err, r.Config())
 		}
 	}
@@ -141,7 +142,7 @@ func TestBothEndsNoticeThatTheFileIsGone(t *testing.T) {
 	path, cfg := filepath.Join(t.TempDir(), "map"), Config{Capacity: 3, MaxKey: 2, MaxValue: 1}
 	w, err := Create(path, cfg)
 	r, openErr := OpenReader(path)
-	if err := errors.Join(err, openErr); err != nil || w.Config() != cfg {
+	if err := errors.Join(err, openErr); err != nil || !reflect.DeepEqual(w.Config(), cfg) {
 		t.Fatal(err)
 	}
 	defer w.Close()

@@ -27,6 +27,8 @@ type Config struct {
 	Capacity         int         // the most keys
 	MaxKey, MaxValue int         // in bytes; shorter ones are fine, even empty ones
 	Mode             fs.FileMode // as in [concbuf.Config]
+
+	_ [0]func() // not comparable, so that it may gain any field
 }
 
 // meta is the buffer's Meta. docs/buffer-format.md describes it and the table.

@@ -54,7 +54,7 @@ func TestExports(t *testing.T) {
 // that could break such a program gives another line.
 func exports(p *types.Package) (lines []string) {
 	name := func(t types.Type) string {
-		return types.TypeString(t, func(other *types.Package) string {
+		return types.TypeString(bare(t), func(other *types.Package) string {
 			if other == p {
 				return ""
 			}
@@ -62,9 +62,7 @@ func exports(p *types.Package) (lines []string) {
 		})
 	}
 	signature := func(t types.Type) string {
-		s := t.(*types.Signature)
-		bare := types.NewSignatureType(nil, nil, nil, unnamed(s.Params()), unnamed(s.Results()), s.Variadic())
-		return parameters(s.TypeParams(), name) + strings.TrimPrefix(name(bare), "func")
+		return parameters(t.(*types.Signature).TypeParams(), name) + strings.TrimPrefix(name(t), "func")
 	}
 	line := func(words ...string) {
 		lines = append(lines, strings.TrimPrefix(p.Path(), module)+": "+strings.Join(words, " "))
@@ -116,10 +114,29 @@ func exports(p *types.Package) (lines []string) {
 
 func hidden(field *types.Var) bool { return !field.Exported() }
 
+// bare leaves out the names of parameters, which no program can rely on.
+func bare(t types.Type) types.Type {
+	switch t := t.(type) {
+	case *types.Signature:
+		return types.NewSignatureType(nil, nil, nil, unnamed(t.Params()), unnamed(t.Results()), t.Variadic())
+	case *types.Interface:
+		if !t.IsMethodSet() || t.NumMethods() == 0 {
+			return t
+		}
+		var methods []*types.Func
+		for m := range t.Methods() {
+			methods = append(methods, types.NewFunc(token.NoPos, m.Pkg(), m.Name(), bare(m.Type()).(*types.Signature)))
+		}
+		return types.NewInterfaceType(methods, nil)
+	default:
+		return t
+	}
+}
+
 func unnamed(t *types.Tuple) *types.Tuple {
 	var vars []*types.Var
 	for v := range t.Variables() {
-		vars = append(vars, types.NewParam(token.NoPos, nil, "", v.Type()))
+		vars = append(vars, types.NewParam(token.NoPos, nil, "", bare(v.Type())))
 	}
 	return types.NewTuple(vars...)
 }
@@ -138,7 +155,7 @@ func parameters(list *types.TypeParamList, name func(types.Type) string) string 
 func TestBreakingChangesLoseALine(t *testing.T) {
 	const base = `package p
 		const C = 1
-		type I interface{ A() }
+		type I interface{ A(f func(c int)) }
 		type S struct{ X int }
 		func (S) M(a int) {}
 		func F[T ~int | ~uint](x ...T) {}`
@@ -158,9 +175,9 @@ func TestBreakingChangesLoseALine(t *testing.T) {
 		old, new string
 		breaks   bool
 	}{
-		{"C = 1", "C = 2", true}, {"const C", "var C", true}, {"A()", "A(); B()", true}, {"X int", "X int64", true}, {"X int", "X int; Y []int", true},
+		{"C = 1", "C = 2", true}, {"const C", "var C", true}, {"{ A(", "{ B(); A(", true}, {"X int", "X int64", true}, {"X int", "X int; Y []int", true},
 		{"(S) M", "(*S) M", true}, {"M(a int)", "M(a, b int)", true}, {"func F", "func f", true}, {" | ~uint", "", true}, {"...T", "[]T", true},
-		{"X int", "X, Y int", false}, {"M(a int)", "M(b int)", false}, {"const C", "func G() {}; const C", false},
+		{"X int", "X, Y int", false}, {"f func(c", "g func(d", false}, {"M(a int)", "M(b int)", false}, {"const C", "func G() {}; const C", false},
 	} {
 		if gone := without(list(base), list(strings.Replace(base, c.old, c.new, 1))); (len(gone) > 0) != c.breaks {
 			t.Errorf("with %q for %q, these are gone: %q", c.new, c.old, gone)

@@ -33,6 +33,8 @@ type Config struct {
 	Variant2010 bool
 	// Logger, if not nil, gets a warning for each diagnosis, and the stages at debug level.
 	Logger *slog.Logger
+
+	_ [0]func() // not comparable, so that it may gain any field
 }
 
 type settings struct {

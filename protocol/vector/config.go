@@ -16,6 +16,8 @@ type Config struct {
 	Faults int
 	// Dimensions is d, the length of every input, from 1 to 524287, which fills a frame.
 	Dimensions int
+
+	_ [0]func() // not comparable, so that it may gain any field
 }
 
 // faults checks the configuration for n nodes, and returns t.

@@ -80,12 +80,12 @@ func (s *Session) Agree(ctx context.Context, input bool) (bool, error) {
 	return err == nil && v.Has(0), err
 }
 
-// Suspects returns the nodes with weight that this one knows to be faulty: they sent
+// Faulty returns the nodes with weight that this one knows to be faulty: they sent
 // nothing or nonsense, or as leaders contradicted a bit that was locked. Other nodes
 // may know of others.
-func (s *Session) Suspects() []int { return s.council.Suspects.List() }
+func (s *Session) Faulty() []int { return s.council.Suspects.List() }
 
-// UpdateWeights has the nodes agree on suspects, and set their weights to 0. Every node calls
+// UpdateWeights has the nodes agree on those found faulty, and set their weights to 0. Every node calls
 // it in the same round, and it takes one round more than an agreement. It returns those convicted.
 //
 // It never convicts a correct node. It always convicts one that is suspected by correct

@@ -48,7 +48,7 @@ func (a algorithm) play(ctx context.Context, net sim.Config, cfg weighted.Config
 		input := inputs>>node.Self()&1 != 0 != node.Twin()
 		var errs [3]error
 		if h.First, errs[0] = s.Agree(ctx, input); !node.Twin() {
-			suspects[node.Self()] = s.Suspects()
+			suspects[node.Self()] = s.Faulty()
 		}
 		h.Convicted, errs[1] = s.UpdateWeights(ctx)
 		h.Second, errs[2] = s.Agree(ctx, input)

@@ -28,7 +28,7 @@ func New(data, parity int, opts ...rs.Option) (reedsolomon.Encoder, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &encoder{code, isLeopard(code)}, nil
+	return &encoder{code: code, leopard: isLeopard(code)}, nil
 }
 
 func isLeopard(c *rs.Code) bool { return c.Layout() == rs.Leopard8 || c.Layout() == rs.Leopard16 }
@@ -39,7 +39,7 @@ func NewStream(data, parity int, opts ...rs.Option) (reedsolomon.StreamEncoder, 
 	if err != nil {
 		return nil, err
 	}
-	return streamEncoder{code}, nil
+	return streamEncoder{code: code}, nil
 }
 
 func newCode(data, parity int, opts []rs.Option) (*rs.Code, error) {

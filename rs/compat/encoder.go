@@ -14,11 +14,13 @@ import (
 
 // An encoder makes reedsolomon's checks, in its order, and leaves the work to a code.
 type encoder struct {
+	// These are nil. They keep programs building if reedsolomon gains a method.
+	reedsolomon.Encoder
+	reedsolomon.Extensions
+
 	code    *rs.Code
 	leopard bool
 }
-
-var _ reedsolomon.Extensions = (*encoder)(nil)
 
 func (e *encoder) DataShards() int   { return e.code.DataShards() }
 func (e *encoder) ParityShards() int { return e.code.ParityShards() }

@@ -12,7 +12,10 @@ import (
 	"github.com/evariste/evariste/rs"
 )
 
-type streamEncoder struct{ code *rs.Code }
+type streamEncoder struct {
+	reedsolomon.StreamEncoder // nil, as in encoder
+	code                      *rs.Code
+}
 
 // translateStream is translate where streams may have been empty.
 func translateStream(err error) error {

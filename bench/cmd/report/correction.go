@@ -18,10 +18,10 @@ func correctSection(r *runner) blocks {
 }
 
 func blockSection(r *runner) blocks {
-	m := r.run(job{pattern: "^BenchmarkBlock$", time: "200ms"})
-	if len(m.names) == 0 {
+	if !strings.Contains(r.tags, "libfec") {
 		return blocks{"block": "Not measured: that takes the tag `libfec`."}
 	}
+	m := r.run(job{pattern: "^BenchmarkBlock$", time: "200ms"})
 	t := newTable("work", "MB/s", "x libfec", "in the dual basis, MB/s", "x libfec")
 	for _, work := range [][2]string{{"encode", "encode"}, {"decode-0", "decode a clean word"}, {"decode-16", "decode 16 errors"}} {
 		plain, dual := "Block/ccsds/"+work[0], "Block/ccsds-dual/"+work[0]

@@ -40,7 +40,14 @@ func (r *results) cells(benchmark string) (all []cell) {
 	return all
 }
 
-var productHeads = []string{"GB/s", "x klauspost", "x klauspost-serial", "x ISA-L", "x best peer", "share of limit", "limit, GB/s"}
+// newProductTable names ISA-L's version, since a run of one section may link another than the rest did.
+func newProductTable(head string, cells []cell) *table {
+	isal := "x ISA-L"
+	if len(cells) > 0 {
+		isal = strings.TrimSpace(isal + " " + cells[0].config["isal"])
+	}
+	return newTable(head, "GB/s", "x klauspost", "x klauspost-serial", isal, "x best peer", "share of limit", "limit, GB/s")
+}
 
 func (c cell) ratios() []sample {
 	return []sample{c.klauspost(), c.get(c.name, "x-klauspost-serial"), c.get(c.name, "x-isal"), c.bestPeer(), c.share()}
@@ -55,7 +62,7 @@ func (t *table) product(label string, c cell) {
 }
 
 func productTable(cells []cell) string {
-	t, columns := newTable(append([]string{shapeHead}, productHeads...)...), make([][]sample, len(productHeads)-2)
+	t, columns := newProductTable(shapeHead, cells), make([][]sample, len(cell{results: new(results)}.ratios()))
 	for _, c := range cells {
 		t.product(c.shape().String(), c)
 		for i, s := range c.ratios() {
@@ -74,9 +81,6 @@ func encodeSection(r *runner) blocks {
 	m := r.run(job{pattern: "^BenchmarkEncode$", time: "500ms"})
 	r.drawShares("encode.png", m.cells("Encode"))
 	peers := "klauspost/reedsolomon " + r.version("github.com/klauspost/reedsolomon")
-	if isal := m.config["isal"]; isal != "" {
-		peers += ", ISA-L " + isal
-	}
 	return blocks{
 		"encode": productTable(m.cells("Encode")),
 		"machine": fmt.Sprintf("Measured on %d cores of %s, kernel `%s`, with %s, beside %s and storj.io/infectious %s. Runs of each benchmark: %d.",

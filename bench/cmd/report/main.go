@@ -9,6 +9,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"flag"
 	"fmt"
 	"io"
@@ -34,15 +35,17 @@ var sections = []section{
 	{"cost", costSection}, {"agreement", agreementSection}, {"vector", vectorSection}, {"mesh", meshSection},
 }
 
+const realPage = "../docs/performance.md"
+
 func main() {
 	var names []string
 	for _, s := range sections {
 		names = append(names, s.name)
 	}
 	r := &runner{raw: io.Discard}
-	page := flag.String("page", "../docs/performance.md", "the `file` to update; charts go beside it")
+	page := flag.String("page", realPage, "the `file` to update; charts go beside it")
 	only := flag.String("only", strings.Join(names, ","), "the `sections` to measure")
-	raw := flag.String("raw", "", "a `file` for the benchmarks' own output, which benchstat reads")
+	raw := flag.String("raw", "", "a new `file` for the benchmarks' own output, which benchstat reads")
 	flag.StringVar(&r.tags, "tags", "", "build `tags`: isal and libfec add those peers, through cgo")
 	flag.IntVar(&r.runs, "runs", 5, "how many `times` each timed benchmark runs")
 	flag.BoolVar(&r.trial, "trial", false, "take one round for a run, to try the command out")
@@ -57,6 +60,9 @@ func main() {
 	if flag.NArg() > 0 || r.runs < 1 {
 		exit(2, fmt.Errorf("want only flags, and at least one run; got %q", os.Args[1:]))
 	}
+	if r.trial && *page == realPage {
+		exit(2, errors.New("the figures of a trial mean nothing: give -page a copy of the page"))
+	}
 	if err := report(r, *page, *raw, chosen); err != nil {
 		exit(1, err)
 	}
@@ -67,15 +73,29 @@ func exit(status int, err error) {
 	os.Exit(status)
 }
 
+// checkPage finds a missing block before minutes of measuring do.
+func checkPage(path string) error {
+	page, err := os.ReadFile(path)
+	if err != nil {
+		return err
+	}
+	for _, s := range sections {
+		if _, err := s.measure(&runner{err: errors.New("nothing is to run")}).putIn(string(page)); err != nil {
+			return fmt.Errorf("%s: %w", path, err)
+		}
+	}
+	return nil
+}
+
 func report(r *runner, page, raw string, chosen []string) (err error) {
-	if _, err := os.Stat(page); err != nil {
+	if err := checkPage(page); err != nil {
 		return err
 	}
 	if r.folder, err = filepath.Abs(filepath.Dir(page)); err != nil {
 		return err
 	}
 	if raw != "" {
-		file, err := os.Create(raw)
+		file, err := os.OpenFile(raw, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
 		if err != nil {
 			return err
 		}

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"os"
 	"strings"
 	"testing"
 )
@@ -50,15 +49,11 @@ func TestOnlyTheNamedBlockChanges(t *testing.T) {
 	}
 }
 
-// A missing block would otherwise show only after minutes of measuring.
 func TestThePageHasEveryBlock(t *testing.T) {
-	page, err := os.ReadFile("../../../docs/performance.md")
-	if err != nil {
-		t.Fatal(err)
+	if err := checkPage("../../" + realPage); err != nil {
+		t.Error(err)
 	}
-	for _, s := range sections {
-		if _, err := s.measure(&runner{err: os.ErrClosed}).putIn(string(page)); err != nil {
-			t.Errorf("%s: %v", s.name, err)
-		}
+	if checkPage("../../../README.md") == nil {
+		t.Error("another page passed")
 	}
 }

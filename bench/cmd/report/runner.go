@@ -54,7 +54,9 @@ func (r *runner) run(j job) *results {
 		_, r.err = r.raw.Write(output)
 	}
 	measured, err := parse(bytes.NewReader(output))
-	r.fail(err)
+	if r.fail(err); len(measured.names) == 0 {
+		r.fail(fmt.Errorf("no benchmark matches %s: run this in the folder bench", j.pattern))
+	}
 	return measured
 }
 

@@ -11,8 +11,8 @@ import (
 const (
 	sweepTarget = 0.95 // times klauspost
 	sweepTime   = "100ms"
-	// The extremes of hundreds of single runs are mostly noise, so cells below this are run again, and so is the best.
-	sweepDoubt = 1.0
+	// The extremes of hundreds of single runs are mostly noise, so cells below this are run again, and so are the other two that are shown as extremes.
+	sweepDoubt = 1.1
 )
 
 func sweepSection(r *runner) blocks {
@@ -27,7 +27,7 @@ func sweepSection(r *runner) blocks {
 	rank()
 	var doubtful []string
 	for i, c := range cells {
-		if c.klauspost().median() < sweepDoubt || i == len(cells)-1 {
+		if c.klauspost().median() < sweepDoubt || i == len(cells)-1 || c.name == worstBesideAll(cells).name {
 			doubtful = append(doubtful, regexp.QuoteMeta(string(c.shape())))
 		}
 	}
@@ -40,10 +40,14 @@ func sweepSection(r *runner) blocks {
 	return blocks{"sweep": sweepTable(cells)}
 }
 
+func worstBesideAll(cells []cell) cell {
+	return slices.MinFunc(cells, func(a, b cell) int { return cmp.Compare(a.bestPeer().median(), b.bestPeer().median()) })
+}
+
 // sweepTable describes cells that are ranked from the worst.
 func sweepTable(cells []cell) string {
 	const worstShown = 6
-	t, short := newTable(append([]string{"cell"}, productHeads...)...), 0
+	t, short := newProductTable("cell", cells), 0
 	for i, c := range cells {
 		if c.klauspost().median() < sweepTarget {
 			short++
@@ -57,7 +61,7 @@ func sweepTable(cells []cell) string {
 			t.product("worst: "+c.shape().String(), c)
 		}
 	}
-	worst := slices.MinFunc(cells, func(a, b cell) int { return cmp.Compare(a.bestPeer().median(), b.bestPeer().median()) })
+	worst := worstBesideAll(cells)
 	t.product("worst beside the best peer: "+worst.shape().String(), worst)
 	return fmt.Sprintf("%s\nCells below %v of klauspost: %d of %d.", t, sweepTarget, short, len(cells))
 }
