@@ -102,6 +102,18 @@ func TestEveryAdversary(t *testing.T) {
 	}
 }
 
+// With no faults to allow for, the formula has no slack, and must count each byte of padding.
+func TestTheFormulaCoversOutsidersOfATinyNetwork(t *testing.T) {
+	for n := 1; n <= 3; n++ {
+		for quorum := 1; quorum <= n; quorum++ {
+			list := [][]byte{{0}, {1}, {2}}[:n]
+			if err := checkRun(t.Context(), sim.Config{Nodes: n}, 0, consensus.Config{Quorum: quorum}, list); err != nil {
+				t.Errorf("%d nodes, and a quorum of %d: %v", n, quorum, err)
+			}
+		}
+	}
+}
+
 // The checks above are worth something only if they can fail.
 func TestOneFaultTooManyBreaksAgreement(t *testing.T) {
 	a, b := []byte("attack at dawn"), []byte("retreat at ten")
