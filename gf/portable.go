@@ -24,11 +24,13 @@ func productTable(f *Field) *[256][256]byte {
 }
 
 func mulPortable(f *Field, o op, table []uint64, stride int, dst, src [][]byte, lo, hi int) int {
-	if f.products != nil && (hi-lo)*(len(dst)-1) >= packedLeast {
+	if f.products != nil && (hi-lo)*(len(dst)-1) >= packedLeast && len(dst)*len(src) > packedFewest {
 		return mulPacked(f.products, o, table, stride, dst, src, lo, hi)
 	}
-	if f.products != nil && o != opCompare && len(dst) == 1 {
-		mulOneRow(f.products, o, table, stride, dst[0], src, lo, hi)
+	if f.products != nil && o != opCompare {
+		for r, d := range dst {
+			mulOneRow(f.products, o, table[r:], stride, d, src, lo, hi)
+		}
 		return hi
 	}
 	var room [256]byte
@@ -55,7 +57,7 @@ func mulPortable(f *Field, o op, table []uint64, stride int, dst, src [][]byte, 
 	return hi
 }
 
-// mulOneRow sums in the output itself, which saves a small product a third of its work.
+// mulOneRow sums in the output itself, which saves clearing and copying a sum.
 func mulOneRow(products *[256][256]byte, o op, table []uint64, stride int, dst []byte, src [][]byte, lo, hi int) {
 	const block = 4 << 10
 	factor := func(j int) *[256]byte { return &products[uint8(table[j*stride])] }

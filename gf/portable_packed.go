@@ -10,6 +10,8 @@ import "encoding/binary"
 const (
 	// packedLeast is the number of lookups saved that repays writing a table.
 	packedLeast = 384
+	// Up to packedFewest coefficients do not repay unpacking the sums.
+	packedFewest = 6
 	// packedBytes of each input are worked through with one writing of its table.
 	packedBytes = 2048
 )
