@@ -71,6 +71,7 @@ func BenchmarkMesh(b *testing.B) {
 		b.Run(c.name, func(b *testing.B) {
 			f := startFleet(b, c.delay)
 			first := f.do(b, meshOrder{Agree: c.length, Times: 1})
+			f.do(b, meshOrder{Agree: c.length, Times: growHeap / 2})
 			contest(b, c.length,
 				contender{name: "consensus", run: func(times int) { f.do(b, meshOrder{Agree: c.length, Times: times}) }},
 				contender{name: "push", run: func(times int) { f.do(b, meshOrder{Push: int(first.Bytes / (meshNodes - 1)), Times: times}) }})

@@ -17,6 +17,10 @@ import (
 	"github.com/evariste/evariste/protocol/sim"
 )
 
+// growHeap is how many untimed agreements bring the heap to its steady size. On a virtual
+// machine, the first touch of a page can take ten times as long as the work on it.
+const growHeap = 6
+
 // BenchmarkAgreementTime runs four nodes on one thread, each with an input of its own memory,
 // beside one copy of as many bytes as they send. The simulator itself makes one such copy.
 func BenchmarkAgreementTime(b *testing.B) {
@@ -35,6 +39,7 @@ func BenchmarkAgreementTime(b *testing.B) {
 				})
 				return err
 			})
+			ours.run(growHeap)
 			samples := takeTurns([]contender{ours, repeat(b, "copy", func() error { copy(dst, src); return nil })}, b.Loop)
 			b.ReportMetric(median(samples[0]), "ns/op")
 			for round := range samples[0] {
