@@ -51,10 +51,7 @@ func (c *Code) correctWide(shards [][]byte, write bool) (Report, error) {
 	if err := c.leopard.checkSizes(shards); err != nil {
 		return Report{}, err
 	}
-	w := wideCorrector{write: write, given: shards, size: shardSize(shards), checks: -c.data}
-	for _, s := range shards {
-		w.checks += min(len(s), 1)
-	}
+	w := wideCorrector{write: write, given: shards, size: shardSize(shards), checks: c.spare(shards)}
 	if w.checks < 0 {
 		return Report{}, tooFewError(shards, c.data)
 	}

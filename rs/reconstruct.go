@@ -87,6 +87,15 @@ func shardSize(shards [][]byte) int {
 	return 0
 }
 
+// spare returns how many shards are present beyond k, which is negative if there are too few.
+func (c *Code) spare(shards [][]byte) int {
+	n := -c.data
+	for _, s := range shards {
+		n += min(len(s), 1)
+	}
+	return n
+}
+
 // rebuild computes targets, and only then puts them in their places in shards.
 func (c *Code) rebuild(p *rebuilder, r *route, shards, present, targets [][]byte) error {
 	if len(targets) == 0 {

@@ -139,10 +139,7 @@ func (c *Code) keepSuspects(ctx context.Context, s *stripe) {
 	for _, i := range s.suspects {
 		s.blocks[i] = s.blocks[i][:s.size]
 	}
-	spare := -c.data
-	for _, b := range s.blocks {
-		spare += min(len(b), 1)
-	}
+	spare := c.spare(s.blocks)
 	for n := 0; n <= spare-2 && tries > 0; n++ { // finding an error takes two spare blocks
 		if leaveOut(n, s.suspects) {
 			return

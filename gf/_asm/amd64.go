@@ -72,13 +72,18 @@ func declareConstants() constants {
 	}
 }
 
-func loadOperands() {
+// loadCounts loads the operands, with the number of inputs in srcEnd.
+func loadCounts() {
 	Load(Param("table"), table)
 	Load(Param("stride"), stride)
 	Load(Param("dst").Base(), dst)
 	Load(Param("dst").Len(), rows)
 	Load(Param("src").Base(), src)
 	Load(Param("src").Len(), srcEnd)
+}
+
+func loadOperands() {
+	loadCounts()
 	LEAQ(Mem{Base: srcEnd, Index: srcEnd, Scale: 2}, srcEnd)
 	LEAQ(Mem{Base: src, Index: srcEnd, Scale: 8}, srcEnd)
 }

@@ -32,12 +32,7 @@ func emitResident() {
 			JEQ(LabelRef(to))
 		}
 	}
-	Load(Param("table"), table)
-	Load(Param("stride"), stride)
-	Load(Param("dst").Base(), dst)
-	Load(Param("dst").Len(), rows)
-	Load(Param("src").Base(), src)
-	Load(Param("src").Len(), cols)
+	loadCounts()
 	Load(Param("lo"), pos)
 	Load(Param("hi"), last)
 	SUBQ(Imm(uint64(zmm)), last)

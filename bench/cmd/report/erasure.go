@@ -49,8 +49,11 @@ func newProductTable(head string, cells []cell) *table {
 	return newTable(head, "GB/s", "x klauspost", "x klauspost-serial", isal, "x best peer", "share of limit", "limit, GB/s")
 }
 
-func (c cell) ratios() []sample {
-	return []sample{c.klauspost(), c.get(c.name, "x-klauspost-serial"), c.get(c.name, "x-isal"), c.bestPeer(), c.share()}
+// ratios has a sample for each column between the speed and the limit.
+type ratios [5]sample
+
+func (c cell) ratios() ratios {
+	return ratios{c.klauspost(), c.get(c.name, "x-klauspost-serial"), c.get(c.name, "x-isal"), c.bestPeer(), c.share()}
 }
 
 func (t *table) product(label string, c cell) {
@@ -62,7 +65,7 @@ func (t *table) product(label string, c cell) {
 }
 
 func productTable(cells []cell) string {
-	t, columns := newProductTable(shapeHead, cells), make([][]sample, len(cell{results: new(results)}.ratios()))
+	t, columns := newProductTable(shapeHead, cells), [len(ratios{})][]sample{}
 	for _, c := range cells {
 		t.product(c.shape().String(), c)
 		for i, s := range c.ratios() {

@@ -46,11 +46,11 @@ func parse(output io.Reader) (*results, error) {
 	return r, reader.Err()
 }
 
-func (r *results) add(name string, runs ...run) {
+func (r *results) add(name string, values run) {
 	if r.runs[name] == nil {
 		r.names = append(r.names, name)
 	}
-	r.runs[name] = append(r.runs[name], runs...)
+	r.runs[name] = append(r.runs[name], values)
 }
 
 // under returns what follows the prefix in each name that has it.

@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -26,15 +27,14 @@ func sweepSection(r *runner) blocks {
 	}
 	rank()
 	var doubtful []string
+	worst := worstBesideAll(cells)
 	for i, c := range cells {
-		if c.klauspost().median() < sweepDoubt || i == len(cells)-1 || c.name == worstBesideAll(cells).name {
+		if c.klauspost().median() < sweepDoubt || i == len(cells)-1 || c.name == worst.name {
 			doubtful = append(doubtful, regexp.QuoteMeta(string(c.shape())))
 		}
 	}
 	again := r.run(job{pattern: "^BenchmarkSweep$/^(" + strings.Join(doubtful, "|") + ")$", time: sweepTime})
-	for name, runs := range again.runs {
-		m.runs[name] = runs
-	}
+	maps.Copy(m.runs, again.runs)
 	r.drawSweep("sweep.png", m.cells("Sweep"))
 	rank()
 	return blocks{"sweep": sweepTable(cells)}
