@@ -8,6 +8,7 @@ import (
 	"math"
 	"math/bits"
 	"math/rand/v2"
+	"os"
 	"runtime"
 	"sync"
 	"sync/atomic"
@@ -372,4 +373,22 @@ func TestNoAllocation(t *testing.T) {
 			t.Errorf("%v allocations", n)
 		}
 	})
+}
+
+// The FPGA core compares whole blocks of the copies, so a flip past the value's end must be mended too.
+func TestScrubCoversThePaddingOfTheLastBlock(t *testing.T) {
+	const dataAt, pitch = 256, 3 * 64
+	for n := range 3 {
+		b := create(t, concbuf.Config{Size: 65})
+		before, err := os.ReadFile(b.path)
+		must(t, err)
+		b.flip(dataAt+n*pitch+65, 1)
+		b.flip(dataAt+n*pitch+127, 0x80)
+		b.scrubs(2)
+		after, err := os.ReadFile(b.path)
+		must(t, err)
+		if !bytes.Equal(after, before) {
+			t.Errorf("copy %d is not as it was", n)
+		}
+	}
 }

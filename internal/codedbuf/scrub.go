@@ -17,7 +17,9 @@ func (w *Writer) Scrub() (repaired int, err error) {
 	if err := w.checkSeal(); err != nil {
 		return 0, err
 	}
-	count, length, offset, mend := 3, w.Size, w.copyAt, majority
+	// The padding of the last block counts too, since the FPGA core compares whole blocks.
+	padded := ceilDiv(w.Size, w.Block) * w.Block
+	count, length, offset, mend := 3, padded, w.copyAt, majority
 	if w.code != nil {
 		count, length, offset, mend = w.Shards+w.Parity, w.ShardSize, w.shardAt, w.correct
 	}
