@@ -210,3 +210,29 @@ func BenchmarkBufferSwap(b *testing.B) {
 		})
 	}
 }
+
+// BenchmarkBufferWrite times a transaction of one write, on both sides of the
+// length from which a copy into the mapping needs fences of its own.
+func BenchmarkBufferWrite(b *testing.B) {
+	for _, scheme := range schemes {
+		for _, length := range []int{8, 64, 256, 1024, 4096, 64 << 10, 1 << 20} {
+			b.Run(fmt.Sprintf("%v/%d", scheme, length), func(b *testing.B) {
+				w, err := concbuf.Create(sharedPath(b), concbuf.Config{Size: 64 * length, Scheme: scheme})
+				if err != nil {
+					b.Fatal(err)
+				}
+				defer w.Close()
+				value := counting(length)
+				write := func(tx *concbuf.Tx) error {
+					_, err := tx.WriteAt(value, 0)
+					return err
+				}
+				for b.Loop() {
+					if err := w.Update(write); err != nil {
+						b.Fatal(err)
+					}
+				}
+			})
+		}
+	}
+}

@@ -2,6 +2,7 @@ package codedbuf
 
 import (
 	"errors"
+	"math"
 	"slices"
 )
 
@@ -19,6 +20,10 @@ import (
 // stores with stores between fences, speculation past branches included: all that
 // arm64 allows. It also covers a writer that stops at any store, since the reader
 // may never see a later one.
+//
+// On amd64 the writer's usual fences are no instructions at all, and hold back only
+// ordinary stores. So a second kind of recorder has every copy stream. Such a store
+// may take effect in any epoch between the streaming fences on either side of it.
 
 // noFence is the fence to drop when all are wanted.
 const noFence = fences
@@ -26,6 +31,9 @@ const noFence = fences
 type store struct {
 	word, epoch int
 	value       uint64
+	streamed    bool
+	// The store takes effect in some epoch from earliest to latest. newObserver sets these.
+	earliest, latest int
 }
 
 // A recorder is the writer's bus.
@@ -34,6 +42,8 @@ type recorder struct {
 	trace          []store
 	epoch          int
 	drop           Fence
+	streams        bool  // whether copies stream
+	drains         []int // the epochs that a streaming fence began, ascending
 }
 
 func newRecorder(initial []uint64, drop Fence) *recorder {
@@ -43,14 +53,51 @@ func newRecorder(initial []uint64, drop Fence) *recorder {
 func (r *recorder) Load(offset int) uint64 { return r.words[offset/word] }
 
 func (r *recorder) Store(offset int, value uint64) {
-	r.words[offset/word] = value
-	r.trace = append(r.trace, store{offset / word, r.epoch, value})
+	r.add(store{word: offset / word, epoch: r.epoch, value: value})
+}
+
+func (r *recorder) add(s store) {
+	r.words[s.word] = s.value
+	r.trace = append(r.trace, s)
 }
 
 func (r *recorder) Fence(f Fence) {
-	if f != r.drop {
-		r.epoch++
+	if f == r.drop {
+		return
 	}
+	r.epoch++
+	if f == BeforeStreaming || f == AfterStreaming {
+		r.drains = append(r.drains, r.epoch)
+	}
+}
+
+type streamingRecorder struct{ *recorder }
+
+func (r streamingRecorder) Stream(offset int, value uint64) {
+	r.add(store{word: offset / word, epoch: r.epoch, value: value, streamed: true})
+}
+
+func (r *recorder) bus() Bus {
+	if r.streams {
+		return streamingRecorder{r}
+	}
+	return r
+}
+
+// window returns the first and the last epoch in which a store may take effect.
+func (r *recorder) window(s store) (earliest, latest int) {
+	if !s.streamed {
+		return s.epoch, s.epoch
+	}
+	earliest, latest = 0, math.MaxInt
+	next, _ := slices.BinarySearch(r.drains, s.epoch+1)
+	if next > 0 {
+		earliest = r.drains[next-1]
+	}
+	if next < len(r.drains) {
+		latest = r.drains[next] - 1
+	}
+	return earliest, latest
 }
 
 // killedAfter returns the recorder as it was after n stores.
@@ -58,7 +105,12 @@ func (r *recorder) killedAfter(n int) *recorder {
 	k := newRecorder(r.initial, r.drop)
 	for _, s := range r.trace[:n] {
 		k.epoch = s.epoch
-		k.Store(s.word*word, s.value)
+		k.add(s)
+	}
+	if r.streams {
+		passed, _ := slices.BinarySearch(r.drains, k.epoch+1)
+		k.streams, k.drains = true, slices.Clone(r.drains[:passed])
+		k.Fence(AfterStreaming) // the kernel's, as it ends the process
 	}
 	return k
 }
@@ -86,8 +138,9 @@ func newObserver(r *recorder) *observer {
 	for _, s := range r.trace {
 		if o.numbers[s.word] < 0 {
 			o.numbers[s.word] = len(o.histories)
-			o.histories = append(o.histories, []store{{s.word, 0, r.initial[s.word]}})
+			o.histories = append(o.histories, []store{{word: s.word, value: r.initial[s.word]}})
 		}
+		s.earliest, s.latest = r.window(s)
 		o.histories[o.numbers[s.word]] = append(o.histories[o.numbers[s.word]], s)
 	}
 	return o
@@ -113,7 +166,7 @@ func (o *observer) Load(offset int) uint64 {
 	i := choices[o.path[o.loads]]
 	o.loads++
 	o.at[n] += uint8(i)
-	o.epoch = max(o.epoch, history[i].epoch)
+	o.epoch = max(o.epoch, history[i].earliest)
 	return history[i].value
 }
 
@@ -122,8 +175,10 @@ func (o *observer) Fence(f Fence) {
 		return
 	}
 	for n, history := range o.histories {
-		for int(o.at[n])+1 < len(history) && history[o.at[n]+1].epoch < o.epoch {
-			o.at[n]++
+		for i := int(o.at[n]) + 1; i < len(history) && history[i].earliest < o.epoch; i++ {
+			if history[i].latest < o.epoch {
+				o.at[n] = uint8(i)
+			}
 		}
 	}
 }

@@ -117,6 +117,8 @@ func (b *Buffer) solve(st *stripe, dst []byte, shard int, columns span, erased *
 func (b *Buffer) reencode(s span) error {
 	st := stripes.Get().(*stripe)
 	defer stripes.Put(st)
+	b.mem.beginStreaming()
+	defer b.mem.endStreaming()
 	for s.hi = min(s.hi, s.lo+b.ShardSize); !s.empty(); {
 		_, columns := b.piece(s)
 		shards := st.shards[:b.Shards+b.Parity]

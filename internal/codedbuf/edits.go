@@ -59,6 +59,7 @@ func (w *Writer) reserve(s span) (span, error) {
 // updateParity adds the difference that the transaction made to the parity.
 func (w *Writer) updateParity() error {
 	e, before := w.edits, w.edits.before
+	w.mem.beginStreaming()
 	for _, s := range w.spans {
 		for !s.empty() {
 			shard, columns := w.piece(s)
@@ -75,6 +76,7 @@ func (w *Writer) updateParity() error {
 			before, s.lo = before[n:], s.lo+n
 		}
 	}
+	w.mem.endStreaming()
 	return nil
 }
 

@@ -1,7 +1,8 @@
 package codedbuf
 
-// amd64 keeps loads in order with loads, and stores with stores. The runtime's
-// copies fence their own non-temporal stores, and so do gf's kernels.
+// amd64 keeps loads in order with loads, and ordinary stores with ordinary stores.
+// A non-temporal store may pass an earlier store, or be passed by a later one, unless
+// a fence lies between them. See "Memory Ordering" in volume 3A of Intel's manual.
 const haveFences = true
 
 func orderLoads()  {}

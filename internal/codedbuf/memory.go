@@ -20,6 +20,13 @@ type Bus interface {
 	Fence(f Fence)
 }
 
+// A streamer is a Bus that also has amd64's streaming stores, which only the fences
+// BeforeStreaming and AfterStreaming order. Every copy into it streams.
+type streamer interface {
+	Bus
+	Stream(offset int, value uint64)
+}
+
 // A Fence names one of the algorithm's barriers, so that a test can take it away.
 type Fence int
 
@@ -43,6 +50,9 @@ const (
 	AfterOpen
 	AfterSurvivors
 	AfterRecovery
+	// The writer's again, around stores that may stream.
+	BeforeStreaming
+	AfterStreaming
 	fences
 )
 
@@ -50,6 +60,8 @@ const (
 type Memory struct {
 	bytes []byte // nil if bus is used
 	bus   Bus
+	// streamer is bus, if that has streaming stores, and otherwise nil.
+	streamer streamer
 }
 
 // Mapped returns the memory of bytes that are aligned to a word.
@@ -61,7 +73,11 @@ func Mapped(bytes []byte) *Memory {
 }
 
 // Simulated returns memory that is reached a word at a time.
-func Simulated(bus Bus) *Memory { return &Memory{bus: bus} }
+func Simulated(bus Bus) *Memory {
+	m := &Memory{bus: bus}
+	m.streamer, _ = bus.(streamer)
+	return m
+}
 
 func wordAt(b []byte, offset int) *uint64 { return (*uint64)(unsafe.Pointer(&b[offset])) }
 
@@ -146,20 +162,49 @@ func (m *Memory) readInParts(dst []byte, offset int) {
 	}
 }
 
-// Write copies bytes in, in no particular order. Only the one writer may call it.
+// Write copies bytes in, in no particular order, but within the writer's fences.
+// Only the one writer may call it.
 func (m *Memory) Write(offset int, src []byte) {
-	if m.bus == nil && len(src) <= longestCopy {
-		copy(m.bytes[offset:], src)
-	} else {
-		m.writeInParts(offset, src)
+	switch {
+	case m.bus == nil && len(src) <= longestOrdinary:
+		copyOrdinary(m.bytes[offset:][:len(src)], src)
+	case m.bus == nil || m.streamer != nil:
+		m.beginStreaming()
+		m.stream(offset, src)
+		m.endStreaming()
+	default:
+		m.storeWords(offset, src, m.bus.Store)
 	}
 }
 
-func (m *Memory) writeInParts(offset int, src []byte) {
+// beginStreaming and endStreaming enclose all stores whose instructions this package
+// does not choose: those of Go's copy, and of gf's kernels. Either may stream, at
+// lengths that are theirs to change, and on amd64 storeFence does not hold such a
+// store back. Readers would see an edit before its announcement.
+func (m *Memory) beginStreaming() { m.streamFence(BeforeStreaming) }
+func (m *Memory) endStreaming()   { m.streamFence(AfterStreaming) }
+
+func (m *Memory) streamFence(f Fence) {
 	if m.bus == nil {
-		copyLong(m.bytes[offset:], src)
-		return
+		orderStreams()
+	} else if m.streamer != nil {
+		m.streamer.Fence(f)
 	}
+}
+
+// stream copies bytes in with stores of any kind, between beginStreaming and endStreaming.
+func (m *Memory) stream(offset int, src []byte) {
+	switch {
+	case m.bus == nil:
+		copyLong(m.bytes[offset:], src)
+	case m.streamer != nil:
+		m.storeWords(offset, src, m.streamer.Stream)
+	default:
+		m.storeWords(offset, src, m.bus.Store)
+	}
+}
+
+func (m *Memory) storeWords(offset int, src []byte, store func(offset int, value uint64)) {
 	var b [word]byte
 	for len(src) > 0 {
 		start := offset &^ (word - 1)
@@ -167,7 +212,7 @@ func (m *Memory) writeInParts(offset int, src []byte) {
 			binary.LittleEndian.PutUint64(b[:], m.bus.Load(start))
 		}
 		n := copy(b[offset%word:], src)
-		m.bus.Store(start, binary.LittleEndian.Uint64(b[:]))
+		store(start, binary.LittleEndian.Uint64(b[:]))
 		src, offset = src[n:], offset+n
 	}
 }
@@ -183,16 +228,19 @@ func (m *Memory) move(to, from, n int) {
 
 func (m *Memory) moveWords(to, from, n int) {
 	var b [word]byte
+	m.beginStreaming()
 	for n > 0 {
 		part := b[:min(n, word-to%word)]
 		m.Read(part, from)
-		m.Write(to, part)
+		m.stream(to, part)
 		to, from, n = to+len(part), from+len(part), n-len(part)
 	}
+	m.endStreaming()
 }
 
 // borrow returns n bytes to compute on: the memory itself if it is mapped, and
-// otherwise a copy, kept in room. Changes take effect by giveBack at the latest.
+// otherwise a copy, kept in room. Changes take effect by giveBack at the latest,
+// and belong between beginStreaming and endStreaming.
 func (m *Memory) borrow(offset, n int, room *[]byte) []byte {
 	if m.bus == nil {
 		return m.bytes[offset : offset+n]
@@ -210,7 +258,7 @@ func (m *Memory) borrowCopy(offset, n int, room *[]byte) []byte {
 
 func (m *Memory) giveBack(offset int, borrowed []byte) {
 	if m.bus != nil {
-		m.writeInParts(offset, borrowed)
+		m.stream(offset, borrowed)
 	}
 }
 

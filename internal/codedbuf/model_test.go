@@ -2,6 +2,8 @@ package codedbuf
 
 import (
 	"bytes"
+	"errors"
+	"flag"
 	"fmt"
 	"slices"
 	"testing"
@@ -43,6 +45,14 @@ var scenarios = []scenario{
 	{"ecc/aborts lap the ring", 2, 1, 2, 2, []transaction{abort(w0), abort(w1), abort(w0)}},
 }
 
+// A machine is the memory that a scenario runs on.
+type machine struct {
+	streams bool  // whether copies stream, as long ones may on amd64
+	drop    Fence // the fence to leave out
+}
+
+var sound, soundStreaming = machine{drop: noFence}, machine{streams: true, drop: noFence}
+
 func (s scenario) layout() Layout {
 	return newLayout(s.words*word, s.parity, word, s.entries, s.shards)
 }
@@ -54,7 +64,9 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-func takeOver(r *recorder, l Layout) *Writer { return must(NewWriter(must(New(Simulated(r), l)))) }
+func takeOver(r *recorder, l Layout) *Writer {
+	return must(NewWriter(must(New(Simulated(r.bus()), l))))
+}
 
 // play runs transactions on the real writer. It extends values, the value of each version.
 func play(w *Writer, script []transaction, values [][]byte) [][]byte {
@@ -77,11 +89,12 @@ func play(w *Writer, script []transaction, values [][]byte) [][]byte {
 	return values
 }
 
-func (s scenario) record(drop Fence) (*recorder, [][]byte) {
+func (s scenario) record(m machine) (*recorder, [][]byte) {
 	l := s.layout()
 	initial := make([]uint64, l.Total/word)
 	initial[l.Last/word] = Seal
-	r := newRecorder(initial, drop)
+	r := newRecorder(initial, m.drop)
+	r.streams = m.streams
 	return r, play(takeOver(r, l), s.script, [][]byte{make([]byte, l.Size)})
 }
 
@@ -120,7 +133,7 @@ func checkReads(r *recorder, l Layout, values [][]byte, ranges ...span) (steps i
 					return true, nil
 				}
 				if done && (version < least || version > Version(o.latest(l.State)) || !bytes.Equal(dst, values[version][want.lo:want.hi])) {
-					err = fmt.Errorf("bytes %v: read % x as version %d, having started at %d", want, dst, version, least)
+					err = fmt.Errorf("%w: bytes %v are % x as version %d, having started at %d", errTorn, want, dst, version, least)
 				}
 				return done, err
 			}
@@ -135,10 +148,12 @@ func checkReads(r *recorder, l Layout, values [][]byte, ranges ...span) (steps i
 	return steps, nil
 }
 
-func (s scenario) check(drop Fence) (steps int, err error) {
-	r, values := s.record(drop)
+func (s scenario) check(m machine) (steps int, err error) {
+	r, values := s.record(m)
 	return checkReads(r, s.layout(), values, span{0, s.words * word}, span{0, word}, span{word, 2 * word})
 }
+
+var exhaustive = flag.Bool("exhaustive", false, "explore the takeovers of every script with streaming stores too")
 
 // skipIfShort skips an exploration, whose result is the same on every platform.
 func skipIfShort(t *testing.T) {
@@ -151,9 +166,11 @@ func TestEveryInterleaving(t *testing.T) {
 	skipIfShort(t)
 	for _, s := range scenarios {
 		t.Run(s.name, func(t *testing.T) {
-			steps, err := s.check(noFence)
-			if t.Logf("%d rounds explored", steps); err != nil {
-				t.Error(err)
+			for _, m := range []machine{sound, soundStreaming} {
+				steps, err := s.check(m)
+				if t.Logf("%+v: %d rounds explored", m, steps); err != nil {
+					t.Errorf("%+v: %v", m, err)
+				}
 			}
 		})
 	}
@@ -162,10 +179,11 @@ func TestEveryInterleaving(t *testing.T) {
 func TestEveryFenceIsNeeded(t *testing.T) {
 	skipIfShort(t)
 	for f := range fences {
+		m := machine{streams: f == BeforeStreaming || f == AfterStreaming, drop: f}
 		if !slices.ContainsFunc(scenarios, func(s scenario) bool {
-			_, err := s.check(f)
+			_, err := s.check(m)
 			if f == AfterTakingOver {
-				err = s.checkTakeovers(f)
+				err = s.checkTakeovers(m)
 			}
 			if err != nil {
 				t.Logf("without fence %d, %s: %v", f, s.name, err)
@@ -177,11 +195,28 @@ func TestEveryFenceIsNeeded(t *testing.T) {
 	}
 }
 
+// Go's copy and gf's kernels fence their streaming stores afterwards, and only then.
+// A writer that relies on that lets an edit pass its announcement, and under either
+// scheme a reader returns bytes that were rolled back.
+func TestCheckerCatchesStreamingThatIsFencedOnlyAfterwards(t *testing.T) {
+	for _, s := range []scenario{
+		{"repetition", 2, 0, 0, 4, []transaction{abort(w0)}},
+		{"ecc", 2, 1, 2, 4, []transaction{abort(w0)}},
+	} {
+		if _, err := s.check(machine{streams: true, drop: BeforeStreaming}); !errors.Is(err, errTorn) {
+			t.Errorf("%s: got %v", s.name, err)
+		}
+		if _, err := s.check(soundStreaming); err != nil {
+			t.Errorf("%s, with both fences: %v", s.name, err)
+		}
+	}
+}
+
 // checkTakeovers has readers at work through a kill, the recovery and the next
 // commit, for a kill at each store.
-func (s scenario) checkTakeovers(drop Fence) error {
+func (s scenario) checkTakeovers(m machine) error {
 	l := s.layout()
-	whole, values := s.record(drop)
+	whole, values := s.record(m)
 	for n := range len(whole.trace) + 1 {
 		r := whole.killedAfter(n)
 		version := Version(r.Load(l.State))
@@ -199,7 +234,7 @@ func TestKilledAtEveryStore(t *testing.T) {
 	for _, s := range scenarios {
 		t.Run(s.name, func(t *testing.T) {
 			l := s.layout()
-			whole, values := s.record(noFence)
+			whole, values := s.record(sound)
 			for first := range len(whole.trace) + 1 {
 				recovering := whole.killedAfter(first)
 				version := Version(recovering.Load(l.State))
@@ -216,8 +251,14 @@ func TestKilledAtEveryStore(t *testing.T) {
 			if testing.Short() || s.parity > 2 { // that one would take minutes
 				return
 			}
-			if err := s.checkTakeovers(noFence); err != nil {
+			if err := s.checkTakeovers(sound); err != nil {
 				t.Error(err)
+			}
+			if !*exhaustive && len(s.script) > 1 {
+				return
+			}
+			if err := s.checkTakeovers(soundStreaming); err != nil {
+				t.Errorf("with streaming stores: %v", err)
 			}
 		})
 	}

@@ -1,0 +1,9 @@
+//go:build !amd64
+
+package codedbuf
+
+// Here orderStores covers every kind of store, so Go's copy needs nothing more.
+const longestOrdinary = longestCopy
+
+func copyOrdinary(dst, src []byte) { copy(dst, src) }
+func orderStreams()                {}
