@@ -9,22 +9,28 @@ import (
 // calls counts the calls to Do.
 var calls atomic.Int64
 
-// Do calls work once for each of 0 to pieces-1, on the calling goroutine and on
-// at most threads-1 others, and returns when all calls have.
+// Do calls work for the pieces 0 to pieces-1, on the calling goroutine and on at most threads-1
+// others, and returns when all calls have. Pieces begin in order. Once a call has returned
+// false no more begin, and those that are left cost nothing.
 //
 // Pieces go to whoever is free, and the caller waits for pieces, not for
 // goroutines, so a helper that starts late delays nothing.
-func Do(threads, pieces int, work func(piece int)) {
+func Do(threads, pieces int, work func(piece int) (more bool)) {
 	var state struct {
 		claimed, finished atomic.Int64
 		all               sync.WaitGroup
 	}
+	total := int64(pieces)
 	state.all.Add(pieces)
 	drain := func() {
-		for piece := state.claimed.Add(1); piece <= int64(pieces); piece = state.claimed.Add(1) {
-			work(int(piece) - 1)
-			state.all.Done()
-			state.finished.Add(1)
+		for piece := state.claimed.Add(1); piece <= total; piece = state.claimed.Add(1) {
+			done := int64(1)
+			if !work(int(piece) - 1) {
+				claimed := state.claimed.Swap(total)
+				done += max(total-claimed, 0)
+			}
+			state.all.Add(-int(done))
+			state.finished.Add(done)
 		}
 	}
 
@@ -41,28 +47,29 @@ func Do(threads, pieces int, work func(piece int)) {
 	calls.Add(1)
 
 	drain()
-	awaitBriefly(&state.finished, int64(pieces))
+	awaitBriefly(&state.finished, total)
 	state.all.Wait()
 }
 
 // Scan is Do on the range from lo to hi, in pieces of the given size. The work returns the end
 // of its piece, or the place before it where it stopped. Scan returns the lowest such
-// place, or hi, and skips pieces that it knows to lie past one.
+// place, or hi. Its time depends on that place, and not on how far hi lies beyond it.
 func Scan(threads, lo, hi, size int, work func(start, end int) int) int {
-	var first atomic.Int64
-	first.Store(int64(hi))
-	Do(threads, (hi-lo+size-1)/size, func(piece int) {
+	var mu sync.Mutex
+	first := hi
+	Do(threads, (hi-lo+size-1)/size, func(piece int) bool {
 		start := lo + piece*size
-		if first.Load() < int64(start) {
-			return
-		}
 		end := start + min(size, hi-start)
-		at := int64(work(start, end))
-		for seen := first.Load(); at < int64(end) && at < seen && !first.CompareAndSwap(seen, at); {
-			seen = first.Load()
+		at := work(start, end)
+		if at == end {
+			return true
 		}
+		mu.Lock()
+		defer mu.Unlock()
+		first = min(first, at)
+		return false
 	})
-	return int(first.Load())
+	return first
 }
 
 // awaitBriefly spins until the counter reaches n, for about ten microseconds at
