@@ -20,7 +20,17 @@ type Field struct {
 	products *[256][256]byte // for the portable kernel, if an element fits a byte
 }
 
-const notElement = "gf: argument is not an element of the field"
+const (
+	notElement     = "gf: argument is not an element of the field, or the Field was not made by New"
+	divisionByZero = "gf: division by zero"
+)
+
+// mustBeMade panics on a zero Field.
+func (f *Field) mustBeMade() {
+	if f.kernel == nil {
+		panic(errZeroField)
+	}
+}
 
 // New returns the field of 2^bits elements, for bits from 2 to 16. The
 // polynomial includes its top bit, as in 0x11d, and must be primitive.
@@ -97,7 +107,7 @@ func (f *Field) Div(a, b uint16) uint16 {
 		panic(notElement)
 	}
 	if b == 0 {
-		panic("gf: division by zero")
+		panic(divisionByZero)
 	}
 	if a == 0 {
 		return 0
@@ -109,11 +119,34 @@ func (f *Field) Div(a, b uint16) uint16 {
 func (f *Field) Inv(a uint16) uint16 { return f.Div(1, a) }
 
 // Exp returns x^n, for any n. The element x, written 2, generates the field.
+//
+// Do not add or subtract logarithms as uint16, as in Exp(Log(a) + Log(b)). That wraps at 2^16,
+// which is not the modulus of logarithms, and gives a wrong element. Convert them to int, and use [Field.Pow].
 func (f *Field) Exp(n uint16) uint16 {
 	if int(n) < len(f.exp) {
 		return f.exp[n]
 	}
+	f.mustBeMade()
 	return f.exp[int(n)%f.order]
+}
+
+// Pow returns a to the power n, which may be negative or large: Pow(2, int(Log(a)) + int(Log(b)))
+// is a times b. Zero to the power 0 is 1, and a negative power of zero panics.
+func (f *Field) Pow(a uint16, n int) uint16 {
+	if a == 0 {
+		f.mustBeMade()
+		switch {
+		case n < 0:
+			panic(divisionByZero)
+		case n == 0:
+			return 1
+		default:
+			return 0
+		}
+	}
+	log := int64(f.Log(a))
+	exponent := int64(n%f.order + f.order) // positive, and equal to n modulo the order
+	return f.exp[log*exponent%int64(f.order)]
 }
 
 // Log returns the n below 2^bits - 1 for which x^n is a. It panics if a is zero.

@@ -3,6 +3,7 @@ package gf
 import (
 	"errors"
 	"fmt"
+	"math"
 	"strings"
 	"testing"
 )
@@ -73,6 +74,28 @@ func TestScalars(t *testing.T) {
 	}
 }
 
+func TestPowTakesExponentsOfAnySizeAndSign(t *testing.T) {
+	random := seeded()
+	for bits := 2; bits <= 16; bits++ {
+		f := mustField(t, bits, polys[bits], portable)
+		for range 200 {
+			a, b := uint16(1+random.IntN(f.order)), uint16(1+random.IntN(f.order))
+			logA, logB := int(f.Log(a)), int(f.Log(b))
+			if f.Pow(2, logA+logB) != f.Mul(a, b) || f.Pow(2, logA-logB) != f.Div(a, b) {
+				t.Fatalf("GF(2^%d): the sum or the difference of the logarithms of %d and %d is wrong", bits, a, b)
+			}
+			for _, n := range []int{math.MinInt, -1, 0, f.order - 1, math.MaxInt - 1} {
+				if f.Pow(a, n+1) != f.Mul(f.Pow(a, n), a) || f.Pow(a, 0) != 1 {
+					t.Fatalf("GF(2^%d): %d to the power %d is wrong", bits, a, n)
+				}
+			}
+		}
+		if f.Pow(0, 0) != 1 || f.Pow(0, 1) != 0 || f.Pow(0, f.order) != 0 {
+			t.Errorf("GF(2^%d): a power of zero is wrong", bits)
+		}
+	}
+}
+
 func TestPanicsNameTheCause(t *testing.T) {
 	f, wide := mustField(t, 4, polys[4], portable), mustField(t, 12, polys[12], portable)
 	b := make([]byte, 8)
@@ -85,6 +108,8 @@ func TestPanicsNameTheCause(t *testing.T) {
 		{func() { f.Log(16) }, "not an element"},
 		{func() { f.Div(0, 0) }, "division by zero"},
 		{func() { f.Inv(0) }, "division by zero"},
+		{func() { f.Pow(0, -1) }, "division by zero"},
+		{func() { f.Pow(16, 0) }, "not an element"},
 		{func() { f.Log(0) }, "logarithm of zero"},
 		{func() { f.MulSlice(b, b, 16) }, "not an element"},
 		{func() { f.MulSlice(b[:3], b[4:], 1) }, "dst has 3 bytes and src has 4"},

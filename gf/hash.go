@@ -51,6 +51,9 @@ func newHash(key [HashSize]byte, k *hashKernel) *Hash {
 // blocks and then one more block: len(data) as a little-endian number. It takes
 // any length and alignment, and does not allocate.
 func (h *Hash) Sum(data []byte) [HashSize]byte {
+	if h.kernel == nil {
+		panic(errZeroHash)
+	}
 	var sum [HashSize]byte
 	whole := len(data) &^ (h.kernel.vector - 1)
 	h.absorb(&sum, data[:whole])

@@ -1,8 +1,10 @@
 package gf
 
 import (
+	"bytes"
 	"errors"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
@@ -64,18 +66,70 @@ func TestSelfTestCatchesAWrongProduct(t *testing.T) {
 	})
 }
 
-// However large the product, no kernel call runs long enough to hold off the scheduler.
+// A kernel that gets its coefficients in the wrong form stands in for one that the CPU runs wrongly.
+func TestAKernelThatFailsItsSelfTestIsNeverChosen(t *testing.T) {
+	faulty := *portable
+	faulty.name, faulty.form = "faulty", affine
+	candidates := []*kernel{&faulty, portable}
+	if k, err := choose(candidates, ""); k != portable {
+		t.Errorf("chose %v, %v; want the portable kernel", k, err)
+	}
+	_, err := choose(candidates, "faulty")
+	if !errors.Is(err, ErrKernel) || !strings.Contains(err.Error(), "failed its self-test") {
+		t.Errorf("asking for it gave %v", err)
+	}
+}
+
+// However large the product, no kernel call runs long enough to hold off the scheduler. A call
+// may pass callTime only where it takes no more than a few of the shortest blocks.
 func TestCallsAreShort(t *testing.T) {
-	for _, k := range kernels {
-		for _, o := range []op{opStore, opCompare} {
-			for rows := 1; rows < 300; rows += 7 {
-				for cols := 1; cols <= mostInputs; cols += 2 {
-					inputs, bytes := k.cut(o, rows, cols, 1<<30)
-					if time := min(rows, k.maxRows) * inputs * bytes / k.speed; time > 8*callTime || bytes > 256<<10 || bytes%cacheLine != 0 {
-						t.Fatalf("%s, %d by %d: a call takes %d inputs of %d bytes", k.name, rows, cols, inputs, bytes)
-					}
+	for _, narrow := range kernels {
+		for _, k := range []*kernel{narrow, narrow.wide()} {
+			for _, rows := range []int{1, 2, fewRows, k.maxRows, k.maxRows + 1, 300} {
+				for _, cols := range []int{1, unrolledInputs, unrolledInputs + 1, memoryInputs + 1, mostInputs, 1000} {
+					checkCallsAreShort(t, k, rows, cols)
 				}
 			}
 		}
 	}
+}
+
+func checkCallsAreShort(t *testing.T, k *kernel, rows, cols int) {
+	check := func(inputs, length int) {
+		products := min(rows, k.maxRows) * inputs * length
+		brief := products/k.speed <= callTime || length <= leastBlock || length <= 4*leastBlock && inputs <= memoryInputs
+		if !brief || inputs > mostInputs || length%cacheLine != 0 {
+			t.Fatalf("%s, %d by %d: a call takes %d inputs of %d bytes", k.name, rows, cols, inputs, length)
+		}
+	}
+	if whole := k.uncut(rows, cols); whole > 0 {
+		check(cols, whole)
+	}
+	for _, o := range []op{opStore, opAdd, opCompare} {
+		for _, size := range []int{leastBlock, 100_000, 1 << 30} {
+			check(k.cut(o, rows, cols, size))
+		}
+	}
+}
+
+// The second group of outputs is nil, so the product panics there, and the first group
+// then shows how far one call went.
+func TestAProductIsCutIntoCalls(t *testing.T) {
+	const size = 100_000
+	rows := 2 * portable.maxRows
+	m, err := mustField(t, 8, 0x11d, portable).NewMatrix(rows, 1, slices.Repeat([]uint16{1}, rows))
+	if err != nil {
+		t.Fatal(err)
+	}
+	dst := make([][]byte, rows)
+	for r := range rows / 2 {
+		dst[r] = make([]byte, size)
+	}
+	defer func() {
+		_, want := portable.cut(opStore, rows, 1, size)
+		if got := bytes.IndexByte(dst[0], 0); recover() == nil || got != want {
+			t.Errorf("the first call took %d bytes, want %d", got, want)
+		}
+	}()
+	m.run(opStore, dst, [][]byte{bytes.Repeat([]byte{1}, size)}, 0, size)
 }

@@ -18,9 +18,18 @@ func TestOperandsInTheLastCache(t *testing.T) {
 			m, err := mustField(t, 8, 0x11d, k).NewMatrix(rows, cols, tr.coefficients)
 			for _, skew := range []int{0, 5} {
 				src, dst := skewed(tr.src, skew), skewed(slices.Repeat(tr.src[:1], rows), skew)
-				err = errors.Join(err, m.Mul(dst, src), m.MulAdd(dst, src), m.MulAdd(dst, src))
+				err = errors.Join(err, m.Mul(dst, src))
 				if at, _ := m.Mismatch(dst, src); err != nil || at != -1 || !slices.EqualFunc(dst, tr.product, bytes.Equal) {
 					t.Errorf("%d by %d, skew %d: wrong product, or a mismatch at %d (error %v)", rows, cols, skew, at, err)
+				}
+				// The product cancels itself, and leaves the one bit in which dst differs from it.
+				last, flipped := dst[rows-1], len(dst[0])-100
+				last[flipped] ^= 1
+				at, _ := m.Mismatch(dst, src)
+				err = errors.Join(err, m.MulAdd(dst, src))
+				last[flipped] ^= 1
+				if err != nil || at != flipped || slices.Max(slices.Concat(dst...)) != 0 {
+					t.Errorf("%d by %d, skew %d: wrong sum, or a mismatch at %d (error %v)", rows, cols, skew, at, err)
 				}
 			}
 		})
@@ -96,6 +105,7 @@ func skewed(list [][]byte, skew int) (copies [][]byte) {
 	}
 	return copies
 }
+
 func TestThreads(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(4))
 	eachKernel(t, func(t *testing.T, k *kernel) {

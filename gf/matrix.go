@@ -24,6 +24,9 @@ type Matrix struct {
 // NewMatrix prepares a matrix of at least one column from its coefficients,
 // given row by row. It does not keep the slice.
 func (f *Field) NewMatrix(rows, cols int, coefficients []uint16) (*Matrix, error) {
+	if f.kernel == nil {
+		return nil, errZeroField
+	}
 	m := &Matrix{panel: panel{field: f}, threads: 1}
 	if err := m.Set(rows, cols, coefficients); err != nil {
 		return nil, err
@@ -34,6 +37,9 @@ func (f *Field) NewMatrix(rows, cols int, coefficients []uint16) (*Matrix, error
 // Set gives m a new shape and coefficients, as [Field.NewMatrix] takes them. It
 // allocates only to grow.
 func (m *Matrix) Set(rows, cols int, coefficients []uint16) error {
+	if m.field == nil {
+		return errZeroMatrix
+	}
 	if rows < 0 || cols < 1 || len(coefficients)/cols != rows || len(coefficients)%cols != 0 {
 		return fmt.Errorf("%w: %d rows and %d columns, with %d coefficients", ErrShape, rows, cols, len(coefficients))
 	}
@@ -87,7 +93,7 @@ func (m *Matrix) Mismatch(want, src [][]byte) (int, error) {
 // MulRow sets dst to one row of m times src.
 func (m *Matrix) MulRow(dst []byte, row int, src [][]byte) error {
 	if row < 0 || row >= m.rows {
-		return fmt.Errorf("%w: row %d of %d", ErrShape, row, m.rows)
+		return m.shapeError(fmt.Sprintf("row %d of %d", row, m.rows))
 	}
 	p := m.row(row)
 	_, err := m.product(&p, opStore, [][]byte{dst}, 1, src, m.cols)
@@ -99,7 +105,7 @@ func (m *Matrix) MulRow(dst []byte, row int, src [][]byte) error {
 // it brings the product up to date.
 func (m *Matrix) MulAddColumn(dst [][]byte, column int, src ...[]byte) error {
 	if column < 0 || column >= m.cols {
-		return fmt.Errorf("%w: column %d of %d", ErrShape, column, m.cols)
+		return m.shapeError(fmt.Sprintf("column %d of %d", column, m.cols))
 	}
 	p := m.column(column)
 	_, err := m.product(&p, opAdd, dst, m.rows, src, max(len(src), 1))
@@ -108,8 +114,8 @@ func (m *Matrix) MulAddColumn(dst [][]byte, column int, src ...[]byte) error {
 
 // product checks the operands of p, a view of m with the given shape, and runs it.
 func (m *Matrix) product(p *panel, o op, dst [][]byte, rows int, src [][]byte, cols int) (int, error) {
-	if len(dst) != rows || len(src) != cols {
-		return 0, fmt.Errorf("%w: %d outputs and %d inputs, want %d and %d", ErrShape, len(dst), len(src), rows, cols)
+	if len(dst) != rows || len(src) != cols || len(src) == 0 {
+		return 0, m.shapeError(fmt.Sprintf("%d outputs and %d inputs, want %d and %d", len(dst), len(src), rows, cols))
 	}
 	n := len(src[0])
 	var fit bool
@@ -134,6 +140,14 @@ func (m *Matrix) product(p *panel, o op, dst [][]byte, rows int, src [][]byte, c
 	default:
 		return runLarge(*p, o, dst, src, m.threads), nil
 	}
+}
+
+// shapeError is an ErrShape with the given detail, unless the cause is a zero Matrix, which nothing fits.
+func (m *Matrix) shapeError(detail string) error {
+	if m.field == nil {
+		return errZeroMatrix
+	}
+	return fmt.Errorf("%w: %s", ErrShape, detail)
 }
 
 // operandError says what is wrong with slices that product refused.

@@ -18,6 +18,7 @@ func (f *Field) MulSlice(dst, src []byte, c uint16) { f.scale(opStore, dst, src,
 func (f *Field) MulAddSlice(dst, src []byte, c uint16) { f.scale(opAdd, dst, src, c) }
 
 func (f *Field) scale(o op, dst, src []byte, c uint16) {
+	f.mustBeMade()
 	n := len(src)
 	switch {
 	case int(c) > f.order:

@@ -27,6 +27,9 @@ type Vectors struct {
 
 // NewVectors prepares a copy of at least one vector, all of one length.
 func (f *Field) NewVectors(vectors [][]byte) (*Vectors, error) {
+	if f.kernel == nil {
+		return nil, errZeroField
+	}
 	if len(vectors) == 0 {
 		return nil, fmt.Errorf("%w: no vectors", ErrShape)
 	}
@@ -56,6 +59,9 @@ func (f *Field) NewVectors(vectors [][]byte) (*Vectors, error) {
 // element i of coefficients times vector i. There may be fewer coefficients than
 // vectors. The two slices must not overlap.
 func (v *Vectors) Combine(dst, coefficients []byte) error {
+	if v.field == nil {
+		return errZeroVectors
+	}
 	f, width := v.field, 1
 	if f.bits > 8 {
 		width = 2
