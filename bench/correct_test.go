@@ -23,6 +23,42 @@ func BenchmarkCorrectClean(b *testing.B) {
 	})
 }
 
+// BenchmarkCorrectCleanLeopard has a target of 0.9 times our own Verify.
+func BenchmarkCorrectCleanLeopard(b *testing.B) {
+	for _, layout := range []rs.Layout{rs.Leopard8, rs.Leopard16} {
+		b.Run(layout.String(), func(b *testing.B) {
+			useThreads(b, 1)
+			s := shape{k: 128, m: 128, size: 4096}
+			code, shards := s.setUp(b, rs.WithLayout(layout))
+			contest(b, s.k*s.size,
+				repeat(b, "ours", func() error { _, err := code.Correct(shards); return err }),
+				repeat(b, "verify", func() error { return verified(code.Verify(shards)) }))
+		})
+	}
+}
+
+// BenchmarkCorrectLeopard16Flips has a flip in every 4 KiB, and runs on all threads. Its target is
+// the same time for a flip at every size.
+func BenchmarkCorrectLeopard16Flips(b *testing.B) {
+	const spacing = 4096
+	for _, size := range []int{1 << 20, 64 << 20} {
+		s := shape{k: 8, m: 8, size: size}
+		b.Run(s.String(), func(b *testing.B) {
+			code, shards := s.setUp(b, rs.WithLayout(rs.Leopard16))
+			random := rand.New(rand.NewPCG(1, 2))
+			for b.Loop() {
+				for at := 0; at < size; at += spacing {
+					shards[random.IntN(len(shards))][at]++
+				}
+				if _, err := code.Correct(shards); err != nil {
+					b.Fatal(err)
+				}
+			}
+			b.ReportMetric(float64(b.Elapsed())/float64(b.N*size/spacing), "ns/flip")
+		})
+	}
+}
+
 // correctDamage has both libraries repair the same damage, in the shards that
 // wrong names for each column. Each pays for putting it back before every call.
 func correctDamage(b *testing.B, s shape, wrong func(random *rand.Rand) []int) {

@@ -15,6 +15,9 @@ type Report struct {
 	// Checked is false if only k shards were present, so that none was spare to
 	// check the others with.
 	Checked bool
+	// Suspect lists the shards, ascending, of which [Code.CorrectStream] had to use
+	// a block although its reader returned [ErrSuspect]. Other calls leave it empty.
+	Suspect []int
 }
 
 // Correct repairs the shards that are silently wrong, parity included, and
@@ -56,8 +59,8 @@ type corrector struct {
 var correctors = sync.Pool{New: func() any { return new(corrector) }}
 
 func (c *Code) correct(shards [][]byte, write bool) (Report, error) {
-	if len(shards) != c.TotalShards() {
-		return Report{}, countError("shards", len(shards), c.TotalShards())
+	if len(shards) != c.TotalShards() || c.isZero() {
+		return Report{}, c.countError("shards", len(shards), c.TotalShards())
 	}
 	if c.custom != nil {
 		return Report{}, fmt.Errorf("%w: finding corruption needs a Reed-Solomon layout, and not WithMatrix", ErrUnsupported)
@@ -69,7 +72,11 @@ func (c *Code) correct(shards [][]byte, write bool) (Report, error) {
 	start := 0
 	if size := len(shards[0]); size > 0 && overlap.Sized(shards, size) {
 		var err error
-		if start, err = c.encoder.Mismatch(shards[c.data:], shards[:c.data]); err == nil && start < 0 {
+		start, err = c.firstMismatch(shards)
+		if err != nil {
+			return Report{}, err
+		}
+		if start < 0 {
 			return Report{Checked: c.parity > 0}, nil
 		}
 	}
@@ -98,6 +105,22 @@ func (c *Code) correct(shards [][]byte, write bool) (Report, error) {
 		report.Corrupt = slices.AppendSeq(slices.Grow(report.Corrupt, w.corrupt.len()), w.corrupt.all())
 	}
 	return report, err
+}
+
+// firstMismatch returns an offset before which whole shards of one size are clean, or -1 if they all are.
+func (c *Code) firstMismatch(shards [][]byte) (int, error) {
+	if !c.encodesByPass() {
+		return c.encoder.Mismatch(shards[c.data:], shards[:c.data])
+	}
+	p, size := c.newPass(shards), len(shards[0])
+	defer p.release()
+	p.assign(0, c.data, source)
+	p.assign(c.data, len(shards), target)
+	at := p.run(true, 0, size)
+	if at == size {
+		return -1, nil
+	}
+	return at, nil
 }
 
 func (w *corrector) begin(c *Code, shards [][]byte, missing shardSet, write bool) {

@@ -191,6 +191,32 @@ func TestLongShards(t *testing.T) {
 	refuses(t, code, damaged)
 }
 
+// Shards that were wrong earlier are left out of later checks. If more were left out than errors are
+// allowed, the rest could not show that the damage has moved on to one of them.
+func TestDamageThatMovesFromShardToShard(t *testing.T) {
+	for _, layout := range []rs.Layout{rs.Backblaze, rs.Leopard8, rs.Leopard16} {
+		for _, burst := range []int{1, 2, 16, 64, 200} {
+			code, shards := encoded(t, 4, 2, 1280, rs.WithLayout(layout))
+			damaged, random := without(shards), seeded()
+			for column := range 640 {
+				at := column
+				if layout == rs.Leopard16 { // the low byte of the symbol
+					at = column/32*64 + column%32
+				}
+				spoil(random, damaged[column/burst%6][at:at+1])
+			}
+			restores(t, code, damaged, shards)
+		}
+		// Two shards are wrong in neighbouring columns, and a third further on.
+		code, shards := encoded(t, 4, 2, 1280, rs.WithLayout(layout))
+		damaged := without(shards)
+		damaged[0][0]++
+		damaged[1][1]++
+		damaged[2][700]++
+		restores(t, code, damaged, shards)
+	}
+}
+
 func TestTheBoundHoldsPerColumn(t *testing.T) {
 	code, shards := encoded(t, 4, 2, 1000)
 	damaged := without(shards)

@@ -10,8 +10,8 @@ import (
 // Encode overwrites the parity shards with the parity of the data shards. All
 // shards must be present.
 func (c *Code) Encode(shards [][]byte) error {
-	if len(shards) != c.TotalShards() {
-		return countError("shards", len(shards), c.TotalShards())
+	if len(shards) != c.TotalShards() || c.isZero() {
+		return c.countError("shards", len(shards), c.TotalShards())
 	}
 	if c.encodesByPass() {
 		_, err := c.encodeByPass(shards, false)
@@ -27,8 +27,8 @@ func (c *Code) Encode(shards [][]byte) error {
 // Verify reports whether the parity shards match the data shards. All shards
 // must be present. It writes nothing.
 func (c *Code) Verify(shards [][]byte) (bool, error) {
-	if len(shards) != c.TotalShards() {
-		return false, countError("shards", len(shards), c.TotalShards())
+	if len(shards) != c.TotalShards() || c.isZero() {
+		return false, c.countError("shards", len(shards), c.TotalShards())
 	}
 	if c.encodesByPass() {
 		return c.encodeByPass(shards, true)
@@ -43,8 +43,8 @@ func (c *Code) Verify(shards [][]byte) (bool, error) {
 // EncodeShard computes the shard with the given index alone, from the data
 // shards, into dst. For the index of a data shard that is a copy.
 func (c *Code) EncodeShard(dst []byte, index int, data [][]byte) error {
-	if len(data) != c.data {
-		return countError("data shards", len(data), c.data)
+	if len(data) != c.data || c.isZero() {
+		return c.countError("data shards", len(data), c.data)
 	}
 	if index < 0 || index >= c.TotalShards() {
 		return fmt.Errorf("%w: shard %d of %d", ErrRange, index, c.TotalShards())
@@ -137,8 +137,8 @@ func appendRanges(ranges, shards [][]byte, lo, hi int) [][]byte {
 }
 
 func (c *Code) checkColumn(parity [][]byte, index int) error {
-	if len(parity) != c.parity {
-		return countError("parity shards", len(parity), c.parity)
+	if len(parity) != c.parity || c.isZero() {
+		return c.countError("parity shards", len(parity), c.parity)
 	}
 	if index < 0 || index >= c.data {
 		return fmt.Errorf("%w: shard %d is not one of the %d data shards", ErrRange, index, c.data)

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"math"
 	"runtime"
-	"runtime/metrics"
 	"testing"
 
 	"github.com/evariste/evariste/rs"
@@ -140,11 +139,6 @@ func TestEncodeErrors(t *testing.T) {
 func TestOnlyLargeCallsStartGoroutines(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(4))
 	runtime.GC() // so that the collector's workers exist already
-	created := func() uint64 {
-		sample := []metrics.Sample{{Name: "/sched/goroutines-created:goroutines"}}
-		metrics.Read(sample)
-		return sample[0].Value.Uint64()
-	}
 	for _, c := range []struct {
 		size, threads int
 		starts        bool
@@ -156,9 +150,9 @@ func TestOnlyLargeCallsStartGoroutines(t *testing.T) {
 			"Verify":      func() error { _, err := code.Verify(shards); return err },
 			"Reconstruct": func() error { shards[0], shards[1] = shards[0][:0], nil; return code.Reconstruct(shards) },
 		} {
-			before := created()
+			before := goroutinesCreated()
 			must(t, call())
-			if n := created() - before; (n > 0) != c.starts || !same(shards, want) {
+			if n := goroutinesCreated() - before; (n > 0) != c.starts || !same(shards, want) {
 				t.Errorf("%+v: %s started %d goroutines; right bytes: %v", c, name, n, same(shards, want))
 			}
 		}

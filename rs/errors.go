@@ -33,7 +33,15 @@ var (
 	ErrUnsupported = errors.New("rs: not for this layout")
 )
 
-func countError(what string, got, want int) error {
+var errZeroCode = fmt.Errorf("%w: the Code was not made by New", ErrShape)
+
+// isZero reports whether c is a zero value, which no list of shards fits.
+func (c *Code) isZero() bool { return c.data == 0 }
+
+func (c *Code) countError(what string, got, want int) error {
+	if c.isZero() {
+		return errZeroCode
+	}
 	return fmt.Errorf("%w: got %d %s, want %d", ErrShardCount, got, what, want)
 }
 

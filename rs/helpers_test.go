@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"math/rand/v2"
+	"runtime/metrics"
 	"slices"
 	"strings"
 	"testing"
@@ -61,4 +62,10 @@ func wantError(tb testing.TB, got, want error, text string) {
 	if !errors.Is(got, want) || !strings.Contains(got.Error(), text) {
 		tb.Errorf("got %v, want %v with %q", got, want, text)
 	}
+}
+
+func goroutinesCreated() uint64 {
+	sample := []metrics.Sample{{Name: "/sched/goroutines-created:goroutines"}}
+	metrics.Read(sample)
+	return sample[0].Value.Uint64()
 }

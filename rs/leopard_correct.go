@@ -91,6 +91,9 @@ func (w *wideCorrector) cast(shards [][]byte, suspects []int, rewrite bool) {
 }
 
 func union(a, b []int) []int {
+	if len(b) == 0 {
+		return a
+	}
 	both := slices.Concat(a, b)
 	slices.Sort(both)
 	return slices.Compact(both)

@@ -204,14 +204,73 @@ func TestTheWidestCode(t *testing.T) {
 
 func TestLeopardOnThreads(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(4))
-	code, shards := encoded(t, 300, 100, 10_002)
-	_, serial := encoded(t, 300, 100, 10_002, rs.WithMaxThreads(1))
-	got := without(shards, seeded().Perm(299)[:60]...)
-	got[299][9000]++
-	got[399][700]++
-	report, err := code.Correct(got)
-	if must(t, err); !same(got, serial) || !slices.Equal(report.Corrupt, []int{299, 399}) {
-		t.Errorf("found %v", report.Corrupt)
+	runtime.GC() // so that the collector's workers exist already
+	const size = 10_002
+	_, want := encoded(t, 300, 100, size, rs.WithMaxThreads(1))
+	for threads := range 3 {
+		code, err := rs.New(300, 100, rs.WithMaxThreads(threads))
+		must(t, err)
+		got := without(want)
+		run := func(name string, call func() error) {
+			before := goroutinesCreated()
+			must(t, call())
+			started := goroutinesCreated() - before
+			if (started > 0) != (threads != 1) || !same(got, want) {
+				t.Errorf("a cap of %d: %s started %d goroutines; right bytes: %v", threads, name, started, same(got, want))
+			}
+		}
+		clear(got[300])
+		clear(got[399])
+		run("Encode", func() error { return code.Encode(got) })
+		got = without(want, seeded().Perm(400)[:100]...)
+		run("Reconstruct", func() error { return code.Reconstruct(got) })
+
+		// Each thread finds a flip, and none of them may be passed over.
+		got = without(want)
+		for i := range 10 {
+			got[40*i][1000*i+999]++
+		}
+		run("Correct", func() error { _, err := code.Correct(got); return err })
+	}
+}
+
+// Memory is pooled across codes. What was prepared for one must not serve another with the same losses.
+func TestLayoutsTakeTurnsWithOneLoss(t *testing.T) {
+	for _, lost := range [][]int{{3}, seeded().Perm(256)[:120]} {
+		for range 3 {
+			for _, layout := range []rs.Layout{rs.Leopard8, rs.Leopard16, rs.Backblaze, rs.Cauchy} {
+				code, err := rs.New(128, 128, rs.WithLayout(layout))
+				must(t, err)
+				// Encode would replace what was prepared, so the codeword comes from AddShard.
+				shards, err := rs.Alloc(256, 64)
+				must(t, err)
+				for d := range 128 {
+					spoil(seeded(), shards[d][d%64:])
+					must(t, code.AddShard(shards[128:], d, shards[d]))
+				}
+				got := without(shards, lost...)
+				must(t, code.Reconstruct(got))
+				if !same(got, shards) {
+					t.Errorf("%v: %d shards were wrongly rebuilt", layout, len(lost))
+				}
+			}
+		}
+	}
+}
+
+// With three parity shards, two errors in a column are always detected. Now and then the
+// first two syndromes take them for one, and only the third shows otherwise.
+func TestLeopard16ChecksAGuessAgainstAllParity(t *testing.T) {
+	code, shards := encoded(t, 2000, 3, 2)
+	random := seeded()
+	for range 300 {
+		damaged := slices.Clone(shards)
+		for _, i := range random.Perm(len(shards))[:2] {
+			damaged[i] = bytes.Clone(shards[i])
+			spoil(random, damaged[i])
+		}
+		_, err := code.Locate(damaged)
+		wantError(t, err, rs.ErrUncorrectable, "up to 1 wrong")
 	}
 }
 

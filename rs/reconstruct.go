@@ -26,6 +26,9 @@ func (c *Code) ReconstructData(shards [][]byte) error {
 // an entry for every shard or for every data shard. The others stay missing,
 // and cost nothing.
 func (c *Code) ReconstructSome(shards [][]byte, want []bool) error {
+	if c.isZero() {
+		return errZeroCode
+	}
 	if len(want) != c.TotalShards() && len(want) != c.data {
 		return fmt.Errorf("%w: want has %d entries, not %d or %d", ErrShardCount, len(want), c.TotalShards(), c.data)
 	}
@@ -51,8 +54,8 @@ func (p *rebuilder) release(present, targets int) {
 // reconstruct rebuilds the missing shards below limit that want marks, or all of
 // them if want is nil.
 func (c *Code) reconstruct(shards [][]byte, limit int, want []bool) error {
-	if len(shards) != c.TotalShards() {
-		return countError("shards", len(shards), c.TotalShards())
+	if len(shards) != c.TotalShards() || c.isZero() {
+		return c.countError("shards", len(shards), c.TotalShards())
 	}
 	if c.leopard != nil && c.prefersPass(shards, limit, want) {
 		return c.reconstructByPass(shards, limit, want)

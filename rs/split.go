@@ -40,6 +40,9 @@ const maxAlloc = min(math.MaxInt, 1<<40) - cacheLine
 //
 // Empty data is an error, since an empty shard means a missing one.
 func (c *Code) Split(data []byte) ([][]byte, error) {
+	if c.isZero() {
+		return nil, errZeroCode
+	}
 	if len(data) == 0 {
 		return nil, fmt.Errorf("%w: there is no data to split", ErrShardSize)
 	}
@@ -65,6 +68,9 @@ func (c *Code) Split(data []byte) ([][]byte, error) {
 // [Code.Split]. It takes all shards or only the data shards. If one that it
 // needs is missing, it writes nothing: call [Code.ReconstructData] first.
 func (c *Code) Join(w io.Writer, shards [][]byte, length int) error {
+	if c.isZero() {
+		return errZeroCode
+	}
 	if len(shards) != c.TotalShards() && len(shards) != c.data {
 		return fmt.Errorf("%w: got %d shards, want %d or %d", ErrShardCount, len(shards), c.TotalShards(), c.data)
 	}

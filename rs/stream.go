@@ -48,11 +48,11 @@ func WithStreamBlock(bytes int) Option { return func(c *config) { c.streamBlock 
 // may have had part of their shards. The calls look at ctx between reads, and cannot
 // interrupt one that blocks. They close nothing. A stream's failure is a [*StreamError].
 func (c *Code) EncodeStream(ctx context.Context, data []io.Reader, parity []io.Writer) error {
-	if len(data) != c.data {
-		return countError("data shards", len(data), c.data)
+	if len(data) != c.data || c.isZero() {
+		return c.countError("data shards", len(data), c.data)
 	}
-	if len(parity) != c.parity {
-		return countError("parity shards", len(parity), c.parity)
+	if len(parity) != c.parity || c.isZero() {
+		return c.countError("parity shards", len(parity), c.parity)
 	}
 	readers, writers := slices.Concat(data, make([]io.Reader, c.parity)), slices.Concat(make([]io.Writer, c.data), parity)
 	return c.stream(ctx, readers, writers, false, func(s *stripe) error {
@@ -90,59 +90,33 @@ func (c *Code) ReconstructStream(ctx context.Context, shards []io.Reader, out []
 
 // CorrectStream is [Code.ReconstructStream] that repairs what it reads, as [Code.Correct] does.
 // With writers that are all nil, it only reports. Joint decoding takes each block by itself.
+// The report is checked if every block was.
 //
 // A block whose reader returns [ErrSuspect] is left out too, but if the others then do not
-// suffice, it is put back to be corrected. The report is checked if every block was.
+// suffice, it is put back to be corrected, and the report lists its shard as suspect.
+//
+// Such a block may come out unchanged, against its reader's word. If no block was spare to check it
+// with, or if a sound block was overruled in its favour, the result is only a guess. The call then
+// writes the whole of each shard all the same, and returns its report with an error that wraps
+// [ErrSuspect]. A caller who has a digest of the data can find out whether the guess was right.
 func (c *Code) CorrectStream(ctx context.Context, shards []io.Reader, out []io.Writer) (Report, error) {
 	all := Report{Checked: true}
+	var firstGuess error
 	err := c.stream(ctx, shards, out, true, func(s *stripe) error {
-		report, err := c.Correct(s.blocks)
-		if len(s.suspects) > 0 && (errors.Is(err, ErrUncorrectable) || errors.Is(err, ErrTooFewShards)) {
-			if c.keepSuspects(ctx, s); ctx.Err() != nil {
-				return context.Cause(ctx)
-			}
-			report, err = c.Correct(s.blocks)
+		report, err := c.correctStripe(ctx, s)
+		if err != nil {
+			return err
 		}
-		if all.Checked = all.Checked && report.Checked; report.Corrupt != nil {
-			all.Corrupt = union(all.Corrupt, report.Corrupt)
+		if firstGuess == nil && isGuess(report) {
+			firstGuess = fmt.Errorf("%w: shards %v had to be taken on trust in the block from byte %d", ErrSuspect, report.Suspect, s.offset)
 		}
-		return err
+		all.Checked = all.Checked && report.Checked
+		all.Corrupt = union(all.Corrupt, report.Corrupt)
+		all.Suspect = union(all.Suspect, report.Suspect)
+		return nil
 	})
 	if err != nil {
 		return Report{}, err
 	}
-	return all, nil
-}
-
-// keepSuspects puts the suspect blocks back. Some may be ruined while others have
-// a flip or two, so it looks for the fewest to leave out such that the errors
-// that remain all lie in suspect blocks. If it finds none, all are put back.
-func (c *Code) keepSuspects(ctx context.Context, s *stripe) {
-	wide := (c.TotalShards()-1)/maxShards + 1 // a failure takes time by its square
-	tries := max(1000/(wide*wide), 2)
-	var leaveOut func(n int, among []int) bool
-	leaveOut = func(n int, among []int) bool {
-		if n == 0 {
-			tries--
-			report, err := c.Locate(s.blocks)
-			return err == nil && !slices.ContainsFunc(report.Corrupt, func(i int) bool { return !slices.Contains(s.suspects, i) })
-		}
-		for at := 0; at+n <= len(among) && tries > 0 && ctx.Err() == nil; at++ {
-			i := among[at]
-			if s.blocks[i] = s.blocks[i][:0]; leaveOut(n-1, among[at+1:]) {
-				return true
-			}
-			s.blocks[i] = s.blocks[i][:s.size]
-		}
-		return false
-	}
-	for _, i := range s.suspects {
-		s.blocks[i] = s.blocks[i][:s.size]
-	}
-	spare := c.spare(s.blocks)
-	for n := 0; n <= spare-2 && tries > 0; n++ { // finding an error takes two spare blocks
-		if leaveOut(n, s.suspects) {
-			return
-		}
-	}
+	return all, firstGuess
 }

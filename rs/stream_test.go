@@ -2,7 +2,6 @@ package rs_test
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -90,68 +89,6 @@ func TestStreamErrorsNameTheStream(t *testing.T) {
 	shards[0][200]++
 	wantError(t, with(3, nil, nil), rs.ErrUncorrectable, "block from byte 128")
 	wantError(t, with(2, readerFunc(func([]byte) (int, error) { cancel(); return 1, nil }), nil), context.Canceled, "")
-}
-
-func TestReadersMayReportDamage(t *testing.T) {
-	code, shards := encoded(t, 4, 2, 300, rs.WithStreamBlock(100))
-	// damaged has a wrong byte in each shard, at the given offset, and reports it.
-	damaged := func(kind error, offsets ...int) []io.Reader {
-		list := readers(shards)
-		for i, at := range offsets {
-			wrong := bytes.NewReader([]byte{^shards[i][at]})
-			list[i] = io.MultiReader(bytes.NewReader(shards[i][:at]), readerFunc(func(b []byte) (int, error) {
-				n, err := wrong.Read(b)
-				return n, cmp.Or(err, kind)
-			}), bytes.NewReader(shards[i][at+1:]))
-		}
-		return list
-	}
-	out, got := writers(6)
-	if must(t, code.ReconstructStream(t.Context(), damaged(rs.ErrGap, 5, 5, 150, 150, 299, 299), out)); !same(got, shards) {
-		t.Error("two gaps in each block were wrongly filled")
-	}
-	out, got = writers(6)
-	if _, err := code.CorrectStream(t.Context(), damaged(rs.ErrSuspect, 1, 2, 3, 4), out); err != nil || !same(got, shards) {
-		t.Errorf("four suspects in a block were not corrected (error %v)", err)
-	}
-	_, err := code.CorrectStream(t.Context(), damaged(rs.ErrGap, 1, 2, 3), out)
-	wantError(t, err, rs.ErrTooFewShards, "[0 1 2]")
-	wantError(t, code.EncodeStream(t.Context(), damaged(rs.ErrSuspect, 7)[:4], out[4:]), rs.ErrSuspect, "reading shard 0")
-}
-
-func TestTheSearchAmongSuspectsIsCancelled(t *testing.T) {
-	code, shards := encoded(t, 4, 2, 100)
-	in := readers(shards)
-	for i := range 3 {
-		shards[i][0]++
-		in[i] = readerFunc(func(b []byte) (int, error) {
-			in := shards[i]
-			if shards[i] = nil; in == nil {
-				return 0, io.EOF
-			}
-			return copy(b, in), rs.ErrSuspect
-		})
-	}
-	ctx := &lateContext{Context: context.Background()}
-	in[5] = readerFunc(func(b []byte) (int, error) { ctx.armed = true; return copy(b, shards[5]), io.EOF })
-	_, err := code.CorrectStream(ctx, in, make([]io.Writer, 6))
-	wantError(t, err, context.Canceled, "")
-}
-
-// A lateContext is cancelled from the second look after it is armed.
-type lateContext struct {
-	context.Context
-	armed bool
-	looks int
-}
-
-func (c *lateContext) Err() error {
-	if c.armed {
-		if c.looks++; c.looks > 1 {
-			return context.Canceled
-		}
-	}
-	return nil
 }
 
 func TestAStreamTakesBoundedMemory(t *testing.T) {

@@ -11,6 +11,7 @@ import (
 // A stripe is a block of each shard of a stream.
 type stripe struct {
 	blocks   [][]byte // empty if missing or left out
+	offset   int64    // of the blocks in their shards
 	size     int
 	suspects []int // left out, but with their bytes in their capacity
 }
@@ -19,11 +20,11 @@ type stripe struct {
 // If tolerant, it reads on past damage that they report.
 func (c *Code) stream(ctx context.Context, readers []io.Reader, writers []io.Writer, tolerant bool, work func(*stripe) error) error {
 	n := c.TotalShards()
-	if len(readers) != n {
-		return countError("readers", len(readers), n)
+	if len(readers) != n || c.isZero() {
+		return c.countError("readers", len(readers), n)
 	}
-	if len(writers) != n {
-		return countError("writers", len(writers), n)
+	if len(writers) != n || c.isZero() {
+		return c.countError("writers", len(writers), n)
 	}
 	if !slices.ContainsFunc(readers, func(r io.Reader) bool { return r != nil }) {
 		return fmt.Errorf("%w: all readers are nil", ErrTooFewShards)
@@ -70,6 +71,7 @@ func (c *Code) newStripe() (*stripe, error) {
 
 // read fills each block that has a reader, and empties the others.
 func (s *stripe) read(ctx context.Context, readers []io.Reader, offset int64, tolerant bool) error {
+	s.offset = offset
 	s.suspects = s.suspects[:0]
 	first := -1
 	for i, r := range readers {

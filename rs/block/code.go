@@ -95,7 +95,7 @@ func (c *Code[S]) Spec() Spec { return c.spec }
 
 // Encode overwrites the last N-K symbols of word with the parity of the first K.
 func (c *Code[S]) Encode(word []S) error {
-	if len(word) != c.spec.N {
+	if len(word) != c.spec.N || len(word) == 0 {
 		return c.lengthError(word)
 	}
 	s := c.scratch()
@@ -119,6 +119,9 @@ func (c *Code[S]) Encode(word []S) error {
 }
 
 func (c *Code[S]) lengthError(word []S) error {
+	if c.spec.N == 0 {
+		return fmt.Errorf("%w: the Code was not made by New", ErrSpec)
+	}
 	return fmt.Errorf("%w: %d symbols, and N is %d", ErrLength, len(word), c.spec.N)
 }
 

@@ -22,7 +22,7 @@ func (c *Code[S]) Decode(word []S, erasures []int) (changed []int, err error) {
 // the erasures. With 0 it only detects errors. A word is then never miscorrected
 // unless it has more than N - K - erasures - maxErrors of them.
 func (c *Code[S]) DecodeAtMost(word []S, erasures []int, maxErrors int) (changed []int, err error) {
-	if len(word) != c.spec.N {
+	if len(word) != c.spec.N || len(word) == 0 {
 		return nil, c.lengthError(word)
 	}
 	if maxErrors < 0 {

@@ -1,0 +1,181 @@
+package rs_test
+
+import (
+	"bytes"
+	"context"
+	"io"
+	"slices"
+	"testing"
+
+	"github.com/evariste/evariste/rs"
+)
+
+// reporting reads a shard byte by byte, and returns with each byte the damage at its offset.
+func reporting(shard []byte, damage map[int]error) io.Reader {
+	next := 0
+	return readerFunc(func(b []byte) (int, error) {
+		if next == len(shard) {
+			return 0, io.EOF
+		}
+		b[0] = shard[next]
+		next++
+		return 1, damage[next-1]
+	})
+}
+
+// flipped gives each of the first shards a wrong byte at its offset, and reports it.
+func flipped(shards [][]byte, kind error, offsets ...int) []io.Reader {
+	list := readers(shards)
+	for i, at := range offsets {
+		wrong := bytes.Clone(shards[i])
+		wrong[at] ^= 0xff
+		list[i] = reporting(wrong, map[int]error{at: kind})
+	}
+	return list
+}
+
+func TestReadersMayReportDamage(t *testing.T) {
+	code, shards := encoded(t, 4, 2, 300, rs.WithStreamBlock(100))
+	out, got := writers(6)
+	must(t, code.ReconstructStream(t.Context(), flipped(shards, rs.ErrGap, 5, 5, 150, 150, 299, 299), out))
+	if !same(got, shards) {
+		t.Error("two gaps in each block were wrongly filled")
+	}
+	out, got = writers(6)
+	report, err := code.CorrectStream(t.Context(), flipped(shards, rs.ErrSuspect, 1, 2, 3, 4), out)
+	if err != nil || !same(got, shards) || !slices.Equal(report.Suspect, []int{0, 1, 2, 3}) {
+		t.Errorf("four suspects in a block were not corrected: %+v, %v", report, err)
+	}
+	_, err = code.CorrectStream(t.Context(), flipped(shards, rs.ErrGap, 1, 2, 3), out)
+	wantError(t, err, rs.ErrTooFewShards, "[0 1 2]")
+	wantError(t, code.EncodeStream(t.Context(), flipped(shards, rs.ErrSuspect, 7)[:4], out[4:]), rs.ErrSuspect, "reading shard 0")
+}
+
+func TestABlockWithAGapIsNeverPutBack(t *testing.T) {
+	code, shards := encoded(t, 4, 2, 10)
+	for _, damage := range []map[int]error{{2: rs.ErrGap, 7: rs.ErrSuspect}, {2: rs.ErrSuspect, 7: rs.ErrGap}} {
+		in := readers(without(shards, 4, 5))
+		in[1] = reporting(shards[1], damage)
+		_, err := code.CorrectStream(t.Context(), in, make([]io.Writer, 6))
+		wantError(t, err, rs.ErrTooFewShards, "[1 4 5]")
+	}
+}
+
+func TestAStreamIsCheckedOnlyIfEveryBlockIs(t *testing.T) {
+	code, shards := encoded(t, 4, 2, 300, rs.WithStreamBlock(100))
+	for _, at := range []int{0, 150, 299} {
+		report, err := code.CorrectStream(t.Context(), flipped(shards, rs.ErrSuspect, at, at), make([]io.Writer, 6))
+		if err != nil || report.Checked || report.Suspect != nil {
+			t.Errorf("with nothing spare at byte %d: %+v, %v", at, report, err)
+		}
+	}
+}
+
+func TestASuspectThatNothingChecksIsAnError(t *testing.T) {
+	code, shards := encoded(t, 4, 2, 300, rs.WithStreamBlock(100))
+	zeroed := bytes.Clone(shards[1])
+	clear(zeroed[100:200])
+	for _, content := range [][]byte{zeroed, shards[1]} {
+		in := readers(without(shards, 0, 5))
+		in[1] = reporting(content, map[int]error{100: rs.ErrSuspect, 250: rs.ErrSuspect})
+		out, got := writers(6)
+		report, err := code.CorrectStream(t.Context(), in, out)
+		wantError(t, err, rs.ErrSuspect, "shards [1] had to be taken on trust in the block from byte 100")
+		// The guess is written in full, and is right if only a checksum was damaged.
+		onlyChecksum := bytes.Equal(content, shards[1])
+		if !slices.Equal(report.Suspect, []int{1}) || report.Checked || len(got[0]) != 300 || same(got, shards) != onlyChecksum {
+			t.Errorf("got %+v, and %d bytes of shard 0", report, len(got[0]))
+		}
+	}
+}
+
+// Zeros are a codeword, so zeroed blocks agree with one another.
+func TestSuspectsThatOutvoteASoundBlockAreAnError(t *testing.T) {
+	code, shards := encoded(t, 2, 4, 50)
+	in := readers(shards)
+	for i := range 5 {
+		in[i] = reporting(make([]byte, 50), map[int]error{0: rs.ErrSuspect})
+	}
+	_, err := code.CorrectStream(t.Context(), in, make([]io.Writer, 6))
+	wantError(t, err, rs.ErrSuspect, "taken on trust")
+}
+
+func TestSuspectsThatAreCheckedAreAccepted(t *testing.T) {
+	code, shards := encoded(t, 4, 2, 50)
+	falseAlarms := readers(shards)
+	for i := range 3 {
+		falseAlarms[i] = reporting(shards[i], map[int]error{0: rs.ErrSuspect})
+	}
+	silent := without(shards)
+	silent[3][9]++
+	for name, c := range map[string]struct {
+		in               []io.Reader
+		corrupt, suspect []int
+	}{
+		"false alarms":              {falseAlarms, nil, []int{0, 1, 2}},
+		"a flip and a silent error": {flipped(silent, rs.ErrSuspect, 1), []int{0, 3}, []int{0}},
+	} {
+		out, got := writers(6)
+		report, err := code.CorrectStream(t.Context(), c.in, out)
+		rightReport := slices.Equal(report.Corrupt, c.corrupt) && slices.Equal(report.Suspect, c.suspect)
+		if err != nil || !same(got, shards) || !rightReport {
+			t.Errorf("%s: %+v, %v", name, report, err)
+		}
+	}
+}
+
+// ruinedAndFlipped makes suspects of the first six shards. The given ones are wrong in every byte, and the others in one.
+func ruinedAndFlipped(shards [][]byte, ruined ...int) []io.Reader {
+	in, random := flipped(shards, rs.ErrSuspect, 0, 1, 2, 3, 4, 5), seeded()
+	for _, i := range ruined {
+		wrong := bytes.Clone(shards[i])
+		spoil(random, wrong)
+		in[i] = reporting(wrong, map[int]error{0: rs.ErrSuspect})
+	}
+	return in
+}
+
+func TestRuinedSuspectsAreLeftOut(t *testing.T) {
+	code, shards := encoded(t, 10, 4, 50)
+	for _, ruined := range [][]int{{0, 1}, {2, 4}, {4, 5}} {
+		out, got := writers(14)
+		report, err := code.CorrectStream(t.Context(), ruinedAndFlipped(shards, ruined...), out)
+		if err != nil || !same(got, shards) || len(report.Suspect) != 4 {
+			t.Errorf("with %v ruined: %+v, %v", ruined, report, err)
+		}
+	}
+}
+
+// A lateContext is cancelled after so many looks, counted from when it is armed.
+type lateContext struct {
+	context.Context
+	armed        bool
+	looks, limit int
+}
+
+func (c *lateContext) Err() error {
+	if c.armed {
+		c.looks++
+	}
+	if c.looks > c.limit {
+		return context.Canceled
+	}
+	return nil
+}
+
+// Outside the search, the call looks at its context fewer than five times after its last read.
+func TestTheSearchAmongSuspectsIsCancelled(t *testing.T) {
+	code, shards := encoded(t, 10, 4, 50)
+	ctx := &lateContext{Context: context.Background(), limit: 5}
+	in := ruinedAndFlipped(shards, 4, 5) // the last pair that the search tries
+	in[13] = readerFunc(func(b []byte) (int, error) {
+		ctx.armed = true
+		return copy(b, shards[13]), io.EOF
+	})
+	out, got := writers(14)
+	_, err := code.CorrectStream(ctx, in, out)
+	wantError(t, err, context.Canceled, "")
+	if got[0] != nil || ctx.looks > 2*ctx.limit {
+		t.Errorf("it wrote %d bytes, and looked %d times", len(got[0]), ctx.looks)
+	}
+}
