@@ -7,6 +7,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/evariste/evariste/mmap"
 )
 
 func TestECCTakesUnderATenthMore(t *testing.T) {
@@ -121,6 +123,40 @@ func TestRecoveryOfLongWrites(t *testing.T) {
 			if must(0, w.Read(got, 0)); !bytes.Equal(got, values[w.Version()]) || must(w.Scrub()) != 0 {
 				t.Errorf("parity %d, killed at store %d: wrong data or redundancy", parity, n)
 			}
+		}
+	}
+}
+
+// Truncation within the last page wipes the seal, and causes no fault.
+func TestReadsNoticeAMissingSeal(t *testing.T) {
+	l, _ := NewLayout(8, 0)
+	memory, dst := newRecorder(make([]uint64, l.Total/word), noFence), make([]byte, 8)
+	b := must(New(Simulated(memory), l))
+	for seal, want := range map[uint64]error{Seal: nil, 0: mmap.ErrFault, Seal &^ (0xff << 56): mmap.ErrFault} {
+		memory.Store(l.Last, seal)
+		_, glanced := b.Glance(dst, 0)
+		_, err := b.Snapshot(dst, 0)
+		if glanced != (want == nil) || !errors.Is(err, want) {
+			t.Errorf("seal %#x: Glance gave %v, and Snapshot %v", seal, glanced, err)
+		}
+	}
+}
+
+// Only a writer's first edit in a codeword reads all of it.
+func TestAnEditChecksItsCodewordOnce(t *testing.T) {
+	l, _ := NewLayout(1<<20, 8)
+	initial := make([]uint64, l.Total/word)
+	initial[l.Last/word] = Seal
+	c := &counting{recorder: newRecorder(initial, noFence), l: l}
+	for writer := range 2 { // the first knows that all is zeros
+		w := must(NewWriter(must(New(Simulated(c), l))))
+		for edit := range 3 {
+			c.data = 0
+			must(0, w.Write([]byte{byte(1 + writer + edit)}, edit/2*l.ShardSize))
+			if checked := c.data >= l.Shards; checked != (writer == 1 && edit == 0) {
+				t.Errorf("writer %d, edit %d: touched %d words of data", writer, edit, c.data)
+			}
+			must(0, w.Commit())
 		}
 	}
 }

@@ -12,14 +12,24 @@ type edits struct {
 	load    []uint8  // changed blocks in each codeword
 	before  []byte   // the old bytes of the writer's spans, in order
 
+	// These outlast the transaction. Where a codeword is summed, sums has the checksum
+	// of what the parity says that each of its blocks holds.
+	summed []bool
+	sums   []uint32
+
 	parity, room [][]byte // scratch for commit
 	after        []byte
+	codeword     [][]byte // scratch for a block of each shard
 }
 
-func newEdits(l *Layout) *edits {
+// newEdits takes a buffer that is blank, having never been edited, for zeros.
+func newEdits(l *Layout, blank bool) *edits {
+	blocks, codewords := ceilDiv(l.Size, l.Block), l.ShardSize/l.Block
 	return &edits{
-		changed: make([]uint64, ceilDiv(ceilDiv(l.Size, l.Block), 64)), load: make([]uint8, l.ShardSize/l.Block),
+		changed: make([]uint64, ceilDiv(blocks, 64)), load: make([]uint8, codewords),
+		summed: slices.Repeat([]bool{blank}, codewords), sums: make([]uint32, blocks),
 		parity: make([][]byte, l.Parity), room: make([][]byte, l.Parity),
+		codeword: slices.Collect(slices.Chunk(make([]byte, (l.Shards+l.Parity)*l.Block), l.Block)),
 	}
 }
 
@@ -32,19 +42,20 @@ func (w *Writer) reserve(s span) (span, error) {
 		if e.changed[block/64]>>(block%64)&1 != 0 {
 			continue
 		}
-		load := &e.load[block&(len(e.load)-1)]
+		load := &e.load[w.codewordOf(block)]
 		if int(*load) == w.Parity {
 			return span{}, fmt.Errorf("%w: the block at offset %d shares a codeword with %d others that it has changed",
 				ErrBudget, block<<shift, w.Parity)
 		}
+		bytes, n := w.blockSpan(block), len(e.before)
+		grown := slices.Grow(e.before, bytes.len())[:n+bytes.len()]
+		if err := w.readSound(grown[n:], block); err != nil {
+			return span{}, err
+		}
+		e.before = grown
 		*load++
 		e.changed[block/64] |= 1 << (block % 64)
-
-		bytes := span{block << shift, min((block+1)<<shift, w.Size)}
 		w.remember(bytes)
-		n := len(e.before)
-		e.before = slices.Grow(e.before, bytes.len())[:n+bytes.len()]
-		w.mem.Read(e.before[n:], w.Data+bytes.lo)
 		if fresh.empty() {
 			fresh.lo = bytes.lo
 		}
@@ -67,7 +78,9 @@ func (w *Writer) updateParity() error {
 			for j := range e.parity {
 				e.parity[j] = w.mem.borrow(at+j*w.Pitch, n, &e.room[j])
 			}
-			if err := w.code.Update(e.parity, shard, 0, before[:n], w.mem.borrow(w.Data+s.lo, n, &e.after)); err != nil {
+			after := w.mem.borrow(w.Data+s.lo, n, &e.after)
+			w.sumEdited(s.lo, after)
+			if err := w.code.Update(e.parity, shard, 0, before[:n], after); err != nil {
 				return err
 			}
 			for j := 0; j < len(e.parity) && w.mem.bus != nil; j++ {
@@ -92,7 +105,7 @@ func (w *Writer) forgetBlocks() {
 	e := w.edits
 	for _, s := range w.spans {
 		for block := s.lo >> w.blockBits; block<<w.blockBits < s.hi; block++ {
-			e.changed[block/64], e.load[block&(len(e.load)-1)] = 0, 0
+			e.changed[block/64], e.load[w.codewordOf(block)] = 0, 0
 		}
 	}
 	e.before = e.before[:0]

@@ -226,6 +226,18 @@ func (m *Memory) move(to, from, n int) {
 	}
 }
 
+// moveTwice is two calls of move, but quicker for a few bytes.
+func (m *Memory) moveTwice(first, second, from, n int) {
+	if m.bus == nil && n <= longestOrdinary {
+		src := m.bytes[from:][:n]
+		copyOrdinary(m.bytes[first:][:n], src)
+		copyOrdinary(m.bytes[second:][:n], src)
+		return
+	}
+	m.move(first, from, n)
+	m.move(second, from, n)
+}
+
 func (m *Memory) moveWords(to, from, n int) {
 	var b [word]byte
 	m.beginStreaming()

@@ -7,7 +7,7 @@ import (
 )
 
 func TestWriteStoresExactlyItsBytes(t *testing.T) {
-	const longest, margin = 1100, 64
+	const longest, margin = 300, 64
 	src := make([]byte, margin+longest)
 	must(rand.NewChaCha8([32]byte{}).Read(src))
 	for n := range longest {

@@ -46,8 +46,7 @@ func (b *Buffer) matches(want []byte, offset int) bool {
 
 // replicate brings copies 1 and 2 up to date.
 func (b *Buffer) replicate(s span) {
-	b.mem.move(b.copyAt(1)+s.lo, b.Data+s.lo, s.len())
-	b.mem.move(b.copyAt(2)+s.lo, b.Data+s.lo, s.len())
+	b.mem.moveTwice(b.copyAt(1)+s.lo, b.copyAt(2)+s.lo, b.Data+s.lo, s.len())
 }
 
 // claim takes s into the transaction. It returns what to announce, which is empty if the last span has it all.

@@ -4,7 +4,7 @@ package codedbuf
 
 // longestOrdinary is the most bytes for which copyOrdinary is quicker than Go's copy
 // between two fences. Any value would be correct.
-const longestOrdinary = 1024
+const longestOrdinary = 256
 
 // copyOrdinary copies src to the start of dst with stores that never stream. The
 // two must not overlap, and dst must be long enough.

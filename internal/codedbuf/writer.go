@@ -1,8 +1,6 @@
 package codedbuf
 
 import (
-	"cmp"
-	"fmt"
 	"math/bits"
 )
 
@@ -29,54 +27,56 @@ func NewWriter(b *Buffer) (*Writer, error) {
 	m := b.mem
 	w := &Writer{Buffer: b, state: m.Load(b.State), head: m.Load(b.Head), tail: m.Load(b.Tail), blockBits: bits.Len(uint(b.Block - 1))}
 	if b.code != nil {
-		w.edits = newEdits(&b.Layout)
+		w.edits = newEdits(&b.Layout, w.head == 0)
 	}
 	if w.head == w.tail && w.state%2 == 0 {
 		return w, nil
 	}
 	// What the last writer stored last must not be overtaken by what this one stores.
 	m.storeFence(AfterTakingOver)
-
-	// If the entries are gone, or overlap so much that it is less work, take it all.
-	var spans []span
-	budget, whole := b.Size, !b.holds(w.tail, w.head)
-	for n := w.tail; n != w.head && !whole; n++ {
-		s := b.entry(m, n)
-		budget -= s.len()
-		spans, whole = append(spans, s), budget < 0
-	}
-	if whole {
-		spans = []span{{0, b.Size}}
-	}
-	for _, s := range spans {
-		if err := w.mend(s); err != nil {
-			return nil, err
-		}
+	if err := w.mend(); err != nil {
+		return nil, err
 	}
 	w.finish()
 	return w, nil
 }
 
-func (w *Writer) mend(s span) error {
-	switch committed := w.state%2 != 0; {
-	case w.code == nil && committed:
-		w.replicate(s)
-	case w.code == nil:
-		w.reconcileCopies(s)
-		w.revert(s)
-	case committed:
-		return w.reencode(s)
-	default:
-		var room [mostPiece]byte
-		for ; !s.empty(); s.lo += len(room) {
-			part := span{s.lo, min(s.hi, s.lo+len(room))}
-			if ok, err := w.decode(room[:part.len()], part); !ok {
-				return cmp.Or(err, fmt.Errorf("%w: its journal lists more than a transaction may change", ErrCorrupt))
+// mend makes the data and the redundancy agree where the open entries lie.
+func (w *Writer) mend() error {
+	committed := w.state%2 != 0
+	if w.code != nil && !committed {
+		return w.undoByParity()
+	}
+	for _, s := range w.openSpans() {
+		switch {
+		case w.code != nil:
+			if err := w.reencode(s); err != nil {
+				return err
 			}
-			w.mem.Write(w.Data+s.lo, room[:part.len()])
+		case committed:
+			w.replicate(s)
+		default:
+			w.reconcileCopies(s)
+			w.revert(s)
 		}
 	}
 	return nil
+}
+
+// openSpans returns what the entries from tail to head cover.
+func (w *Writer) openSpans() []span {
+	// If the entries are gone, or overlap so much that it is less work, take it all.
+	var spans []span
+	budget, whole := w.Size, !w.holds(w.tail, w.head)
+	for n := w.tail; n != w.head && !whole; n++ {
+		s := w.entry(w.mem, n)
+		budget -= s.len()
+		spans, whole = append(spans, s), budget < 0
+	}
+	if whole {
+		return []span{{0, w.Size}}
+	}
+	return spans
 }
 
 // Version returns the version of the last commit.
