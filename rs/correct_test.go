@@ -238,6 +238,8 @@ func TestJointDecoding(t *testing.T) {
 	refuses(t, plain, damaged)
 	refuses(t, capped, damaged)
 	restores(t, joint, damaged, shards)
+	justEnough, _ := encoded(t, 8, 3, 1, rs.WithJointDecoding(), rs.WithMaxErrors(2))
+	restores(t, justEnough, damaged, shards)
 
 	spoil(random, damaged[4][39_999:]) // as many wrong shards as parity
 	refuses(t, joint, damaged)
