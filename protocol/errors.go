@@ -10,6 +10,11 @@ var (
 	ErrTooLarge = errors.New("protocol: too large")
 	// ErrTooManyFaults means that this node saw what a correct node cannot see while
 	// the assumptions hold: more than t nodes are faulty, frames were lost or
-	// altered, or the nodes' configurations differ. Not every such failure shows.
+	// altered, or the nodes' configurations differ.
 	ErrTooManyFaults = errors.New("protocol: too many faults")
+	// ErrUnconfirmed means that the outcome is unknown: this node has no result that enough
+	// others confirmed, and some of them may have decided. It is not "no value". A call that
+	// confirms wraps it around whatever stops it once it has begun, such as [ErrTooManyFaults]
+	// or an error of the network or the context.
+	ErrUnconfirmed = errors.New("protocol: the outcome is unknown")
 )

@@ -4,7 +4,7 @@ import "context"
 
 // Version numbers the frames that the protocols send. All nodes must have the same,
 // so a network should compare it when it connects.
-const Version = 1
+const Version = 2
 
 // Limits of every protocol.
 const (

@@ -325,7 +325,7 @@ func TestErrorsNameTheCause(t *testing.T) {
 
 func TestALengthOverTheMaximumIsNotBelieved(t *testing.T) {
 	eachForm(t, func(t *testing.T, f form) {
-		report, err := sim.Run(t.Context(), sim.Config{Nodes: 4}, func(ctx context.Context, node *sim.Node) (protocol.Result, error) {
+		report, err := sim.Run(protocol.WithoutConfirming(t.Context()), sim.Config{Nodes: 4}, func(ctx context.Context, node *sim.Node) (protocol.Result, error) {
 			if node.Self() == 3 {
 				return f.call(ctx, node, settings{maxSize: 10}, nil)
 			}

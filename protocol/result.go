@@ -1,7 +1,7 @@
 package protocol
 
-// A Result is the outcome of a consensus or a broadcast. All correct nodes get the
-// same one, but for Bytes.
+// A Result is the outcome of a consensus or a broadcast. All correct nodes that get
+// one get the same, but for Bytes.
 type Result struct {
 	// Value is the decided value, in memory of its own. It may be empty.
 	Value []byte
@@ -31,9 +31,10 @@ type Formula struct {
 	// Paper is the paper's bound on the bytes sent under any adversary, with what it leaves
 	// out: agreeing on the length, naming an alarm's generation, and padding flags to bytes.
 	Paper float64
-	// Bound is that of this implementation. A consensus keeps to Paper. A broadcast sends
-	// many generations at a time, and sends those behind a diagnosis again, which for a
-	// long value can add three eighths of the leading term.
+	// Bound is that of this implementation. A consensus adds only the confirming round to
+	// Paper, which is 40 n(n-1) bytes. A broadcast also sends many generations at a time, and
+	// sends those behind a diagnosis again, which for a long value can add three eighths of
+	// the leading term.
 	Bound float64
 	// Generation is the bytes of the value in one generation.
 	Generation int

@@ -33,19 +33,38 @@ func transcript(a sim.Adversary, contents bool) (sim.Config, func() string) {
 
 func TestTheFramesOfTheLongProtocols(t *testing.T) {
 	eachForm(t, func(t *testing.T, f form) {
-		net, digest := transcript(sim.OneEdge, f.name != "randomized") // whose keys differ
-		f.decide(t, net, settings{}, simtest.Value(50_000))
-		if want := map[string]string{
-			"consensus": "f14edf5dc9f3260d", "2010": "6ca23f54dee5073d", "broadcast": "8e08114040165c3e", "randomized": "34bce8362e784e48",
-		}[f.name]; digest() != want+", version 1" {
-			t.Errorf("got %s", digest())
+		for i, ctx := range withAndWithoutConfirming(t) {
+			net, digest := transcript(sim.OneEdge, f.name != "randomized") // whose keys differ
+			_, _, err := simtest.Correct(ctx, net, func(ctx context.Context, node *sim.Node) (protocol.Result, error) {
+				return f.call(ctx, node, settings{}, simtest.Value(50_000))
+			})
+			want := map[string][2]string{
+				"consensus": {"c03d80338a5d957c", "f14edf5dc9f3260d"}, "2010": {"573d7b1cba7e96bd", "6ca23f54dee5073d"},
+				"broadcast": {"ae4b470e06082e3e", "8e08114040165c3e"}, "randomized": {"5bab2240eb6f5cb2", "34bce8362e784e48"},
+			}[f.name][i]
+			if err != nil || digest() != want+", version 2" {
+				t.Errorf("got %s, want %s (error %v)", digest(), want, err)
+			}
 		}
 	})
 }
 
+func withAndWithoutConfirming(t *testing.T) [2]context.Context {
+	return [2]context.Context{t.Context(), protocol.WithoutConfirming(t.Context())}
+}
+
 func TestTheFramesOfTheShortProtocols(t *testing.T) {
+	for i, ctx := range withAndWithoutConfirming(t) {
+		got, err := shortTranscript(ctx)
+		if want := [2]string{"3ec2e673d237575b", "eb10adee65251be0"}[i]; err != nil || got != want+", version 2" {
+			t.Errorf("got %s, want %s (error %v)", got, want, err)
+		}
+	}
+}
+
+func shortTranscript(ctx context.Context) (string, error) {
 	net, digest := transcript(sim.Silence, true)
-	_, _, err := simtest.Correct(t.Context(), net, func(ctx context.Context, node *sim.Node) (bool, error) {
+	_, _, err := simtest.Correct(ctx, net, func(ctx context.Context, node *sim.Node) (bool, error) {
 		var errs [7]error
 		self, weights := node.Self(), weighted.Config{Weights: []uint64{3, 1, 2, 3, 4, 0, 3, 3}}
 		_, errs[0] = weighted.Queen(ctx, node, weights, self%2 == 0)
@@ -59,7 +78,5 @@ func TestTheFramesOfTheShortProtocols(t *testing.T) {
 		_, errs[6] = gradecast.Approximate(ctx, node, gradecast.ApproximateConfig{}, float64(self)/7)
 		return true, errors.Join(errs[:]...)
 	})
-	if err != nil || digest() != "eb10adee65251be0, version 1" {
-		t.Errorf("got %s (error %v)", digest(), err)
-	}
+	return digest(), err
 }

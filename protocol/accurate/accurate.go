@@ -89,33 +89,53 @@ func NewSession(net protocol.Network, cfg Config) (*Session, error) {
 		cfg.Trust = cfg.Weighted.Weights
 	}
 	trust, trustErr := newTrust(net.Size(), cfg.Trust, cfg.Epsilon)
-	broadcast, err := cfg.broadcaster(net.Size())
+	b, err := cfg.broadcaster(net.Size())
 	if err := cmp.Or(trustErr, err); err != nil {
 		return nil, err
 	}
-	return &Session{series: link.Series{Net: net}, broadcast: broadcast, rule: cfg.Update, trust: trust}, nil
+	terms := fmt.Sprintln("accurate", cfg.Update, trust.kept, trust.initial, b.terms)
+	series := link.Series{Net: net, Terms: terms, Quorum: b.quorum}
+	return &Session{series: series, broadcast: b.broadcast, rule: cfg.Update, trust: trust}, nil
 }
 
-func (cfg Config) broadcaster(n int) (func(*link.Conn, bool) nodes.Set, error) {
+// A broadcaster spreads the proposals, by plain agreement or by weighted.
+type broadcaster struct {
+	broadcast func(c *link.Conn, proposal bool) nodes.Set
+	terms     string       // its settings
+	quorum    *link.Quorum // who must confirm a decision
+}
+
+func (cfg Config) broadcaster(n int) (broadcaster, error) {
 	switch {
 	case cfg.Weighted != nil && cfg.Faults != 0:
-		return nil, fmt.Errorf("%w: both Weighted and Faults are set", protocol.ErrConfig)
+		return broadcaster{}, fmt.Errorf("%w: both Weighted and Faults are set", protocol.ErrConfig)
 	case cfg.Weighted != nil:
 		council, err := short.NewCouncil(n, cfg.Weighted.Weights, cfg.Weighted.FaultyWeight, cfg.Queen)
-		return func(c *link.Conn, proposal bool) nodes.Set { return council.Flags(c, link.Vote, proposal) }, err
+		if err != nil {
+			return broadcaster{}, err
+		}
+		broadcast := func(c *link.Conn, proposal bool) nodes.Set { return council.Flags(c, link.Vote, proposal) }
+		return broadcaster{broadcast, council.String(), link.TwoThirds(cfg.Weighted.Weights)}, nil
 	case cfg.Queen:
-		return nil, fmt.Errorf("%w: Queen is set without Weighted", protocol.ErrConfig)
+		return broadcaster{}, fmt.Errorf("%w: Queen is set without Weighted", protocol.ErrConfig)
 	}
 	t, err := link.Faults(n, cfg.Faults)
-	return func(c *link.Conn, proposal bool) nodes.Set {
+	broadcast := func(c *link.Conn, proposal bool) nodes.Set {
 		return short.Group{Conn: c, Members: nodes.Below(n), Faults: t}.Flags(link.Vote, nodes.Below(n), proposal)
-	}, err
+	}
+	return broadcaster{broadcast, fmt.Sprint(t), link.AllBut(n, t)}, err
 }
 
-// Decide makes one decision. Every node calls it in the same round.
+// Decide makes one decision. Every node calls it in the same round. The nodes confirm their
+// trust along with the proposals, so one that was given other feedback than the rest gets
+// [protocol.ErrUnconfirmed].
 func (s *Session) Decide(ctx context.Context, proposal bool) (Decision, error) {
 	var yes nodes.Set
-	if err := s.series.Run(ctx, func(c *link.Conn) { yes = s.broadcast(c, proposal) }); err != nil {
+	err := s.series.Run(ctx, func(c *link.Conn) {
+		yes = s.broadcast(c, proposal)
+		c.Confirm(link.Outcome{Summary: fmt.Sprint(yes.List(), s.trust.penalties)})
+	})
+	if err != nil {
 		return Decision{}, err
 	}
 	s.awaiting, s.decided, s.yes = true, s.trust.favours(yes), yes

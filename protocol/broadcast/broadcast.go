@@ -17,7 +17,8 @@ type Result = protocol.Result
 // source. Only the source's value is read, and it is not changed or kept.
 //
 // Nothing that up to t peers send is an error. The errors are the network's, the
-// context's, and those of package [protocol]; after one, nothing is decided.
+// context's, and those of package [protocol]. After one this node has decided nothing,
+// and with [protocol.ErrUnconfirmed] others may have.
 func Run(ctx context.Context, net protocol.Network, cfg Config, source int, value []byte) (Result, error) {
 	s, err := NewSession(net, cfg)
 	if err != nil {
@@ -44,13 +45,14 @@ func NewSession(net protocol.Network, cfg Config) (*Session, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Session{s, net.Self(), session.New(net, s.Settings, cfg.Logger)}, nil
+	form := fmt.Sprintf("broadcast %t", s.randomized)
+	return &Session{s, net.Self(), session.New(net, form, s.Settings, cfg.Logger)}, nil
 }
 
 // Run is the function [Run], on what the session has learnt. A source that is already
-// isolated gives no value, at once. Bad arguments, or a context that is already done, are
-// refused before anything is sent. The peers do not wait, so call again at once or give the
-// session up. After a failure in mid-call it is of no more use.
+// isolated gives no value, in the confirming round alone. Bad arguments, or a context that is
+// already done, are refused before anything is sent. The peers do not wait, so call again at
+// once or give the session up. After a failure in mid-call it is of no more use.
 func (s *Session) Run(ctx context.Context, source int, value []byte) (Result, error) {
 	if source < 0 || source >= s.settings.N {
 		return Result{}, fmt.Errorf("%w: source %d of %d nodes", protocol.ErrConfig, source, s.settings.N)
@@ -61,7 +63,7 @@ func (s *Session) Run(ctx context.Context, source int, value []byte) (Result, er
 	if err := s.settings.CheckLength(len(value)); err != nil {
 		return Result{}, err
 	}
-	return s.state.Run(ctx, func(c *session.Call) []byte {
+	return s.state.Run(ctx, source, func(c *session.Call) []byte {
 		if c.Graph.Active().Has(source) {
 			for length := range c.Lengths(nodes.Of(source), len(value)) { // there is at most one
 				return spread(c, s.settings, source, length, value[:min(length, len(value))])

@@ -19,7 +19,8 @@ type Config struct {
 	// Randomized selects the form that compares hashes, and sends less.
 	Randomized bool
 	// MaxSize is the length of the longest value. 0 means [protocol.MaxValue]. A faulty
-	// source can have every node allocate, and receive, a value of that length.
+	// source can have every node allocate, and receive, a value of that length, so the
+	// network's bound on a round must suit MaxSize, and not only the values that are expected.
 	MaxSize int
 	// Generation is how many bytes of the value a diagnosis looks at. 0 takes the
 	// papers' formulas. In the coded form it is rounded up to a multiple of n-t. It is
@@ -107,7 +108,7 @@ func (c Config) Formula(nodes, length int) (protocol.Formula, error) {
 		Paper:      once + diagnoses + s.Extras(1)*float64(short.BitCost(s.N, s.T))/8,
 		Generation: k * shape.Columns,
 	}
-	f.Bound = f.Paper
+	f.Bound = f.Paper + s.Confirmations()
 	for d := range s.MostDiagnoses() {
 		f.Bound += once / float64(s.windows(length, d))
 	}

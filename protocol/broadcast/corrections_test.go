@@ -65,7 +65,7 @@ func TestB1R4ASourceThatConfessesIsIsolated(t *testing.T) {
 	eachForm(t, func(t *testing.T, cfg broadcast.Config) {
 		results := play(t, 4, cfg, scripts{0: misleads(true, 1)}, 2)
 		simtest.Expect(t, results[0], nil, "1 diagnoses, isolated [0], disputes []")
-		if simtest.Expect(t, results[1], nil, "0 diagnoses, isolated [0], disputes []"); results[1].Rounds != 0 {
+		if simtest.Expect(t, results[1], nil, "0 diagnoses, isolated [0], disputes []"); results[1].Rounds != 1 {
 			t.Errorf("an isolated source was given %d rounds", results[1].Rounds)
 		}
 	})

@@ -50,7 +50,7 @@ func checkRun(ctx context.Context, net sim.Config, t int, cfg broadcast.Config, 
 		if result.Diagnoses > 0 {
 			bound += formula.Bound
 		} else {
-			bound += formula.Paper
+			bound += formula.Paper + float64(40*net.Nodes*(net.Nodes-1))
 		}
 	}
 	if float64(report.Bytes) > bound {

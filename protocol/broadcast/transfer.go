@@ -28,6 +28,7 @@ type transfer struct {
 type window struct {
 	lo, hi int
 	word   [][]byte // the packets that it holds
+	gaps   bool     // whether a part of one has not come, or has come as a gap
 	finding
 }
 
@@ -65,7 +66,8 @@ func (t *transfer) windowColumns() int {
 		windows = t.settings.windows(t.value.Length, t.Diagnoses)
 	}
 	generations := t.value.Generations(0, t.value.Width)
-	return (generations + windows - 1) / windows * t.value.Columns
+	inStint := max(link.Stint/(t.code.K()*t.value.Columns), 1)
+	return min((generations+windows-1)/windows, inStint) * t.value.Columns
 }
 
 // send spreads and checks columns lo to hi, and returns how far the value is decided.
@@ -110,19 +112,14 @@ func (t *transfer) deliver(w *window) {
 		for lo, hi := range t.Spans(0, w.hi-w.lo, protocol.MaxFrame) {
 			for _, p := range packets {
 				if p.from == t.Self {
-					t.Post(nodes.Of(p.to), w.word[p.position][lo:hi])
+					t.Post(nodes.Of(p.to), w.frame(w.word[p.position][lo:hi]))
 				}
 			}
 			in := t.Round(link.Packets)
 			for _, p := range packets {
-				if p.to != t.Self {
-					continue
-				}
-				if w.word[p.position] = room(p.position); len(in[p.from]) == hi-lo {
-					copy(w.word[p.position][lo:], in[p.from])
-				} else {
-					clear(w.word[p.position][lo:hi])
-					w.missing.Add(p.from)
+				if p.to == t.Self {
+					w.word[p.position] = room(p.position)
+					t.receive(w, p.from, in[p.from], w.word[p.position][lo:hi])
 				}
 			}
 		}

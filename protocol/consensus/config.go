@@ -96,5 +96,5 @@ func (c Config) Formula(nodes, length int) (protocol.Formula, error) {
 	alarms := float64(8 * (s.N - s.quorum)) // an outsider's is padded apart from its match vector
 	broadcast := s.Extras(s.N) + alarms + float64(generations)*float64(s.flags()) + float64(s.MostDiagnoses())*diagnosis
 	bound := float64(sent)*float64(shape.Width) + broadcast*float64(short.BitCost(s.N, s.T))/8
-	return protocol.Formula{PerByte: float64(sent) / float64(s.k()), Paper: bound, Bound: bound, Generation: s.k() * shape.Columns}, nil
+	return protocol.Formula{PerByte: float64(sent) / float64(s.k()), Paper: bound, Bound: bound + s.Confirmations(), Generation: s.k() * shape.Columns}, nil
 }

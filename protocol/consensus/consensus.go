@@ -3,6 +3,7 @@ package consensus
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"maps"
 	"slices"
 
@@ -19,7 +20,8 @@ type Result = protocol.Result
 // change or keep input.
 //
 // Nothing that up to t peers send is an error. The errors are the network's, the
-// context's, and those of package [protocol]; after one, nothing is decided.
+// context's, and those of package [protocol]. After one this node has decided nothing,
+// and with [protocol.ErrUnconfirmed] others may have.
 func Agree(ctx context.Context, net protocol.Network, cfg Config, input []byte) (Result, error) {
 	s, err := NewSession(net, cfg)
 	if err != nil {
@@ -45,7 +47,8 @@ func NewSession(net protocol.Network, cfg Config) (*Session, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Session{s, session.New(net, s.Settings, cfg.Logger)}, nil
+	form := fmt.Sprintf("consensus %d %t", s.quorum, s.tails)
+	return &Session{s, session.New(net, form, s.Settings, cfg.Logger)}, nil
 }
 
 // Agree is the function [Agree], on what the session has learnt. "No value" ends
@@ -56,7 +59,7 @@ func (s *Session) Agree(ctx context.Context, input []byte) (Result, error) {
 	if err := s.settings.CheckLength(len(input)); err != nil {
 		return Result{}, err
 	}
-	return s.state.Run(ctx, func(c *session.Call) []byte {
+	return s.state.Run(ctx, session.NoSource, func(c *session.Call) []byte {
 		// A length that a quorum claims is that of a correct node's input. With a
 		// quorum of at most half there can be several, and any may hold a match.
 		claims := c.Lengths(c.Graph.Active(), len(input))

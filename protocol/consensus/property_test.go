@@ -74,10 +74,13 @@ func checkRun(ctx context.Context, net sim.Config, t int, cfg consensus.Config, 
 		if err != nil {
 			return err
 		}
-		bound += formula.Paper
+		if formula.Bound != formula.Paper+float64(40*net.Nodes*(net.Nodes-1)) {
+			return fmt.Errorf("%+v adds more to the paper's bound than the confirming round", formula)
+		}
+		bound += formula.Bound
 	}
 	if float64(report.Bytes) > bound {
-		return fmt.Errorf("%d bytes, and the paper's bound is %.0f", report.Bytes, bound)
+		return fmt.Errorf("%d bytes, and the bound is %.0f", report.Bytes, bound)
 	}
 	return nil
 }

@@ -64,6 +64,7 @@ func (a *instance) match(candidates nodes.Set) {
 		}
 		a.received.put(senders, a.Round(link.Packets), lo, hi)
 	}
+	a.received.complete()
 
 	said := a.Broadcast().Sets(link.Match, candidates, a.received.matching())
 	a.matches = make([]nodes.Set, a.N)
@@ -113,16 +114,20 @@ func (a *instance) evidence() view {
 // check is lines 2(a) and 2(b). It returns the generation to diagnose, and who asked.
 func (a *instance) check() (generation int, alarmed nodes.Set) {
 	found := session.NoAlarm
-	if !a.members.Has(a.Self) {
-		found = a.misfit(a.evidence())
+	for lo, hi := range a.stints() {
+		if !a.members.Has(a.Self) && found == session.NoAlarm {
+			found = a.misfit(a.evidence(), lo, hi)
+		}
 	}
 	return a.Alarms(a.outsiders(), found, a.value.Generations(0, a.value.Width))
 }
 
 // decide is line 2(c). An outsider's symbols fit, and at least k come from correct members.
 func (a *instance) decide() []byte {
-	if !a.members.Has(a.Self) {
-		a.adopt(a.evidence())
+	for lo, hi := range a.stints() {
+		if !a.members.Has(a.Self) {
+			a.adopt(a.evidence(), lo, hi)
+		}
 	}
 	return a.value.Bytes()
 }

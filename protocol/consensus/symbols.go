@@ -2,6 +2,7 @@ package consensus
 
 import (
 	"bytes"
+	"iter"
 	"slices"
 
 	"github.com/evariste/evariste/protocol/internal/coded"
@@ -50,16 +51,31 @@ func (c *codeword) columns(lo, hi int) [][]byte {
 	return word
 }
 
+// stints yields the columns in pieces of whole generations, with a round between them.
+func (c *codeword) stints() iter.Seq2[int, int] {
+	return func(yield func(lo, hi int) bool) {
+		v := c.value
+		for first, end := range c.conn.Stints(v.Generations(0, v.Width), c.code.K()*v.Columns) {
+			if !yield(first*v.Columns, min(end*v.Columns, v.Width)) {
+				return
+			}
+		}
+	}
+}
+
 // symbols are those that a node has been sent, by position. Only those that differ
 // from its own codeword take memory, so while inputs are equal none do.
 type symbols struct {
 	own     *codeword
 	arrived nodes.Set // whole, so far
 	differ  [][]byte
+	// skipped has the columns that matched before a symbol first differed. They are not in
+	// differ until complete has run.
+	skipped []int
 }
 
 func (c *codeword) newSymbols(expected nodes.Set) *symbols {
-	return &symbols{c, expected, c.code.Word()}
+	return &symbols{c, expected, c.code.Word(), make([]int, c.conn.Size)}
 }
 
 // put takes columns lo to hi of some positions. A frame of the wrong size makes its
@@ -68,7 +84,7 @@ func (s *symbols) put(positions nodes.Set, frames [][]byte, lo, hi int) {
 	var same nodes.Set
 	for p := range positions.And(s.arrived).All() {
 		switch {
-		case len(frames[p]) != hi-lo:
+		case link.Data(frames[p], hi-lo) == nil:
 			s.arrived, s.differ[p] = s.arrived.Without(p), nil
 		case s.differ[p] == nil:
 			same.Add(p)
@@ -82,13 +98,24 @@ func (s *symbols) put(positions nodes.Set, frames [][]byte, lo, hi int) {
 		for p := range same.All() {
 			if !bytes.Equal(own[p], frames[p][from-lo:to-lo]) {
 				same, s.differ[p] = same.Without(p), make([]byte, s.own.value.Width)
-				s.own.encode(s.differ[p][:lo], p, 0)
+				s.skipped[p] = lo
 			}
 		}
 	}
 	for p := range positions.All() {
 		if s.differ[p] != nil {
 			copy(s.differ[p][lo:hi], frames[p])
+		}
+	}
+}
+
+// complete fills in the skipped columns. All nodes call it together, after the last put.
+func (s *symbols) complete() {
+	for lo, hi := range s.own.stints() {
+		for p, symbol := range s.differ {
+			if symbol != nil && s.skipped[p] > lo {
+				s.own.encode(symbol[lo:min(hi, s.skipped[p])], p, lo)
+			}
 		}
 	}
 }
@@ -131,13 +158,13 @@ func (c *codeword) isOwn(v view) bool {
 	return v.same.Len() >= c.code.K() && !slices.ContainsFunc(v.differ, func(d []byte) bool { return d != nil })
 }
 
-// misfit returns the first generation in which v lies on no codeword.
-func (c *codeword) misfit(v view) int {
+// misfit returns the first generation in which v lies on no codeword, among the given columns.
+func (c *codeword) misfit(v view, from, to int) int {
 	if c.isOwn(v) {
 		return session.NoAlarm
 	}
 	word, generation := c.code.Word(), c.value.Columns
-	for lo, hi := range c.conn.Spans(0, c.value.Width, max(c.code.Block/generation, 1)*generation) {
+	for lo, hi := range c.conn.Spans(from, to, max(c.code.Block/generation, 1)*generation) {
 		if g := c.code.Misfit(v.fill(word, c.columns(lo, hi), lo, hi), generation); g >= 0 {
 			return lo/generation + g
 		}
@@ -145,13 +172,13 @@ func (c *codeword) misfit(v view) int {
 	return session.NoAlarm
 }
 
-// adopt replaces the value with the one that v encodes.
-func (c *codeword) adopt(v view) {
+// adopt replaces some columns of the value with those that v encodes.
+func (c *codeword) adopt(v view, from, to int) {
 	if c.isOwn(v) {
 		return
 	}
 	word, data := c.code.Word(), c.code.Word()
-	for lo, hi := range c.conn.Spans(0, c.value.Width, c.code.Block) {
+	for lo, hi := range c.conn.Spans(from, to, c.code.Block) {
 		v.fill(word, c.columns(lo, hi), lo, hi)
 		c.code.Decode(word, coded.Slice(data, c.value.Word, lo, hi))
 	}

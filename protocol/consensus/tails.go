@@ -30,6 +30,7 @@ func (a *instance) sendTails() {
 			a.tail.put(nodes.Of(p), frames, lo, hi)
 		}
 	}
+	a.tail.complete()
 }
 
 // helper returns the lowest member that outsider j trusts.

@@ -34,8 +34,8 @@ type Trace struct {
 // of ValueSize bytes. If all correct nodes have the same, they decide it in one iteration.
 // Otherwise they decide some node's input, which may be a faulty one's.
 //
-// The decision goes to OnDecide at once. Unless StopEarly is set, all correct nodes return
-// after t+1 iterations, in the same round; those past the decision's next carry nothing.
+// The decision goes to OnDecide once it is confirmed. Unless StopEarly is set, all correct nodes
+// return after t+1 iterations and the confirming round, together; the spare rounds carry nothing.
 func Agree(ctx context.Context, net protocol.Network, cfg Config, input []byte) (Result, error) {
 	s, err := newSession(net, cfg)
 	if err != nil {
@@ -67,7 +67,8 @@ func newSession(net protocol.Network, cfg Config) (*Session, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Session{caster: g, cfg: cfg, series: link.Series{Net: net}}, nil
+	terms := fmt.Sprintln("gradecast", g.t, g.size, cfg.StopEarly)
+	return &Session{caster: g, cfg: cfg, series: link.Series{Net: net, Terms: terms, Quorum: link.AllBut(g.n, g.t)}}, nil
 }
 
 // Agree is the function [Agree], on what the session has learnt.
@@ -113,22 +114,46 @@ func (s *Session) iterate(ctx context.Context, value []byte, update update) (dec
 				return
 			}
 		}
-		if s.cfg.OnDecide != nil {
-			s.cfg.OnDecide(bytes.Clone(value))
-		}
-
-		// The others may need one more iteration. Some may also have left by then, so its
-		// outcome must change neither the value nor the faulty set.
-		if trace.Iterations <= g.t {
-			g.all(c, value, s.faulty)
-		}
-		for i := 3 * (trace.Iterations + 1); i < 3*(g.t+1) && !s.cfg.StopEarly; i++ {
-			c.Round(link.Gradecast)
-		}
+		s.conclude(c, value)
 		trace.Faulty, trace.Rounds, trace.Bytes = s.faulty.List(), c.Rounds, c.Bytes
 	})
 	if err != nil {
 		return nil, Trace{}, err
 	}
 	return value, trace, nil
+}
+
+// iteration is the rounds of one gradecast.
+const iteration = 3
+
+// conclude runs the rounds that follow this node's decision.
+func (s *Session) conclude(c *link.Conn, value []byte) {
+	last := iteration * (s.caster.t + 1) // the round by which all have decided
+	c.Settle(link.Outcome{Value: value})
+	if !c.Confirming() {
+		s.report(c, value)
+	}
+
+	// The others may need one more iteration. Some may also have left by then, so its
+	// outcome must change neither the value nor the faulty set.
+	if c.Rounds < last {
+		s.caster.all(c, value, s.faulty)
+	}
+
+	// Those that decided an iteration sooner have confirmed during that one, and those that
+	// decide an iteration later will do so after the next.
+	if c.Confirming() {
+		c.Announce(min(iteration, last-c.Rounds))
+		s.report(c, value)
+		last++
+	}
+	for !s.cfg.StopEarly && c.Rounds < last && c.Err() == nil {
+		c.Round(link.Gradecast)
+	}
+}
+
+func (s *Session) report(c *link.Conn, value []byte) {
+	if s.cfg.OnDecide != nil && c.Err() == nil {
+		s.cfg.OnDecide(bytes.Clone(value))
+	}
 }

@@ -9,7 +9,9 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/evariste/evariste/protocol"
 	"github.com/evariste/evariste/protocol/internal/meshtest"
+	"github.com/evariste/evariste/protocol/internal/option"
 	"github.com/evariste/evariste/protocol/internal/simtest"
 	"github.com/evariste/evariste/protocol/mesh"
 	"github.com/evariste/evariste/protocol/sim"
@@ -27,14 +29,18 @@ func (c *clocked) Exchange(ctx context.Context, out [][]byte) ([][]byte, error) 
 }
 
 // checkTraces checks one correct node's calls, given the faulty nodes.
-func checkTraces(traces []Trace, t int, faulty []int, early bool) error {
+func checkTraces(traces []Trace, t int, faulty []int, early, confirmed bool) error {
 	total := 0
 	for _, tr := range traces {
 		rounds := 3 * (t + 1)
 		if early {
 			rounds = min(rounds, 3*(tr.Iterations+1))
 		}
-		if total += tr.Iterations; tr.Iterations > t+1 || total > len(faulty)+2*len(traces) || tr.Rounds != rounds ||
+		returned := tr.Rounds == rounds
+		if confirmed { // one that stops early may wait an iteration for the others
+			returned = tr.Rounds == rounds+1 || early && tr.Rounds == min(rounds+3, 3*(t+1))+1
+		}
+		if total += tr.Iterations; tr.Iterations > t+1 || total > len(faulty)+2*len(traces) || !returned ||
 			slices.ContainsFunc(tr.Faulty, func(i int) bool { return !slices.Contains(faulty, i) }) {
 			return fmt.Errorf("with nodes %v faulty: %+v", faulty, traces)
 		}
@@ -53,18 +59,24 @@ func faultyOf[R any](report sim.Report[R]) (faulty []int) {
 
 // checkAgree makes a call for each list of inputs, and returns each correct node's last result.
 func checkAgree(ctx context.Context, net sim.Config, cfg Config, calls ...[][]byte) (map[int]Result, error) {
+	confirmed := option.Confirming(ctx)
 	report, err := sim.Run(ctx, net, func(ctx context.Context, node *sim.Node) (results []Result, _ error) {
-		cfg, clock, told := cfg, &clocked{Node: node}, ""
+		cfg, clock, told, when := cfg, &clocked{Node: node}, "", 0
 		cfg.OnDecide = func(value []byte) {
-			told += fmt.Sprintf("%x %d", value, clock.rounds)
+			told, when = told+string(value), clock.rounds
 			clear(value)
 		}
 		s, err := newSession(clock, cfg)
 		for i := 0; i < len(calls) && err == nil; i++ {
 			var r Result
 			clock.rounds, told = 0, ""
-			if r, err = s.Agree(ctx, inputOf(node, calls[i])); err == nil && told != fmt.Sprintf("%x %d", r.Value, 3*r.Iterations) {
-				err = fmt.Errorf("OnDecide got %s, for %+v", told, r)
+			r, err = s.Agree(ctx, inputOf(node, calls[i]))
+			prompt := when == 3*r.Iterations
+			if confirmed {
+				prompt = when > 3*r.Iterations && when <= 3*r.Iterations+7
+			}
+			if err == nil && (told != string(r.Value) || !prompt) {
+				err = fmt.Errorf("OnDecide got %x after %d rounds, for %+v", told, when, r)
 			}
 			results = append(results, r)
 		}
@@ -89,7 +101,7 @@ func checkAgree(ctx context.Context, net sim.Config, cfg Config, calls ...[][]by
 			}
 			traces, last[i] = append(traces, r.Trace), r
 		}
-		err = errors.Join(err, checkTraces(traces, cfg.Faults, faultyOf(report), cfg.StopEarly))
+		err = errors.Join(err, checkTraces(traces, cfg.Faults, faultyOf(report), cfg.StopEarly, confirmed))
 	}
 	return last, err
 }
@@ -104,7 +116,11 @@ func TestAgreeUnderEveryAdversary(t *testing.T) {
 			next[s.Random.IntN(s.Nodes)] = simtest.Pick(s.Random, pool...)
 			calls = append(calls, next)
 		}
-		_, err := checkAgree(t.Context(), s.Config, cfg, calls...)
+		ctx := t.Context()
+		if len(calls) > 1 && s.Seed%2 == 0 || s.Seed%4 == 0 { // a scheme counts on calls of whole iterations
+			ctx = protocol.WithoutConfirming(ctx)
+		}
+		_, err := checkAgree(ctx, s.Config, cfg, calls...)
 		return err
 	})
 }
@@ -177,7 +193,7 @@ func TestOnlyGrade2StopsAnApproximation(t *testing.T) {
 // Node 3 is silent in the first instance. In the second its "b" would win, if it were heard.
 func TestASessionGoesOnIgnoringAFaultyNode(t *testing.T) {
 	net := sim.Config{Nodes: 4, Faulty: []int{3}, Adversary: scheming(1, 1, func(round, _, _, _ int) []byte { return tell(".b", round/6) })}
-	got, _, err := simtest.Common(t.Context(), net, func(ctx context.Context, node *sim.Node) (string, error) {
+	got, _, err := simtest.Common(protocol.WithoutConfirming(t.Context()), net, func(ctx context.Context, node *sim.Node) (string, error) {
 		s, _ := NewSession(node, Config{ValueSize: 1})
 		_, firstErr := s.Agree(ctx, []byte("x"))
 		second, err := s.Agree(ctx, tell("abcb", node.Self()))
@@ -202,7 +218,7 @@ func checkApproximate(ctx context.Context, net sim.Config, cfg ApproximateConfig
 	for i, node := range report.Nodes {
 		if !node.Faulty {
 			given, got = append(given, inputs[i]), append(got, node.Value.Value)
-			err = errors.Join(err, node.Err, checkTraces([]Trace{node.Value.Trace}, cfg.Faults, faultyOf(report), cfg.StopEarly))
+			err = errors.Join(err, node.Err, checkTraces([]Trace{node.Value.Trace}, cfg.Faults, faultyOf(report), cfg.StopEarly, cfg.Epsilon == 0))
 		}
 	}
 	if err == nil && !(slices.Min(got) >= slices.Min(given) && slices.Max(got) <= slices.Max(given) && slices.Max(got)-slices.Min(got) <= cfg.Epsilon) {
@@ -251,7 +267,7 @@ func TestOverAMesh(t *testing.T) {
 		if err := errors.Join(oneErr, allErr, numberErr, err); err != nil {
 			return err
 		}
-		if got := fmt.Sprint(one, all[5], number.Value, agreed.Value[0], agreed.Rounds); got != "{[2] 2} {[1] 2} 4.5 0 9" {
+		if got := fmt.Sprint(one, all[5], number.Value, agreed.Value[0], agreed.Rounds); got != "{[2] 2} {[1] 2} 4.5 0 10" {
 			return errors.New(got)
 		}
 		return nil

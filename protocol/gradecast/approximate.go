@@ -31,6 +31,9 @@ type Approximation struct {
 // Approximate is agreement on a number. The correct nodes' results lie within the range of
 // their inputs, and within Epsilon of each other. Every node calls it in the same round.
 //
+// It is confirmed only with an Epsilon of 0. With more, correct nodes may rightly differ, and
+// the promise holds only while the network delivers every frame between them.
+//
 // An input that is NaN or infinite is an error. From a peer, it counts as no message.
 func Approximate(ctx context.Context, net protocol.Network, cfg ApproximateConfig, input float64) (Approximation, error) {
 	switch {
@@ -46,6 +49,10 @@ func Approximate(ctx context.Context, net protocol.Network, cfg ApproximateConfi
 	}})
 	if err != nil {
 		return Approximation{}, err
+	}
+	s.series.Terms += "approximate"
+	if cfg.Epsilon > 0 {
+		s.series.Quorum = nil
 	}
 	value, trace, err := s.iterate(ctx, number(input), s.caster.trimmedMean(exact(cfg.Epsilon)))
 	if err != nil {

@@ -16,13 +16,14 @@ type Config struct {
 	// other. 2t values, and a byte for each, must fit in [protocol.MaxFrame].
 	ValueSize int
 
-	// OnDecide, if not nil, gets a copy of the decision of [Agree] as soon as there is one.
-	// It is called between two rounds, so it must not take long. The decision stands even
-	// if a later round fails, and Agree returns that error.
+	// OnDecide, if not nil, gets a copy of the decision of [Agree] as soon as it is
+	// confirmed, which is at most 7 rounds after it is made; or at once, in a call that does
+	// not confirm. It is called between two rounds, so it must not take long. The decision
+	// stands even if a later round fails, and Agree returns that error.
 	OnDecide func(value []byte)
-	// StopEarly has [Agree] return one iteration after it decides, in place of after all
-	// t+1. Correct nodes may then return an iteration apart, so nothing can follow on
-	// that network. On a mesh, end with Finish(ctx, 3).
+	// StopEarly has [Agree] return once it has served one iteration past its decision and
+	// that is confirmed, in place of after all t+1. Correct nodes may then return an iteration
+	// apart, so nothing can follow on that network. On a mesh, end with Finish(ctx, 3).
 	StopEarly bool
 }
 

@@ -36,7 +36,7 @@ func ExampleAgree() {
 	}
 	result := report.Nodes[0].Value
 	fmt.Printf("%s, decided after %d of %d rounds\n", result.Value, 3*result.Iterations, result.Rounds)
-	// Output: commit, decided after 3 of 15 rounds
+	// Output: commit, decided after 3 of 16 rounds
 }
 
 // One thermometer is far off, and does not pull the result out of the others' range.

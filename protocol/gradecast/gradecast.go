@@ -22,6 +22,9 @@ type Graded struct {
 
 // One gradecasts the source's value. Every node calls it in the same round, with the same
 // source. Only the source's value is read.
+//
+// Correct nodes may rightly get different grades, so there is nothing to confirm. The grades
+// keep their meaning only while the network delivers every frame between correct nodes.
 func One(ctx context.Context, net protocol.Network, cfg Config, source int, value []byte) (Graded, error) {
 	g, err := newCaster(net, cfg)
 	switch {
@@ -46,7 +49,7 @@ func One(ctx context.Context, net protocol.Network, cfg Config, source int, valu
 }
 
 // All gradecasts every node's value, and returns them by sender. Every node calls it in
-// the same round.
+// the same round. Like [One], it is not confirmed.
 func All(ctx context.Context, net protocol.Network, cfg Config, value []byte) ([]Graded, error) {
 	g, err := newCaster(net, cfg)
 	if err != nil {
@@ -83,8 +86,8 @@ func (g *caster) exchange(c *link.Conn, value []byte, ignored nodes.Set) vector 
 	c.Post(nodes.Below(g.n), value)
 	heard := make(vector, g.n)
 	for j, frame := range c.Round(link.Gradecast) {
-		if len(frame) == g.size && !ignored.Has(j) {
-			heard[j] = bytes.Clone(frame)
+		if !ignored.Has(j) {
+			heard[j] = bytes.Clone(link.Data(frame, g.size))
 		}
 	}
 	return heard
@@ -98,7 +101,7 @@ func (g *caster) exchangeVectors(c *link.Conn, own vector, ignored nodes.Set) []
 	rows := make([]vector, g.n)
 	for j, frame := range c.Round(link.Gradecast) {
 		if !ignored.Has(j) && c.Err() == nil {
-			rows[j] = g.code.decode(c, frame)
+			rows[j] = g.code.decode(c, link.Data(frame, len(parity)))
 		}
 	}
 	return rows

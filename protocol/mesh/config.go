@@ -19,7 +19,7 @@ import (
 var (
 	// ErrAbsent means that the peer did not connect in time.
 	ErrAbsent = errors.New("mesh: did not join")
-	// ErrMismatch means that the peer has another cluster, version or parameter.
+	// ErrMismatch means that the peer has another cluster, run, version or parameter.
 	ErrMismatch = errors.New("mesh: mismatch")
 	// ErrIdentity means that the peer is not who it should be.
 	ErrIdentity = errors.New("mesh: wrong identity")

@@ -7,9 +7,11 @@ import (
 	"net"
 	"sync"
 	"time"
+	"unicode/utf8"
 
 	"github.com/evariste/evariste/protocol"
 	"github.com/evariste/evariste/protocol/internal/nodes"
+	"github.com/evariste/evariste/protocol/internal/option"
 )
 
 // A Connector returns the connection to a peer, of whose identity it must be sure. It is
@@ -21,6 +23,7 @@ type Connector func(ctx context.Context, peer int) (net.Conn, error)
 // Join connects to the peers, and returns when the first round can begin: as soon as all
 // nodes are connected to each other, or else at the join timeout. It fails with
 // [protocol.ErrTooManyFaults] if more than t are absent or do not match. ctx governs only the join.
+// If it names the run, by [protocol.WithRun], a peer with another name or none does not match.
 //
 // The timing assumption holds from here on, so have the input at hand before joining.
 func Join(ctx context.Context, cfg Config, connect Connector) (*Mesh, error) {
@@ -35,8 +38,14 @@ func Join(ctx context.Context, cfg Config, connect Connector) (*Mesh, error) {
 		cfg: cfg, pacing: pacing, terms: cfg.terms(),
 		changed: make(chan struct{}, 1), in: make([][]byte, cfg.Nodes), lost: map[int]error{},
 	}
+	if run := option.Run(ctx); run != "" {
+		m.terms["run"] = run
+	}
+	if !utf8.ValidString(m.terms["run"]) {
+		return nil, fmt.Errorf("%w: the run's name is %q, which is not UTF-8", protocol.ErrConfig, m.terms["run"])
+	}
 	if size := len(m.hello(0).marshal()); size > mostHello {
-		return nil, fmt.Errorf("%w: the cluster's name and the parameters take %d bytes", protocol.ErrConfig, size)
+		return nil, fmt.Errorf("%w: the run's name, the cluster's and the parameters take %d bytes", protocol.ErrConfig, size)
 	}
 	m.advanced = sync.NewCond(&m.mu)
 

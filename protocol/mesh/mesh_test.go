@@ -319,7 +319,7 @@ func replay(t *testing.T, stream []byte) (frames []string, err error) {
 }
 
 const greeting = "evariste\x01\x00\x88\x00" + `{"from":1,"to":0,"terms":{"cluster":"","faults":"0","hop":"1s","join timeout":"1m0s",` +
-	`"nodes":"2","protocol version":"1","weights":"[]"}}`
+	`"nodes":"2","protocol version":"2","weights":"[]"}}`
 
 func TestTheStreamOfVersion1(t *testing.T) {
 	frames, err := replay(t, []byte(greeting+"\x02\x00\x00\x00"+"\x01\x02\x00\x00hi"+"\x01\x00\x00\x00"+"\x01\x01\x00\x00!"+"\x04\x00\x00\x00"))
@@ -332,7 +332,8 @@ func TestTheStreamOfVersion1(t *testing.T) {
 		says     string
 	}{
 		{"evariste\x01", "evariste\x02", ErrMismatch, "the mesh's version is 2 there and 1 here"},
-		{`version":"1"`, `version":"7"`, ErrMismatch, `"protocol version" is "7" there`},
+		{`version":"2"`, `version":"1"`, ErrMismatch, `"protocol version" is "1" there and "2" here`},
+		{`"cluster":""`, `"run":"next"`, ErrMismatch, `"run" is "next" there and "" here`},
 		{`"from":1`, `"from":0`, ErrIdentity, "claims to be node 0"},
 		{`"to":0`, `"to":5`, ErrIdentity, "calling node 5"},
 		{"evariste", "GET / HT", ErrMalformed, "GET /"},

@@ -148,7 +148,7 @@ func TestTheCertificateAloneDecidesTheId(t *testing.T) {
 				return
 			}
 			defer conn.Close()
-			hello := fmt.Sprintf(`{"from":2,"to":%d,"terms":{"faults":"1","hop":"5s","join timeout":"30s","nodes":"4","protocol version":"1","weights":"[]"}}`, to)
+			hello := fmt.Sprintf(`{"from":2,"to":%d,"terms":{"faults":"1","hop":"5s","join timeout":"30s","nodes":"4","protocol version":"2","weights":"[]"}}`, to)
 			_, _ = conn.Write(append([]byte("evariste\x01\x00"), append([]byte{byte(len(hello)), 0}, hello...)...))
 			_, _ = io.Copy(io.Discard, conn)
 		})

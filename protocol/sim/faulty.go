@@ -40,6 +40,8 @@ func (f *faultyNetwork) Exchange(ctx context.Context, out [][]byte) ([][]byte, e
 	if self.step = link.StepOf(ctx); f.adversary != nil {
 		f.adversary(f.round)
 	}
+	link.Lying(ctx)
+	f.round.releaseLate()
 	f.round.number++
 	for to, frame := range self.out {
 		self.out[to] = frame[:min(len(frame), protocol.MaxFrame)]

@@ -14,8 +14,9 @@ var ErrEnded = errors.New("sim: the run has ended")
 // A Node is one node's [protocol.Network]. Call Exchange only from the goroutine that
 // the program was started on, and do not block on another node: they run in turn.
 type Node struct {
-	self int
-	twin bool
+	self   int
+	twin   bool
+	faulty bool // as of the last round
 
 	out, in, copies [][]byte
 	step            link.Step
@@ -72,6 +73,9 @@ func (n *Node) Exchange(ctx context.Context, out [][]byte) ([][]byte, error) {
 	}
 	if !n.yield(struct{}{}) {
 		return nil, ErrEnded
+	}
+	if n.faulty {
+		link.Lying(ctx)
 	}
 	n.rounds++
 	n.bytes += sent

@@ -20,6 +20,7 @@ type Round struct {
 	seed         uint64
 	random       *rand.Rand
 	program      func(*Node)
+	late         []lateFrame
 }
 
 // Number counts rounds from 0.

@@ -104,6 +104,7 @@ func (r *Round) run(ctx context.Context, adversary Adversary) error {
 		if adversary != nil {
 			adversary(r)
 		}
+		r.releaseLate()
 		r.each(r.deliver)
 		r.each((*Node).resume)
 	}
@@ -135,6 +136,7 @@ func (r *Round) deliver(to *Node) {
 	if !to.running {
 		return
 	}
+	to.faulty = r.faulty.Has(to.self)
 	for i, from := range r.nodes {
 		if to.twin && r.twins[i] != nil {
 			from = r.twins[i]

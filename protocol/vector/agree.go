@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math/big"
+	"slices"
 
 	"github.com/evariste/evariste/protocol"
 	"github.com/evariste/evariste/protocol/internal/link"
@@ -46,13 +47,18 @@ func Agree(ctx context.Context, net protocol.Network, cfg Config, input []float6
 		return Result{}, fmt.Errorf("the input: %w", err)
 	}
 
-	conn := link.Open(ctx, net)
-	points, absent := gather(conn, t, input)
-	if err := conn.Err(); err != nil {
+	var (
+		conn   *link.Conn
+		points [][]float64
+		absent []int
+	)
+	series := link.Series{Net: net, Terms: fmt.Sprintln("vector", t, cfg.Dimensions), Quorum: link.AllBut(net.Size(), t)}
+	err = series.Run(ctx, func(c *link.Conn) {
+		conn = c
+		points, absent = gather(c, t, input)
+	})
+	if err != nil {
 		return Result{}, err
-	}
-	if len(absent) > t {
-		return Result{}, fmt.Errorf("%w: nodes %v gave no vector, with t = %d", protocol.ErrTooManyFaults, absent, t)
 	}
 	// Each absent sender is faulty. That leaves more than (d+1)t points for the lower t,
 	// so their safe area is not empty.
@@ -72,6 +78,8 @@ func Agree(ctx context.Context, net protocol.Network, cfg Config, input []float6
 
 // gather broadcasts the inputs that count. It returns them in the order of their senders,
 // and the senders that gave none. Both are the same at all correct nodes.
+//
+// It confirms that list, from which the result follows. So no round waits for the arithmetic.
 func gather(conn *link.Conn, t int, input []float64) (points [][]float64, absent []int) {
 	d := len(input)
 	senders := nodes.Below(geometry.Enough(d, t))
@@ -84,5 +92,9 @@ func gather(conn *link.Conn, t int, input []float64) (points [][]float64, absent
 			absent = append(absent, j)
 		}
 	}
+	if len(absent) > t {
+		conn.Fail(fmt.Errorf("%w: nodes %v gave no vector, with t = %d", protocol.ErrTooManyFaults, absent, t))
+	}
+	conn.Confirm(link.Outcome{Value: slices.Concat(items...)})
 	return points, absent
 }

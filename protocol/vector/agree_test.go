@@ -171,7 +171,7 @@ func TestFramesAndChoicesArePinned(t *testing.T) {
 		}
 		fmt.Fprint(hash, report.Nodes[1].Value.Value)
 	}
-	if got, want := fmt.Sprintf("%.8x", hash.Sum(nil)), "cfba6ea52f890b93"; got != want {
+	if got, want := fmt.Sprintf("%.8x", hash.Sum(nil)), "fad65ccd2c54144a"; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
 }

@@ -20,7 +20,7 @@ func ExampleKing() {
 		log.Fatal(err)
 	}
 	fmt.Println(report.Nodes[0].Value, report.Nodes[1].Value, "in", report.Rounds, "rounds")
-	// Output: true true in 3 rounds
+	// Output: true true in 4 rounds
 }
 
 func ExampleConfig_KingFailureChance() {

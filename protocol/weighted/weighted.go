@@ -2,6 +2,7 @@ package weighted
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/evariste/evariste/protocol"
 	"github.com/evariste/evariste/protocol/internal/link"
@@ -22,7 +23,8 @@ type Config struct {
 // it in the same round.
 //
 // Nothing that the faulty nodes send is an error, unless they are seen to weigh more than
-// the bound: that is [protocol.ErrTooManyFaults].
+// the bound: that is [protocol.ErrTooManyFaults]. The bit must be confirmed by nodes with more
+// than two thirds of the weight, or the error is [protocol.ErrUnconfirmed].
 func King(ctx context.Context, net protocol.Network, cfg Config, input bool) (bool, error) {
 	return once(ctx, NewKingSession, net, cfg, input)
 }
@@ -67,7 +69,8 @@ func newSession(net protocol.Network, cfg Config, queen bool) (*Session, error) 
 	if err != nil {
 		return nil, err
 	}
-	return &Session{link.Series{Net: net}, council}, nil
+	series := link.Series{Net: net, Terms: "weighted " + council.String(), Quorum: link.TwoThirds(cfg.Weights)}
+	return &Session{series, council}, nil
 }
 
 // Agree runs one agreement, on the current weights.
@@ -76,7 +79,10 @@ func (s *Session) Agree(ctx context.Context, input bool) (bool, error) {
 	if input {
 		v.Add(0)
 	}
-	err := s.series.Run(ctx, func(c *link.Conn) { v = s.council.Agree(c, 1, v) })
+	err := s.series.Run(ctx, func(c *link.Conn) {
+		v = s.council.Agree(c, 1, v)
+		c.Confirm(link.Outcome{Summary: fmt.Sprintln("agree", v.Has(0), s.council)})
+	})
 	return err == nil && v.Has(0), err
 }
 
@@ -90,10 +96,18 @@ func (s *Session) Faulty() []int { return s.council.Suspects.List() }
 //
 // It never convicts a correct node. It always convicts one that is suspected by correct
 // nodes with a third of the weight, or for a queen a quarter. The other weights stay as they
-// are, so their shares grow, and the anchor can shrink.
+// are, so their shares grow, and the anchor can shrink. After an error no weight has changed.
 func (s *Session) UpdateWeights(ctx context.Context) (convicted []int, err error) {
-	err = s.series.Run(ctx, func(c *link.Conn) { convicted = s.council.Convict(c).List() })
-	return convicted, err
+	next := s.council.Clone()
+	err = s.series.Run(ctx, func(c *link.Conn) {
+		convicted = next.Convict(c).List()
+		c.Confirm(link.Outcome{Summary: fmt.Sprintln("convict", convicted, next)})
+	})
+	if err != nil {
+		return nil, err
+	}
+	s.council = next
+	return convicted, nil
 }
 
 // Weights returns the current weights, which are the same at all correct nodes.

@@ -141,7 +141,7 @@ func TestW4W5OnePhaseForEachOfTheAnchor(t *testing.T) {
 					3: weighted.King, 4: weighted.Queen,
 				}[a.share](ctx, node, c.cfg, node.Self()%2 == 0)
 			})
-			if err != nil || !slices.Equal(leaders, c.leaders) || report.Rounds != a.rounds*len(leaders) {
+			if err != nil || !slices.Equal(leaders, c.leaders) || report.Rounds != a.rounds*len(leaders)+1 {
 				t.Errorf("%+v: led by %v in %d rounds (error %v)", c.cfg, leaders, report.Rounds, err)
 			}
 		}
@@ -235,7 +235,7 @@ func TestW7ALeaderThatContradictsALockedBitIsConvicted(t *testing.T) {
 // Node 0 is convicted first. Then node 1 is silent towards two of the five correct nodes, who have
 // a third of the new total, and not of the old.
 func TestW7TheTotalShrinks(t *testing.T) {
-	cfg, secondFrom := weighted.Config{Weights: []uint64{4, 1, 3, 3, 3, 3, 3}, FaultyWeight: 5}, 6+7
+	cfg, secondFrom := weighted.Config{Weights: []uint64{4, 1, 3, 3, 3, 3, 3}, FaultyWeight: 5}, 7+8
 	got, _, err := simtest.Common(t.Context(), sim.Config{Nodes: 7, Faulty: []int{0, 1}, Adversary: func(r *sim.Round) {
 		for to := range 7 {
 			if r.Send(0, to, nil); r.Number() == secondFrom && to >= 5 {
@@ -257,7 +257,7 @@ func TestW7TheTotalShrinks(t *testing.T) {
 }
 
 func TestAConvictionShortensTheNextAgreement(t *testing.T) {
-	_, report, err := simtest.Common(t.Context(), sim.Config{Nodes: 7, Faulty: []int{0, 1}, Adversary: sim.Silence},
+	_, report, err := simtest.Common(protocol.WithoutConfirming(t.Context()), sim.Config{Nodes: 7, Faulty: []int{0, 1}, Adversary: sim.Silence},
 		func(ctx context.Context, node *sim.Node) (bool, error) {
 			s, _ := weighted.NewKingSession(node, equal(7))
 			_, first := s.Agree(ctx, true)

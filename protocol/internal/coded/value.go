@@ -57,10 +57,13 @@ type Value struct {
 }
 
 // NewValue returns a copy of content, with zeros to make up the shape's length.
+// All nodes call it together, since a long value takes rounds.
 func (c *Code) NewValue(s Shape, content []byte) *Value {
 	v := &Value{s, c.Word(), make([]byte, c.K()*s.Width)}
-	for lo, hi := range c.conn.Spans(0, len(content), protocol.MaxFrame) {
-		copy(v.bytes[lo:], content[lo:hi])
+	for from, to := range c.conn.Stints(s.Length, 1) {
+		for lo, hi := range c.conn.Spans(from, min(to, len(content)), protocol.MaxFrame) {
+			copy(v.bytes[lo:], content[lo:hi])
+		}
 	}
 	for p := range c.K() {
 		v.Word[p] = v.bytes[p*s.Width : (p+1)*s.Width]

@@ -24,6 +24,7 @@ type Conn struct {
 	ctx     context.Context
 	net     protocol.Network
 	out, in [][]byte
+	poll    *poll // nil if the call does not confirm
 	err     error
 }
 
@@ -58,8 +59,17 @@ func (c *Conn) Post(to nodes.Set, frame []byte) {
 }
 
 // Round sends what was posted, and returns each node's frame. They are valid until
-// the next round, and must not be written to.
+// the next round, and must not be written to. Read with [Data] those that can be as
+// long as a confirmation.
 func (c *Conn) Round(kind Kind) [][]byte {
+	for j, data := range c.out {
+		c.out[j] = escape(data)
+	}
+	return c.round(kind)
+}
+
+// round sends the frames in c.out as they are.
+func (c *Conn) round(kind Kind) [][]byte {
 	own := c.out[c.Self]
 	c.out[c.Self], c.Step.Kind = nil, kind
 	clear(c.in)
@@ -68,6 +78,9 @@ func (c *Conn) Round(kind Kind) [][]byte {
 	}
 	clear(c.out)
 	c.in[c.Self] = own
+	if c.Confirming() && c.poll.digest != nil {
+		c.poll.count(c.Rounds, c.in)
+	}
 	return c.in
 }
 
@@ -97,6 +110,25 @@ func (c *Conn) Spans(lo, hi, step int) iter.Seq2[int, int] {
 				return
 			}
 			at = end
+		}
+	}
+}
+
+// Stint is the most bytes of a value that a node goes through between two rounds. So the time
+// that a network must allow for a round stops growing with the value. Only tests change it.
+var Stint = 64 << 20
+
+// Stints cuts a pass over so many units of a value, each of the given bytes, into pieces of at
+// most a [Stint], and runs an empty round between them. So all nodes must go through all of it.
+func (c *Conn) Stints(units, bytes int) iter.Seq2[int, int] {
+	return func(yield func(lo, hi int) bool) {
+		for lo, hi := range c.Spans(0, units, max(Stint/bytes, 1)) {
+			if lo > 0 {
+				c.Round(Rest)
+			}
+			if !yield(lo, hi) {
+				return
+			}
 		}
 	}
 }

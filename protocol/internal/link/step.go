@@ -13,13 +13,15 @@ type Kind int
 // From Length on, a kind is the first round of a short broadcast, in which each
 // sender gives its own item to all. The other rounds of one are Echo and Vote.
 const (
-	Unknown   Kind = iota
-	Echo           // every sender's item, as it arrived
-	Vote           // bits, one or two for each sender
-	Packets        // coded or plain bytes of the value
-	Tail           // the extra symbols of the 2010 consensus
-	Tags           // a key, and hashes under it
-	Gradecast      // values, or the parity of a vector of them
+	Unknown      Kind = iota
+	Echo              // every sender's item, as it arrived
+	Vote              // bits, one or two for each sender
+	Packets           // coded or plain bytes of the value
+	Tail              // the extra symbols of the 2010 consensus
+	Tags              // a key, and hashes under it
+	Gradecast         // values, or the parity of a vector of them
+	Rest              // nothing, in the midst of a long computation
+	Confirmation      // the digest of a call's outcome
 
 	Length     // a number: the length of a value plus one
 	Match      // a set: the nodes whose symbols matched
@@ -32,7 +34,6 @@ const (
 
 // A Step describes the round that a node is in. It travels in the context given to
 // Exchange, which is how the simulator's adversaries know what they are altering.
-// It has no effect on the protocol.
 type Step struct {
 	Kind  Kind
 	Graph *trust.Graph // nil for a protocol that has none
@@ -40,6 +41,8 @@ type Step struct {
 	Members nodes.Set
 	// Claims, in a Report, has the parts of the item that say what was sent to each node.
 	Claims []Claim
+
+	lying bool // see Lying
 }
 
 // A Claim is bytes Lo to Hi of a report, which stand for a packet to node To.
@@ -54,4 +57,12 @@ func StepOf(ctx context.Context) Step {
 		return *step
 	}
 	return Step{}
+}
+
+// Lying tells the call whose Exchange was given ctx that an adversary rewrites its frames. It
+// then goes on when its own broadcasts come back changed, so that the adversary has more to say.
+func Lying(ctx context.Context) {
+	if step, ok := ctx.Value(stepKey{}).(*Step); ok {
+		step.lying = true
+	}
 }

@@ -57,6 +57,9 @@ func (s Settings) Extras(lengths int) float64 {
 	return float64((lengths+s.MostDiagnoses()*s.N)*short.NumberBits + 8*s.N)
 }
 
+// Confirmations returns the bytes that all nodes send in the confirming round.
+func (s Settings) Confirmations() float64 { return float64(s.N * (s.N - 1) * link.ConfirmationSize) }
+
 // A Session is one node's state over a run of calls.
 type Session struct {
 	Settings
@@ -66,21 +69,29 @@ type Session struct {
 	log    *slog.Logger
 }
 
-// New starts with all nodes trusting each other. The logger may be nil.
-func New(net protocol.Network, s Settings, log *slog.Logger) *Session {
+// New starts with all nodes trusting each other. form names the protocol, and those of its settings
+// that s lacks. The logger may be nil.
+func New(net protocol.Network, form string, s Settings, log *slog.Logger) *Session {
 	if log == nil {
 		log = slog.New(slog.DiscardHandler)
 	}
-	return &Session{Settings: s, Graph: trust.New(s.N), series: link.Series{Net: net}, log: log.With("node", net.Self())}
+	series := link.Series{Net: net, Terms: fmt.Sprintln(form, s.T, s.MaxSize, s.Generation), Quorum: link.AllBut(s.N, s.T)}
+	return &Session{Settings: s, Graph: trust.New(s.N), series: series, log: log.With("node", net.Self())}
 }
 
-// Run runs one call. body returns nil for no value.
-func (s *Session) Run(ctx context.Context, body func(*Call) (value []byte)) (protocol.Result, error) {
+// NoSource is the source of a call in which all nodes have an input.
+const NoSource = -1
+
+// Run runs one call, and confirms it. body returns nil for no value.
+func (s *Session) Run(ctx context.Context, source int, body func(*Call) (value []byte)) (protocol.Result, error) {
 	c := &Call{Session: s, ctx: ctx}
 	var value []byte
 	if err := s.series.Run(ctx, func(conn *link.Conn) {
 		c.Conn, conn.Step.Graph = conn, s.Graph
 		value = body(c)
+		// Isolated nodes and disputes make up the whole graph, on which later calls rely.
+		summary := fmt.Sprint(source, value != nil, c.Diagnoses, s.Graph.Isolated().List(), s.Graph.Disputes())
+		conn.Confirm(link.Outcome{Summary: summary, Value: value})
 	}); err != nil {
 		return protocol.Result{}, err
 	}

@@ -62,6 +62,9 @@ func (g Group) flags(kind link.Kind, senders nodes.Set, own bool, agree func(hea
 			set.Add(j)
 		}
 	}
+	if senders.Has(g.Conn.Self) {
+		g.Conn.CheckOwn(set.Has(g.Conn.Self) == own)
+	}
 	return set
 }
 
@@ -84,12 +87,14 @@ func (g Group) Items(kind link.Kind, senders nodes.Set, size func(j int) int, ow
 	in, heard := g.Conn.Round(kind), make([]byte, l.total)
 	items := make([][]byte, g.Conn.Size)
 	for j := range senders.All() {
-		if items[j] = l.item(heard, j); len(in[j]) == len(items[j]) {
-			copy(items[j], in[j])
-		}
+		items[j] = l.item(heard, j)
+		copy(items[j], link.Data(in[j], len(items[j])))
 	}
 	if g.Faults > 0 && l.total > 0 {
 		g.reduce(l, heard)
+	}
+	if senders.Has(g.Conn.Self) {
+		g.Conn.CheckOwn(bytes.Equal(items[g.Conn.Self], own))
 	}
 	return items
 }
@@ -155,13 +160,13 @@ func (g Group) echo(heard []byte) [][]byte {
 	own := bytes.Clone(heard)
 	var absent nodes.Set
 	for i := range g.Members.All() {
-		switch {
-		case len(in[i]) != len(heard):
+		switch echo := link.Data(in[i], len(heard)); {
+		case echo == nil:
 			absent.Add(i)
-		case bytes.Equal(in[i], heard):
+		case bytes.Equal(echo, heard):
 			echoes[i] = own
 		default:
-			echoes[i] = bytes.Clone(in[i])
+			echoes[i] = bytes.Clone(echo)
 		}
 	}
 	g.checkAbsent(absent)

@@ -51,6 +51,16 @@ func (c *Council) tolerated() uint64 {
 	return (c.total - 1) / 3
 }
 
+// String describes the council as it stands, in what is the same at all correct nodes.
+func (c *Council) String() string { return fmt.Sprint(c.queen, c.weights, c.Faulty) }
+
+// Clone returns a council that shares no memory with c.
+func (c *Council) Clone() *Council {
+	clone := *c
+	clone.weights = slices.Clone(c.weights)
+	return &clone
+}
+
 // Weights returns a copy of the weights.
 func (c *Council) Weights() []uint64 { return slices.Clone(c.weights) }
 

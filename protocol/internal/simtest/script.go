@@ -26,6 +26,7 @@ type scripted struct {
 }
 
 func (s scripted) Exchange(ctx context.Context, out [][]byte) ([][]byte, error) {
+	link.Lying(ctx)
 	changed := make([][]byte, len(out))
 	for to, frame := range out {
 		if to != s.Self() {
