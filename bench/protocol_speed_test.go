@@ -23,6 +23,7 @@ const growHeap = 6
 
 // BenchmarkAgreementTime runs four nodes on one thread, each with an input of its own memory,
 // beside one copy of as many bytes as they send. The simulator itself makes one such copy.
+// The same run without confirming takes its turns too, and shows what the digests cost.
 func BenchmarkAgreementTime(b *testing.B) {
 	useThreads(b, 1)
 	inputs := make([][]byte, 4)
@@ -33,15 +34,20 @@ func BenchmarkAgreementTime(b *testing.B) {
 		b.Run(a.name, func(b *testing.B) {
 			sent, _ := a.impl.cost(b, sim.Config{Nodes: 4}, inputs[0])
 			src, dst := randomValue(int(sent)), randomValue(int(sent))
-			ours := repeat(b, a.name, func() error {
-				_, err := sim.Run(b.Context(), sim.Config{Nodes: 4}, func(ctx context.Context, node *sim.Node) (protocol.Result, error) {
-					return a.impl.run(ctx, node, inputs[node.Self()])
+			under := func(ctx context.Context) contender {
+				return repeat(b, a.name, func() error {
+					_, err := sim.Run(ctx, sim.Config{Nodes: 4}, func(ctx context.Context, node *sim.Node) (protocol.Result, error) {
+						return a.impl.run(ctx, node, inputs[node.Self()])
+					})
+					return err
 				})
-				return err
-			})
+			}
+			ours := under(b.Context())
 			ours.run(growHeap)
-			samples := takeTurns([]contender{ours, repeat(b, "copy", func() error { copy(dst, src); return nil })}, b.Loop)
+			plain := repeat(b, "copy", func() error { copy(dst, src); return nil })
+			samples := takeTurns([]contender{ours, plain, under(protocol.WithoutConfirming(b.Context()))}, b.Loop)
 			b.ReportMetric(median(samples[0]), "ns/op")
+			b.ReportMetric(median(samples[2]), "ns-without-confirming")
 			for round := range samples[0] {
 				samples[0][round] /= samples[1][round]
 			}

@@ -10,12 +10,14 @@ import (
 	"gonum.org/v1/plot/plotter"
 
 	"github.com/evariste/evariste/bench/internal/chart"
+	"github.com/evariste/evariste/protocol"
 	"github.com/evariste/evariste/protocol/sim"
 	"github.com/evariste/evariste/protocol/weighted"
 )
 
 // BenchmarkExperimentWeights is section 2.6 of the dissertation. Six nodes fail with probability 0.1,
-// and the others with 0.3. It reports the chance that King's bound is passed, and King's rounds.
+// and the others with 0.3. It reports the chance that King's bound is passed, and King's rounds
+// as the dissertation counts them, without confirming.
 func BenchmarkExperimentWeights(b *testing.B) {
 	assignments := []named[[2]uint64]{
 		{"uniform", [2]uint64{1, 1}}, {"reliable-only", [2]uint64{1, 0}}, {"1/p", [2]uint64{3, 1}}, {"1-p", [2]uint64{9, 7}},
@@ -30,7 +32,7 @@ func BenchmarkExperimentWeights(b *testing.B) {
 				if err != nil {
 					b.Fatal(err)
 				}
-				report, err := sim.Run(b.Context(), sim.Config{Nodes: 6 + others}, func(ctx context.Context, node *sim.Node) (bool, error) {
+				report, err := sim.Run(protocol.WithoutConfirming(b.Context()), sim.Config{Nodes: 6 + others}, func(ctx context.Context, node *sim.Node) (bool, error) {
 					return weighted.King(ctx, node, cfg, true)
 				})
 				if err != nil || !report.Nodes[0].Value {

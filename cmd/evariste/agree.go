@@ -12,13 +12,14 @@ import (
 	"github.com/evariste/evariste/protocol/consensus"
 )
 
-const noValueHelp = "\nIf the nodes agree that there is no value, nothing is written and the exit status is 3."
+const statusHelp = "\nIf the nodes agree that there is no value, nothing is written and the exit status is 3.\n" +
+	"If too few confirm the outcome, it is unknown: nothing is written and the status is 1."
 
 func agreeCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "agree --cluster DIR --id I --in FILE --out FILE",
 		Short: "Run one node of a consensus on a file",
-		Long:  "Run one node of a consensus. Each node has an input; if the correct ones have the same,\nall decide it." + noValueHelp,
+		Long:  "Run one node of a consensus. Each node has an input; if the correct ones have the same,\nall decide it." + statusHelp,
 	}
 	n := nodeFlags(cmd, "`FILE` with this node's input")
 	_ = cmd.MarkFlagRequired("in") // it fails only for a flag that does not exist
@@ -46,7 +47,7 @@ func broadcastCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "broadcast --cluster DIR --id I --source S [--in FILE] --out FILE",
 		Short: "Run one node of a broadcast of a file",
-		Long:  "Run one node of a broadcast. All correct nodes get the same file, and from a correct\nsource its own." + noValueHelp,
+		Long:  "Run one node of a broadcast. All correct nodes get the same file, and from a correct\nsource its own." + statusHelp,
 	}
 	n := nodeFlags(cmd, "`FILE` to broadcast; only the source reads it")
 	source := cmd.Flags().Int("source", 0, "id of the node that has the file")

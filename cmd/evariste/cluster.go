@@ -31,6 +31,7 @@ func clusterInitCommand() *cobra.Command {
 	flags.StringSliceVar(&o.Addresses, "addr", nil, "each node's `HOST:PORT`, in the order of their ids")
 	flags.DurationVar(&o.Hop, "hop", mesh.DefaultHop, "bound on a correct node's computing and sending of one round")
 	flags.DurationVar(&o.JoinTimeout, "join-timeout", mesh.DefaultJoinTimeout, "time within which all nodes must be started")
+	flags.Var((*byteCount)(&o.MaxSize), "max-size", "the longest value, which a faulty source can send too; the hop must suit it (default 1GiB)")
 	flags.BoolVar(&o.Replace, "force", false, "replace the cluster file in DIR, and these nodes' keys")
 	cmd.MarkFlagsMutuallyExclusive("base-port", "addr")
 	asJSON := jsonFlag(cmd)
@@ -38,6 +39,9 @@ func clusterInitCommand() *cobra.Command {
 	cmd.Args = func(cmd *cobra.Command, args []string) error {
 		if len(args) > 1 && len(o.Addresses) > 0 { // one --addr before several addresses
 			o.Addresses, args = append(o.Addresses, args[1:]...), args[:1]
+		}
+		if flags.Changed("max-size") && o.MaxSize == 0 {
+			return errors.New("--max-size is 0, want 1 byte to 1GiB")
 		}
 		switch given := len(o.Addresses); {
 		case given == 0 && !flags.Changed("nodes"):

@@ -14,7 +14,7 @@ func demoCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "demo [FILE]",
 		Short: "Show a file surviving loss and corruption, a buffer its writer, and an agreement a liar",
-		Long:  "Encode FILE, or this program itself, in memory. Spoil its shards, restore them,\ncompare, and print the speed. Then kill the writer of a shared buffer, in a\ntemporary file, and show that nothing is lost. Last, have four processes, one of\nthem lying, agree on the file over TLS on loopback.",
+		Long:  "Encode FILE, or this program itself, in memory. Spoil its shards, restore them,\ncompare, and print the speed. Then kill the writer of a shared buffer, in a\ntemporary file, and show that nothing is lost. Then have four processes, one of\nthem lying, agree on the file over TLS on loopback. Last, cut two links during\na broadcast, and show that no node decides wrongly.",
 		Args:  cobra.MaximumNArgs(1),
 		RunE: action(func(cmd *cobra.Command, args []string) error {
 			self, err := os.Executable()
@@ -35,7 +35,10 @@ func demoCommand() *cobra.Command {
 			if err := demo.KillWriter(cmd.Context(), os.Stdout, self, demoWriter); err != nil {
 				return err
 			}
-			return demo.Agree(cmd.Context(), os.Stdout, &head, self, demoNode)
+			if err := demo.Agree(cmd.Context(), os.Stdout, &head, self, demoNode); err != nil {
+				return err
+			}
+			return demo.CutLinks(cmd.Context(), os.Stdout, self, demoNode)
 		}),
 	}
 }

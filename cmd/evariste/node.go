@@ -30,6 +30,8 @@ type node struct {
 	log *slog.Logger
 
 	dir, in, listen string
+	runName         string
+	unconfirmed     *bool
 	id              int
 	out             *string
 	force, asJSON   *bool
@@ -42,16 +44,25 @@ func nodeFlags(cmd *cobra.Command, inUsage string) *node {
 	flags.IntVar(&n.id, "id", 0, "this node's id")
 	flags.StringVarP(&n.in, "in", "i", "", inUsage)
 	flags.StringVar(&n.listen, "listen", "", "`HOST:PORT` to listen on, if not the address in the cluster file")
+	flags.StringVar(&n.runName, "run", "", "`NAME` of this run, new each time; nodes with another name are refused")
+	n.unconfirmed = withoutConfirmingFlag(cmd)
 	_, _ = cmd.MarkFlagRequired("cluster"), cmd.MarkFlagRequired("id") // they fail only for a flag that does not exist
 	cmd.Args = func(cmd *cobra.Command, args []string) error {
 		if flags.Changed("in") && n.in == "" {
 			return errors.New("--in is empty")
+		}
+		if flags.Changed("run") && n.runName == "" {
+			return errors.New("--run is empty")
 		}
 		return cobra.NoArgs(cmd, args)
 	}
 	n.out, n.force = outputFlags(cmd, "`FILE` for the decided value", "replace FILE if it exists")
 	n.logger, n.asJSON = verboseFlag(cmd), jsonFlag(cmd)
 	return n
+}
+
+func withoutConfirmingFlag(cmd *cobra.Command) *bool {
+	return cmd.Flags().Bool("without-confirming", false, "skip the last round, as the papers do; a lost frame can then split the nodes")
 }
 
 func (n *node) load() (err error) {
@@ -84,7 +95,10 @@ func (n *node) run(cmd *cobra.Command, task map[string]string, agree agreement) 
 		}
 	}
 
-	ctx := cmd.Context()
+	ctx := protocol.WithRun(cmd.Context(), n.runName)
+	if *n.unconfirmed {
+		ctx, task["confirming"] = protocol.WithoutConfirming(ctx), "off"
+	}
 	m, err := n.join(ctx, task)
 	if err != nil {
 		return cmp.Or(context.Cause(ctx), err)

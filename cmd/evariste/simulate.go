@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/evariste/evariste/internal/simulate"
+	"github.com/evariste/evariste/protocol"
 )
 
 func simulateCommand() *cobra.Command {
@@ -35,6 +36,7 @@ func simulateCommand() *cobra.Command {
 	flags.Var((*byteCount)(&o.Generation), "generation", "how much of the value a diagnosis looks at (default: the paper's formula)")
 	flags.IntVar(&o.Dimensions, "dimensions", 0, "vector: the length of each input (default 2)")
 	weights := flags.UintSlice("weights", nil, "king, queen: each node's weight (default: equal)")
+	unconfirmed := withoutConfirmingFlag(cmd)
 	verbose := verboseFlag(cmd)
 	asJSON := jsonFlag(cmd)
 
@@ -56,7 +58,11 @@ func simulateCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		summary, err := simulate.Run(cmd.Context(), o, content)
+		ctx := cmd.Context()
+		if *unconfirmed {
+			ctx = protocol.WithoutConfirming(ctx)
+		}
+		summary, err := simulate.Run(ctx, o, content)
 		if err != nil && !errors.Is(err, simulate.ErrBroken) {
 			return err
 		}

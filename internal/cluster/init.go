@@ -1,6 +1,7 @@
 package cluster
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"crypto/x509"
@@ -20,6 +21,7 @@ import (
 type Options struct {
 	Addresses        []string
 	Hop, JoinTimeout time.Duration
+	MaxSize          int  // 0 means the most
 	Replace          bool // files that are there already
 }
 
@@ -29,7 +31,11 @@ func Init(ctx context.Context, dir string, o Options) (paths []string, _ error) 
 	if err := checkCount(len(o.Addresses)); err != nil {
 		return nil, fmt.Errorf("%w: %w", protocol.ErrConfig, err)
 	}
+	if o.MaxSize < 0 || o.MaxSize > protocol.MaxValue {
+		return nil, fmt.Errorf("%w: a maximum size of %d bytes, want at most 1GiB", protocol.ErrConfig, o.MaxSize)
+	}
 	c := Cluster{Name: "cluster-" + strings.ToLower(rand.Text()[:8]), Hop: o.Hop, JoinTimeout: o.JoinTimeout}
+	c.MaxSize = cmp.Or(o.MaxSize, protocol.MaxValue)
 	var keys [][]byte
 	for id, addr := range o.Addresses {
 		key, fingerprint, err := newKey(fmt.Sprintf("%s node %d", c.Name, id))
@@ -89,22 +95,23 @@ name = %q
 # means as many as that allows.
 faults = %d
 
-# The longest that a correct node may take to compute a round and get its frames, of
-# up to 4 MiB each, to all peers. A healthy run never waits for it. A node that hangs
+# The longest that a correct node may take to compute a round and get its frames to
+# all peers. Size it by max_size, and not by your usual values: each frame can have
+# that many bytes, up to 4 MiB. A healthy run never waits for it. A node that hangs
 # costs three times this, once. Too short a time makes correct nodes count as faulty.
 hop = %q
 
 # All nodes must be started within this time. It is waited out if one never comes.
 join_timeout = %q
 
-# The longest value. A faulty source can make every node hold that much.
-max_size = "1GiB"
+# The longest value. A faulty source can make every node hold and send that much.
+max_size = %q
 
 # A node listens on its address. Its fingerprint is the SHA-256 of its public key.
 `
 
 func (c Cluster) text() []byte {
-	text := fmt.Appendf(nil, header, version, c.Name, c.Faults, c.Hop, c.JoinTimeout)
+	text := fmt.Appendf(nil, header, version, c.Name, c.Faults, c.Hop, c.JoinTimeout, sizeText(c.MaxSize))
 	for id, m := range c.Members {
 		text = fmt.Appendf(text, "\n[[node]]\nid = %d\naddress = %q\nfingerprint = %q\n", id, m.Addr, m.Fingerprint)
 	}

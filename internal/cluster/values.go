@@ -33,6 +33,17 @@ func (s *size) UnmarshalText(text []byte) (err error) {
 	return nil
 }
 
+// sizeText writes a size in the largest unit that divides it.
+func sizeText(bytes int) string {
+	unit := ""
+	for _, larger := range []string{"KiB", "MiB", "GiB"} {
+		if bytes%1024 == 0 {
+			bytes, unit = bytes/1024, larger
+		}
+	}
+	return strconv.Itoa(bytes) + unit
+}
+
 type address struct{ text string }
 
 func (a *address) UnmarshalText(text []byte) error {

@@ -45,16 +45,27 @@ type order struct {
 	Self    int
 	Members []mesh.Member
 	Length  int
+	Scene   scene
 }
+
+// A scene is what goes wrong, and in which protocol.
+type scene int
+
+const (
+	oneLies           scene = iota // in a consensus
+	cutLinks                       // in a broadcast
+	cutAndUnconfirmed              // the same, without the confirming round
+)
 
 type verdict struct {
 	Digest   [sha256.Size]byte
 	Isolated []int
 	Rounds   int
 	Failure  string
+	Unknown  bool // whether the failure is that the outcome is unknown
 }
 
-// Node is one process of [Agree]. It stops when in ends.
+// Node is one process of [Agree] or [CutLinks]. It stops when in ends.
 func Node(ctx context.Context, in io.Reader, out io.Writer) error {
 	cert, err := mesh.NewCertificate("demo")
 	if err != nil {
@@ -86,6 +97,7 @@ func Node(ctx context.Context, in io.Reader, out io.Writer) error {
 	result, err := o.carryOut(ctx, mesh.TLS{Members: o.Members, Certificate: cert, Listener: listener}, value)
 	v := verdict{Digest: sha256.Sum256(result.Value), Isolated: result.Isolated, Rounds: result.Rounds}
 	if !result.Decided {
+		v.Unknown = errors.Is(err, protocol.ErrUnconfirmed)
 		v.Failure = cmp.Or(err, errors.New("no value")).Error()
 	}
 	return answers.Encode(v)
@@ -97,6 +109,12 @@ func (o order) carryOut(ctx context.Context, setup mesh.TLS, value []byte) (prot
 		return protocol.Result{}, err
 	}
 	defer m.Close()
+	if o.Scene == cutAndUnconfirmed {
+		ctx = protocol.WithoutConfirming(ctx)
+	}
+	if o.Scene != oneLies {
+		return broadcastOverCuts(ctx, m, value)
+	}
 	var network protocol.Network = m
 	if o.Self == liar {
 		network = sim.Faulty(m, sim.Confess, 0)
@@ -114,7 +132,7 @@ func Agree(ctx context.Context, out io.Writer, h *Head, command ...string) error
 		value, what = []byte{0}, "one byte, since an empty file leaves nothing to lie about"
 	}
 	start := time.Now()
-	verdicts, err := runNodes(ctx, value, command)
+	verdicts, err := runNodes(ctx, oneLies, value, command)
 	if err == nil {
 		err = judge(verdicts, value)
 	}
@@ -127,7 +145,7 @@ func Agree(ctx context.Context, out io.Writer, h *Head, command ...string) error
 	return nil
 }
 
-func runNodes(ctx context.Context, value []byte, command []string) ([]verdict, error) {
+func runNodes(ctx context.Context, s scene, value []byte, command []string) ([]verdict, error) {
 	orders, answers := make([]io.Writer, nodes), make([]*gob.Decoder, nodes)
 	members, verdicts := make([]mesh.Member, nodes), make([]verdict, nodes)
 	for i := range nodes {
@@ -145,7 +163,7 @@ func runNodes(ctx context.Context, value []byte, command []string) ([]verdict, e
 		}
 	}
 	for i := range nodes {
-		err := gob.NewEncoder(orders[i]).Encode(order{i, members, len(value)})
+		err := gob.NewEncoder(orders[i]).Encode(order{i, members, len(value), s})
 		if err == nil {
 			_, err = orders[i].Write(value)
 		}

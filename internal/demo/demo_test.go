@@ -59,8 +59,21 @@ func TestAWrongVerdictIsCaught(t *testing.T) {
 	if err := judge([]verdict{right, {Failure: "isolated"}, right, right}, value); err != nil {
 		t.Error(err)
 	}
-	for _, wrong := range []verdict{{Isolated: right.Isolated}, {Digest: right.Digest}, {right.Digest, right.Isolated, 0, "no value"}} {
+	for _, wrong := range []verdict{{Isolated: right.Isolated}, {Digest: right.Digest}, {Digest: right.Digest, Isolated: right.Isolated, Failure: "no value"}} {
 		if err := judge([]verdict{right, right, right, wrong}, value); !errors.Is(err, ErrMismatch) {
+			t.Errorf("%+v: got %v", wrong, err)
+		}
+	}
+}
+
+func TestAWrongDecisionOverCutLinksIsCaught(t *testing.T) {
+	value := []byte("value")
+	right, unsure := verdict{Digest: sha256.Sum256(value)}, verdict{Failure: "unknown", Unknown: true}
+	if unknown, err := countUnknown([]verdict{unsure, right, unsure, unsure}, value); unknown != 3 || err != nil {
+		t.Errorf("got %d, %v", unknown, err)
+	}
+	for _, wrong := range []verdict{{}, {Digest: right.Digest, Failure: "no value"}} {
+		if _, err := countUnknown([]verdict{unsure, right, wrong}, value); !errors.Is(err, ErrMismatch) {
 			t.Errorf("%+v: got %v", wrong, err)
 		}
 	}
