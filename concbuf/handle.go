@@ -6,6 +6,7 @@ import (
 
 	"github.com/evariste/evariste/internal/codedbuf"
 	"github.com/evariste/evariste/internal/overlap"
+	"github.com/evariste/evariste/internal/quarantine"
 	"github.com/evariste/evariste/mmap"
 )
 
@@ -15,16 +16,23 @@ type handle struct {
 	buffer *codedbuf.Buffer // to be used only within file.Access
 	config Config
 	futex  futex // the low half of the state word
+
+	// unguarded means that the mapping may be read outside file.Access, as long as
+	// file is reachable and faults are caught.
+	unguarded bool
+	// asksLength means that the seal does not show a truncation in time: see checkLength.
+	asksLength bool
 }
 
 // attach finds the buffer in a file. It closes the file if it fails.
 func attach(file *mmap.File, path string) (h handle, err error) {
-	h.file = file
+	h.file, h.asksLength = file, hidesTruncation(path)
 	err = file.Access(func(data []byte) (err error) {
 		var layout codedbuf.Layout
 		if h.config, layout, err = parse(data); err != nil {
 			return err
 		}
+		h.unguarded = quarantine.Admitted(data)
 		h.futex = futex(overlap.Address(data[layout.State:]))
 		if h.buffer, err = codedbuf.New(codedbuf.Mapped(data), layout); err != nil {
 			return err
@@ -37,6 +45,22 @@ func attach(file *mmap.File, path string) (h handle, err error) {
 		return h, fmt.Errorf("%s: %w", path, err)
 	}
 	return h, nil
+}
+
+// checkLength follows a read of the value, and fails if a truncation may have cleared what it read.
+func (h *handle) checkLength() error {
+	if !h.asksLength {
+		return nil
+	}
+	return h.askLength()
+}
+
+func (h *handle) askLength() error {
+	truncated, err := h.file.Truncated()
+	if truncated {
+		return fmt.Errorf("%w (its last byte is gone)", ErrFault)
+	}
+	return err
 }
 
 func (h *handle) copyOfConfig() Config {

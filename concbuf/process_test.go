@@ -32,14 +32,16 @@ func now() int64 {
 	return t.Nano()
 }
 
+// roles is what a child process can do with a buffer.
+var roles = map[string]func(path string) error{"write": writeUntilKilled, "read": readUntilKilled}
+
 func TestMain(m *testing.M) {
-	switch role := testenv.Role(); {
-	case role == nil:
+	role := testenv.Role()
+	if role == nil {
 		os.Exit(m.Run())
-	case role[0] == "write":
-		panic(writeUntilKilled(role[1]))
-	default:
-		panic(readUntilKilled(role[1]))
+	}
+	if err := roles[role[0]](role[1]); err != nil {
+		panic(err)
 	}
 }
 

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/evariste/evariste/internal/codedbuf"
-	"github.com/evariste/evariste/internal/platform"
 	"github.com/evariste/evariste/mmap"
 )
 
@@ -42,16 +41,19 @@ func (r *Reader) Snapshot(dst []byte, off int64) (version uint64, err error) {
 	if !inRange(len(dst), off, b.Size) {
 		return 0, rangeError(len(dst), off, b.Size)
 	}
-	if platform.RevocableMappings {
+	if r.h.unguarded {
 		if version, ok := r.glance(dst, int(off)); ok {
-			return version, nil
+			return version, r.h.checkLength()
 		}
 	}
 	err = r.h.file.Access(func([]byte) (err error) {
 		version, err = b.Snapshot(dst, int(off))
 		return err
 	})
-	return version, err
+	if err != nil {
+		return version, err
+	}
+	return version, r.h.checkLength()
 }
 
 // glance does without Access, which costs as much as a small read. It treats any

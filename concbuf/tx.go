@@ -52,7 +52,11 @@ func (tx *Tx) ReadAt(p []byte, off int64) (int, error) {
 	}
 	start := int(min(off, int64(w.core.Size)))
 	n := min(len(p), w.core.Size-start)
-	if tx.failed = w.h.file.Access(func([]byte) error { return w.core.Read(p[:n], start) }); tx.failed != nil {
+	tx.failed = w.h.file.Access(func([]byte) error { return w.core.Read(p[:n], start) })
+	if tx.failed == nil {
+		tx.failed = w.h.checkLength()
+	}
+	if tx.failed != nil {
 		return 0, tx.failed
 	}
 	if n < len(p) {

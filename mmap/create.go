@@ -17,7 +17,7 @@ import (
 // The space is reserved now, so a full file system is an error here and not a
 // fault later, unless it copies on write. If fill is not nil, it sets the first
 // content. The file gets its name only after that, so that a crash leaves no
-// half-made one.
+// half-made one. If the name then cannot be synced, that is an error, and the file stays.
 //
 // A perm of 0 makes the file private to its owner. Any other is applied exactly,
 // whatever the umask. On Windows, access is inherited from the directory instead.
@@ -32,11 +32,14 @@ func Create(path string, size int, perm fs.FileMode, fill func(data []byte) erro
 		perm = 0o600
 	}
 	d := draft{path, size, perm, fill}
-	if f, err := d.createUnnamed(); !errors.Is(err, errors.ErrUnsupported) {
-		return f, err
+	f, err := d.createUnnamed()
+	if errors.Is(err, errNoUnnamed) {
+		return d.createByRenaming()
 	}
-	return d.createByRenaming()
+	return f, err
 }
+
+var errNoUnnamed = errors.New("mmap: no file can be made without a name here")
 
 // A draft is a file that is yet to be made.
 type draft struct {

@@ -2,11 +2,8 @@
 
 package mmap
 
-import (
-	"errors"
-	"os"
-)
+import "os"
 
-func (draft) createUnnamed() (*File, error) { return nil, errors.ErrUnsupported }
+func (draft) createUnnamed() (*File, error) { return nil, errNoUnnamed }
 
 func reserve(file *os.File, size int64) error { return writeZeros(file, size) }

@@ -3,6 +3,7 @@ package mmap
 import (
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"math"
 	"os"
@@ -12,7 +13,6 @@ import (
 	"sync/atomic"
 
 	"github.com/evariste/evariste/internal/overlap"
-	"github.com/evariste/evariste/internal/platform"
 )
 
 // Errors are wrapped with the path; test for them with [errors.Is].
@@ -28,8 +28,6 @@ var (
 	ErrClosed = fs.ErrClosed
 )
 
-const revocable = platform.RevocableMappings
-
 // A Protection says whether a mapping can be written.
 type Protection int
 
@@ -43,8 +41,12 @@ const (
 type File struct {
 	data   []byte
 	closed atomic.Bool
-	// users is held for reading by every call, except by Access where closing can
-	// revoke the mapping under it instead.
+	// quarantined means that the addresses stay reserved until the File is collected.
+	// Otherwise each Access holds accesses for reading, to keep them from being freed.
+	quarantined bool
+	accesses    sync.RWMutex
+	cleanup     runtime.Cleanup
+	// users is held for reading by every other call that needs the file open.
 	users sync.RWMutex
 
 	file     *os.File
@@ -91,9 +93,7 @@ func mapWhole(file *os.File, path string, writable bool) (*File, error) {
 	if f.data, err = mapFile(file, int(info.Size()), writable); err != nil {
 		return nil, &fs.PathError{Op: "mmap", Path: path, Err: err}
 	}
-	if revocable {
-		runtime.AddCleanup(f, func(data []byte) { _ = unmap(data) }, f.data)
-	}
+	f.planRelease()
 	return f, nil
 }
 
@@ -106,10 +106,13 @@ func (f *File) Len() int { return len(f.data) }
 // the goroutine that made it; fn must not call the File's methods.
 //
 // Truncation within the last page causes no fault: the lost bytes read as zeros.
+// [File.Truncated] can tell afterwards.
 func (f *File) Access(fn func(data []byte) error) (err error) {
-	if !revocable {
-		f.users.RLock()
-		defer f.users.RUnlock()
+	if !f.quarantined {
+		if !f.accesses.TryRLock() { // only closing locks it for writing
+			return f.closedError()
+		}
+		defer f.accesses.RUnlock()
 	}
 	if f.closed.Load() {
 		return f.closedError()
@@ -207,6 +210,21 @@ func (f *File) Replaced() (replaced bool, err error) {
 	return replaced, err
 }
 
+// Truncated reports whether the file has become shorter than the mapping. It asks the
+// system for the last byte, and so on XFS it waits for a truncation that has begun.
+func (f *File) Truncated() (truncated bool, err error) {
+	err = f.whileOpen(func() error {
+		var last [1]byte
+		_, err := f.file.ReadAt(last[:], int64(len(f.data)-1))
+		truncated = errors.Is(err, io.EOF)
+		if truncated {
+			return nil
+		}
+		return err
+	})
+	return truncated, err
+}
+
 // Close releases the mapping, the lock and the file. It does not sync.
 func (f *File) Close() error {
 	f.users.Lock()
@@ -215,11 +233,7 @@ func (f *File) Close() error {
 		return f.closedError()
 	}
 	// The mapping goes first, so that nothing is written after the lock has gone.
-	release := unmap
-	if revocable {
-		release = revoke
-	}
-	err := release(f.data)
+	err := f.release()
 	if f.locked.Load() {
 		unlock(f.file)
 	}

@@ -59,7 +59,12 @@ func TestTruncationAndReplacement(t *testing.T) {
 	must(t, err)
 	t.Chdir("/")
 
-	must(t, os.Truncate(path, 1))
+	for _, size := range []int64{1<<20 + 1, 1 << 20, 1<<20 - 1, 1} {
+		must(t, os.Truncate(path, size))
+		if truncated, err := f.Truncated(); err != nil || truncated != (size < 1<<20) {
+			t.Errorf("at %d bytes: got %v, %v", size, truncated, err)
+		}
+	}
 	is(t, f.Access(expect(1<<19, 0)), ErrFault)
 	is(t, f.Access(set(1<<19, 0)), ErrFault)
 	must(t, f.Access(set(0, 1)))

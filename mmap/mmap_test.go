@@ -8,6 +8,8 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"sync"
+	"sync/atomic"
 	"testing"
 
 	"github.com/evariste/evariste/internal/testenv"
@@ -159,5 +161,33 @@ func TestDeathFreesTheLockAndLeavesNothingHalfMade(t *testing.T) {
 		}
 		_, err := os.Lstat(path)
 		is(t, err, fs.ErrNotExist)
+	}
+}
+
+// On Windows, a file that a reader has open can lose none of its names.
+func TestCreateWhileAReaderPolls(t *testing.T) {
+	for range 20 {
+		dir := t.TempDir()
+		path := filepath.Join(dir, "f")
+		var created atomic.Bool
+		var r *File
+		var reader sync.WaitGroup
+		reader.Go(func() {
+			for last := false; r == nil && !last; runtime.Gosched() {
+				last = created.Load()
+				r, _ = Open(path, ReadOnly)
+			}
+		})
+		w, err := Create(path, 1000, 0, set(999, 1))
+		created.Store(true)
+		reader.Wait()
+		must(t, err)
+		if r == nil {
+			t.Fatal("the reader could not open the file")
+		}
+		must(t, errors.Join(r.Access(expect(999, 1)), r.Close(), w.Close()))
+		if names, _ := os.ReadDir(dir); len(names) != 1 {
+			t.Fatalf("the directory has %v", names)
+		}
 	}
 }

@@ -32,6 +32,13 @@ func revoke(data []byte) error {
 	return err
 }
 
+// addressesAreLimited reports whether the process runs under `ulimit -v`.
+func addressesAreLimited() bool {
+	var limit unix.Rlimit
+	err := unix.Getrlimit(unix.RLIMIT_AS, &limit)
+	return err != nil || limit.Cur != unix.RLIM_INFINITY
+}
+
 func flush(data []byte) error { return unix.Msync(data, unix.MS_SYNC) }
 
 // tryLock uses flock, which belongs to the open file and not to the process. So it

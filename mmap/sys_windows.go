@@ -32,6 +32,8 @@ func unmap(data []byte) error { return windows.UnmapViewOfFile(overlap.Address(d
 
 func revoke([]byte) error { return errors.ErrUnsupported }
 
+func addressesAreLimited() bool { return false }
+
 func flush(data []byte) error { return windows.FlushViewOfFile(overlap.Address(data), 0) }
 
 // lockedByte lies past the end of any file, since a lock on Windows stops others

@@ -53,7 +53,8 @@ func (f *File) Discard() {
 }
 
 // Commit flushes all files to disk, and only then gives them their names, unless
-// the context has ended by that time.
+// the context has ended by that time. If the names cannot be flushed in turn, it
+// fails and leaves the files in place.
 func Commit(ctx context.Context, files ...*File) error {
 	paths := map[string]bool{}
 	for _, f := range files {
@@ -77,25 +78,20 @@ func Commit(ctx context.Context, files ...*File) error {
 		dirs[dir+"."] = true
 	}
 	for path := range dirs {
-		// Windows and some file systems cannot sync a directory.
-		if dir, err := os.Open(path); err == nil {
-			_ = dir.Sync()
-			_ = dir.Close()
+		if err := SyncDir(path); err != nil {
+			return fmt.Errorf("the output has its name, but a crash may lose it: %w", err)
 		}
 	}
 	return nil
 }
 
 func (f *File) publish() error {
-	if !f.replace {
-		// A link fails if the name is taken, which a rename does not.
-		if os.Link(f.Name(), f.path) == nil {
-			return os.Remove(f.Name())
-		}
-		if _, err := os.Lstat(f.path); err == nil {
-			return exists(f.path)
-		}
-		// The file system has no hard links.
+	if f.replace {
+		return os.Rename(f.Name(), f.path)
 	}
-	return os.Rename(f.Name(), f.path)
+	err := renameNew(f.Name(), f.path)
+	if errors.Is(err, fs.ErrExist) {
+		return exists(f.path)
+	}
+	return err
 }

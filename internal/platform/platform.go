@@ -7,7 +7,6 @@ import (
 )
 
 // RevocableMappings means that closing an mmap.File puts inaccessible pages over
-// its mapping, and frees the addresses only when the File is collected. A late
-// access then faults, so users need not count themselves. That takes a system
-// that can replace a mapping in one step, and address space to spare.
+// its mapping, so that an access in progress faults and Close need not wait for it.
+// That takes a system that can replace a mapping in one step, and address space to spare.
 const RevocableMappings = bits.UintSize == 64 && (runtime.GOOS == "linux" || runtime.GOOS == "darwin")

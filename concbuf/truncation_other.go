@@ -1,0 +1,5 @@
+//go:build !linux
+
+package concbuf
+
+func hidesTruncation(string) bool { return false }

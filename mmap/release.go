@@ -1,0 +1,48 @@
+package mmap
+
+import (
+	"runtime"
+
+	"github.com/evariste/evariste/internal/platform"
+	"github.com/evariste/evariste/internal/quarantine"
+)
+
+const revocable = platform.RevocableMappings
+
+// planRelease decides how the addresses of a new mapping will be freed.
+func (f *File) planRelease() {
+	if !revocable {
+		return
+	}
+	f.quarantined = !addressesAreLimited() && quarantine.Admit(f.data)
+	f.cleanup = runtime.AddCleanup(f, func(data []byte) {
+		quarantine.Release(data)
+		_ = unmap(data)
+	}, f.data)
+}
+
+// release takes the mapping away from every Access. The File is closed already, so no new one begins.
+func (f *File) release() error {
+	if !revocable {
+		f.accesses.Lock()
+		defer f.accesses.Unlock()
+		return unmap(f.data)
+	}
+	err := revoke(f.data)
+	if f.quarantined {
+		quarantine.Enter(f.data)
+		return err
+	}
+	f.cleanup.Stop()
+	if f.accesses.TryLock() {
+		defer f.accesses.Unlock()
+		return unmap(f.data)
+	}
+	// Those in progress fault at their next touch. The addresses must not be reused before then.
+	go func() {
+		f.accesses.Lock()
+		defer f.accesses.Unlock()
+		_ = unmap(f.data)
+	}()
+	return err
+}
