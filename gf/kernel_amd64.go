@@ -2,10 +2,21 @@
 
 package gf
 
-import "github.com/klauspost/cpuid/v2"
+import (
+	"slices"
 
-// cpuid reports AVX2 and AVX-512 only if the system saves their registers too.
-var assemblyKernels = []*kernel{
+	"github.com/klauspost/cpuid/v2"
+	"golang.org/x/sys/cpu"
+)
+
+// avx512Unsafe means that the CPU has AVX-512, but the system cannot be trusted with it.
+// macOS before 12.2 corrupts the mask registers when a signal handler returns, which
+// x/sys/cpu knows and cpuid does not. GODEBUG=cpu.avx512f=off has the same effect.
+var avx512Unsafe = cpuid.CPU.Has(cpuid.AVX512F) && !cpu.X86.HasAVX512F
+
+// cpuid reports AVX2 and AVX-512 only if the system saves their registers too. No hash
+// kernel is wider than the kernel in use, so theirs need not be left out as well.
+var assemblyKernels = slices.DeleteFunc([]*kernel{
 	{
 		name: "avx512-gfni", routine: routineAVX512GFNI,
 		needs: []cpuid.FeatureID{cpuid.AVX512F, cpuid.AVX512BW, cpuid.GFNI, cpuid.BMI2, cpuid.AVX2},
@@ -26,7 +37,7 @@ var assemblyKernels = []*kernel{
 		needs: []cpuid.FeatureID{cpuid.SSSE3},
 		form:  nibbles, maxRows: 5, minBytes: 16, speed: 32, vector: 16,
 	},
-}
+}, func(k *kernel) bool { return avx512Unsafe && k.vector == 64 })
 
 // Assembly cannot be preempted. This function's prologue is where the scheduler
 // and the collector get their turn, so it must not be inlined.

@@ -2,7 +2,10 @@
 
 package gf
 
-import "github.com/klauspost/cpuid/v2"
+import (
+	"github.com/klauspost/cpuid/v2"
+	"golang.org/x/sys/cpu"
+)
 
 // NEON needs no feature test: Go itself requires it on arm64.
 var assemblyKernels = []*kernel{
@@ -38,7 +41,15 @@ func combineAssembly(_ routine, sum *[stripBytes]byte, entries *uint64, strip *b
 
 // PMULL on whole words belongs to the cryptographic extension, which is optional.
 var assemblyHashKernels = []*hashKernel{
-	{name: "pmull", vector: 16, needs: []cpuid.FeatureID{cpuid.PMULL}},
+	{name: "pmull", vector: 16, needs: pmullNeeds()},
+}
+
+// pmullNeeds asks nothing of cpuid if x/sys/cpu has found PMULL. On Windows, only the latter can.
+func pmullNeeds() []cpuid.FeatureID {
+	if cpu.ARM64.HasPMULL {
+		return nil
+	}
+	return []cpuid.FeatureID{cpuid.PMULL}
 }
 
 //go:noescape

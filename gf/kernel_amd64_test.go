@@ -1,0 +1,32 @@
+//go:build !purego
+
+package gf
+
+import (
+	"os"
+	"os/exec"
+	"testing"
+
+	"github.com/klauspost/cpuid/v2"
+)
+
+// GODEBUG makes x/sys/cpu answer as it does on a macOS that corrupts the mask registers.
+func TestAVX512NeedsTheSystemsConsent(t *testing.T) {
+	const setting = "cpu.avx512f=off"
+	if !cpuid.CPU.Has(cpuid.AVX512F) {
+		t.Skip("this CPU lacks AVX-512")
+	}
+	if os.Getenv("GODEBUG") != setting {
+		again := exec.CommandContext(t.Context(), os.Args[0], "-test.run=^"+t.Name()+"$")
+		again.Env = append(os.Environ(), "GODEBUG="+setting, kernelVariable+"=")
+		if output, err := again.CombinedOutput(); err != nil {
+			t.Errorf("%v: %s", err, output)
+		}
+		return
+	}
+	for _, k := range kernels {
+		if k.vector == 64 && k.usable() == nil {
+			t.Errorf("%s can be chosen", k.name)
+		}
+	}
+}
