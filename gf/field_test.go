@@ -105,6 +105,7 @@ func TestPanicsNameTheCause(t *testing.T) {
 	}{
 		{func() { f.Mul(16, 0) }, "not an element"},
 		{func() { f.Div(1, 16) }, "not an element"},
+		{func() { f.Div(0, 16) }, "not an element"},
 		{func() { f.Log(16) }, "not an element"},
 		{func() { f.Div(0, 0) }, "division by zero"},
 		{func() { f.Inv(0) }, "division by zero"},

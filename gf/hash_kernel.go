@@ -39,17 +39,21 @@ var chosenHashKernel = sync.OnceValues(func() (*hashKernel, error) {
 	if err != nil {
 		return nil, err
 	}
-	return chooseHash(assemblyHashKernels, k), nil
+	return chooseHash(assemblyHashKernels, k, (*hashKernel).passesSelfTest), nil
 })
 
-// chooseHash returns the first usable candidate that is no wider than the matrix
-// kernel, or else the portable one.
-func chooseHash(candidates []*hashKernel, matrix *kernel) *hashKernel {
-	key := [HashSize]byte([]byte("self-test's key\xff"))
+// chooseHash returns the first candidate that is no wider than the matrix kernel, that
+// the CPU has and that is sound, or else the portable one.
+func chooseHash(candidates []*hashKernel, matrix *kernel, sound func(*hashKernel) bool) *hashKernel {
 	for _, k := range candidates {
-		if k.vector <= matrix.vector && cpuHas(k.needs) == nil && hashMatchesPortable(newHash(key, k), key) {
+		if k.vector <= matrix.vector && cpuHas(k.needs) == nil && sound(k) {
 			return k
 		}
 	}
 	return portableHash
+}
+
+func (k *hashKernel) passesSelfTest() bool {
+	key := [HashSize]byte([]byte("self-test's key\xff"))
+	return hashMatchesPortable(newHash(key, k), key)
 }

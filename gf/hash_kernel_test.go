@@ -22,7 +22,7 @@ func TestHashKernelFollowsTheMatrixKernel(t *testing.T) {
 		want := hashKernels[slices.IndexFunc(hashKernels, func(k *hashKernel) bool {
 			return k == portableHash || slices.Contains(allowed[matrix.name], k.name) && cpuHas(k.needs) == nil
 		})]
-		if got := chooseHash(assemblyHashKernels, matrix); got != want {
+		if got := chooseHash(assemblyHashKernels, matrix, (*hashKernel).passesSelfTest); got != want {
 			t.Errorf("chose %s, want %s", got.name, want.name)
 		}
 		if matrix.name == Kernel() {
@@ -36,10 +36,17 @@ func TestHashKernelFollowsTheMatrixKernel(t *testing.T) {
 func TestUnsupportedHashKernelIsPassedOver(t *testing.T) {
 	foreign := &hashKernel{name: "foreign", vector: HashSize, needs: []cpuid.FeatureID{cpuid.SSE2, cpuid.SVE}} // no CPU has both
 	eachHashKernel(t, func(t *testing.T, k *hashKernel) {
-		if got := chooseHash([]*hashKernel{foreign, k}, &kernel{vector: mostHashVector}); got != k {
+		if got := chooseHash([]*hashKernel{foreign, k}, &kernel{vector: mostHashVector}, (*hashKernel).passesSelfTest); got != k {
 			t.Errorf("chose %s", got.name)
 		}
 	})
+}
+
+func TestAnUnsoundHashKernelIsPassedOver(t *testing.T) {
+	got := chooseHash(assemblyHashKernels, &kernel{vector: mostHashVector}, func(*hashKernel) bool { return false })
+	if got != portableHash {
+		t.Errorf("chose %s", got.name)
+	}
 }
 
 // One wrong bit in any one power stands in for a faulty CPU or emulator.

@@ -197,6 +197,18 @@ func TestSetReusesAMatrix(t *testing.T) {
 	})
 }
 
+// A column takes any number of inputs, and an even number of equal ones cancel.
+func TestAColumnTakesMoreInputsThanOneCall(t *testing.T) {
+	eachWidth(t, func(t *testing.T, f *Field, _ int) {
+		tr := newTrial(t, f, seeded(), 2, 1, 100)
+		dst := [][]byte{make([]byte, 100), make([]byte, 100)}
+		err := tr.MulAddColumn(dst, 0, slices.Repeat(tr.src, mostInputs+3)...)
+		if err != nil || !slices.EqualFunc(dst, tr.product, bytes.Equal) {
+			t.Errorf("GF(2^%d): wrong sum (error %v)", f.bits, err)
+		}
+	})
+}
+
 func TestMatrixErrors(t *testing.T) {
 	f := mustField(t, 12, polys[12], portable)
 	m := newTrial(t, f, seeded(), 2, 2, 0).Matrix
@@ -204,6 +216,13 @@ func TestMatrixErrors(t *testing.T) {
 	before := bytes.Clone(memory)
 	a, b, c, d := memory[:10], memory[10:20], memory[20:30], memory[30:]
 	second := func(_ *Matrix, err error) error { return err }
+	mismatch := func(want, src [][]byte) error {
+		at, err := m.Mismatch(want, src)
+		if at < 0 {
+			t.Error("a refused comparison reported a match")
+		}
+		return err
+	}
 	for _, e := range []struct {
 		got, want error
 		text      string
@@ -212,6 +231,13 @@ func TestMatrixErrors(t *testing.T) {
 		{second(f.NewMatrix(0, 0, nil)), ErrShape, "0 columns"},
 		{second(f.NewMatrix(1, 2, []uint16{1, 2, 3})), ErrShape, "3 coefficients"},
 		{second(f.NewMatrix(2, 1, []uint16{1, 4096})), ErrElement, "row 1, column 0"},
+		{second(f.NewMatrix(1, 2, []uint16{1, 2, 3, 4})), ErrShape, "4 coefficients"},
+		{second(f.NewMatrix(2, 2, []uint16{1, 2, 3, 4096})), ErrElement, "row 1, column 1"},
+		{mismatch([][]byte{a, b[:8]}, [][]byte{c, d}), ErrLength, "output 1 has 8"},
+		{mismatch([][]byte{a, b}, [][]byte{c, d[:8]}), ErrLength, "input 1 has 8"},
+		{mismatch([][]byte{a, b}, [][]byte{nil, d}), ErrLength, "input 0 has 0"},
+		{m.MulRow(a, -1, [][]byte{c, d}), ErrShape, "row -1"},
+		{m.MulAddColumn([][]byte{a, b}, 2, c), ErrShape, "column 2 of 2"},
 		{m.Mul([][]byte{a}, [][]byte{c, d}), ErrShape, "1 outputs"},
 		{m.Mul([][]byte{a, b}, nil), ErrShape, "0 inputs"},
 		{m.Mul([][]byte{a, b}, [][]byte{c, d[:8]}), ErrLength, "input 1 has 8"},

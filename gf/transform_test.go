@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"slices"
 	"testing"
 
 	"github.com/evariste/evariste/internal/fft"
@@ -102,6 +103,32 @@ func TestProductsOfBlocks(t *testing.T) {
 	})
 }
 
+func TestProductsByOneAndByTheLastElement(t *testing.T) {
+	eachTransform(t, func(t *testing.T, tr *transform) {
+		src := randomBytes(seeded(), 2*fft.BlockSize)
+		dst := bytes.Repeat([]byte{0xff}, len(src))
+		last := uint16(tr.field.order)
+		tr.Mul(dst, src, 1)
+		tr.Mul(dst, dst, last)
+		tr.Mul(dst, dst, tr.field.Inv(last))
+		copied := bytes.Equal(dst, src)
+		tr.MulAdd(dst, src, 1)
+		if !copied || slices.Max(dst) != 0 {
+			t.Errorf("GF(2^%d): a wrong product, or a wrong sum", tr.field.bits)
+		}
+	})
+}
+
+func TestAnInverseOfNoValuesIsZero(t *testing.T) {
+	eachTransform(t, func(t *testing.T, tr *transform) {
+		rows := randomBytes(seeded(), 4*fft.BlockSize)
+		tr.Inverse(rows, fft.BlockSize, 4, 0)
+		if slices.Max(rows) != 0 {
+			t.Errorf("GF(2^%d): the rows are not zeros", tr.field.bits)
+		}
+	})
+}
+
 func TestTransformSelfTest(t *testing.T) {
 	eachTransform(t, func(t *testing.T, tr *transform) {
 		sound := transformMatchesPortable(tr)
@@ -133,6 +160,13 @@ func TestTransformRefusals(t *testing.T) {
 		{func() { tr.Inverse(b, 64, 256, 1) }, ErrShape},
 		{func() { tr.Inverse(b, 64, 0, 9) }, ErrShape},
 		{func() { tr.ForwardTo([][]byte{b[:64]}, 1, b[64:128], 64, 0) }, ErrLength},
+		{func() { tr.Forward(b, 0, 0, 1) }, ErrLength},
+		{func() { tr.Forward(b[:192], 128, 0, 1) }, ErrLength},
+		{func() { tr.Forward(nil, 64, 0, 0) }, ErrShape},
+		{func() { tr.Forward(b, 64, -8, 1) }, ErrShape},
+		{func() { tr.Forward(b, 64, 0, -1) }, ErrShape},
+		{func() { tr.InverseFrom([][]byte{b[:64]}, -1, b[64:128], 64, 0) }, ErrLength},
+		{func() { tr.Mul(b[:32], b[64:96], 1) }, ErrLength},
 		{func() { tr.Mul(b[:64], b[64:192], 1) }, ErrLength},
 		{func() { tr.MulAdd(b[:64], b[1:65], 1) }, ErrOverlap},
 	} {

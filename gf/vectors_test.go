@@ -43,6 +43,10 @@ func TestVectorsErrors(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	narrow, err := mustField(t, 8, polys[8], portable).NewVectors([][]byte{b[:4], b[:4]})
+	if err != nil {
+		t.Fatal(err)
+	}
 	prepare := func(vectors ...[]byte) error { _, err := f.NewVectors(vectors); return err }
 	for i, c := range [][2]error{
 		{prepare(), ErrShape},
@@ -51,6 +55,7 @@ func TestVectorsErrors(t *testing.T) {
 		{v.Combine(b[:2], nil), ErrLength},
 		{v.Combine(b[:4], b[4:7]), ErrLength},
 		{v.Combine(b[:4], b[4:10]), ErrShape},
+		{narrow.Combine(b[:4], b[4:7]), ErrShape},
 		{v.Combine(b[:4], b[2:6]), ErrOverlap},
 	} {
 		if !errors.Is(c[0], c[1]) {

@@ -327,6 +327,12 @@ func TestCorrectErrors(t *testing.T) {
 	shards[2][7]++
 	try(one, shards, rs.ErrUncorrectable, "corrupt beyond repair: at byte 7")
 
+	two, shards := encoded(t, 4, 3, 10)
+	shards[0][6]++ // can be repaired, and the next column cannot
+	shards[1][7]++
+	shards[2][7]++
+	try(two, shards, rs.ErrUncorrectable, "at byte 7,")
+
 	code, shards := encoded(t, 2, 3, 10)
 	try(code, shards[:4], rs.ErrShardCount, "got 4")
 	try(code, make([][]byte, 5), rs.ErrTooFewShards, "have 0")

@@ -76,6 +76,18 @@ func TestLeopardRebuildsAnyLoss(t *testing.T) {
 	})
 }
 
+func TestLeopardRebuildsFromParityAlone(t *testing.T) {
+	for layout, k := range map[rs.Layout]int{rs.Leopard8: 60, rs.Leopard16: 150} {
+		code, shards := encoded(t, k, 2*k, 70, rs.WithLayout(layout))
+		got := without(shards)
+		clear(got[:2*k])
+		must(t, code.Reconstruct(got))
+		if !same(got, shards) {
+			t.Errorf("%v: wrong shards", layout)
+		}
+	}
+}
+
 func TestLeopardCallsAgreeWithEncode(t *testing.T) {
 	eachLeopard(t, func(t *testing.T, code *rs.Code, shards [][]byte, random *rand.Rand) {
 		k, m, size := code.DataShards(), code.ParityShards(), len(shards[0])

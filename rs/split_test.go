@@ -57,6 +57,7 @@ func TestSplitAndJoinErrors(t *testing.T) {
 	wantError(t, code.Join(&out, shards, -1), rs.ErrRange, "length -1")
 	wantError(t, code.Join(&out, without(shards, 2), 21), rs.ErrTooFewShards, "data shard 2")
 	wantError(t, code.Join(&out, [][]byte{shards[0], shards[1][:9], shards[2]}, 20), rs.ErrShardSize, "shard 1 has 9")
+	must(t, code.Join(&out, shards, 0))
 	if out.Len() != 0 {
 		t.Errorf("refused calls wrote %d bytes", out.Len())
 	}
@@ -82,7 +83,7 @@ func TestAlloc(t *testing.T) {
 			}
 		}
 	}
-	for _, s := range [][2]int{{-1, 1}, {1, -1}, {2, math.MaxInt}, {math.MaxInt, 0}, {1 << 30, 1 << 30}} {
+	for _, s := range [][2]int{{-1, 1}, {1, -1}, {2, math.MaxInt}, {0, math.MaxInt}, {math.MaxInt, 0}, {1 << 30, 1 << 30}} {
 		_, err := rs.Alloc(s[0], s[1])
 		wantError(t, err, rs.ErrRange, "shards of")
 	}

@@ -84,11 +84,44 @@ func TestStreamErrorsNameTheStream(t *testing.T) {
 	wantError(t, with(1, nil, writerFunc(func([]byte) (int, error) { return 1, nil })), io.ErrShortWrite, "writing shard 1")
 	wantError(t, with(2, readerFunc(func([]byte) (int, error) { return 0, nil }), nil), io.ErrNoProgress, "reading shard 2")
 	wantError(t, with(0, bytes.NewReader(shards[0][:256]), nil), rs.ErrShardSize, "shard 0 ends after 256 bytes")
+	wantError(t, with(3, bytes.NewReader(shards[3][:260]), nil), rs.ErrShardSize, "shard 3 ends after 260 bytes, and shard 0 goes on")
 	wantError(t, code.EncodeStream(ctx, readers([][]byte{{}, {}, {}}), make([]io.Writer, 2)), rs.ErrShardSize, "empty")
 	wantError(t, code.EncodeStream(ctx, readers(shards), make([]io.Writer, 2)), rs.ErrShardCount, "5 data shards")
 	shards[0][200]++
 	wantError(t, with(3, nil, nil), rs.ErrUncorrectable, "block from byte 128")
 	wantError(t, with(2, readerFunc(func([]byte) (int, error) { cancel(); return 1, nil }), nil), context.Canceled, "")
+}
+
+func TestAReaderMayIdleBetweenBytes(t *testing.T) {
+	code, shards := encoded(t, 1, 1, 10)
+	source, reads := bytes.NewReader(shards[0]), 0
+	slow := readerFunc(func(b []byte) (int, error) {
+		reads++
+		if reads%50 != 0 {
+			return 0, nil
+		}
+		return source.Read(b[:1])
+	})
+	out, got := writers(1)
+	must(t, code.EncodeStream(t.Context(), []io.Reader{slow}, out))
+	if !same(got, shards[1:]) {
+		t.Error("wrong parity")
+	}
+}
+
+func TestACancelledStreamReadsNoMore(t *testing.T) {
+	code, _ := encoded(t, 1, 1, 1)
+	ctx, cancel := context.WithCancel(t.Context())
+	reads := 0
+	endless := readerFunc(func([]byte) (int, error) {
+		reads++
+		cancel()
+		return 1, nil
+	})
+	wantError(t, code.EncodeStream(ctx, []io.Reader{endless}, []io.Writer{nil}), context.Canceled, "")
+	if reads != 1 {
+		t.Errorf("it read %d times", reads)
+	}
 }
 
 func TestAStreamTakesBoundedMemory(t *testing.T) {

@@ -116,6 +116,7 @@ func TestSpecErrors(t *testing.T) {
 		"not primitive":         {Bits: 8, Poly: 0x11b, N: 10, K: 5},
 		"need uint16":           {Bits: 10, Poly: 0x409, N: 10, K: 5},
 		"must not be negative":  {Bits: 8, Poly: 0x11d, N: 10, K: 5, FirstRoot: -1},
+		"RootStep -1 must not":  {Bits: 8, Poly: 0x11d, N: 10, K: 5, RootStep: -1},
 		"repeat after 85":       {Bits: 8, Poly: 0x11d, N: 86, K: 5, RootStep: 3},
 		"repeat after 1 ":       {Bits: 8, Poly: 0x11d, N: 2, K: 1, RootStep: 255},
 		"DualBasis needs":       {Bits: 8, Poly: 0x11d, N: 10, K: 5, DualBasis: true},
