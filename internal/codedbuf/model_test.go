@@ -6,6 +6,7 @@ import (
 	"flag"
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 )
 
@@ -153,7 +154,15 @@ func (s scenario) check(m machine) (steps int, err error) {
 	return checkReads(r, s.layout(), values, span{0, s.words * word}, span{0, word}, span{word, 2 * word})
 }
 
-var exhaustive = flag.Bool("exhaustive", false, "explore the takeovers of every script with streaming stores too")
+var exhaustive = flag.Bool("exhaustive", false, "explore every script with streaming stores, and not only the quick ones")
+
+// machines returns those to explore a scenario on.
+func (s scenario) machines() []machine {
+	if *exhaustive || strings.HasSuffix(s.name, "/abort") {
+		return []machine{sound, soundStreaming}
+	}
+	return []machine{sound}
+}
 
 // skipIfShort skips an exploration, whose result is the same on every platform.
 func skipIfShort(t *testing.T) {
@@ -166,7 +175,7 @@ func TestEveryInterleaving(t *testing.T) {
 	skipIfShort(t)
 	for _, s := range scenarios {
 		t.Run(s.name, func(t *testing.T) {
-			for _, m := range []machine{sound, soundStreaming} {
+			for _, m := range s.machines() {
 				steps, err := s.check(m)
 				if t.Logf("%+v: %d rounds explored", m, steps); err != nil {
 					t.Errorf("%+v: %v", m, err)
@@ -251,14 +260,10 @@ func TestKilledAtEveryStore(t *testing.T) {
 			if testing.Short() || s.parity > 2 { // that one would take minutes
 				return
 			}
-			if err := s.checkTakeovers(sound); err != nil {
-				t.Error(err)
-			}
-			if !*exhaustive && len(s.script) > 1 {
-				return
-			}
-			if err := s.checkTakeovers(soundStreaming); err != nil {
-				t.Errorf("with streaming stores: %v", err)
+			for _, m := range s.machines() {
+				if err := s.checkTakeovers(m); err != nil {
+					t.Errorf("%+v: %v", m, err)
+				}
 			}
 		})
 	}
