@@ -16,6 +16,9 @@
 // a comparison with probability under 2^-100. That rests on crypto/rand being
 // unpredictable, and on no hardness assumption.
 //
+// All that needs a network that keeps time. When it does not, the confirming round of package
+// [protocol] still keeps two correct nodes from returning different results.
+//
 // When a check fails, a diagnosis of one small generation finds two nodes of which one
 // has lied, and the rest of the value is routed around that edge. That can happen at
 // most t(t+1) times.

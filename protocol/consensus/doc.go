@@ -9,8 +9,10 @@
 //   - A decided value is the whole input of some correct node. Otherwise they agree
 //     that there is no value, which is not the same as an empty one.
 //
-// This holds with certainty: it uses no randomness and no cryptography. A long value
-// costs n(n-1)/(n-2t) bytes on the network for each of its own.
+// While the network keeps time this holds with certainty, and rests on no randomness and no
+// cryptography. When it does not, the confirming round of package [protocol] still keeps two
+// correct nodes from returning different results. A long value costs n(n-1)/(n-2t) bytes on
+// the network for each of its own.
 //
 // Nodes first look for a quorum whose inputs match, by comparing one Reed-Solomon
 // symbol of each. The others decode the value from the quorum's symbols. If those do

@@ -49,7 +49,8 @@ type Config struct {
 	// together have less than a third of the total, and Faults must be 0.
 	Weights []uint64
 	// Hop is the bound D of the package's timing assumption. 0 means [DefaultHop]. A peer
-	// that hangs holds a round up for 3D, once.
+	// that hangs holds a round up for 3D, once. Size it by the protocol's MaxSize, since a
+	// faulty source can send that much.
 	Hop time.Duration
 	// JoinTimeout bounds the time from the first correct node's start until all of them
 	// have started and connected. 0 means [DefaultJoinTimeout]. It is waited out only if

@@ -14,6 +14,7 @@
 // While all nodes are well, a round takes one hop and waits for no timer, so a generous
 // bound costs nothing. A peer that misses a round is dropped for good. If the bound is too
 // short then correct peers are dropped too, and each counts as one of the t faults. A node
-// that has lost more than t returns [protocol.ErrTooManyFaults]. But it cannot count the
-// faulty peers that keep time, so a broken bound together with liars can give a wrong result.
+// that has lost more than t returns [protocol.ErrTooManyFaults]. It cannot count the faulty
+// peers that keep time, so it is the protocols' confirming round that keeps a broken bound from
+// giving two nodes different results. Some may then get [protocol.ErrUnconfirmed].
 package mesh

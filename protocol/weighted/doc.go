@@ -9,7 +9,8 @@
 //
 // A node of weight 0 learns the result and has no say in it. The nodes run one phase
 // for each of the fewest nodes that cannot all be faulty, a number called the anchor. A
-// king's phase has three rounds, and a queen's two. All arithmetic is on integers.
+// king's phase has three rounds, and a queen's two. One more round confirms the bit, as
+// package [protocol] describes. All arithmetic is on integers.
 //
 // Give a mesh the same weights.
 package weighted
