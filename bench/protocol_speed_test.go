@@ -34,18 +34,18 @@ func BenchmarkAgreementTime(b *testing.B) {
 		b.Run(a.name, func(b *testing.B) {
 			sent, _ := a.impl.cost(b, sim.Config{Nodes: 4}, inputs[0])
 			src, dst := randomValue(int(sent)), randomValue(int(sent))
-			under := func(ctx context.Context) contender {
+			simulated := func(impl agreement) contender {
 				return repeat(b, a.name, func() error {
-					_, err := sim.Run(ctx, sim.Config{Nodes: 4}, func(ctx context.Context, node *sim.Node) (protocol.Result, error) {
-						return a.impl.run(ctx, node, inputs[node.Self()])
+					_, err := sim.Run(b.Context(), sim.Config{Nodes: 4}, func(ctx context.Context, node *sim.Node) (protocol.Result, error) {
+						return impl.run(ctx, node, inputs[node.Self()])
 					})
 					return err
 				})
 			}
-			ours := under(b.Context())
+			ours := simulated(a.impl)
 			ours.run(growHeap)
 			plain := repeat(b, "copy", func() error { copy(dst, src); return nil })
-			samples := takeTurns([]contender{ours, plain, under(protocol.WithoutConfirming(b.Context()))}, b.Loop)
+			samples := takeTurns([]contender{ours, plain, simulated(a.impl.unconfirmed())}, b.Loop)
 			b.ReportMetric(median(samples[0]), "ns/op")
 			b.ReportMetric(median(samples[2]), "ns-without-confirming")
 			for round := range samples[0] {

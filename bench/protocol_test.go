@@ -48,6 +48,15 @@ var agreements = []named[agreement]{
 	{"randomized", broadcastOf(broadcast.Config{Randomized: true})},
 }
 
+// unconfirmed returns a as its paper has it.
+func (a agreement) unconfirmed() agreement {
+	run := a.run
+	a.run = func(ctx context.Context, net protocol.Network, value []byte) (protocol.Result, error) {
+		return run(protocol.WithoutConfirming(ctx), net, value)
+	}
+	return a
+}
+
 func randomValue(length int) []byte {
 	value := make([]byte, length)
 	_, _ = rand.NewChaCha8([32]byte{}).Read(value) // it cannot fail
@@ -120,9 +129,11 @@ func BenchmarkCostFaultFree(b *testing.B) {
 // BenchmarkCostWorst tries every adversary, with and without the source. Striking late costs
 // more than striking early, since isolated nodes stop sending, so it tries each quarter of a run.
 // With 31 nodes it tries only those that force the most diagnoses and rounds.
+// It leaves out the confirming round, as the papers' bounds do. No adversary can change what that costs.
 func BenchmarkCostWorst(b *testing.B) {
 	value := randomValue(longValue)
 	eachAgreement(b, []int{4, 7, 10, 31}, func(b *testing.B, a agreement, n int) {
+		a = a.unconfirmed()
 		_, calm := a.cost(b, sim.Config{Nodes: n}, value)
 		worst, diagnoses, rounds := 0.0, 0, 0
 		adversaries := sim.Adversaries()

@@ -52,11 +52,7 @@ func unknown(report sim.Report[string]) (ids []int) {
 
 // oneCall is a subject's first call, on equal inputs and weights.
 func (s subject) oneCall(ctx context.Context, node *sim.Node) (string, error) {
-	var weights []uint64
-	if s.share > 0 {
-		weights = slices.Repeat([]uint64{1}, node.Size())
-	}
-	call, err := s.start(node, weights)
+	call, err := s.start(node, s.equalWeights(node.Size()))
 	if err != nil {
 		return "", err
 	}
@@ -66,7 +62,9 @@ func (s subject) oneCall(ctx context.Context, node *sim.Node) (string, error) {
 // Each of these splits the nodes unless they confirm. Rounds count from 0.
 func TestBrokenLinksSplitNobody(t *testing.T) {
 	value := simtest.Value(1 << 10)
-	outcome := func(r protocol.Result, err error) (string, error) { return fmt.Sprint(r.Decided, bytes.Equal(r.Value, value)), err }
+	outcome := func(r protocol.Result, err error) (string, error) {
+		return fmt.Sprint(r.Decided, bytes.Equal(r.Value, value)), err
+	}
 	for name, c := range map[string]struct {
 		net sim.Config
 		run program
@@ -275,7 +273,7 @@ func TestANodeStopsWhenItsOwnBroadcastIsChanged(t *testing.T) {
 		"an item": func(ctx context.Context, node *sim.Node) (string, error) {
 			return describeLong(consensus.Agree(ctx, node, consensus.Config{}, []byte("value")))
 		},
-		"a flag": subject{start: accurateSubject("", 0).start}.oneCall,
+		"a flag": accurateSubject("accurate", 0).oneCall,
 	} {
 		got := run.run(t.Context(), t, sim.Config{Nodes: 4, Adversary: mute}).Nodes
 		if !errors.Is(got[0].Err, protocol.ErrUnconfirmed) || !strings.Contains(got[0].Err.Error(), "came back changed") || got[1].Err != nil {

@@ -18,6 +18,7 @@ import (
 	"github.com/evariste/evariste/protocol/broadcast"
 	"github.com/evariste/evariste/protocol/consensus"
 	"github.com/evariste/evariste/protocol/gradecast"
+	"github.com/evariste/evariste/protocol/internal/link"
 	"github.com/evariste/evariste/protocol/internal/simtest"
 	"github.com/evariste/evariste/protocol/sim"
 	"github.com/evariste/evariste/protocol/vector"
@@ -114,7 +115,7 @@ var subjects = []subject{
 		s, err := gradecast.NewSession(net, gradecast.Config{ValueSize: 1})
 		return func(ctx context.Context, _ int, input byte) (string, error) {
 			r, err := s.Agree(ctx, []byte{input})
-			return fmt.Sprint(r.Value), err
+			return string(r.Value), err
 		}, err
 	}},
 	// What OnDecide was told stands, whatever Agree returns.
@@ -123,7 +124,7 @@ var subjects = []subject{
 		cfg := gradecast.Config{ValueSize: 1, StopEarly: true, OnDecide: func(value []byte) { told = value }}
 		_, err := gradecast.Agree(ctx, net, cfg, []byte{input})
 		if told != nil {
-			return fmt.Sprint(told), nil
+			return string(told), nil
 		}
 		return "", err
 	}),
@@ -268,4 +269,58 @@ func TestWithoutConfirmingSuccessesDiffer(t *testing.T) {
 		}
 		t.Logf("%s: %d splits in %d runs", s.name, splits, runsOfEach())
 	})
+}
+
+// Splits are rare in some protocols, so this shows directly that all of a result is in its
+// confirmation: among runs with many results, no confirmation stands for two.
+func TestAConfirmationStandsForOneResult(t *testing.T) {
+	eachSubject(t, func(t *testing.T, s subject) {
+		meanings := map[string]string{}
+		adversaries := []sim.Adversary{nil, sim.Silence, sim.FalseAlarm, sim.OneEdge}
+		for run := range 2 * 3 * len(adversaries) {
+			input, net := byte(run%2), sim.Config{Nodes: 5, Faulty: []int{1 + run/2%3}, Adversary: adversaries[run/6]}
+			report := program(func(ctx context.Context, node *sim.Node) (string, error) {
+				if node.Self() != 0 {
+					return "", s.eachCall(ctx, node, input, func(string) {})
+				}
+				var sent string
+				watched := simtest.Scripted(node, func(step link.Step, _ int, frame []byte) []byte {
+					if step.Kind == link.Confirmation && len(frame) > 0 {
+						sent = string(frame)
+					}
+					return frame
+				})
+				return "", s.eachCall(ctx, watched, input, func(result string) {
+					if other, seen := meanings[sent]; seen && other != result {
+						t.Errorf("%x confirms both %s and %s", sent, other, result)
+					}
+					meanings[sent] = result
+				})
+			}).run(t.Context(), t, net)
+			if err := report.Nodes[0].Err; err != nil {
+				t.Fatal(err)
+			}
+		}
+		if len(meanings) < 2 {
+			t.Errorf("the runs had %d confirmations", len(meanings))
+		}
+	})
+}
+
+// eachCall makes all the calls that can follow one another, on equal weights, and reports each result.
+func (s subject) eachCall(ctx context.Context, net protocol.Network, input byte, report func(result string)) error {
+	next, err := s.start(net, s.equalWeights(net.Size()))
+	for call := 0; call < s.calls && err == nil; call++ {
+		var result string
+		result, err = next(ctx, call, input)
+		report(result)
+	}
+	return err
+}
+
+func (s subject) equalWeights(n int) []uint64 {
+	if s.share == 0 {
+		return nil
+	}
+	return slices.Repeat([]uint64{1}, n)
 }
