@@ -22,7 +22,7 @@ var (
 	ErrCorrupt = codedbuf.ErrCorrupt
 	// ErrFault means that the file was truncated, or that its storage failed.
 	ErrFault = mmap.ErrFault
-	// ErrLocked means that the buffer has a writer.
+	// ErrLocked means that the buffer has a writer, or that a device has it: see [Writer.Lend].
 	ErrLocked = mmap.ErrLocked
 	// ErrClosed means that a Reader or Writer is closed, or that a Tx is over.
 	ErrClosed = mmap.ErrClosed

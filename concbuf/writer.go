@@ -2,6 +2,7 @@ package concbuf
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"sync"
 
@@ -9,17 +10,25 @@ import (
 	"github.com/evariste/evariste/mmap"
 )
 
-// A Writer is the one writer of a buffer, for as long as it is open and reachable and
-// its process lives. It is safe for concurrent use: calls take turns.
+// A Writer is the one writer of a buffer, until it is closed or its process ends. It is
+// safe for concurrent use: calls take turns.
+//
+// To let a device write the buffer, use [Writer.Lend]. If one writes beside an open Writer
+// instead, the Writer goes on from the device's last commit, and Update and Scrub fail with
+// [ErrLocked] while the device has edits open.
 type Writer struct {
 	h handle
 
 	mu   sync.Mutex
-	core *codedbuf.Writer
+	core *codedbuf.Host
 	tx   Tx
 	// broken is set when the file's state is no longer known. The next writer recovers.
 	broken error
 }
+
+// openWriters has each open *Writer as a key. A Writer that was collected would lose its
+// lock, and one may be kept only for that.
+var openWriters sync.Map
 
 // Create makes a buffer of zeros at version 0, with all its space reserved. It
 // fails with [io/fs.ErrExist] if path exists. The file appears whole or not at all.
@@ -32,12 +41,14 @@ func Create(path string, cfg Config) (*Writer, error) {
 	if err != nil {
 		return nil, err
 	}
-	return newWriter(file, path)
+	return newWriter(file, path, false)
 }
 
-// OpenWriter takes over a buffer, or fails with [ErrLocked] while it has a writer.
-// If the last one died, its commit is completed or its transaction undone.
-func OpenWriter(path string) (*Writer, error) {
+// OpenWriter takes over a buffer, or fails with [ErrLocked] while it has a writer or is lent.
+// If the last writer died, its commit is completed or its transaction undone.
+func OpenWriter(path string) (*Writer, error) { return openWriter(path, false) }
+
+func openWriter(path string, reclaim bool) (*Writer, error) {
 	file, err := mmap.Open(path, mmap.ReadWrite)
 	if err != nil {
 		return nil, err
@@ -46,22 +57,31 @@ func OpenWriter(path string) (*Writer, error) {
 		_ = file.Close()
 		return nil, err
 	}
-	return newWriter(file, path)
+	return newWriter(file, path, reclaim)
 }
 
-func newWriter(file *mmap.File, path string) (*Writer, error) {
+// newWriter recovers a file whose lock it is given. It closes the file if it fails.
+func newWriter(file *mmap.File, path string, reclaim bool) (*Writer, error) {
 	h, err := attach(file, path)
 	if err != nil {
 		return nil, err
 	}
 	w := &Writer{h: h}
 	if err := file.Access(func([]byte) (err error) {
-		w.core, err = codedbuf.NewWriter(h.buffer)
+		lent := h.buffer.IsLent()
+		if lent && !reclaim {
+			return errLent
+		}
+		w.core, err = codedbuf.NewHost(h.buffer)
+		if lent && err == nil {
+			h.buffer.MarkLent(false)
+		}
 		return err
 	}); err != nil {
 		_ = file.Close()
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
+	openWriters.Store(w, nil)
 	return w, nil
 }
 
@@ -72,6 +92,8 @@ func (w *Writer) Config() Config { return w.h.copyOfConfig() }
 func (w *Writer) Version() uint64 {
 	w.mu.Lock()
 	defer w.mu.Unlock()
+	// A file that is closed or truncated has no later version than the one last seen.
+	_ = w.h.file.Access(func([]byte) error { return w.core.LoadVersion() })
 	return w.core.Version()
 }
 
@@ -92,18 +114,24 @@ func (w *Writer) Update(fn func(tx *Tx) error) error {
 		return cmp.Or(err, w.tx.failed)
 	}
 	w.tx.w = nil
-	w.broken = w.h.file.Access(func([]byte) error { return w.core.Commit() })
+	err := w.h.file.Access(func([]byte) error { return w.core.Commit() })
+	if breaks(err) {
+		w.broken = err
+	}
 	if w.h.config.Wake {
 		w.h.futex.wake()
 	}
-	return w.broken
+	return err
 }
+
+// breaks reports whether an error leaves the file's state unknown. Meeting a device does not.
+func breaks(err error) bool { return err != nil && !errors.Is(err, ErrLocked) }
 
 // rollBack undoes a transaction that is still open.
 func (w *Writer) rollBack() {
 	if w.tx.w != nil {
 		w.tx.w = nil
-		if w.broken == nil {
+		if !breaks(w.broken) {
 			w.broken = w.h.file.Access(func([]byte) error { w.core.Abort(); return nil })
 		}
 	}
@@ -149,6 +177,11 @@ func (w *Writer) Replaced() (bool, error) { return w.h.file.Replaced() }
 func (w *Writer) Close() error {
 	w.mu.Lock()
 	defer w.mu.Unlock()
+	return w.close()
+}
+
+func (w *Writer) close() error {
+	openWriters.Delete(w)
 	w.broken = fmt.Errorf("concbuf: the writer: %w", ErrClosed)
 	return w.h.file.Close()
 }
