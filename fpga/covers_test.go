@@ -28,25 +28,41 @@ func TestCovers(t *testing.T) {
 
 // replay returns the covers that its runs do not reach, and the properties that they break.
 func replay(t *testing.T, s tools.Sources) (unreached, broken []string) {
-	p := core.Params{DataWidth: 128, Size: 300, MaxEdits: 1}
+	p := core.Params{DataWidth: 128, Size: 65, MaxEdits: 1}
 	steps := rig.Transaction{Edits: []rig.Edit{{Data: make([]byte, 20)}, {Offset: 64, Data: []byte{1}}}}.Steps(p.Bytes())
 	begin, first, second, commit, abort := steps[0], steps[1], steps[2], steps[3], rig.Step{Command: core.Command{Op: core.Abort}}
 	w := &witness{Core: rtlFrom(t, s, p), width: p.DataWidth}
 	for _, run := range []struct {
-		steps  []rig.Step
-		timing bus.Timing
-		failAt int
-		reset  bool
+		steps      []rig.Step
+		timing     bus.Timing
+		failAt     int
+		reset      bool
+		slowWrites bool // so that what follows one finds it unanswered
+		flip       int  // if not 0, a byte of the file that changes after BEGIN
 	}{
-		{steps: []rig.Step{begin, commit}, failAt: 3},
+		{steps: []rig.Step{begin, commit}, failAt: 4},
 		{steps: []rig.Step{begin, commit}, timing: bus.Timing{Stall: 90}, reset: true},
-		{steps: []rig.Step{begin, first, commit}, failAt: 6},
-		{steps: []rig.Step{begin, first, second, abort}, timing: bus.Timing{Scatter: 100}},
-		{steps: []rig.Step{begin, first, commit}, timing: bus.Timing{Stall: 50, Latency: 12}},
+		{steps: []rig.Step{begin, first, commit}, failAt: 12},
+		{steps: []rig.Step{begin, first, commit}, flip: p.Layout().Tail},
+		{steps: []rig.Step{begin, first}, flip: p.Layout().Redundancy},
+		{steps: []rig.Step{begin, first, second, abort}, slowWrites: true},
+		{steps: []rig.Step{begin, first, commit}, slowWrites: true},
+		{steps: []rig.Step{begin, commit}, timing: bus.Timing{Stall: 50}},
 	} {
 		r := subject{Core: w, Params: p}.rig(t, rig.Config{Timing: run.timing, Gaps: run.timing.Stall, Unwatched: true})
 		r.Port.FailAt = run.failAt
 		r.Probe = func() {
+			switch w := r.Pins.Out.W; {
+			case !run.slowWrites || !w.Valid:
+				r.Port.Latency = 0
+			case w.Last:
+				r.Port.Latency = 5
+			default: // a long edit, which must outlast the next one's checks
+				r.Port.Latency = 30
+			}
+			if run.flip != 0 && r.Pins.Out.RspValid {
+				r.Memory[run.flip] = 1
+			}
 			if run.reset && r.Pins.Out.W.Valid && !r.Pins.In.WReady {
 				r.ResetAt = r.Cycle + 1
 			}
@@ -58,7 +74,7 @@ func replay(t *testing.T, s tools.Sources) (unreached, broken []string) {
 	}
 	check(t, os.WriteFile(filepath.Join(s.Dir, "run.wit"), []byte("sat\nb0\n#0\n"+w.frames.String()+".\n"), 0o600))
 
-	said, err := s.Yosys(t.Context(), "-formal", "concbuf_writer", nil, append(p.Verilog(), fmt.Sprint("ADDR_WIDTH=", core.AddrWidth)),
+	said, err := s.Yosys(t.Context(), "-formal -defer", "concbuf_writer", nil, append(p.Verilog(), fmt.Sprint("ADDR_WIDTH=", core.AddrWidth)),
 		"prep -flatten -top concbuf_writer; select -write covers t:$cover; techmap -map formal/reached.v t:$cover; "+
 			"tee -q -o replay sim -zinit -clock clk -r run.wit")
 	check(t, err)

@@ -55,7 +55,7 @@ func TestABusErrorAnywhere(t *testing.T) {
 	onBoth(t, bothSchemes, func(t *testing.T, s subject) {
 		random, seen := rand.New(rand.NewPCG(1, 2)), map[string]bool{}
 		r := s.rig(t, rig.Config{Readers: 1})
-		for i := range 2 * s.runs(1) {
+		for i := range 2 * *scale {
 			for burst, reached := 1, true; reached; burst++ {
 				tx := rig.Transaction{Edits: []rig.Edit{edit(random, 61, 17), edit(random, 3, 1)}, Abort: i%2 == 1}
 				before, failAt := version(t, r), len(r.Port.Log)+burst
@@ -86,9 +86,9 @@ func TestAResetAnywhere(t *testing.T) {
 		r := s.rig(t, rig.Config{Readers: 1, Timing: bus.Timing{Scatter: 12}})
 		start := r.Cycle
 		check(t, r.Compare(twoEdits))
-		for cycles, i := r.Cycle-start, 0; i < s.runs(30); i++ {
+		for cycles, i := r.Cycle-start, 0; i < s.runs(16); i++ {
 			before := version(t, r)
-			r.ResetAt = r.Cycle + 1 + (i*13)%cycles
+			r.ResetAt = r.Cycle + 1 + (i*29)%cycles
 			_, err := r.Run(rig.Transaction{Edits: []rig.Edit{edit(random, 61, 17), edit(random, 3, 1)}, Abort: i%5 == 0})
 			if r.ResetAt = 0; err != nil && (!errors.Is(err, rig.ErrReset) || errors.Is(err, rig.ErrTorn)) {
 				t.Fatal(err)

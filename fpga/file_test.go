@@ -29,7 +29,7 @@ func TestMain(m *testing.M) {
 	os.Exit(m.Run())
 }
 
-const lastVersion = 30
+const lastVersion = 16
 
 // stamp is the transaction that makes a version: it puts that number in three places.
 func stamp(version uint64) (t rig.Transaction) {

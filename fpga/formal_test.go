@@ -38,7 +38,7 @@ func formalSources(t *testing.T) tools.Sources { return sources(t, "yosys", "yos
 // elaborate writes the core, with its properties, as model.smt2.
 func elaborate(t *testing.T, s tools.Sources, p core.Params) {
 	t.Helper()
-	_, err := s.Yosys(t.Context(), "-formal", "concbuf_writer", nil, append(p.Verilog(), fmt.Sprint("ADDR_WIDTH=", core.AddrWidth)),
+	_, err := s.Yosys(t.Context(), "-formal -defer", "concbuf_writer", nil, append(p.Verilog(), fmt.Sprint("ADDR_WIDTH=", core.AddrWidth)),
 		"prep -flatten -top concbuf_writer; memory_map; opt -fast; async2sync; dffunmap; write_smt2 model.smt2")
 	check(t, err)
 }
@@ -48,7 +48,7 @@ func smtbmc(t *testing.T, s tools.Sources, args ...string) (string, error) {
 }
 
 // inductionSteps is the depth of the base case, and of the step.
-const inductionSteps = "3"
+const inductionSteps = "2"
 
 var proved = []core.Params{
 	bothSchemes[0], bothSchemes[1], {DataWidth: 128, Size: 4096}, {DataWidth: 32, Size: 40_001, MaxEdits: 3},

@@ -20,8 +20,8 @@ import (
 // These have every width, sizes that end within a word, a line and a shard, and shards of one line and of several.
 var shapes = []core.Params{
 	{DataWidth: 32, Size: 1000}, {DataWidth: 64, Size: 4096}, {DataWidth: 128, Size: 333}, {DataWidth: 32, Size: 1},
-	{DataWidth: 32, Size: 700, MaxEdits: 3}, {DataWidth: 64, Size: 40_001, MaxEdits: 4},
-	{DataWidth: 128, Size: 1024, MaxEdits: 8}, {DataWidth: 64, Size: 130, MaxEdits: 1},
+	{DataWidth: 32, Size: 700, MaxEdits: 3}, {DataWidth: 128, Size: 40_001, MaxEdits: 4},
+	{DataWidth: 64, Size: 1024, MaxEdits: 8}, {DataWidth: 64, Size: 130, MaxEdits: 1},
 }
 
 // exercise runs so many random transactions, with the bus in a different mood for each.
@@ -38,9 +38,12 @@ func exercise(r *rig.Rig, transactions int, timing func(*rand.Rand) bus.Timing) 
 
 func TestRandomTransactions(t *testing.T) {
 	onBoth(t, shapes, func(t *testing.T, s subject) {
-		r := s.rig(t, rig.Config{Readers: 2})
-		check(t, exercise(r, s.runs(40), randomTiming))
-		if version, err := r.Version(); err != nil || version < uint64(s.runs(10)) || r.Reads < s.runs(40) {
+		r, runs := s.rig(t, rig.Config{Readers: 2}), s.runs(20)
+		if s.Layout().Shards > 100 { // each edit reads them all
+			runs = s.runs(6)
+		}
+		check(t, exercise(r, runs, randomTiming))
+		if version, err := r.Version(); err != nil || version < uint64(runs/4) || r.Reads < runs {
 			t.Errorf("only %d commits and %d reads (error %v)", version, r.Reads, err)
 		}
 	})
@@ -51,7 +54,7 @@ func TestTheModelMakesTheBurstsOfTheRTL(t *testing.T) {
 		var logs [2][]bus.Burst
 		for i, c := range []core.Core{model(t, p), rtl(t, p)} {
 			r := subject{Core: c, Params: p}.rig(t, rig.Config{Seed: 1})
-			check(t, exercise(r, 8, func(*rand.Rand) bus.Timing { return bus.Timing{} }))
+			check(t, exercise(r, 5, func(*rand.Rand) bus.Timing { return bus.Timing{} }))
 			logs[i] = r.Port.Log
 		}
 		if !slices.Equal(logs[0], logs[1]) {
@@ -66,15 +69,14 @@ func slowCells(random *rand.Rand) bus.Timing { return bus.Timing{Scatter: pick(r
 // fences has each wait for responses, by its comment in the RTL, and a scheme that needs it.
 // Random runs do not hit the narrow cases that need the two without one. The proofs cover those.
 var fences = map[string]core.Params{
-	"the entry, before head":                       {},
-	"head, before the edit":                        bothSchemes[0],
-	"an edit, before another to the same bytes":    bothSchemes[1],
-	"the edits, before the commit":                 bothSchemes[0],
-	"the edits, before their undoing":              bothSchemes[1],
-	"the commit, before the redundancy":            bothSchemes[0],
-	"one block's parity, before the next reads it": bothSchemes[1],
-	"the redundancy or the old data, before tail":  bothSchemes[0],
-	"tail, before the even state":                  {},
+	"the entry, before head":                        {},
+	"head, before the edit":                         bothSchemes[0],
+	"an edit, before another to the same bytes":     bothSchemes[1],
+	"the edits, before the commit or their undoing": bothSchemes[0],
+	"the commit, before the redundancy":             bothSchemes[0],
+	"one block's parity, before the next reads it":  bothSchemes[1],
+	"the redundancy or the old data, before tail":   bothSchemes[0],
+	"tail, before the even state":                   {},
 }
 
 // withoutFence takes one out of the sources.

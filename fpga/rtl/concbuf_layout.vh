@@ -24,7 +24,7 @@ localparam integer REDUNDANCY = DATA + (ECC ? DATA_SHARDS << COLUMN_BITS | 1 : P
 localparam integer JOURNAL = REDUNDANCY + (ECC ? SHARDS : 2) * PITCH;
 localparam integer CONTROL = JOURNAL + (1 << RING_BITS - 3);
 
-localparam [5:0] STATE_AT = 0, HEAD_AT = 8, TAIL_AT = 16;
+localparam [5:0] STATE_AT = 0, HEAD_AT = 8, TAIL_AT = 16, MENDING_AT = 32;
 localparam [63:0] SEAL = 64'h4c41455346554243;
 
 localparam integer LINE_BITS = $clog2(CONTROL + 1);

@@ -5,6 +5,9 @@
 // and says where to go on. A transfer that follows a fence starts only when all
 // earlier writes are answered, and none starts after an error. The core keeps nothing
 // between transactions: BEGIN reads the counters from the buffer.
+//
+// The core holds no lock. So it looks at the counters again before it announces, edits,
+// commits, undoes or finishes, and stores nothing more if a host has taken the buffer over.
 `default_nettype none
 
 module concbuf_writer #(
@@ -71,8 +74,9 @@ module concbuf_writer #(
 
   localparam [1:0] OP_BEGIN = 0, OP_WRITE = 1, OP_COMMIT = 2, OP_ABORT = 3;
   localparam [3:0] OK = 0, RANGE = 1, BUDGET = 2, MISUSE = 3, BUS = 4, DOUBT = 5, DIRTY = 6, FOREIGN = 7, EXHAUSTED = 8;
+  localparam [3:0] DAMAGED = 9, LOST = 10, UNSURE = 11;
 
-  localparam [4:0]
+  localparam [5:0]
   // Taking a command and answering it.
   IDLE = 0, DECODE = 1, SETTLE = 2, DRAIN = 3, RESPOND = 4,
   // A transfer.
@@ -80,17 +84,20 @@ module concbuf_writer #(
   // BEGIN.
   READ_CONTROL = 8, OPEN = 9,
   // WRITE. The first three also serve journal entries that are read back.
-  MEASURE = 10, BOUND = 11, JUDGE = 12, SCAN = 13, NEXT_BLOCK = 14, CLAIM = 15, ANNOUNCE = 16, EDIT = 17, NEXT_LINE = 18,
-  // COMMIT and ABORT, under Repetition and then under ECC.
-  COMMITTED = 19, REPLAY = 20, COPY = 21, COPY_FIRST = 22, COPY_LAST = 23,
-  SLOT = 24, BLOCK = 25, PARITY = 26, STORE_PARITY = 27,
-  FINISH = 28, PUBLISH = 29;
+  MEASURE = 10, BOUND = 11, JUDGE = 12, SCAN = 13, COMPARE = 14, SAVE = 15, NEXT_BLOCK = 16,
+  CLAIM = 17, ANNOUNCE = 18, EDIT = 19, CONFIRM = 20, STORE_EDIT = 21, NEXT_LINE = 22,
+  // COMMIT and ABORT: the start, under Repetition, under ECC, and the end.
+  CONCLUDE = 23, COMMITTED = 24,
+  REPLAY = 25, COPY = 26, COPY_FIRST = 27, COPY_LAST = 28,
+  SLOT = 29, BLOCK = 30, PARITY = 31, STORE_PARITY = 32,
+  FINISH = 33, STORE_TAIL = 34, PUBLISH = 35;
 
   // What a transfer is for: where the data of a store comes from, or what becomes of a load.
   localparam [3:0] FROM_STREAM = 0, FROM_ENTRY = 1, FROM_HEAD = 2, FROM_STATE = 3, FROM_LINE = 4, FROM_SAVED = 5;
   localparam [3:0] TO_HEADER = 8, TO_CONTROL = 9, TO_ENTRY = 10, TO_LINE = 11, TO_SAVED = 12, TO_DELTA = 13, TO_PARITY = 14;
+  localparam [3:0] TO_CHECK = 15;
 
-  reg [4:0] step, next_step;
+  reg [5:0] step, next_step;
 
   // The transfer.
   reg [3:0] purpose;
@@ -108,9 +115,11 @@ module concbuf_writer #(
 
   // The transaction. rsp_status keeps its first refusal until it ends.
   reg open, failed, undoing, committed;
-  reg [COUNT_BITS-1:0] state, head;
-  reg [RING_BITS-1:0] tail;
+  reg [COUNT_BITS-1:0] state, head, tail;  // as the buffer has them, once all stores are answered
+  reg [RING_BITS-1:0] replayed;            // the next entry to copy, from tail up to head
   reg foreign, dirty;
+  reg lost;     // a look at the control words has shown a host at work
+  reg damaged;  // this command has found copies that differ, or a codeword that fails its check
 
   // Under Repetition, the last run of bytes announced. Under ECC, the blocks to announce.
   reg spanned;
@@ -119,7 +128,8 @@ module concbuf_writer #(
   // Under ECC, each block that is changed has a slot, and its old bytes that slot's page.
   reg [SIZE_BITS-7:0] blocks[0:(1<<SLOT_BITS)-1];
   reg [SLOT_BITS-1:0] slot, slots_used;
-  reg [7:0] shard;  // of parity
+  reg checked;  // a slot that has been scanned is in this block's codeword, which was checked for it
+  reg [7:0] shard;
   reg [LINE_BITS-1:0] parity_line;
   reg [7:0] factor;
 
@@ -129,12 +139,12 @@ module concbuf_writer #(
     after_start  <= offset >= span_start;
     before_limit <= final_byte < span_limit;
     adjoins      <= offset == span_limit;
-    ring_full    <= head[RING_BITS-1:0] + 1'b1 == tail;
+    ring_full    <= head[RING_BITS-1:0] + 1'b1 == tail[RING_BITS-1:0];
     head_spent   <= &head;
     state_spent  <= &state[COUNT_BITS-1:1];
   end
 
-  wire ready, busy, quiet, error, fetch, beat;
+  wire ready, busy, quiet, error, fetch, beat, differed;
   wire [WORD_BITS-1:0] word, beat_word;
   wire [DATA_WIDTH-1:0] beat_data;
   wire [7:0] coefficient;
@@ -144,7 +154,8 @@ module concbuf_writer #(
   wire [5:0] line_end = final_line ? final_byte[5:0] : 6'd63;
   wire last_put = put_word == last[5:LANE_BITS];
   wire put = step == FILL && (purpose != FROM_STREAM || dat_valid);
-  wire start = step == START && !failed && (fence ? quiet : ready);
+  wire stopped = failed || lost;
+  wire start = step == START && !stopped && (fence ? quiet : ready);
 
   assign cmd_ready = step == IDLE;
   assign dat_ready = step == FILL && purpose == FROM_STREAM || step == DRAIN && in_packet;
@@ -164,6 +175,10 @@ module concbuf_writer #(
   wire [63:0] count_word = purpose == FROM_STATE ? state : head;
   wire [7:0] data_shard = block >> COLUMN_BITS;
   wire [SIZE_BITS-7:0] column = block & (1 << COLUMN_BITS) - 1;
+  wire in_column = (blocks[slot] & (1 << COLUMN_BITS) - 1) == column;
+  wire last_shard = shard == ALL_SHARDS - 1;
+  wire [LINE_BITS-1:0] next_shard_line =
+      shard == DATA_SHARDS - 1 ? in_file(REDUNDANCY, column) : line + (shard < DATA_SHARDS ? 1 << COLUMN_BITS : PITCH);
   /* verilator lint_on WIDTH */
   /* verilator lint_on UNUSEDSIGNAL */
 
@@ -189,7 +204,13 @@ module concbuf_writer #(
 
   wire [63:0] entry = fields[64*first[5:3]+:64];
 
-  task transfer(input [3:0] why, input [LINE_BITS-1:0] where, input [5:0] from, input [5:0] to, input [4:0] then);
+  // A control word arrives that is not as the core left it.
+  wire mending = arrived[MENDING_AT[5:2]] && fields[8*MENDING_AT];
+  wire moved = arrived[STATE_AT[5:2]] && fields[8*STATE_AT+:COUNT_BITS] != state ||
+      arrived[HEAD_AT[5:2]] && fields[8*HEAD_AT+:COUNT_BITS] != head ||
+      arrived[TAIL_AT[5:2]] && fields[8*TAIL_AT+:COUNT_BITS] != tail;
+
+  task transfer(input [3:0] why, input [LINE_BITS-1:0] where, input [5:0] from, input [5:0] to, input [5:0] then);
     begin
       {purpose, line, first, last, next_step} <= {why, where, from, to, then};
       put_word <= from[5:LANE_BITS];
@@ -197,8 +218,14 @@ module concbuf_writer #(
     end
   endtask
 
-  task store_counter(input [3:0] why, input [5:0] at, input [4:0] then);
+  task store_counter(input [3:0] why, input [5:0] at, input [5:0] then);
     transfer(why, in_file(CONTROL, 0), at, at + COUNT_BYTES[5:0] - 1'b1, then);
+  endtask
+
+  // Reads the control words from one on. Once the core has announced an edit or committed, a
+  // host can only recover the buffer, so those from tail on are enough.
+  task look(input [5:0] from, input [5:0] then);
+    transfer(TO_CONTROL, in_file(CONTROL, 0), from, MENDING_AT, then);
   endtask
 
   task refuse(input [3:0] why);
@@ -211,14 +238,18 @@ module concbuf_writer #(
   always @(posedge clk) begin
     if (error) failed <= 1'b1;
     if (dat_valid && dat_ready && dat_last) in_packet <= 1'b0;
-    factor <= purpose == TO_PARITY ? coefficient : {7'd0, purpose == TO_DELTA};
+    factor <= purpose == TO_PARITY || purpose == TO_CHECK ? coefficient : {7'd0, purpose == TO_DELTA};
 
     case (purpose)
       TO_HEADER: if (|unlike[6:2]) foreign <= 1'b1;
-      TO_CONTROL: begin
+      TO_CONTROL:
+      if (open) begin
+        if (moved || mending) lost <= 1'b1;
+      end else begin
         if (arrived[STATE_AT[5:2]]) state <= fields[8*STATE_AT+:COUNT_BITS];
         if (arrived[HEAD_AT[5:2]]) head <= fields[8*HEAD_AT+:COUNT_BITS];
-        if (arrived[TAIL_AT[5:2]]) dirty <= state[0] || fields[8*TAIL_AT+:COUNT_BITS] != head;
+        if (arrived[TAIL_AT[5:2]]) tail <= fields[8*TAIL_AT+:COUNT_BITS];
+        if (arrived[MENDING_AT[5:2]]) dirty <= state[0] || tail != head || mending;
         if (|unlike[15:14]) foreign <= 1'b1;
       end
       TO_ENTRY:
@@ -227,6 +258,7 @@ module concbuf_writer #(
         length <= entry[32+:SIZE_BITS];
         if (|entry[31:SIZE_BITS] || |entry[63:32+SIZE_BITS]) wild <= 1'b1;
       end
+      TO_CHECK: if (differed && (!ECC || last_shard)) damaged <= 1'b1;
       default: ;
     endcase
 
@@ -238,6 +270,7 @@ module concbuf_writer #(
         length    <= cmd_length[SIZE_BITS-1:0];
         wild      <= |cmd_offset[31:SIZE_BITS] || |cmd_length[31:SIZE_BITS];
         in_packet <= cmd_op == OP_WRITE;
+        damaged   <= 1'b0;
         if (!open) rsp_status <= OK;
         step <= DECODE;
       end
@@ -248,24 +281,21 @@ module concbuf_writer #(
         {foreign, spanned, slots_used} <= 0;
         transfer(TO_HEADER, 0, 8, 27, READ_CONTROL);
       end else if (op == OP_WRITE) step <= rsp_status == OK ? MEASURE : DRAIN;
-      else if (op == OP_COMMIT && rsp_status == OK) begin
-        undoing <= 1'b0;
-        state   <= state | 1;
-        fence   <= 1'b1;  // the edits, before the commit
-        store_counter(FROM_STATE, STATE_AT, COMMITTED);
-      end else begin
+      else begin
         if (op == OP_ABORT) rsp_status <= OK;
-        undoing <= 1'b1;
-        fence   <= 1'b1;  // the edits, before their undoing
+        undoing <= !(op == OP_COMMIT && rsp_status == OK);
         slot    <= 0;
-        step    <= ECC ? SLOT : REPLAY;
+        fence   <= 1'b1;  // the edits, before the commit or their undoing
+        look(STATE_AT, CONCLUDE);
       end
 
       // A transaction ends only when the bus is quiet, so its status is final.
       SETTLE:
       if (quiet) begin
         if (failed) rsp_status <= committed ? DOUBT : BUS;
-        {open, failed, committed} <= 0;
+        else if (lost) rsp_status <= LOST;
+        else if (damaged) rsp_status <= UNSURE;
+        {open, failed, lost, committed} <= 0;
         step <= RESPOND;
       end
       DRAIN:   if (!in_packet) step <= RESPOND;
@@ -275,11 +305,11 @@ module concbuf_writer #(
       if (put) begin
         put_word <= put_word + 1'b1;
         if (purpose == FROM_STREAM && dat_last != (last_put && final_line)) refuse(MISUSE);
-        else if (last_put) step <= START;
+        else if (last_put) step <= purpose == FROM_STREAM ? next_step : START;
       end
       START:
-      if (failed) begin
-        if (op == OP_WRITE) refuse(BUS);
+      if (stopped) begin
+        if (op == OP_WRITE) refuse(failed ? BUS : LOST);
         else step <= SETTLE;
       end else if (start) begin
         fence <= 1'b0;
@@ -294,9 +324,9 @@ module concbuf_writer #(
       else if (dirty) refuse(DIRTY);
       else if (state_spent) refuse(EXHAUSTED);
       else begin
-        open <= 1'b1;
-        tail <= head[RING_BITS-1:0];
-        step <= RESPOND;
+        open     <= 1'b1;
+        replayed <= tail[RING_BITS-1:0];
+        step     <= RESPOND;
       end
 
       MEASURE: begin
@@ -318,36 +348,58 @@ module concbuf_writer #(
             step   <= SETTLE;
           end
         end else if (!ECC && op != OP_WRITE) step <= COPY;
-        else if (ECC) begin
-          {spanned, slot} <= 0;
-          step <= SCAN;
-        end else step <= CLAIM;
-      end
-
-      SCAN:
-      if (ECC) begin
-        if (slot != slots_used) begin
-          if (blocks[slot] == block) step <= NEXT_BLOCK;
-          else slot <= slot + 1'b1;
-        end else if (slot == SHARDS[SLOT_BITS-1:0]) refuse(BUDGET);
         else begin
-          blocks[slot] <= block;
-          slots_used   <= slot + 1'b1;
-          spanned      <= 1'b1;
-          if (!spanned) span_start <= {block, 6'd0};
-          span_limit <= block == SIZE[SIZE_BITS-1:6] ? SIZE[SIZE_BITS-1:0] : {block + 1'b1, 6'd0};
-          transfer(TO_SAVED, in_file(DATA, block), 0, 63, NEXT_BLOCK);
+          if (ECC) {spanned, slot, checked} <= 0;
+          step <= SCAN;
         end
       end
-      NEXT_BLOCK:
+
+      // An edit spends the redundancy that could repair a flipped bit, so there must be none.
+      // Under Repetition the two copies must agree; a flip in the data is overwritten. Under
+      // ECC each codeword must pass its check, before the transaction first changes it.
+      SCAN:
+      if (!ECC) transfer(TO_LINE, in_file(REDUNDANCY, block), position[5:0], line_end, COMPARE);
+      else if (slot != slots_used) begin
+        if (in_column) checked <= 1'b1;
+        if (blocks[slot] == block) step <= NEXT_BLOCK;
+        else slot <= slot + 1'b1;
+      end else if (slot == SHARDS[SLOT_BITS-1:0]) refuse(BUDGET);
+      else if (checked) step <= SAVE;
+      else begin
+        shard <= 0;
+        transfer(TO_CHECK, in_file(DATA, column), 0, 63, COMPARE);
+      end
+      COMPARE:
+      if (!ECC) transfer(TO_CHECK, in_file(REDUNDANCY + PITCH, block), first, last, NEXT_BLOCK);
+      else if (last_shard) step <= damaged ? NEXT_BLOCK : SAVE;
+      else begin
+        shard <= shard + 1'b1;
+        transfer(TO_CHECK, next_shard_line, 0, 63, COMPARE);
+      end
+      SAVE:
       if (ECC) begin
-        position <= final_line ? offset : {block + 1'b1, 6'd0};
-        slot     <= 0;
-        step     <= final_line ? CLAIM : SCAN;
+        blocks[slot] <= block;
+        slots_used   <= slot + 1'b1;
+        spanned      <= 1'b1;
+        if (!spanned) span_start <= {block, 6'd0};
+        span_limit <= block == SIZE[SIZE_BITS-1:6] ? SIZE[SIZE_BITS-1:0] : {block + 1'b1, 6'd0};
+        transfer(TO_SAVED, in_file(DATA, block), 0, 63, NEXT_BLOCK);
+      end
+      NEXT_BLOCK:
+      if (final_line || damaged) begin
+        position <= offset;
+        look(STATE_AT, CLAIM);
+      end else begin
+        position <= {block + 1'b1, 6'd0};
+        {slot, checked} <= 0;
+        step <= SCAN;
       end
 
+      // A host's edit looks like damage, so that verdict waits for the look.
       CLAIM:
-      if (ECC ? !spanned : spanned && after_start && before_limit) begin
+      if (stopped) refuse(failed ? BUS : LOST);
+      else if (damaged) refuse(DAMAGED);
+      else if (ECC ? !spanned : spanned && after_start && before_limit) begin
         fence <= 1'b1;  // an edit, before another to the same bytes
         step  <= EDIT;
       end else if (head_spent) refuse(EXHAUSTED);
@@ -368,35 +420,44 @@ module concbuf_writer #(
       end
       EDIT: begin
         if (purpose == FROM_HEAD) fence <= 1'b1;  // head, before the edit
-        transfer(FROM_STREAM, in_file(DATA, block), position[5:0], line_end, NEXT_LINE);
+        transfer(FROM_STREAM, in_file(DATA, block), position[5:0], line_end, CONFIRM);
       end
+      // The stream may have kept the core waiting for any time.
+      CONFIRM:    look(TAIL_AT, STORE_EDIT);
+      STORE_EDIT: transfer(FROM_LINE, in_file(DATA, block), position[5:0], line_end, NEXT_LINE);
       NEXT_LINE: begin
         position <= {block + 1'b1, 6'd0};
         if (ECC || op == OP_WRITE) step <= final_line ? RESPOND : EDIT;
         else step <= final_line ? REPLAY : COPY;
       end
 
+      CONCLUDE:
+      if (undoing) step <= ECC ? SLOT : REPLAY;
+      else begin
+        state <= state | 1;
+        store_counter(FROM_STATE, STATE_AT, COMMITTED);
+      end
+      // A host that missed the commit had set its mending word before. It clears that only after
+      // it has moved tail, so this look or the one in FINISH finds one of the two.
       COMMITTED: begin
         committed <= 1'b1;
         fence     <= 1'b1;  // the commit, before the redundancy
-        slot      <= 0;
-        step      <= ECC ? SLOT : REPLAY;
+        look(TAIL_AT, ECC ? SLOT : REPLAY);
       end
 
       // The journal says what to copy, so a transaction takes no memory here.
       REPLAY:
       if (!ECC) begin
         wild <= 1'b0;
-        if (tail == head[RING_BITS-1:0]) step <= FINISH;
+        if (replayed == head[RING_BITS-1:0]) step <= FINISH;
         else begin
-          tail <= tail + 1'b1;
-          transfer(TO_ENTRY, in_journal(tail), {tail[2:0], 3'd0}, {tail[2:0], 3'd7}, MEASURE);
+          replayed <= replayed + 1'b1;
+          transfer(TO_ENTRY, in_journal(replayed), {replayed[2:0], 3'd0}, {replayed[2:0], 3'd7}, MEASURE);
         end
       end
-      COPY:
-      if (!ECC)
-        transfer(TO_LINE, in_file(undoing ? REDUNDANCY + PITCH : DATA, block), position[5:0], line_end, undoing ? COPY_LAST : COPY_FIRST);
-      COPY_FIRST: if (!ECC) transfer(FROM_LINE, in_file(REDUNDANCY, block), first, last, COPY_LAST);
+      // A commit loads the data and stores both copies. An undoing loads both, and stores the second.
+      COPY:       if (!ECC) transfer(TO_LINE, in_file(undoing ? REDUNDANCY : DATA, block), position[5:0], line_end, COPY_FIRST);
+      COPY_FIRST: if (!ECC) transfer(undoing ? TO_CHECK : FROM_LINE, in_file(undoing ? REDUNDANCY + PITCH : REDUNDANCY, block), first, last, COPY_LAST);
       COPY_LAST:  if (!ECC) transfer(FROM_LINE, in_file(undoing ? DATA : REDUNDANCY + PITCH, block), first, last, NEXT_LINE);
 
       SLOT:
@@ -430,8 +491,9 @@ module concbuf_writer #(
 
       FINISH: begin
         fence <= 1'b1;  // the redundancy or the old data, before tail
-        store_counter(FROM_HEAD, TAIL_AT, undoing ? SETTLE : PUBLISH);
+        look(TAIL_AT, STORE_TAIL);
       end
+      STORE_TAIL: store_counter(FROM_HEAD, TAIL_AT, undoing ? SETTLE : PUBLISH);
       PUBLISH: begin
         state <= state + 1'b1;
         fence <= 1'b1;  // tail, before the even state
@@ -442,7 +504,7 @@ module concbuf_writer #(
 
     if (!rst_n) begin
       step <= IDLE;
-      {open, failed, committed, fence} <= 0;
+      {open, failed, lost, committed, fence} <= 0;
     end
   end
 
@@ -462,13 +524,18 @@ module concbuf_writer #(
   concbuf_lines #(
       .DATA_WIDTH(DATA_WIDTH), .WORD_BITS(WORD_BITS), .PAGE_BITS(SLOT_BITS), .ECC(ECC)
   ) lines (
-      .clk(clk), .page(ECC && saved ? slot : SHARDS[SLOT_BITS-1:0]), .addend(slot), .factor(factor),
+      .clk(clk), .page(ECC && saved ? slot : SHARDS[SLOT_BITS-1:0]), .addend(purpose == TO_CHECK ? SHARDS[SLOT_BITS-1:0] : slot),
+      .factor(factor), .discard(purpose == TO_CONTROL),
       .put(put), .put_word(put_word), .put_data(purpose == FROM_STREAM ? dat_data : own_data),
       .word(word), .fetch(fetch), .fetched(m_axi_wdata), .arrive(m_axi_rvalid), .arriving(m_axi_rdata),
-      .beat(beat), .beat_word(beat_word), .beat_data(beat_data)
+      .beat(beat), .beat_word(beat_word), .beat_data(beat_data), .differed(differed)
   );
 
-  concbuf_inverse cauchy (.clk(clk), .x(shard ^ data_shard), .inverse(coefficient));
+  concbuf_inverse #(
+      .DATA_SHARDS(DATA_SHARDS), .ALL_SHARDS(ALL_SHARDS)
+  ) cauchy (
+      .clk(clk), .ratio(op == OP_WRITE), .x(op == OP_WRITE ? shard : shard ^ data_shard), .quotient(coefficient)
+  );
 
 `ifdef FORMAL
   wire f_no_writes;

@@ -67,11 +67,16 @@ const (
 	Dirty
 	Foreign
 	Exhausted
+	Damaged
+	Lost
+	Unsure
 )
 
+var statusNames = []string{"OK", "RANGE", "BUDGET", "MISUSE", "BUS", "DOUBT", "DIRTY", "FOREIGN", "EXHAUSTED", "DAMAGED", "LOST", "UNSURE"}
+
 func (s Status) String() string {
-	if names := []string{"OK", "RANGE", "BUDGET", "MISUSE", "BUS", "DOUBT", "DIRTY", "FOREIGN", "EXHAUSTED"}; s <= Exhausted {
-		return names[s]
+	if s < Status(len(statusNames)) {
+		return statusNames[s]
 	}
 	return fmt.Sprint("status ", uint64(s))
 }

@@ -23,12 +23,14 @@ type model struct {
 
 	open              bool
 	status            Status // the transaction's first refusal
-	state, head, tail uint64
+	state, head, tail uint64 // as the buffer has them
+	lost              bool   // a look at the control words has shown a host at work
+	damaged           bool   // this command has found a flipped bit
 }
 
 // A scheme is what differs between Repetition and ECC, for one transaction.
 type scheme interface {
-	// reserve returns the range to announce before an edit, which may be empty.
+	// reserve checks the redundancy that an edit relies on. It returns the range to announce, which may be empty.
 	reserve(lo, hi int) (from, to int, _ Status)
 	// settle brings the redundancy up to the data, or the data back to what it was.
 	settle(commit bool)
@@ -45,6 +47,7 @@ func NewModel(p Params, hasty bool) Core {
 }
 
 func (m *model) execute(c Command) Status {
+	m.damaged = false
 	if !m.open {
 		m.status = OK
 	}
@@ -69,17 +72,29 @@ func (m *model) fence() {
 	}
 }
 
-// load and store move part of a line. Neither starts after an error.
+// stopped returns why the transaction may make no more transfers, or OK.
+func (m *model) stopped() Status {
+	switch {
+	case m.Failed:
+		return Bus
+	case m.lost:
+		return Lost
+	default:
+		return OK
+	}
+}
+
+// load and store move part of a line. Neither starts once the transaction is stopped.
 func (m *model) load(offset, n int) []byte {
 	data := make([]byte, n)
-	if !m.Failed {
+	if m.stopped() == OK {
 		m.Read(data, m.Address(offset))
 	}
 	return data
 }
 
 func (m *model) store(offset int, data []byte) {
-	if !m.Failed {
+	if m.stopped() == OK {
 		m.Write(m.Address(offset), data)
 	}
 }
@@ -93,6 +108,18 @@ func (m *model) storeCounter(offset int, count uint64) {
 
 func (m *model) slot(entry uint64) int { return m.Journal + int(entry%uint64(m.Entries))*8 }
 
+// look reads the control words from an offset on, and notes whether a host has been at work.
+func (m *model) look(from int) {
+	words := m.load(from, m.Mending()+1-from)
+	mending := words[len(words)-1]&1 != 0
+	m.lost = m.lost || mending
+	for offset, want := range map[int]uint64{m.State: m.state, m.Head: m.head, m.Tail: m.tail} {
+		if offset >= from && binary.LittleEndian.Uint64(words[offset-from:])&m.most() != want {
+			m.lost = true
+		}
+	}
+}
+
 func (m *model) begin() Status {
 	header, control := m.load(8, 20), m.load(m.State, line)
 	word := func(offset int) uint64 { return binary.LittleEndian.Uint64(control[offset-m.State:]) }
@@ -104,13 +131,13 @@ func (m *model) begin() Status {
 		return Bus
 	case !bytes.Equal(header, want) || word(m.Last) != codedbuf.Seal:
 		return Foreign
-	case m.state%2 != 0 || m.head != m.tail:
+	case m.state%2 != 0 || m.head != m.tail || word(m.Mending())&1 != 0:
 		return Dirty
 	case m.state|1 == m.most():
 		return Exhausted
 	}
 	if m.open, m.scheme = true, (&repetition{model: m}); m.Parity > 0 {
-		m.scheme = &ecc{model: m}
+		m.scheme = newECC(m)
 	}
 	return OK
 }
@@ -130,18 +157,23 @@ func (m *model) write(c Command) Status {
 	}
 	lo, hi := int(c.Offset), int(c.Offset+c.Length)
 	from, to, status := m.scheme.reserve(lo, hi)
+	if status != OK {
+		return cmp.Or(m.stopped(), status)
+	}
+	m.look(m.State)
 	switch {
-	case status != OK:
-		return status
+	case m.stopped() != OK:
+		return m.stopped()
+	case m.damaged:
+		return Damaged
 	case from == to:
 	case m.head == m.most():
 		return Exhausted
 	case m.head+1-m.tail == uint64(m.Entries):
 		return Budget
 	default:
-		if m.store(m.slot(m.head), binary.LittleEndian.AppendUint64(nil, uint64(to-from)<<32|uint64(from))); !m.Failed {
-			m.head++
-		}
+		m.store(m.slot(m.head), binary.LittleEndian.AppendUint64(nil, uint64(to-from)<<32|uint64(from)))
+		m.head++
 		m.fence()
 		m.storeCounter(m.Head, m.head)
 	}
@@ -151,8 +183,9 @@ func (m *model) write(c Command) Status {
 		if !m.Take(data, from, to == hi) {
 			return Misuse
 		}
-		if m.Failed {
-			return Bus
+		m.look(m.Tail)
+		if m.stopped() != OK {
+			return m.stopped()
 		}
 		m.store(m.Data+from, data)
 	}
@@ -161,22 +194,30 @@ func (m *model) write(c Command) Status {
 
 func (m *model) end(commit bool) Status {
 	m.fence()
-	failure := Bus
-	if commit && !m.Failed {
-		failure = Doubt
+	m.look(m.State)
+	committed := commit && m.stopped() == OK
+	if committed {
 		m.storeCounter(m.State, m.state+1)
 		m.fence()
+		m.look(m.Tail)
 	}
 	m.scheme.settle(commit)
 	m.fence()
-	if m.storeCounter(m.Tail, m.head); commit {
+	m.look(m.Tail)
+	m.storeCounter(m.Tail, m.head)
+	if commit {
 		m.fence()
 		m.storeCounter(m.State, m.state+2)
 	}
 	m.Wait()
-	if m.open = false; m.Failed {
-		m.Failed = false
-		return failure
+	status := m.stopped()
+	m.open, m.Failed, m.lost = false, false, false
+	switch {
+	case status == Bus && committed:
+		return Doubt
+	case status == OK && m.damaged:
+		return Unsure
+	default:
+		return status
 	}
-	return OK
 }

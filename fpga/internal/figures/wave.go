@@ -15,7 +15,7 @@ import (
 )
 
 // Wave runs a transaction of one 8-byte edit, on a port with two wait states. It dumps every pin
-// as VCD, and returns a drawing of the handshakes after BEGIN, with a character for each cycle.
+// as VCD, and returns a drawing of the WRITE's handshakes above the COMMIT's, with a character for each cycle.
 func Wave(c core.Core, p core.Params, dump io.Writer) (string, error) {
 	r, err := rig.New(c, p, rig.Config{Timing: bus.Timing{Latency: 2}})
 	if err != nil {
@@ -40,9 +40,16 @@ func Wave(c core.Core, p core.Params, dump io.Writer) (string, error) {
 	err = r.Compare(rig.Transaction{Edits: []rig.Edit{{Offset: 8, Data: []byte("evariste")}}})
 
 	var drawing strings.Builder
-	for i, row := range rows {
-		fmt.Fprintf(&drawing, "%-4s%s\n", names[i], row[max(slices.Index(rows[0], 'W'), 0):])
+	draw := func(from, to int) {
+		for i, row := range rows {
+			fmt.Fprintf(&drawing, "%-4s%s\n", names[i], row[from:to])
+		}
 	}
+	write := max(slices.Index(rows[0], 'W'), 0)
+	commit := max(slices.Index(rows[0], 'C'), write)
+	draw(write, commit)
+	drawing.WriteString("\n")
+	draw(commit, len(rows[0]))
 	return drawing.String(), errors.Join(err, w.Flush())
 }
 
