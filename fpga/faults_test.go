@@ -176,7 +176,7 @@ func TestCountersPass32Bits(t *testing.T) {
 func TestAFullJournalIsOverBudget(t *testing.T) {
 	onBoth(t, []core.Params{{DataWidth: 64, Size: 64}}, func(t *testing.T, s subject) {
 		if s.slow && *scale == 1 {
-			t.Skip("this takes the RTL 100,000 cycles; -scale 2 runs it")
+			t.Skip("this is slow on the RTL; -scale 2 runs it")
 		}
 		r, tx := s.rig(t, rig.Config{Memory: aged(t, s.Params, 0, 1000), Unwatched: true}), rig.Transaction{}
 		for i := range s.Layout().Entries {

@@ -76,6 +76,32 @@ func TestATakeoverWithinAPacket(t *testing.T) {
 	})
 }
 
+// The host recovers the buffer while a store of the COMMIT is on its way, after the look before it.
+func TestATakeoverWithinACommit(t *testing.T) {
+	onBoth(t, bothSchemes, func(t *testing.T, s subject) {
+		l := s.Layout()
+		for _, part := range [][2]int{{l.State, l.Head}, {l.Redundancy, l.Journal}} {
+			r, takenAt := s.rig(t, rig.Config{Unwatched: true}), 0
+			r.Probe = func() {
+				address := r.Pins.Out.AW
+				offset := int(address.Addr - r.Pins.In.Base)
+				if takenAt == 0 && address.Valid && offset >= part[0] && offset < part[1] {
+					takenAt = len(r.Port.Log)
+					scrubs(t, r, 0)
+				}
+			}
+			got, err := r.Drive(twoEdits.Steps(s.Bytes()))
+			expect(t, got, err, core.OK, core.OK, core.OK, core.Lost)
+			// The commit's store is followed by a look at once, and the redundancy's before tail.
+			for _, burst := range r.Port.Log[takenAt+1:] {
+				if burst.Write && (part[0] == l.State || burst.Offset >= l.State) {
+					t.Errorf("after a takeover at byte %d, the core stored at %d", part[0], burst.Offset)
+				}
+			}
+		}
+	})
+}
+
 // hostBus gives the library's writer a port beside the core's. Each access ends before the next starts.
 type hostBus struct {
 	*axi.Agent
