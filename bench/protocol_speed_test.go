@@ -23,7 +23,7 @@ const growHeap = 6
 
 // BenchmarkAgreementTime runs four nodes on one thread, each with an input of its own memory,
 // beside one copy of as many bytes as they send. The simulator itself makes one such copy.
-// The same run without confirming takes its turns too, and shows what the digests cost.
+// It times the papers' rounds, and in turn with them the whole call, to show what confirming adds.
 func BenchmarkAgreementTime(b *testing.B) {
 	useThreads(b, 1)
 	inputs := make([][]byte, 4)
@@ -42,16 +42,17 @@ func BenchmarkAgreementTime(b *testing.B) {
 					return err
 				})
 			}
-			ours := simulated(a.impl)
+			ours := simulated(a.impl.unconfirmed())
 			ours.run(growHeap)
 			plain := repeat(b, "copy", func() error { copy(dst, src); return nil })
-			samples := takeTurns([]contender{ours, plain, simulated(a.impl.unconfirmed())}, b.Loop)
+			samples := takeTurns([]contender{ours, plain, simulated(a.impl)}, b.Loop)
 			b.ReportMetric(median(samples[0]), "ns/op")
-			b.ReportMetric(median(samples[2]), "ns-without-confirming")
 			for round := range samples[0] {
+				samples[2][round] /= samples[0][round]
 				samples[0][round] /= samples[1][round]
 			}
 			b.ReportMetric(median(samples[0]), "copies")
+			b.ReportMetric(median(samples[2]), "x-when-confirming")
 			b.ReportMetric(100*codingShare(b, ours), "%coding")
 		})
 	}

@@ -94,7 +94,7 @@ func TestLongPassesAreCutIntoStints(t *testing.T) {
 	eachForm(t, func(t *testing.T, f form) {
 		defer func(usual int) { link.Stint = usual }(link.Stint)
 		link.Stint = 1 << 20
-		value := simtest.Value(2*protocol.MaxFrame + 1000)
+		value := simtest.Value(2*protocol.MaxFrame + 100_000)
 		other := simtest.Spoil(append([]byte{}, value...), -1)
 		rests, longest := 0, 0
 		report, err := sim.Run(t.Context(), sim.Config{Nodes: 4}, func(ctx context.Context, node *sim.Node) ([]protocol.Result, error) {
@@ -117,8 +117,20 @@ func TestLongPassesAreCutIntoStints(t *testing.T) {
 		// Each pass has 9 stints. All copy the value and digest it. A consensus also completes the
 		// symbols, checks and decodes, and a broadcast goes in windows of a stint.
 		passes := map[string]int{"consensus": 5, "2010": 6, "broadcast": 2, "randomized": 2}[f.name]
-		if rests != 8*passes || passes == 2 && longest > link.Stint {
+		if rests != 8*passes || passes == 2 && longest > link.Stint+600 {
 			t.Errorf("%d rounds of rest, and a frame of %d bytes", rests, longest)
+		}
+	})
+}
+
+func TestAValueOfOneStintTakesNoMoreRounds(t *testing.T) {
+	eachForm(t, func(t *testing.T, f form) {
+		defer func(usual int) { link.Stint = usual }(link.Stint)
+		value := simtest.Value(1000)
+		usual, _ := f.decide(t, sim.Config{Nodes: 4}, settings{generation: 66}, value)
+		link.Stint = len(value)
+		if full, _ := f.decide(t, sim.Config{Nodes: 4}, settings{generation: 66}, value); full.Rounds != usual.Rounds {
+			t.Errorf("%d rounds, and %d for a value far below a stint", full.Rounds, usual.Rounds)
 		}
 	})
 }

@@ -66,7 +66,7 @@ func (t *transfer) windowColumns() int {
 		windows = t.settings.windows(t.value.Length, t.Diagnoses)
 	}
 	generations := t.value.Generations(0, t.value.Width)
-	inStint := max(link.Stint/(t.code.K()*t.value.Columns), 1)
+	inStint := link.InStint(t.code.K() * t.value.Columns)
 	return min((generations+windows-1)/windows, inStint) * t.value.Columns
 }
 

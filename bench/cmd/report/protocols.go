@@ -33,15 +33,15 @@ func costSection(r *runner) blocks {
 func agreementSection(r *runner) blocks {
 	timed := r.run(job{pattern: "^Benchmark(AgreementTime|Hash)$", time: "500ms"})
 	held := r.run(job{pattern: "^BenchmarkAgreementMemory$/./n=(4|31)$", time: "1x", once: true})
-	t := newTable("protocol", "ms", "ms without confirming", "times a copy", "coding, %", "memory, n = 4", "memory, n = 31")
+	t := newTable("protocol", "ms", "times a copy", "coding, %", "times as long when confirming", "memory, n = 4", "memory, n = 31")
 	for _, protocol := range timed.under("AgreementTime/") {
 		memory := func(n string) string {
 			name := "AgreementMemory/" + protocol + "/n=" + n
 			return fmt.Sprintf("%.1f; %.1f", held.get(name, "values-same-input").median(), held.get(name, "values-other-input").median())
 		}
 		name := "AgreementTime/" + protocol
-		t.text(protocol, timed.get(name, "ns/op").times(1e-6).String(), timed.get(name, "ns-without-confirming").times(1e-6).String(),
-			timed.get(name, "copies").String(), timed.get(name, "%coding").String(), memory("4"), memory("31"))
+		t.text(protocol, timed.get(name, "ns/op").times(1e-6).String(), timed.get(name, "copies").String(), timed.get(name, "%coding").String(),
+			timed.get(name, "x-when-confirming").String(), memory("4"), memory("31"))
 	}
 	return blocks{"agreement": fmt.Sprintf("%s\nThe hash over GF(2^128), in GB/s on 256 KiB: %v.", t, timed.get("Hash", "GB/s"))}
 }

@@ -118,11 +118,14 @@ func (c *Conn) Spans(lo, hi, step int) iter.Seq2[int, int] {
 // that a network must allow for a round stops growing with the value. Only tests change it.
 var Stint = 64 << 20
 
-// Stints cuts a pass over so many units of a value, each of the given bytes, into pieces of at
-// most a [Stint], and runs an empty round between them. So all nodes must go through all of it.
+// InStint returns how many units of so many bytes make a [Stint], rounded up.
+func InStint(bytes int) int { return (Stint + bytes - 1) / bytes }
+
+// Stints cuts a pass over so many units of a value, each of the given bytes, into pieces of a
+// [Stint], and runs an empty round between them. So all nodes must go through all of it.
 func (c *Conn) Stints(units, bytes int) iter.Seq2[int, int] {
 	return func(yield func(lo, hi int) bool) {
-		for lo, hi := range c.Spans(0, units, max(Stint/bytes, 1)) {
+		for lo, hi := range c.Spans(0, units, InStint(bytes)) {
 			if lo > 0 {
 				c.Round(Rest)
 			}
