@@ -24,7 +24,7 @@ var (
 	ErrFault = mmap.ErrFault
 	// ErrLocked means that the buffer has a writer, or that a device has it: see [Writer.Lend].
 	ErrLocked = mmap.ErrLocked
-	// ErrClosed means that a Reader or Writer is closed, or that a Tx is over.
+	// ErrClosed means that a Reader or Writer is closed or was never opened, or that a Tx is over.
 	ErrClosed = mmap.ErrClosed
 	// ErrRange means that a range does not lie within the buffer.
 	ErrRange = errors.New("concbuf: out of range")
@@ -32,6 +32,12 @@ var (
 	ErrBudget = codedbuf.ErrBudget
 	// ErrBusy means that the writer overtook a snapshot on every try, for seconds.
 	ErrBusy = codedbuf.ErrBusy
+)
+
+// These are for zero values.
+var (
+	errNoReader = fmt.Errorf("concbuf: the reader did not come from OpenReader or NewTypedReader: %w", ErrClosed)
+	errNoWriter = fmt.Errorf("concbuf: the writer did not come from Create, OpenWriter, Reclaim or NewTypedWriter: %w", ErrClosed)
 )
 
 func rangeError(n int, off int64, size int) error {

@@ -16,8 +16,8 @@ var errLent = fmt.Errorf("%w: the buffer is lent to a device; stop the device, a
 func (w *Writer) Lend() error {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	if w.broken != nil {
-		return w.broken
+	if err := w.usable(); err != nil {
+		return err
 	}
 	if err := w.markLent(true); err != nil {
 		return err

@@ -36,8 +36,14 @@ func (r *Reader) Config() Config { return r.h.copyOfConfig() }
 // It never waits for the writer, but it starts over on what the writer changes
 // under it, and fails with [ErrBusy] if that goes on for two seconds and 48 tries. After an
 // error, dst holds nothing of use.
+//
+// On XFS it ends with a system call, to rule out a truncation, and so a small read
+// is over a hundred times slower. A buffer in /dev/shm does not pay that.
 func (r *Reader) Snapshot(dst []byte, off int64) (version uint64, err error) {
 	b := r.h.buffer
+	if b == nil {
+		return 0, errNoReader
+	}
 	if !inRange(len(dst), off, b.Size) {
 		return 0, rangeError(len(dst), off, b.Size)
 	}
@@ -82,6 +88,9 @@ const (
 // It sleeps meanwhile. Without [Config.Wake], or outside Linux, it looks at
 // intervals that grow to 10 ms. With it, noticing a Close or the context's end can take 100 ms.
 func (r *Reader) Wait(ctx context.Context, after uint64) (version uint64, err error) {
+	if r.h.file == nil {
+		return 0, errNoReader
+	}
 	prompt, stop := r.h.config.Wake && haveFutex, func() bool { return false }
 	defer func() { stop() }()
 	for pause := shortestPoll; ; pause = min(2*pause, longestPoll) {
@@ -115,6 +124,9 @@ func (r *Reader) Wait(ctx context.Context, after uint64) (version uint64, err er
 // Editing reports whether a transaction has edits that are not yet settled. With
 // no writer alive, it means that one died in the middle. Snapshots work either way.
 func (r *Reader) Editing() (editing bool, err error) {
+	if r.h.file == nil {
+		return false, errNoReader
+	}
 	err = r.h.file.Access(func([]byte) error {
 		editing = r.h.buffer.Editing()
 		return nil
@@ -124,7 +136,17 @@ func (r *Reader) Editing() (editing bool, err error) {
 
 // Replaced reports whether the file has been deleted, or another put in its place.
 // The Reader goes on reading the old one; to follow the path, open it again.
-func (r *Reader) Replaced() (bool, error) { return r.h.file.Replaced() }
+func (r *Reader) Replaced() (bool, error) {
+	if r.h.file == nil {
+		return false, errNoReader
+	}
+	return r.h.file.Replaced()
+}
 
 // Close unmaps the buffer. Calls in progress, and later ones, fail with [ErrClosed].
-func (r *Reader) Close() error { return r.h.file.Close() }
+func (r *Reader) Close() error {
+	if r.h.file == nil {
+		return errNoReader
+	}
+	return r.h.file.Close()
+}

@@ -145,3 +145,14 @@ func TestSyncLeavesNoPageUnwritten(t *testing.T) {
 		t.Errorf("%d pages are not on the disk", n)
 	}
 }
+
+func TestALendThatCannotSyncLeavesTheWriterOpen(t *testing.T) {
+	b := create(t, concbuf.Config{Size: 4})
+	wantError(t, testenv.Refusing(t, b.w.Lend, testenv.Refusal{Call: unix.SYS_FSYNC, Errno: unix.EIO}), unix.EIO, "sync")
+	if mark := lentMark(t, b.path); mark != 0 {
+		t.Errorf("the mark is %d", mark)
+	}
+	must(t, b.w.Update(writing([]byte("mine"), 0)))
+	b.holds([]byte("mine"), 0, 1)
+	b.reopen()
+}

@@ -43,6 +43,9 @@ func NewTypedReader[T any](r *Reader) (*TypedReader[T], error) {
 
 // Load sets *value to a snapshot, and returns its version.
 func (t *TypedReader[T]) Load(value *T) (version uint64, err error) {
+	if t.r == nil {
+		return 0, errNoReader
+	}
 	return t.r.Snapshot(bytesOf(value), 0)
 }
 
@@ -54,6 +57,9 @@ func (t *TypedWriter[T]) Store(value *T) error {
 // Update has fn change a copy of the value, and commits that, unless fn returns
 // an error. Only the blocks that differ are written, and so count against MaxEdits.
 func (t *TypedWriter[T]) Update(fn func(value *T) error) error {
+	if t.w == nil {
+		return errNoWriter
+	}
 	return t.w.Update(func(tx *Tx) error {
 		if _, err := tx.ReadAt(t.stored, 0); err != nil {
 			return err

@@ -85,6 +85,14 @@ func newWriter(file *mmap.File, path string, reclaim bool) (*Writer, error) {
 	return w, nil
 }
 
+// usable returns the reason why the Writer can do no more, if there is one.
+func (w *Writer) usable() error {
+	if w.core == nil {
+		return errNoWriter
+	}
+	return w.broken
+}
+
 // Config returns the buffer's configuration, with its defaults filled in and no Mode.
 func (w *Writer) Config() Config { return w.h.copyOfConfig() }
 
@@ -92,6 +100,9 @@ func (w *Writer) Config() Config { return w.h.copyOfConfig() }
 func (w *Writer) Version() uint64 {
 	w.mu.Lock()
 	defer w.mu.Unlock()
+	if w.core == nil {
+		return 0
+	}
 	// A file that is closed or truncated has no later version than the one last seen.
 	_ = w.h.file.Access(func([]byte) error { return w.core.LoadVersion() })
 	return w.core.Version()
@@ -106,8 +117,8 @@ func (w *Writer) Update(fn func(tx *Tx) error) error {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	defer w.rollBack()
-	if w.broken != nil {
-		return w.broken
+	if err := w.usable(); err != nil {
+		return err
 	}
 	w.tx = Tx{w: w}
 	if err := fn(&w.tx); err != nil || w.tx.failed != nil {
@@ -143,13 +154,13 @@ func (w *Writer) rollBack() {
 // with [ErrCorrupt].
 //
 // Repetition repairs a bit that is wrong in one copy. ECC repairs up to MaxEdits/2
-// bytes at one offset in the blocks of a codeword. ECC transactions take the
-// blocks of a codeword on trust, so there a flip can spread if one runs before Scrub does.
+// bytes at one offset in the blocks of a codeword. A transaction that runs before
+// Scrub does spreads no such flip: under ECC it mends those in the blocks that it edits.
 func (w *Writer) Scrub() (repaired int, err error) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	if w.broken != nil {
-		return 0, w.broken
+	if err := w.usable(); err != nil {
+		return 0, err
 	}
 	err = w.h.file.Access(func([]byte) (err error) {
 		repaired, err = w.core.Scrub()
@@ -163,20 +174,28 @@ func (w *Writer) Scrub() (repaired int, err error) {
 func (w *Writer) Sync() error {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	if w.broken != nil {
-		return w.broken
+	if err := w.usable(); err != nil {
+		return err
 	}
 	return w.h.file.Sync()
 }
 
 // Replaced reports whether the file has been deleted, or another put in its place.
 // Commits then reach only the readers that have the old one open.
-func (w *Writer) Replaced() (bool, error) { return w.h.file.Replaced() }
+func (w *Writer) Replaced() (bool, error) {
+	if w.h.file == nil {
+		return false, errNoWriter
+	}
+	return w.h.file.Replaced()
+}
 
 // Close waits for a transaction in progress, and gives up the buffer. It does not sync.
 func (w *Writer) Close() error {
 	w.mu.Lock()
 	defer w.mu.Unlock()
+	if w.h.file == nil {
+		return errNoWriter
+	}
 	return w.close()
 }
 

@@ -24,9 +24,11 @@ var (
 	// ErrFault means that a part of the mapping could not be reached: the file was
 	// truncated, its disk is full or failing, or a read-only mapping was written.
 	ErrFault = errors.New("mmap: fault in the mapping; was the file truncated?")
-	// ErrClosed means that the File is closed. It is [fs.ErrClosed].
+	// ErrClosed means that the File is closed, or was never opened. It is [fs.ErrClosed].
 	ErrClosed = fs.ErrClosed
 )
+
+var errNotOpened = fmt.Errorf("mmap: the File did not come from Open or Create: %w", ErrClosed)
 
 // A Protection says whether a mapping can be written.
 type Protection int
@@ -109,6 +111,9 @@ func (f *File) Len() int { return len(f.data) }
 // [File.Truncated] can tell afterwards.
 func (f *File) Access(fn func(data []byte) error) (err error) {
 	if !f.quarantined {
+		if f.file == nil {
+			return errNotOpened
+		}
 		if !f.accesses.TryRLock() { // only closing locks it for writing
 			return f.closedError()
 		}
@@ -150,6 +155,9 @@ func (f *File) closedError() error { return fmt.Errorf("mmap: %s: %w", f.path, E
 
 // whileOpen runs a call that needs the file to stay open.
 func (f *File) whileOpen(call func() error) error {
+	if f.file == nil {
+		return errNotOpened
+	}
 	f.users.RLock()
 	defer f.users.RUnlock()
 	if f.closed.Load() {
@@ -227,6 +235,9 @@ func (f *File) Truncated() (truncated bool, err error) {
 
 // Close releases the mapping, the lock and the file. It does not sync.
 func (f *File) Close() error {
+	if f.file == nil {
+		return errNotOpened
+	}
 	f.users.Lock()
 	defer f.users.Unlock()
 	if f.closed.Swap(true) {

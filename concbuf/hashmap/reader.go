@@ -35,6 +35,9 @@ var windows = sync.Pool{New: func() any { return new([]byte) }}
 // Get appends the key's value to dst, and reports whether the key is there. It
 // does not allocate if dst has room.
 func (r *Reader) Get(dst, key []byte) (value []byte, found bool, err error) {
+	if r.buffer == nil {
+		return dst, false, errNotOpened
+	}
 	window := windows.Get().(*[]byte)
 	p, err := r.table.find(key, window, func(dst []byte, off int64) error {
 		_, err := r.buffer.Snapshot(dst, off)
@@ -49,6 +52,9 @@ func (r *Reader) Get(dst, key []byte) (value []byte, found bool, err error) {
 
 // Len returns the number of keys.
 func (r *Reader) Len() (int, error) {
+	if r.buffer == nil {
+		return 0, errNotOpened
+	}
 	var count [4]byte
 	if _, err := r.buffer.Snapshot(count[:], 0); err != nil {
 		return 0, err
@@ -57,7 +63,17 @@ func (r *Reader) Len() (int, error) {
 }
 
 // Replaced is [concbuf.Reader.Replaced].
-func (r *Reader) Replaced() (bool, error) { return r.buffer.Replaced() }
+func (r *Reader) Replaced() (bool, error) {
+	if r.buffer == nil {
+		return false, errNotOpened
+	}
+	return r.buffer.Replaced()
+}
 
 // Close is [concbuf.Reader.Close].
-func (r *Reader) Close() error { return r.buffer.Close() }
+func (r *Reader) Close() error {
+	if r.buffer == nil {
+		return errNotOpened
+	}
+	return r.buffer.Close()
+}

@@ -22,6 +22,9 @@ var (
 	ErrNotMap = errors.New("hashmap: not a map")
 )
 
+// errNotOpened is for a zero Reader or Writer.
+var errNotOpened = fmt.Errorf("hashmap: the map did not come from Create, OpenWriter or OpenReader: %w", concbuf.ErrClosed)
+
 // A Config describes a new map.
 type Config struct {
 	Capacity         int         // the most keys

@@ -67,6 +67,9 @@ func (w *Writer) find(tx *concbuf.Tx, key []byte) (probe, error) {
 // Put sets the value of a key. It fails with [ErrFull] if the key is new and the map
 // has Capacity keys.
 func (w *Writer) Put(key, value []byte) error {
+	if w.buffer == nil {
+		return errNotOpened
+	}
 	t := &w.table
 	if len(key) > int(t.MaxKey) || len(value) > int(t.MaxValue) {
 		return fmt.Errorf("%w: a key of %d bytes and a value of %d, where %d and %d are the most",
@@ -107,6 +110,9 @@ var errAbsent = errors.New("no such key")
 
 // Delete removes a key, and reports whether it was there.
 func (w *Writer) Delete(key []byte) (found bool, err error) {
+	if w.buffer == nil {
+		return false, errNotOpened
+	}
 	err = w.buffer.Update(func(tx *concbuf.Tx) error {
 		p, err := w.find(tx, key)
 		if err != nil {
@@ -148,13 +154,33 @@ func (w *Writer) closeGap(tx *concbuf.Tx, gap int) error {
 }
 
 // Scrub is [concbuf.Writer.Scrub].
-func (w *Writer) Scrub() (repaired int, err error) { return w.buffer.Scrub() }
+func (w *Writer) Scrub() (repaired int, err error) {
+	if w.buffer == nil {
+		return 0, errNotOpened
+	}
+	return w.buffer.Scrub()
+}
 
 // Sync is [concbuf.Writer.Sync].
-func (w *Writer) Sync() error { return w.buffer.Sync() }
+func (w *Writer) Sync() error {
+	if w.buffer == nil {
+		return errNotOpened
+	}
+	return w.buffer.Sync()
+}
 
 // Replaced is [concbuf.Writer.Replaced].
-func (w *Writer) Replaced() (bool, error) { return w.buffer.Replaced() }
+func (w *Writer) Replaced() (bool, error) {
+	if w.buffer == nil {
+		return false, errNotOpened
+	}
+	return w.buffer.Replaced()
+}
 
 // Close is [concbuf.Writer.Close].
-func (w *Writer) Close() error { return w.buffer.Close() }
+func (w *Writer) Close() error {
+	if w.buffer == nil {
+		return errNotOpened
+	}
+	return w.buffer.Close()
+}
