@@ -392,3 +392,17 @@ func TestScrubCoversThePaddingOfTheLastBlock(t *testing.T) {
 		}
 	}
 }
+
+// The limit is on one transaction's writes that touch new blocks.
+func TestTheLimitOnSeparateWrites(t *testing.T) {
+	const most = 2047
+	b := create(t, concbuf.Config{Size: 1 << 17, Scheme: concbuf.ECC, MaxEdits: 128})
+	must(t, b.w.Update(writing([]byte{1}, 0)))
+	must(t, b.w.Update(func(tx *concbuf.Tx) error {
+		for i := range most {
+			must(t, writing([]byte{2}, i*block)(tx))
+		}
+		return writing([]byte{3}, 0)(tx)
+	}))
+	b.holds([]byte{3}, 0, 2)
+}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"hash/crc32"
 	"io/fs"
+	"math/bits"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -87,11 +88,38 @@ func TestCreateErrors(t *testing.T) {
 	wantError(t, err, concbuf.ErrLocked, b.path)
 }
 
+func TestMetaOfNoneAndOfTheMost(t *testing.T) {
+	for _, meta := range [][]byte{nil, bytes.Repeat([]byte{7}, 128)} {
+		b := create(t, concbuf.Config{Size: 1, Meta: meta})
+		if got := b.r.Config().Meta; !reflect.DeepEqual(got, meta) {
+			t.Errorf("got %#v, want %#v", got, meta)
+		}
+	}
+}
+
+// A missing directory stops Create after it has accepted the size, and before it reserves space.
+func TestTheLargestSizeIsAccepted(t *testing.T) {
+	const largest = 1 << 30 >> (64/bits.UintSize - 1)
+	_, err := concbuf.Create(filepath.Join(t.TempDir(), "missing", "buffer"), concbuf.Config{Size: largest})
+	wantError(t, err, fs.ErrNotExist, "missing")
+}
+
+func sumHeader(file []byte) {
+	binary.LittleEndian.PutUint32(file[252:], crc32.Checksum(file[:252], crc32.MakeTable(crc32.Castagnoli)))
+}
+
 func TestOpenErrors(t *testing.T) {
 	good := midTransaction(t, concbuf.ECC)
 	changed := func(at int) []byte {
 		file := bytes.Clone(good)
 		file[at]++
+		return file
+	}
+	// withField sets a header field's low byte, and keeps the checksum right.
+	withField := func(at int, value byte) []byte {
+		file := bytes.Clone(good)
+		file[at] = value
+		sumHeader(file)
 		return file
 	}
 	for _, c := range []struct {
@@ -103,6 +131,9 @@ func TestOpenErrors(t *testing.T) {
 		{make([]byte, len(good)), concbuf.ErrNotBuffer},
 		{changed(8), concbuf.ErrVersion},
 		{changed(16), concbuf.ErrCorrupt},
+		{withField(8, 0), concbuf.ErrCorrupt},    // the version
+		{withField(24, 2), concbuf.ErrCorrupt},   // the flags
+		{withField(28, 129), concbuf.ErrCorrupt}, // the length of Meta
 		{slices.Concat(good, []byte{0}), concbuf.ErrCorrupt},
 		{good[:100], concbuf.ErrFault},
 		{good[:len(good)-1], concbuf.ErrFault},
@@ -186,7 +217,7 @@ func FuzzFile(f *testing.F) {
 	f.Fuzz(func(t *testing.T, ecc bool, at uint16, patch []byte) {
 		file := bytes.Clone(files[map[bool]int{true: 1}[ecc]])
 		copy(file[int(at)%len(file):], patch)
-		binary.LittleEndian.PutUint32(file[252:], crc32.Checksum(file[:252], crc32.MakeTable(crc32.Castagnoli)))
+		sumHeader(file)
 		b := &buffer{TB: t, path: saved(t, file)}
 		var err error
 		if b.r, err = concbuf.OpenReader(b.path); err != nil {
@@ -204,4 +235,13 @@ func FuzzFile(f *testing.F) {
 		must(t, b.w.Update(writing([]byte{7}, 0)))
 		b.holds([]byte{7}, 0, b.w.Version())
 	})
+}
+
+func TestAWriteThatFindsNoSealBreaksTheWriter(t *testing.T) {
+	b := create(t, concbuf.Config{Size: 1})
+	info, err := os.Stat(b.path)
+	must(t, err)
+	b.flip(int(info.Size())-1, 1)
+	wantError(t, b.w.Update(writing([]byte{1}, 0)), concbuf.ErrFault, "last word")
+	wantError(t, b.w.Sync(), concbuf.ErrFault, "last word")
 }

@@ -39,3 +39,16 @@ func TestACommitWakesASleeper(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlyARefusalEndsSleepingOnTheFutex(t *testing.T) {
+	w, err := Create(filepath.Join(t.TempDir(), "buffer"), Config{Size: 1, Wake: true})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer w.Close()
+	timedOut, changed := w.h.futex.wait(0, time.Microsecond), w.h.futex.wait(1, time.Hour)
+	unaligned := (w.h.futex + 1).wait(0, time.Microsecond)
+	if !timedOut || !changed || unaligned {
+		t.Errorf("got %v after a timeout, %v for a changed word, and %v for an unaligned one", timedOut, changed, unaligned)
+	}
+}

@@ -104,3 +104,24 @@ func TestAWriterDoesNotFollowAVersionBack(t *testing.T) {
 		t.Errorf("version %d", v)
 	}
 }
+
+func TestOnlyDamageBreaksAWriterAtItsCommit(t *testing.T) {
+	b := create(t, concbuf.Config{Size: 8})
+	must(t, b.w.Update(writing([]byte("x"), 0)))
+	info, err := os.Stat(b.path)
+	must(t, err)
+	stateAt, nothing := int(info.Size())-64, func(*concbuf.Tx) error { return nil }
+
+	b.flip(stateAt, 1) // from 2 to 3, as within a device's commit
+	wantError(t, b.w.Update(nothing), concbuf.ErrLocked, "a device")
+	wantError(t, b.w.Update(writing([]byte("y"), 0)), concbuf.ErrLocked, "a device")
+	b.flip(stateAt, 3^4) // that commit ends
+	must(t, b.w.Update(nothing))
+	b.holds([]byte("x"), 0, 3)
+
+	b.flip(stateAt, 4)
+	wantError(t, b.w.Update(nothing), concbuf.ErrCorrupt, "from 6 to 2")
+	b.flip(stateAt, 4)
+	wantError(t, errorOf(b.w.Scrub()), concbuf.ErrCorrupt, "from 6 to 2")
+	wantError(t, b.w.Sync(), concbuf.ErrCorrupt, "from 6 to 2")
+}

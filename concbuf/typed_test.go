@@ -44,3 +44,8 @@ func TestUnfitTypes(t *testing.T) {
 	_, err = concbuf.NewTypedReader[int32](b.r)
 	wantError(t, err, concbuf.ErrConfig, "int32 has 4 bytes, and the buffer has 8")
 }
+
+func TestTheWidestNumberFits(t *testing.T) {
+	b := create(t, concbuf.Config{Size: 16})
+	must(t, errorOf(concbuf.NewTypedReader[complex128](b.r)))
+}

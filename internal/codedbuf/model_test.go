@@ -172,9 +172,11 @@ func skipIfShort(t *testing.T) {
 }
 
 func TestEveryInterleaving(t *testing.T) {
-	skipIfShort(t)
 	for _, s := range scenarios {
 		t.Run(s.name, func(t *testing.T) {
+			if s.parity > 2 { // that one takes seconds
+				skipIfShort(t)
+			}
 			for _, m := range s.machines() {
 				steps, err := s.check(m)
 				if t.Logf("%+v: %d rounds explored", m, steps); err != nil {

@@ -1,0 +1,68 @@
+package codedbuf
+
+import (
+	"bytes"
+	"errors"
+	"math/rand/v2"
+	"strings"
+	"testing"
+)
+
+// randomRepetition returns the writer of a Repetition buffer in real memory, the memory, and its random value.
+func randomRepetition(size int) (w *Writer, file, value []byte) {
+	l, _ := NewLayout(size, 0)
+	file, value = make([]byte, l.Total), make([]byte, size)
+	b := must(New(Mapped(file), l))
+	b.mem.Store(l.Last, Seal)
+	w = must(NewWriter(b))
+	must(rand.NewChaCha8([32]byte{}).Read(value))
+	must(0, errors.Join(w.Write(value, 0), w.Commit()))
+	return w, file, value
+}
+
+// The long range is compared in halves.
+func TestFlipsInACopyAwayFromTheStart(t *testing.T) {
+	for _, s := range []span{{70, 270}, {70, 80 + longestCopy}} {
+		w, file, value := randomRepetition(s.hi + 9)
+		for _, at := range []int{w.copyAt(1) + s.lo, w.copyAt(2) + s.lo, w.copyAt(1) + s.hi - 1, w.copyAt(2) + s.hi - 1} {
+			file[at] ^= 1
+			got := make([]byte, s.len())
+			if err := w.vote(got, s); err != nil || !bytes.Equal(got, value[s.lo:s.hi]) {
+				t.Fatalf("bytes %v, flip at %d: the vote is wrong (error %v)", s, at, err)
+			}
+			must(0, w.Write(make([]byte, s.len()), s.lo))
+			w.Abort()
+			if !bytes.Equal(file[w.Data:][:w.Size], value) || must(w.Scrub()) != 0 {
+				t.Fatalf("bytes %v, flip at %d: it outlasted a rollback", s, at)
+			}
+		}
+	}
+}
+
+func TestMatchesComparesEveryByteOfABus(t *testing.T) {
+	w, file, value := randomRepetition(200)
+	b := must(New(Simulated(atomicWords(file)), w.Layout))
+	for at := range value {
+		sound := b.matches(value, b.Data)
+		value[at] ^= 1
+		if !sound || b.matches(value, b.Data) {
+			t.Fatalf("byte %d: equal bytes match: %v", at, sound)
+		}
+		value[at] ^= 1
+	}
+}
+
+func TestScrubCountsEveryColumnThatIsLost(t *testing.T) {
+	l, _ := NewLayout(1000, 8)
+	file := make([]byte, l.Total)
+	b := must(New(Mapped(file), l))
+	b.mem.Store(l.Last, Seal)
+	for _, column := range []int{0, 1, 40} {
+		for shard := range 5 {
+			file[l.shardAt(shard)+column] = byte(1 + shard)
+		}
+	}
+	if _, err := must(NewWriter(b)).Scrub(); !errors.Is(err, ErrCorrupt) || !strings.Contains(err.Error(), ": 3 byte columns") {
+		t.Errorf("got %v", err)
+	}
+}
