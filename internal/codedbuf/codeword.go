@@ -179,8 +179,8 @@ func (w *Writer) undoCodeword(codeword int) error {
 		return err
 	}
 	for shard := range w.Shards {
-		s := w.blockSpan(w.blockOf(codeword, shard))
-		if erased.has(shard) && !s.empty() {
+		if erased.has(shard) {
+			s := w.blockSpan(w.blockOf(codeword, shard))
 			w.mem.Write(w.Data+s.lo, blocks[shard][:s.len()])
 		}
 	}

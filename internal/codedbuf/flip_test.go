@@ -39,6 +39,36 @@ func TestFlipsInACopyAwayFromTheStart(t *testing.T) {
 	}
 }
 
+// Where all bytes are equal, a comparison of the wrong ones finds no difference.
+func TestAnEditMendsACopyOfZeros(t *testing.T) {
+	for _, n := range []int{1, 2} {
+		w, file, _ := randomRepetition(200)
+		must(0, errors.Join(w.Write(make([]byte, 200), 0), w.Commit()))
+		file[w.copyAt(n)+100] ^= 1
+		must(0, w.Write([]byte{7}, 100))
+		w.Abort()
+		if file[w.Data+100] != 0 || must(w.Scrub()) != 0 {
+			t.Errorf("the flip in copy %d outlasted a rollback", n)
+		}
+	}
+}
+
+// The writer dies just after its commit, whose writes add up to more than the value.
+func TestFinishingACommitCopiesOnlyWhatItChanged(t *testing.T) {
+	w, file, value := randomRepetition(200)
+	for i, s := range []span{{100, 190}, {1, 99}, {110, 120}, {99, 100}, {5, 95}, {150, 199}} {
+		copy(value[s.lo:s.hi], bytes.Repeat([]byte{byte(i)}, s.len()))
+		must(0, w.Write(value[s.lo:s.hi], s.lo))
+	}
+	w.mem.Store(w.State, w.state+1)
+	file[w.Data] ^= 1
+	file[w.Data+199] ^= 1
+	repaired := must(must(NewWriter(w.Buffer)).Scrub())
+	if right := bytes.Equal(file[w.Data:][:w.Size], value); repaired != 2 || !right {
+		t.Errorf("Scrub repaired %d bytes; right bytes: %v", repaired, right)
+	}
+}
+
 func TestMatchesComparesEveryByteOfABus(t *testing.T) {
 	w, file, value := randomRepetition(200)
 	b := must(New(Simulated(atomicWords(file)), w.Layout))
@@ -53,7 +83,7 @@ func TestMatchesComparesEveryByteOfABus(t *testing.T) {
 }
 
 func TestScrubCountsEveryColumnThatIsLost(t *testing.T) {
-	l, _ := NewLayout(1000, 8)
+	l, _ := NewLayout(20_000, 8)
 	file := make([]byte, l.Total)
 	b := must(New(Mapped(file), l))
 	b.mem.Store(l.Last, Seal)

@@ -127,6 +127,11 @@ func TestATransactionThatADeviceOvertookIsOnlyForgotten(t *testing.T) {
 		r.deviceCommits("third")
 		r.refusesAll(mmap.ErrLocked)
 		r.holdsText("third", 4)
+
+		r.deviceCommits("fifth")
+		must(0, r.Read(make([]byte, 5), 0)) // takes up that commit, and depends on it
+		r.deviceCommits("sixth")
+		r.refusesAll(mmap.ErrLocked)
 	})
 }
 
@@ -140,6 +145,41 @@ func TestAHostRefusesDamagedControlWords(t *testing.T) {
 		}
 		r.holdsText("first", 1)
 	})
+}
+
+// A device may begin at any moment, and even a store of the old tail would then undo its own.
+func TestAHostWithNothingToUndoStoresNoCounter(t *testing.T) {
+	s := scenarios[0]
+	memory, _ := s.record(sound)
+	l := s.layout()
+	memory.trace = nil
+	must(NewHost(must(New(Simulated(memory), l)))).Abort()
+	if slices.ContainsFunc(memory.trace, func(s store) bool { return s.word != l.Mending()/word }) {
+		t.Errorf("it stored %+v", memory.trace)
+	}
+}
+
+// restless is memory whose state word moves on by a commit at each load of the data.
+type restless struct {
+	*recorder
+	l Layout
+}
+
+func (r restless) Load(offset int) uint64 {
+	if offset == r.l.Data {
+		r.words[r.l.State/word] += 2
+	}
+	return r.recorder.Load(offset)
+}
+
+func TestAHostsReadFailsIfADeviceCommitsDuringIt(t *testing.T) {
+	s := scenarios[0]
+	memory, _ := s.record(sound)
+	l := s.layout()
+	h := must(NewHost(must(New(Simulated(restless{memory, l}), l))))
+	if err := h.Read(make([]byte, l.Size), 0); !errors.Is(err, mmap.ErrLocked) {
+		t.Errorf("got %v", err)
+	}
 }
 
 func TestTheMendingWordIsSetAroundAScrub(t *testing.T) {

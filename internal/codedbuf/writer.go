@@ -1,7 +1,9 @@
 package codedbuf
 
 import (
+	"cmp"
 	"math/bits"
+	"slices"
 )
 
 // A Writer is the one writer of a buffer. A transaction is any number of calls of
@@ -63,20 +65,26 @@ func (w *Writer) mend() error {
 	return nil
 }
 
-// openSpans returns what the entries from tail to head cover.
+// openSpans returns what the entries from tail to head cover, with no byte twice. Mending
+// more than that would spread a flipped bit, so it takes all only if the entries are gone.
 func (w *Writer) openSpans() []span {
-	// If the entries are gone, or overlap so much that it is less work, take it all.
-	var spans []span
-	budget, whole := w.Size, !w.holds(w.tail, w.head)
-	for n := w.tail; n != w.head && !whole; n++ {
-		s := w.entry(w.mem, n)
-		budget -= s.len()
-		spans, whole = append(spans, s), budget < 0
-	}
-	if whole {
+	if !w.holds(w.tail, w.head) {
 		return []span{{0, w.Size}}
 	}
-	return spans
+	var entries, merged []span
+	for n := w.tail; n != w.head; n++ {
+		entries = append(entries, w.entry(w.mem, n))
+	}
+	slices.SortFunc(entries, func(a, b span) int { return cmp.Compare(a.lo, b.lo) })
+	for _, s := range entries {
+		last := len(merged) - 1
+		if last >= 0 && s.lo <= merged[last].hi {
+			merged[last].hi = max(merged[last].hi, s.hi)
+		} else {
+			merged = append(merged, s)
+		}
+	}
+	return merged
 }
 
 // Version returns the version of the last commit.
