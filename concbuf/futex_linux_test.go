@@ -6,20 +6,25 @@ import (
 	"time"
 )
 
-// The sleep here is longer than any test may run, so only a wake-up ends it. It is
-// on the reader's mapping, and the wake-up on the writer's.
-func TestACommitWakesASleeper(t *testing.T) {
+func openBoth(t *testing.T, cfg Config) (*Writer, *Reader, string) {
 	path := filepath.Join(t.TempDir(), "buffer")
-	w, err := Create(path, Config{Size: 1, Wake: true})
+	w, err := Create(path, cfg)
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer w.Close()
+	t.Cleanup(func() { _ = w.Close() })
 	r, err := OpenReader(path)
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer r.Close()
+	t.Cleanup(func() { _ = r.Close() })
+	return w, r, path
+}
+
+// The sleep here is longer than any test may run, so only a wake-up ends it. It is
+// on the reader's mapping, and the wake-up on the writer's.
+func TestACommitWakesASleeper(t *testing.T) {
+	w, r, _ := openBoth(t, Config{Size: 1, Wake: true})
 
 	for version := range uint64(2) {
 		sleeps := make(chan int)
@@ -41,11 +46,7 @@ func TestACommitWakesASleeper(t *testing.T) {
 }
 
 func TestOnlyARefusalEndsSleepingOnTheFutex(t *testing.T) {
-	w, err := Create(filepath.Join(t.TempDir(), "buffer"), Config{Size: 1, Wake: true})
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer w.Close()
+	w, _, _ := openBoth(t, Config{Size: 1, Wake: true})
 	timedOut, changed := w.h.futex.wait(0, time.Microsecond), w.h.futex.wait(1, time.Hour)
 	unaligned := (w.h.futex + 1).wait(0, time.Microsecond)
 	if !timedOut || !changed || unaligned {

@@ -3,7 +3,6 @@ package concbuf
 import (
 	"errors"
 	"os"
-	"path/filepath"
 	"testing"
 
 	"github.com/evariste/evariste/internal/codedbuf"
@@ -11,17 +10,7 @@ import (
 
 // As on XFS within a truncation, the file is short while the mapping still shows its seal.
 func TestReadsAskForTheLengthWhereTheSealIsNotEnough(t *testing.T) {
-	path := filepath.Join(t.TempDir(), "buffer")
-	w, err := Create(path, Config{Size: 20_000})
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer w.Close()
-	r, err := OpenReader(path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer r.Close()
+	w, r, path := openBoth(t, Config{Size: 20_000})
 	w.h.asksLength, r.h.asksLength = true, true
 
 	check := func(want error) {

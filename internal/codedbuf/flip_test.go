@@ -56,15 +56,16 @@ func TestAnEditMendsACopyOfZeros(t *testing.T) {
 // The writer dies just after its commit, whose writes add up to more than the value.
 func TestFinishingACommitCopiesOnlyWhatItChanged(t *testing.T) {
 	w, file, value := randomRepetition(200)
-	for i, s := range []span{{100, 190}, {1, 99}, {110, 120}, {99, 100}, {5, 95}, {150, 199}} {
+	for i, s := range []span{{100, 190}, {1, 98}, {110, 120}, {98, 99}, {5, 95}, {150, 199}} {
 		copy(value[s.lo:s.hi], bytes.Repeat([]byte{byte(i)}, s.len()))
 		must(0, w.Write(value[s.lo:s.hi], s.lo))
 	}
 	w.mem.Store(w.State, w.state+1)
-	file[w.Data] ^= 1
-	file[w.Data+199] ^= 1
+	for _, unwritten := range []int{0, 99, 199} {
+		file[w.Data+unwritten] ^= 1
+	}
 	repaired := must(must(NewWriter(w.Buffer)).Scrub())
-	if right := bytes.Equal(file[w.Data:][:w.Size], value); repaired != 2 || !right {
+	if right := bytes.Equal(file[w.Data:][:w.Size], value); repaired != 3 || !right {
 		t.Errorf("Scrub repaired %d bytes; right bytes: %v", repaired, right)
 	}
 }
