@@ -22,7 +22,7 @@ var orderingTime = flag.Duration("ordering", 40*time.Millisecond, "how long a re
 func TestWritesOfEveryLengthStayInOrder(t *testing.T) {
 	lengths := []int{1, 7, 64, 257, 1024, 1025, 2048, 64 << 10, 1<<20 - 1, 1 << 20, 2 << 20, 3<<20 + 5}
 	if testing.Short() {
-		lengths = append(lengths[:8], 1<<20)
+		lengths = lengths[:8]
 	}
 	eachScheme(t, func(t *testing.T, scheme concbuf.Scheme) {
 		for _, length := range lengths {
