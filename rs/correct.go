@@ -15,9 +15,6 @@ type Report struct {
 	// Checked is false if only k shards were present, so that none was spare to
 	// check the others with.
 	Checked bool
-	// Suspect lists the shards, ascending, of which [Code.CorrectStream] had to use
-	// a block although its reader returned [ErrSuspect]. Other calls leave it empty.
-	Suspect []int
 }
 
 // Correct repairs the shards that are silently wrong, parity included, and

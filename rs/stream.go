@@ -18,6 +18,10 @@ var (
 	ErrSuspect = errors.New("rs: suspect bytes in a stream")
 )
 
+// ErrUnverified means that [Code.CorrectStream] wrote every shard in full, but had to guess:
+// it took suspect blocks for right with too little to check them against.
+var ErrUnverified = errors.New("rs: written, but not verified")
+
 // A StreamError is the failure of one shard's reader or writer.
 type StreamError struct {
 	Shard int  // its index among all shards, the data first
@@ -93,26 +97,25 @@ func (c *Code) ReconstructStream(ctx context.Context, shards []io.Reader, out []
 // The report is checked if every block was.
 //
 // A block whose reader returns [ErrSuspect] is left out too, but if the others then do not
-// suffice, it is put back to be corrected, and the report lists its shard as suspect.
+// suffice, it is put back to be corrected.
 //
-// Such a block may come out unchanged, against its reader's word. If no block was spare to check it
-// with, or if a sound block was overruled in its favour, the result is only a guess. The call then
-// writes the whole of each shard all the same, and returns its report with an error that wraps
-// [ErrSuspect]. A caller who has a digest of the data can find out whether the guess was right.
+// The result is then only a guess if more such blocks come out unchanged than there were spare
+// blocks to check them with, or if they overrule a sound block. The call writes the whole of
+// each shard all the same, and returns its report with [ErrUnverified]. A caller who has
+// a digest of the data can find out whether the guess was right.
 func (c *Code) CorrectStream(ctx context.Context, shards []io.Reader, out []io.Writer) (Report, error) {
 	all := Report{Checked: true}
 	var firstGuess error
 	err := c.stream(ctx, shards, out, true, func(s *stripe) error {
-		report, err := c.correctStripe(ctx, s)
+		report, guessed, err := c.correctStripe(ctx, s)
 		if err != nil {
 			return err
 		}
-		if firstGuess == nil && isGuess(report) {
-			firstGuess = fmt.Errorf("%w: shards %v had to be taken on trust in the block from byte %d", ErrSuspect, report.Suspect, s.offset)
+		if firstGuess == nil && guessed {
+			firstGuess = fmt.Errorf("%w: %w: shards %v, in the block from byte %d", ErrUnverified, ErrSuspect, s.suspects, s.offset)
 		}
 		all.Checked = all.Checked && report.Checked
 		all.Corrupt = union(all.Corrupt, report.Corrupt)
-		all.Suspect = union(all.Suspect, report.Suspect)
 		return nil
 	})
 	if err != nil {

@@ -7,28 +7,26 @@ import (
 )
 
 // correctStripe corrects a stripe without its suspect blocks if it can, and otherwise with some of them.
-func (c *Code) correctStripe(ctx context.Context, s *stripe) (Report, error) {
-	report, err := c.Correct(s.blocks)
-	needsMore := errors.Is(err, ErrUncorrectable) || errors.Is(err, ErrTooFewShards)
+func (c *Code) correctStripe(ctx context.Context, s *stripe) (report Report, guessed bool, err error) {
+	report, err = c.Correct(s.blocks)
+	soundDisagree := errors.Is(err, ErrUncorrectable)
+	needsMore := soundDisagree || errors.Is(err, ErrTooFewShards)
 	if len(s.suspects) == 0 || !needsMore {
-		return report, err
+		return report, false, err
 	}
 	c.restoreSuspects(ctx, s)
 	if ctx.Err() != nil {
-		return Report{}, context.Cause(ctx)
+		return Report{}, false, context.Cause(ctx)
 	}
 	restored := slices.DeleteFunc(slices.Clone(s.suspects), func(i int) bool { return len(s.blocks[i]) == 0 })
+	spare := c.spare(s.blocks)
 	report, err = c.Correct(s.blocks)
-	report.Suspect = restored
-	return report, err
-}
 
-// isGuess reports whether a stripe's result takes a suspect block for right with nothing
-// to check it against, or against the word of a sound block.
-func isGuess(r Report) bool {
-	suspectsWereChanged := isSubset(r.Suspect, r.Corrupt)
-	soundWereKept := isSubset(r.Corrupt, r.Suspect)
-	return !suspectsWereChanged && (!r.Checked || !soundWereKept)
+	// Their readers said that the suspects are wrong. Each spare block is certain to expose one that is.
+	unchanged := slices.DeleteFunc(restored, func(i int) bool { return slices.Contains(report.Corrupt, i) })
+	// Nothing but the suspects speaks against a sound block, unless the sound ones disagreed among themselves.
+	overruled := !soundDisagree && !isSubset(report.Corrupt, s.suspects)
+	return report, len(unchanged) > spare || overruled, err
 }
 
 func isSubset(part, whole []int) bool {

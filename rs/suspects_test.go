@@ -3,6 +3,7 @@ package rs_test
 import (
 	"bytes"
 	"context"
+	"errors"
 	"io"
 	"slices"
 	"testing"
@@ -43,7 +44,7 @@ func TestReadersMayReportDamage(t *testing.T) {
 	}
 	out, got = writers(6)
 	report, err := code.CorrectStream(t.Context(), flipped(shards, rs.ErrSuspect, 1, 2, 3, 4), out)
-	if err != nil || !same(got, shards) || !slices.Equal(report.Suspect, []int{0, 1, 2, 3}) {
+	if err != nil || !same(got, shards) || !slices.Equal(report.Corrupt, []int{0, 1, 2, 3}) {
 		t.Errorf("four suspects in a block were not corrected: %+v, %v", report, err)
 	}
 	_, err = code.CorrectStream(t.Context(), flipped(shards, rs.ErrGap, 1, 2, 3), out)
@@ -65,7 +66,7 @@ func TestAStreamIsCheckedOnlyIfEveryBlockIs(t *testing.T) {
 	code, shards := encoded(t, 4, 2, 300, rs.WithStreamBlock(100))
 	for _, at := range []int{0, 150, 299} {
 		report, err := code.CorrectStream(t.Context(), flipped(shards, rs.ErrSuspect, at, at), make([]io.Writer, 6))
-		if err != nil || report.Checked || report.Suspect != nil {
+		if err != nil || report.Checked {
 			t.Errorf("with nothing spare at byte %d: %+v, %v", at, report, err)
 		}
 	}
@@ -80,45 +81,69 @@ func TestASuspectThatNothingChecksIsAnError(t *testing.T) {
 		in[1] = reporting(content, map[int]error{100: rs.ErrSuspect, 250: rs.ErrSuspect})
 		out, got := writers(6)
 		report, err := code.CorrectStream(t.Context(), in, out)
-		wantError(t, err, rs.ErrSuspect, "shards [1] had to be taken on trust in the block from byte 100")
+		wantError(t, err, rs.ErrUnverified, "shards [1], in the block from byte 100")
 		// The guess is written in full, and is right if only a checksum was damaged.
 		onlyChecksum := bytes.Equal(content, shards[1])
-		if !slices.Equal(report.Suspect, []int{1}) || report.Checked || len(got[0]) != 300 || same(got, shards) != onlyChecksum {
+		if report.Checked || len(got[0]) != 300 || same(got, shards) != onlyChecksum {
 			t.Errorf("got %+v, and %d bytes of shard 0", report, len(got[0]))
 		}
 	}
 }
 
-// Zeros are a codeword, so zeroed blocks agree with one another.
-func TestSuspectsThatOutvoteASoundBlockAreAnError(t *testing.T) {
-	code, shards := encoded(t, 2, 4, 50)
+// suspected makes suspects of the first n shards.
+func suspected(shards [][]byte, n int) []io.Reader {
 	in := readers(shards)
-	for i := range 5 {
-		in[i] = reporting(make([]byte, 50), map[int]error{0: rs.ErrSuspect})
+	for i := range n {
+		in[i] = reporting(shards[i], map[int]error{0: rs.ErrSuspect})
 	}
-	_, err := code.CorrectStream(t.Context(), in, make([]io.Writer, 6))
-	wantError(t, err, rs.ErrSuspect, "taken on trust")
+	return in
+}
+
+func TestSuspectsThatAgreeOnlyWithOneAnotherAreAnError(t *testing.T) {
+	code, shards := encoded(t, 4, 2, 50)
+	// Zeros are a codeword.
+	zeroed := without(shards)
+	for _, s := range zeroed[:5] {
+		clear(s[20:30])
+	}
+	zeroedAndFlipped := without(zeroed)
+	for i, s := range zeroedAndFlipped[:5] {
+		s[i]++
+	}
+	allZeros := append(slices.Repeat([][]byte{make([]byte, 50)}, 5), nil)
+	// One spare shard does not show this pair of errors.
+	cancelling := without(shards, 5)
+	cancelling[0][7] ^= 1
+	cancelling[1][7] ^= 70
+	for name, in := range map[string][]io.Reader{
+		"they outvote a sound block":    suspected(zeroed, 5),
+		"and each is corrected as well": suspected(zeroedAndFlipped, 5),
+		"no sound block is left":        suspected(allZeros, 5),
+		"there are more than are spare": suspected(cancelling, 2),
+	} {
+		_, err := code.CorrectStream(t.Context(), in, make([]io.Writer, 6))
+		if !errors.Is(err, rs.ErrUnverified) {
+			t.Errorf("%s: got %v", name, err)
+		}
+	}
 }
 
 func TestSuspectsThatAreCheckedAreAccepted(t *testing.T) {
 	code, shards := encoded(t, 4, 2, 50)
-	falseAlarms := readers(shards)
-	for i := range 3 {
-		falseAlarms[i] = reporting(shards[i], map[int]error{0: rs.ErrSuspect})
-	}
-	silent := without(shards)
-	silent[3][9]++
+	oneFlip, twoFlips := without(shards), without(shards)
+	oneFlip[0][1]++
+	twoFlips[0][1]++
+	twoFlips[3][9]++
 	for name, c := range map[string]struct {
-		in               []io.Reader
-		corrupt, suspect []int
+		in      []io.Reader
+		corrupt []int
 	}{
-		"false alarms":              {falseAlarms, nil, []int{0, 1, 2}},
-		"a flip and a silent error": {flipped(silent, rs.ErrSuspect, 1), []int{0, 3}, []int{0}},
+		"a flip and two false alarms": {suspected(oneFlip, 3), []int{0}},
+		"a flip and a silent error":   {suspected(twoFlips, 1), []int{0, 3}},
 	} {
 		out, got := writers(6)
 		report, err := code.CorrectStream(t.Context(), c.in, out)
-		rightReport := slices.Equal(report.Corrupt, c.corrupt) && slices.Equal(report.Suspect, c.suspect)
-		if err != nil || !same(got, shards) || !rightReport {
+		if err != nil || !same(got, shards) || !slices.Equal(report.Corrupt, c.corrupt) {
 			t.Errorf("%s: %+v, %v", name, report, err)
 		}
 	}
@@ -140,7 +165,7 @@ func TestRuinedSuspectsAreLeftOut(t *testing.T) {
 	for _, ruined := range [][]int{{0, 1}, {2, 4}, {4, 5}} {
 		out, got := writers(14)
 		report, err := code.CorrectStream(t.Context(), ruinedAndFlipped(shards, ruined...), out)
-		if err != nil || !same(got, shards) || len(report.Suspect) != 4 {
+		if err != nil || !same(got, shards) || len(report.Corrupt) != 4 {
 			t.Errorf("with %v ruined: %+v, %v", ruined, report, err)
 		}
 	}
@@ -178,4 +203,16 @@ func TestTheSearchAmongSuspectsIsCancelled(t *testing.T) {
 	if got[0] != nil || ctx.looks > 2*ctx.limit {
 		t.Errorf("it wrote %d bytes, and looked %d times", len(got[0]), ctx.looks)
 	}
+}
+
+// There are millions of subsets to leave out, and the search looks at its context once for each step.
+func TestTheSearchAmongSuspectsGivesUp(t *testing.T) {
+	code, shards := encoded(t, 20, 12, 8)
+	random := seeded()
+	for _, s := range shards[:30] {
+		spoil(random, s)
+	}
+	ctx := &lateContext{Context: context.Background(), armed: true, limit: 5000}
+	_, err := code.CorrectStream(ctx, suspected(shards, 30), make([]io.Writer, 32))
+	wantError(t, err, rs.ErrUncorrectable, "")
 }

@@ -46,16 +46,18 @@ func TestPiecesRunTogether(t *testing.T) {
 	}
 }
 
-// A search that starts again after each find is linear only if the rest of the range is free.
+// A search that starts again after each find is linear only if the rest of the range is
+// free. Merely to count through these pieces would take hours.
 func TestScanLeavesThePiecesPastAStop(t *testing.T) {
-	for threads := 1; threads <= 4; threads++ {
+	for round := range 2000 {
+		threads := 1 + round%4
 		var calls atomic.Int64
-		got := Scan(threads, 100, 1<<24, 10, func(start, end int) int {
+		got := Scan(threads, 100, 1<<30, 2, func(start, end int) int {
 			calls.Add(1)
-			return min(max(start, 153), end)
+			return min(max(start, 111), end)
 		})
-		if got != 153 || calls.Load() > int64(5+threads) {
-			t.Errorf("%d threads stopped at %d, after %d pieces", threads, got, calls.Load())
+		if got != 111 || calls.Load() > int64(5+threads) {
+			t.Fatalf("%d threads stopped at %d, after %d pieces", threads, got, calls.Load())
 		}
 	}
 }

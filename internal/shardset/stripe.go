@@ -72,7 +72,7 @@ func (r *recovery) run(ctx context.Context) error {
 	for r.stripe < r.Stripes() && err == nil {
 		_, err = code.CorrectStream(ctx, in, out)
 		switch {
-		case errors.Is(err, rs.ErrSuspect): // all was written; perhaps only a checksum was damaged
+		case errors.Is(err, rs.ErrUnverified): // perhaps only a checksum was damaged
 			err = nil
 		case errors.Is(err, rs.ErrUncorrectable):
 			err = code.ReconstructStream(ctx, r.trustFirst(), out)
