@@ -20,7 +20,8 @@
 //
 // A session numbers its calls. Calls outside a session are told apart by the round in
 // which they begin, so make no more on a network after one has failed. If the network can
-// hand over a frame in a later round than its own, give each a name with [WithRun].
+// hand over a frame in a later round than its own, give each such call, and each session,
+// its own name with [WithRun]. Otherwise a late confirmation can pass in the wrong one.
 //
 // Three calls cannot be confirmed, since correct nodes may rightly differ in their results:
 // gradecast.One, gradecast.All, and gradecast.Approximate with an Epsilon above 0.

@@ -12,9 +12,9 @@ var (
 	// the assumptions hold: more than t nodes are faulty, frames were lost or
 	// altered, or the nodes' configurations differ.
 	ErrTooManyFaults = errors.New("protocol: too many faults")
-	// ErrUnconfirmed means that the outcome is unknown: this node has no result that enough
-	// others confirmed, and some of them may have decided. It is not "no value". A call that
-	// confirms wraps it around whatever stops it once it has begun, such as [ErrTooManyFaults]
-	// or an error of the network or the context.
+	// ErrUnconfirmed means that the outcome is unknown: this call returns no result, and
+	// other nodes may have decided. It is not "no value". A call that confirms wraps it
+	// around whatever stops it once it has begun, such as [ErrTooManyFaults] or an error of
+	// the network or the context. A decision that gradecast has given to OnDecide stands.
 	ErrUnconfirmed = errors.New("protocol: the outcome is unknown")
 )

@@ -47,33 +47,27 @@ func Agree(ctx context.Context, net protocol.Network, cfg Config, input []float6
 		return Result{}, fmt.Errorf("the input: %w", err)
 	}
 
-	var (
-		conn   *link.Conn
-		points [][]float64
-		absent []int
-	)
+	var result Result
 	series := link.Series{Net: net, Terms: fmt.Sprintln("vector", t, cfg.Dimensions), Quorum: link.AllBut(net.Size(), t)}
 	err = series.Run(ctx, func(c *link.Conn) {
-		conn = c
-		points, absent = gather(c, t, input)
+		points, absent := gather(c, t, input)
+		if c.Err() != nil {
+			return
+		}
+		// Each absent sender is faulty. That leaves more than (d+1)t points for the lower t,
+		// so their safe area is not empty.
+		value, _, err := geometry.Find(ctx, points, t-len(absent))
+		c.Fail(err)
+		nearest := make([]float64, len(value))
+		for i := range c.Spans(0, len(value), 1) {
+			nearest[i], _ = value[i].Float64()
+		}
+		result = Result{Value: value, Nearest: nearest, Decided: true, Rounds: c.Rounds, Bytes: c.Bytes}
 	})
 	if err != nil {
 		return Result{}, err
 	}
-	// Each absent sender is faulty. That leaves more than (d+1)t points for the lower t,
-	// so their safe area is not empty.
-	value, _, err := geometry.Find(ctx, points, t-len(absent))
-	if err != nil {
-		return Result{}, err
-	}
-	nearest := make([]float64, len(value))
-	for i, x := range value {
-		if err := ctx.Err(); err != nil {
-			return Result{}, err
-		}
-		nearest[i], _ = x.Float64()
-	}
-	return Result{Value: value, Nearest: nearest, Decided: true, Rounds: conn.Rounds, Bytes: conn.Bytes}, nil
+	return result, nil
 }
 
 // gather broadcasts the inputs that count. It returns them in the order of their senders,

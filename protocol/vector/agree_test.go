@@ -191,6 +191,10 @@ func TestAgreeStopsWhereverItIsCancelled(t *testing.T) {
 		if node := report.Nodes[0]; node.Value.Decided != (node.Err == nil) {
 			t.Errorf("got %v, %v", node.Value, node.Err)
 		}
+		// Once it has sent anything the others may decide, even if it stops in the arithmetic.
+		if node := report.Nodes[0]; node.Err != nil && node.Rounds > 0 && !errors.Is(node.Err, protocol.ErrUnconfirmed) {
+			t.Errorf("after %d rounds: %v", node.Rounds, node.Err)
+		}
 		return report.Nodes[0].Err
 	})
 }
