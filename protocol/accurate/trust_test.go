@@ -62,3 +62,14 @@ func TestA5TrustNeverReachesZero(t *testing.T) {
 		t.Error("a tie is no")
 	}
 }
+
+func TestANodeWithNoTrustDoesNotSetTheScale(t *testing.T) {
+	tr, err := newTrust(3, []uint64{0, 1, 3}, 0.5)
+	if err != nil {
+		t.Fatal(err)
+	}
+	tr.penalties = []int64{0, 5000, 5000}
+	if got := tr.shares(); !slices.Equal(got, []float64{0, 0.25, 0.75}) {
+		t.Errorf("got %v", got)
+	}
+}

@@ -43,11 +43,11 @@ func checkCost(n, d, t int) error {
 	if geometry.CanFind(n, d, t) {
 		return nil
 	}
-	faults, dimensions := 0, 0
-	for faults < t && geometry.CanFind(n, d, faults+1) {
+	faults, dimensions := 0, 0 // they stop short of t and d, which have just failed
+	for geometry.CanFind(n, d, faults+1) {
 		faults++
 	}
-	for dimensions < d && geometry.CanFind(n, dimensions+1, t) {
+	for geometry.CanFind(n, dimensions+1, t) {
 		dimensions++
 	}
 	return fmt.Errorf("%w: exact arithmetic for t = %d and d = %d could take minutes; with n = %d, this d allows t up to %d, and this t allows d up to %d",

@@ -70,3 +70,24 @@ func TestBadChances(t *testing.T) {
 		}
 	}
 }
+
+func TestFewSumsAreNotRounded(t *testing.T) {
+	cfg := weighted.Config{Weights: []uint64{1, 1 << 20, 1 << 22}, FaultyWeight: 1 << 20}
+	if got, err := cfg.KingFailureChance([]float64{0.5, 0.5, 0}); err != nil || got != 0.25 {
+		t.Errorf("got %v, %v", got, err)
+	}
+}
+
+// With the powers of two as weights, and even chances, every sum is as likely as any other.
+func TestManySumsAreRoundedUpALittle(t *testing.T) {
+	const n, sums = 21, 1 << 21
+	var cfg weighted.Config
+	for i := range n {
+		cfg.Weights = append(cfg.Weights, 1<<i)
+	}
+	const bound = (sums - 2) / 3
+	got, err := cfg.KingFailureChance(slices.Repeat([]float64{0.5}, n))
+	if extra := got*sums - (sums - 1 - bound); err != nil || extra <= 0 || extra > bound/1000 {
+		t.Errorf("%v sums too many fail (error %v)", extra, err)
+	}
+}
