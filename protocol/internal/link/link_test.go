@@ -103,3 +103,9 @@ func TestOnlyACallThatConfirmsIsUnconfirmed(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestAStintIsRoundedUpToWholeUnits(t *testing.T) {
+	if exact, rounded := InStint(Stint/4), InStint(Stint/4-1); exact != 4 || rounded != 5 {
+		t.Errorf("%d and %d units", exact, rounded)
+	}
+}
