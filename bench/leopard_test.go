@@ -17,12 +17,12 @@ type coder interface {
 	ReconstructData(shards [][]byte) error
 }
 
-// rebuilding returns a call that rebuilds so many data shards. It keeps all parity, and alternates
-// between two losses, so that neither library can reuse its plan, unless all data are lost.
+// rebuilding returns a call that rebuilds so many data shards. It keeps all parity, and takes
+// three losses in turn, so that neither library can reuse its plan, unless all data are lost.
 func rebuilding(s shape, shards [][]byte, lost int) func(coder) error {
 	turn := 0
 	return func(c coder) error {
-		turn = min(1-turn, s.k-lost)
+		turn = min((turn+1)%3, s.k-lost)
 		for i := range lost {
 			shards[turn+i] = shards[turn+i][:0]
 		}

@@ -4,6 +4,8 @@
 // A [Matrix] applies a few fixed coefficients to long slices. [Vectors] is the
 // converse: it applies a long run of coefficients to short fixed vectors.
 //
+// A [Transform] is the additive FFT: it evaluates and interpolates many polynomials at once.
+//
 // A [Hash] is a keyed polynomial hash over GF(2^128). It tells whether inputs that
 // were fixed before its key was drawn are equal. It is not a MAC and not a digest.
 //

@@ -23,10 +23,11 @@ var (
 
 // These are the errors of zero values.
 var (
-	errZeroField   = fmt.Errorf("%w: the Field was not made by New", ErrField)
-	errZeroMatrix  = fmt.Errorf("%w: the Matrix was not made by Field.NewMatrix", ErrShape)
-	errZeroVectors = fmt.Errorf("%w: the Vectors were not made by Field.NewVectors", ErrShape)
-	errZeroHash    = errors.New("gf: the Hash was not made by NewHash")
+	errZeroField     = fmt.Errorf("%w: the Field was not made by New", ErrField)
+	errZeroMatrix    = fmt.Errorf("%w: the Matrix was not made by Field.NewMatrix", ErrShape)
+	errZeroVectors   = fmt.Errorf("%w: the Vectors were not made by Field.NewVectors", ErrShape)
+	errZeroTransform = errors.New("gf: the Transform was not made by Field.NewTransform")
+	errZeroHash      = errors.New("gf: the Hash was not made by NewHash")
 )
 
 func raggedError(n int) error {

@@ -5,7 +5,7 @@ import "fmt"
 // A Field is GF(2^bits) under one primitive polynomial. It is immutable, safe
 // for concurrent use, and shares nothing with other fields.
 //
-// An element is a polynomial over GF(2) whose coefficient of x^i is bit i.
+// An element is a polynomial over GF(2) whose coefficient of x^i is bit i, except in [NewCantor].
 // Addition and subtraction are both XOR. The scalar methods panic on an
 // argument that is not an element, as they do on division by zero.
 type Field struct {
@@ -118,7 +118,7 @@ func (f *Field) Div(a, b uint16) uint16 {
 // Inv returns 1 divided by a. It panics if a is zero.
 func (f *Field) Inv(a uint16) uint16 { return f.Div(1, a) }
 
-// Exp returns x^n, for any n. The element x, written 2, generates the field.
+// Exp returns x^n, for any n. The element x generates the field, and is written 2 except in [NewCantor].
 //
 // Do not add or subtract logarithms as uint16, as in Exp(Log(a) + Log(b)). That wraps at 2^16,
 // which is not the modulus of logarithms, and gives a wrong element. Convert them to int, and use [Field.Pow].

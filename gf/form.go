@@ -38,6 +38,11 @@ func (fm form) words() int {
 // entries writes out the elements of f that fit a byte, in order, and ignores the bits of
 // an index that lie above the field. In a wide field 256 more follow, for the high byte.
 func (fm form) entries(f *Field) []uint64 {
+	return fm.entriesOf(f, func(c uint16) uint16 { return c })
+}
+
+// entriesOf is entries with the element image(c) in the place of c. The map is linear over GF(2).
+func (fm form) entriesOf(f *Field, image func(uint16) uint16) []uint64 {
 	words := fm.words()
 	all := make([]uint64, ceilDiv(f.bits, 8)*256*words)
 	for shift := 0; shift < f.bits; shift += 8 {
@@ -45,7 +50,7 @@ func (fm form) entries(f *Field) []uint64 {
 		for b := 1; b < 256; b++ {
 			entry, low := part[b*words:][:words], b&-b
 			if b == low {
-				fm.write(entry, f, uint16(b<<shift&f.order))
+				fm.write(entry, f, image(uint16(b<<shift&f.order)))
 				continue
 			}
 			for w := range entry { // the entry of a sum is the sum of the entries

@@ -23,7 +23,7 @@ func raceAccess(o op, dst, src [][]byte, lo, hi int) {
 
 func raceRead(b []byte) { runtime.RaceReadRange(unsafe.Pointer(&b[0]), len(b)) }
 
-// raceButterflies does the same for transform.call.
+// raceButterflies does the same for Transform.call.
 func raceButterflies(s step, a, b []byte, length, distance, groups int) {
 	if s < stepForward {
 		raceRead(b[:length])

@@ -4,8 +4,6 @@ import (
 	"bytes"
 	"math/rand/v2"
 	"slices"
-
-	"github.com/evariste/evariste/internal/fft"
 )
 
 // matchesPortable runs the kernel of f beside the portable kernel.
@@ -103,11 +101,11 @@ func hashMatchesPortable(h *Hash, key [HashSize]byte) bool {
 }
 
 // transformMatchesPortable runs every step beside the portable kernel, on an odd number of layers.
-func transformMatchesPortable(t *transform) bool {
-	const rows, width = 32, 2 * fft.BlockSize
+func transformMatchesPortable(t *Transform) bool {
+	const rows, width = 32, 2 * TransformBlock
 	field := *t.field
 	field.use(portable)
-	run := func(t *transform) []byte {
+	run := func(t *Transform) []byte {
 		memory, top := make([]byte, rows*width), t.field.order+1
 		_, _ = rand.NewChaCha8([32]byte{}).Read(memory) // it cannot fail
 		t.Mul(memory[:width], memory[width:][:width], uint16(top/3))
@@ -119,5 +117,5 @@ func transformMatchesPortable(t *transform) bool {
 		t.ForwardTo(values, 0, memory, width, top/2)
 		return slices.Concat(values...)
 	}
-	return bytes.Equal(run(t), run(&transform{field: &field}))
+	return bytes.Equal(run(t), run(newTransform(&field)))
 }

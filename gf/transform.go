@@ -5,131 +5,140 @@ import (
 	"fmt"
 	"math/bits"
 
-	"github.com/evariste/evariste/internal/fft"
 	"github.com/evariste/evariste/internal/overlap"
 )
 
-// A transform is an [fft.Transform].
-type transform struct {
+// TransformBlock is the unit, in bytes, of the slices that a [Transform] takes.
+const TransformBlock = 64
+
+// A Transform is the additive fast Fourier transform of Lin, Chung and Han ("Novel polynomial basis
+// and its application to Reed-Solomon erasure codes", 2014), over a field of 8 or 16 bits. It
+// is immutable and safe for concurrent use.
+//
+// It turns the n coefficients of a polynomial into its values at n consecutive points, and back,
+// with n/2 products in each of log2(n) layers. The points are the elements 0, 1, 2 and so on, as
+// the field writes them. Coefficient i belongs to the product of s[j] over the bits j of i,
+// where s[j] is the polynomial of degree 2^j that is 0 at the points below 2^j, and 1 at 2^j.
+//
+// It works on rows of equal width, in which each column of elements is one polynomial. A row is
+// whole blocks of [TransformBlock] bytes. In GF(2^16) a block holds the low bytes of 32 elements
+// and then their high bytes, unlike the other slices of this package.
+//
+// The methods panic on a slice that is not whole blocks, and on any other argument outside its range.
+type Transform struct {
 	field *Field
-	twice bool // the kernel has the steps that take two layers
+	// factors has the butterflies' factors for each layer, from the lowest.
+	factors []factorTable
+	// pairsLayers means that one call may take two layers. The kernel must have
+	// the code for that, and all layers must share one table.
+	pairsLayers bool
 }
 
-// A cantorBasis lists elements under a polynomial. The first is 1, and each other b
-// has b*b + b for the one before it.
-type cantorBasis struct {
-	poly     uint32
-	elements []uint16
-}
-
-var (
-	cantor8  = cantorBasis{0x11d, []uint16{1, 214, 152, 146, 86, 200, 88, 230}}
-	cantor16 = cantorBasis{0x1002d, []uint16{
-		0x0001, 0xacca, 0x3c0e, 0x163e, 0xc582, 0xed2e, 0x914c, 0x4012, 0x6c98, 0x10d8, 0x6a72, 0xb900, 0xfdb8, 0xfb34, 0xff38, 0x991e,
-	}}
-)
-
-func init() { fft.New = checkedTransform }
-
-func checkedTransform(bits int) (fft.Transform, error) {
-	k, err := chosenKernel()
-	if err != nil {
-		return nil, err
+// NewTransform prepares the transform over f, which has 8 or 16 bits. It returns
+// [ErrKernel] if the kernel's butterflies fail their self-test.
+func (f *Field) NewTransform() (*Transform, error) {
+	if f.kernel == nil {
+		return nil, errZeroField
 	}
-	t, err := newTransform(bits, k)
-	if err != nil {
-		return nil, err
+	if f.bits != 8 && f.bits != 16 {
+		return nil, fmt.Errorf("%w: a transform of %d bits, want 8 or 16", ErrField, f.bits)
 	}
-	if k != portable && !transformMatchesPortable(t) {
-		return nil, fmt.Errorf("%w: the transform of %s failed its self-test", ErrKernel, k.name)
+	t := newTransform(f)
+	if f.kernel != portable && !transformMatchesPortable(t) {
+		return nil, fmt.Errorf("%w: the transform of %s failed its self-test", ErrKernel, f.kernel.name)
 	}
 	return t, nil
 }
 
-func newTransform(width int, k *kernel) (*transform, error) {
-	basis := cantor8
-	if width == 16 {
-		basis = cantor16
-	} else if width != 8 {
-		return nil, fmt.Errorf("%w: a transform of %d bits, want 8 or 16", ErrField, width)
-	}
-	f, err := newField(width, basis.poly, k)
-	if err != nil {
-		return nil, err
-	}
-	// An element keeps its logarithm, and takes its coordinates for a name.
-	log, element := make([]uint16, len(f.log)), uint16(0)
-	for i := 1; i <= f.order; i++ {
-		element ^= basis.elements[bits.TrailingZeros(uint(i))]
-		name := uint16(i ^ i>>1) // a Gray code changes that one coordinate
-		log[name] = f.log[element]
-		for at := int(log[name]); at < len(f.exp); at += f.order {
-			f.exp[at] = name
-		}
-	}
-	f.log = log
-	f.use(k)
-	return &transform{f, k.routine == routineAVX512GFNI}, nil
+func newTransform(f *Field) *Transform {
+	factors, shared := factorTables(f)
+	return &Transform{field: f, factors: factors, pairsLayers: shared && f.kernel.hasTwoLayerSteps()}
 }
 
-func (t *transform) Field() *Field { return t.field }
+// Mul sets dst to c times src, both in the order of a row. They have one length,
+// and are the same memory or apart.
+func (t *Transform) Mul(dst, src []byte, c uint16) { t.scale(stepMul, dst, src, c) }
 
-func (t *transform) Mul(dst, src []byte, c uint16) { t.scale(stepMul, dst, src, c) }
+// MulAdd adds c times src to dst, under the rules of [Transform.Mul].
+func (t *Transform) MulAdd(dst, src []byte, c uint16) { t.scale(stepMulAdd, dst, src, c) }
 
-func (t *transform) MulAdd(dst, src []byte, c uint16) { t.scale(stepMulAdd, dst, src, c) }
-
-func (t *transform) scale(s step, dst, src []byte, c uint16) {
+func (t *Transform) scale(s step, dst, src []byte, c uint16) {
 	switch {
+	case t.field == nil:
+		panic(errZeroTransform)
 	case int(c) > t.field.order:
 		panic(notElement)
-	case len(dst) != len(src) || len(src)%fft.BlockSize != 0:
-		panic(fmt.Errorf("%w: dst has %d bytes and src has %d, in blocks of %d", ErrLength, len(dst), len(src), fft.BlockSize))
+	case len(dst) != len(src) || len(src)%TransformBlock != 0:
+		panic(fmt.Errorf("%w: dst has %d bytes and src has %d, in blocks of %d", ErrLength, len(dst), len(src), TransformBlock))
 	case overlap.Pair(dst, src) && &dst[0] != &src[0]:
 		panic(fmt.Errorf("%w: dst and src start at different bytes", ErrOverlap))
 	}
-	if c == 1 && s == stepMulAdd && t.field.kernel.form != affine && t.field.kernel.form != wideAffine {
-		subtle.XORBytes(dst, dst, src) // only GFNI multiplies faster than this adds
+	// A product by 1 is a plain sum, which only GFNI multiplies faster than.
+	if c == 1 && s == stepMulAdd && !t.field.kernel.usesGFNI() {
+		subtle.XORBytes(dst, dst, src)
 		return
 	}
-	for at := 0; at < len(src); at += butterflyRun {
-		t.call(s, dst[at:], src[at:], min(len(src)-at, butterflyRun), 0, 1, int(c))
+	// In the lowest layer, factor number c is the element c in any basis.
+	for at := 0; at < len(src); at += maxButterflyBytes {
+		length := min(len(src)-at, maxButterflyBytes)
+		t.call(s, &t.factors[0], dst[at:], src[at:], length, 0, 1, int(c))
 	}
 }
 
-func (t *transform) Forward(rows []byte, width, first, used int) {
-	t.run(walk{step: stepForward, width: width}, rows, first, used)
+// Forward turns coefficients into values, in place. The rows have width bytes each.
+//
+// Their number is a power of two, and first is a multiple of it. Row i gets the values at
+// the point first + i. Only the rows below used are finished, which saves work.
+func (t *Transform) Forward(rows []byte, width, first, used int) {
+	w := walk{transform: t, step: stepForward, width: width, first: first, end: first + used}
+	w.start(rows)
 }
 
-func (t *transform) Inverse(rows []byte, width, first, used int) {
-	t.run(walk{step: stepInverse, width: width}, rows, first, used)
+// Inverse undoes [Transform.Forward]. It takes the rows from used on for zeros.
+func (t *Transform) Inverse(rows []byte, width, first, used int) {
+	w := walk{transform: t, step: stepInverse, width: width, first: first, end: first + used}
+	w.start(rows)
 }
 
-func (t *transform) ForwardTo(values [][]byte, at int, rows []byte, width, first int) {
-	t.run(walk{step: stepForward, width: width, values: values, at: at}, rows, first, len(values))
+// ForwardTo is [Transform.Forward] that leaves row i in values[i], from byte at, and spoils the rows.
+// That saves a copy. The values must share no memory with the rows or with one another.
+func (t *Transform) ForwardTo(values [][]byte, at int, rows []byte, width, first int) {
+	w := walk{transform: t, step: stepForward, width: width, first: first, end: first + len(values), values: values, at: at}
+	w.start(rows)
 }
 
-func (t *transform) InverseFrom(values [][]byte, at int, rows []byte, width, first int) {
-	t.run(walk{step: stepInverse, width: width, values: values, at: at}, rows, first, len(values))
+// InverseFrom is [Transform.Inverse] that takes row i from values[i], from byte at.
+// The values must share no memory with the rows.
+func (t *Transform) InverseFrom(values [][]byte, at int, rows []byte, width, first int) {
+	w := walk{transform: t, step: stepInverse, width: width, first: first, end: first + len(values), values: values, at: at}
+	w.start(rows)
 }
 
-// run checks the arguments of a transform, and starts its walk.
-func (t *transform) run(w walk, rows []byte, first, used int) {
-	if w.width < 1 || w.width%fft.BlockSize != 0 || len(rows)%w.width != 0 {
-		panic(fmt.Errorf("%w: %d bytes in rows of %d, in blocks of %d", ErrLength, len(rows), w.width, fft.BlockSize))
+// start checks the arguments of a transform, and runs it.
+func (w *walk) start(rows []byte) {
+	if w.transform.field == nil {
+		panic(errZeroTransform)
 	}
-	n := len(rows) / w.width
-	if n == 0 || n&(n-1) != 0 || first < 0 || first&(n-1) != 0 || first > t.field.order+1-n || used < 0 || used > n {
-		panic(fmt.Errorf("%w: %d of %d rows from the point %d", ErrShape, used, n, first))
+	if w.width < 1 || w.width%TransformBlock != 0 || len(rows)%w.width != 0 {
+		panic(fmt.Errorf("%w: %d bytes in rows of %d, in blocks of %d", ErrLength, len(rows), w.width, TransformBlock))
+	}
+	n, used := len(rows)/w.width, w.end-w.first
+	powerOfTwo := n > 0 && n&(n-1) == 0
+	aligned := w.first&(n-1) == 0
+	inField := w.first >= 0 && w.first <= w.transform.field.order+1-n
+	if !powerOfTwo || !aligned || !inField || used < 0 || used > n {
+		panic(fmt.Errorf("%w: %d of %d rows from the point %d", ErrShape, used, n, w.first))
 	}
 	for i, v := range w.values {
 		if w.at < 0 || len(v)-w.width < w.at {
 			panic(fmt.Errorf("%w: values %d have %d bytes, and the row is %d from byte %d", ErrLength, i, len(v), w.width, w.at))
 		}
 	}
+
 	if w.step == stepInverse {
 		clear(rows[used*w.width:])
 	}
-	if w.transform, w.first, w.end = t, first, first+used; used > 0 {
-		w.descend(rows, bits.TrailingZeros(uint(n)), first)
+	if used > 0 {
+		w.descend(rows, bits.TrailingZeros(uint(n)), w.first)
 	}
 }

@@ -6,47 +6,68 @@ import (
 	"fmt"
 	"slices"
 	"testing"
-
-	"github.com/evariste/evariste/internal/fft"
 )
 
-func eachTransform(t *testing.T, test func(*testing.T, *transform)) {
+func mustCantor(tb testing.TB, bits int, k *kernel) *Field {
+	tb.Helper()
+	f, err := newCantor(bits, k)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return f
+}
+
+// eachTransform runs test per kernel, on both sizes of element, in the Cantor basis and in the standard one.
+func eachTransform(t *testing.T, test func(*testing.T, *Transform)) {
 	eachKernel(t, func(t *testing.T, k *kernel) {
 		for _, bits := range []int{8, 16} {
-			tr, err := newTransform(bits, k)
-			if err != nil {
-				t.Fatal(err)
-			}
-			test(t, tr)
+			test(t, newTransform(mustCantor(t, bits, k)))
+			test(t, newTransform(mustField(t, bits, polys[bits], k)))
 		}
 	})
 }
 
 // element returns the i-th of a row.
-func (t *transform) element(row []byte, i int) uint16 {
+func (t *Transform) element(row []byte, i int) uint16 {
 	if t.field.bits == 8 {
 		return uint16(row[i])
 	}
-	at := i/32*fft.BlockSize + i%32
+	at := i/32*TransformBlock + i%32
 	return uint16(row[at]) | uint16(row[at+32])<<8
 }
 
 func TestTheBasisIsCantors(t *testing.T) {
-	eachTransform(t, func(t *testing.T, tr *transform) {
-		for i := 1; i < tr.field.bits; i++ {
-			if b := uint16(1) << i; tr.field.Mul(b, b)^b != b>>1 || tr.field.Mul(1, b) != b {
-				t.Errorf("GF(2^%d), element %d", tr.field.bits, i)
+	for _, bits := range []int{8, 16} {
+		f := mustCantor(t, bits, portable)
+		for i := 1; i < bits; i++ {
+			b := uint16(1) << i
+			if f.Mul(b, b)^b != b>>1 || f.Mul(1, b) != b {
+				t.Errorf("GF(2^%d), element %d", bits, i)
 			}
 		}
-	})
+		if _, shared := factorTables(f); !shared {
+			t.Errorf("GF(2^%d): the layers do not share a table", bits)
+		}
+	}
 }
 
-// Coefficient i belongs to the product, over the bits j of i, of the polynomial that
-// vanishes on the first 2^j points. In a Cantor basis that is x*x + x, applied j times.
+// subspaceValues returns s[j](x) for each j with 2^j below n, from its definition as a product.
+func subspaceValues(f *Field, x uint16, n int) (values []uint16) {
+	for size := uint16(1); int(size) < n; size *= 2 {
+		value := uint16(1)
+		for root := range size {
+			value = f.Mul(value, f.Div(x^root, size^root))
+		}
+		values = append(values, value)
+	}
+	return values
+}
+
+// Coefficient i belongs to the product of s[j] over the bits j of i.
 func TestForwardEvaluatesAndInverseUndoesIt(t *testing.T) {
-	eachTransform(t, func(t *testing.T, tr *transform) {
+	eachTransform(t, func(t *testing.T, tr *Transform) {
 		f, random := tr.field, seeded()
-		for _, s := range [][2]int{{1, 64}, {2, 64}, {4, 192}, {8, 64}, {32, 128}, {128, 320}, {256, 1024}, {8, butterflyRun + 64}, {2048, 64}} {
+		for _, s := range [][2]int{{1, 64}, {2, 64}, {4, 192}, {8, 64}, {32, 128}, {128, 320}, {256, 1024}, {8, maxButterflyBytes + 64}, {2048, 64}} {
 			n, width := min(s[0], f.order+1), s[1]
 			first, used := random.IntN((f.order+1)/n)*n, 1+random.IntN(n)
 			coefficients := randomBytes(random, n*width)
@@ -55,11 +76,12 @@ func TestForwardEvaluatesAndInverseUndoesIt(t *testing.T) {
 			for range 20 {
 				row, column := random.IntN(used), random.IntN(width*8/f.bits)
 				var want uint16
+				factors := subspaceValues(f, uint16(first+row), n)
 				for i := range n {
 					term := tr.element(coefficients[i*width:], column)
-					for x, rest := uint16(first+row), i; rest != 0; x, rest = f.Mul(x, x)^x, rest>>1 {
-						if rest&1 != 0 {
-							term = f.Mul(term, x)
+					for j, factor := range factors {
+						if i>>j&1 != 0 {
+							term = f.Mul(term, factor)
 						}
 					}
 					want ^= term
@@ -87,9 +109,9 @@ func TestForwardEvaluatesAndInverseUndoesIt(t *testing.T) {
 }
 
 func TestProductsOfBlocks(t *testing.T) {
-	eachTransform(t, func(t *testing.T, tr *transform) {
+	eachTransform(t, func(t *testing.T, tr *Transform) {
 		random := seeded()
-		for _, size := range []int{0, 64, 192, butterflyRun + 128} {
+		for _, size := range []int{0, 64, 192, maxButterflyBytes + 128} {
 			c, src, sum := uint16(random.IntN(tr.field.order+1)), randomBytes(random, size), randomBytes(random, size)
 			product, before := bytes.Clone(src), bytes.Clone(sum)
 			tr.Mul(product, product, c)
@@ -104,8 +126,8 @@ func TestProductsOfBlocks(t *testing.T) {
 }
 
 func TestProductsByOneAndByTheLastElement(t *testing.T) {
-	eachTransform(t, func(t *testing.T, tr *transform) {
-		src := randomBytes(seeded(), 2*fft.BlockSize)
+	eachTransform(t, func(t *testing.T, tr *Transform) {
+		src := randomBytes(seeded(), 2*TransformBlock)
 		dst := bytes.Repeat([]byte{0xff}, len(src))
 		last := uint16(tr.field.order)
 		tr.Mul(dst, src, 1)
@@ -120,9 +142,9 @@ func TestProductsByOneAndByTheLastElement(t *testing.T) {
 }
 
 func TestAnInverseOfNoValuesIsZero(t *testing.T) {
-	eachTransform(t, func(t *testing.T, tr *transform) {
-		rows := randomBytes(seeded(), 4*fft.BlockSize)
-		tr.Inverse(rows, fft.BlockSize, 4, 0)
+	eachTransform(t, func(t *testing.T, tr *Transform) {
+		rows := randomBytes(seeded(), 4*TransformBlock)
+		tr.Inverse(rows, TransformBlock, 4, 0)
 		if slices.Max(rows) != 0 {
 			t.Errorf("GF(2^%d): the rows are not zeros", tr.field.bits)
 		}
@@ -130,25 +152,26 @@ func TestAnInverseOfNoValuesIsZero(t *testing.T) {
 }
 
 func TestTransformSelfTest(t *testing.T) {
-	eachTransform(t, func(t *testing.T, tr *transform) {
-		sound := transformMatchesPortable(tr)
-		for i := range tr.field.entries[:256*tr.field.kernel.form.words()] {
-			tr.field.entries[i] ^= 1
+	eachTransform(t, func(t *testing.T, tr *Transform) {
+		f := tr.field
+		_, soundErr := f.NewTransform()
+		for i := range f.entries[:256*f.kernel.form.words()] {
+			f.entries[i] ^= 1
 		}
-		if !sound || tr.field.kernel != portable && transformMatchesPortable(tr) {
+		_, faultyErr := f.NewTransform()
+		if soundErr != nil || f.kernel != portable && !errors.Is(faultyErr, ErrKernel) {
 			t.Errorf("GF(2^%d): the sound kernel failed, or the faulty one passed", tr.field.bits)
 		}
 	})
 }
 
 func TestTransformRefusals(t *testing.T) {
-	if _, err := checkedTransform(12); !errors.Is(err, ErrField) {
-		t.Error(err)
+	_, cantorErr := NewCantor(12)
+	_, transformErr := mustField(t, 12, polys[12], portable).NewTransform()
+	if !errors.Is(cantorErr, ErrField) || !errors.Is(transformErr, ErrField) {
+		t.Errorf("12 bits gave %v and %v", cantorErr, transformErr)
 	}
-	tr, err := checkedTransform(8)
-	if err != nil {
-		t.Fatal(err)
-	}
+	tr := newTransform(mustCantor(t, 8, portable))
 	b := make([]byte, 512)
 	for i, c := range []struct {
 		call func()
@@ -185,10 +208,10 @@ func BenchmarkTransform(b *testing.B) {
 	for _, k := range kernels {
 		for _, bits := range []int{8, 16} {
 			b.Run(fmt.Sprint(k.name, "/", bits), func(b *testing.B) {
-				tr, err := newTransform(bits, k)
-				if err = errors.Join(err, k.usable()); err != nil {
+				if err := k.usable(); err != nil {
 					b.Skip(err)
 				}
+				tr := newTransform(mustCantor(b, bits, k))
 				rows := bytes.Clone(randomBytes(seeded(), 128*256))
 				b.SetBytes(int64(len(rows)))
 				for b.Loop() {

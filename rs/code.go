@@ -2,40 +2,45 @@ package rs
 
 import (
 	"fmt"
+	"math"
 	"sync"
 
 	"github.com/evariste/evariste/gf"
+	"github.com/evariste/evariste/rs/internal/engine"
+	"github.com/evariste/evariste/rs/internal/locate"
 )
 
-// maxShards is the number of points in GF(2^8).
-const maxShards = 256
-
-var byteField = sync.OnceValues(func() (*gf.Field, error) { return gf.New(8, 0x11d) })
+// maxByteShards is the limit in GF(2^8), which must have a point for each shard.
+const maxByteShards = 1 << 8
 
 // A Code is a Reed-Solomon code of a fixed shape and layout. Make one with [New].
 // It is immutable and safe for concurrent use.
 type Code struct {
-	config
-	field   *gf.Field
-	nodes   []node
-	encoder *gf.Matrix // gives the parity shards from the data shards; nil in Leopard16
-	leopard *leopard   // nil in other layouts
-	stripes *sync.Pool
-}
-
-// A shape is all that decides a code's coefficients.
-type shape struct {
-	data, parity int
+	data, parity int // data is 0 only in a zero value
 	layout       Layout
-	custom       *customMatrix
+	symbolSize   int // 1 or 2 bytes; a shard's size is a multiple of it
+	streamBlock  int // the bytes of each shard that a stream holds at a time, in whole blocks of the layout
+
+	engine engine.Engine
+	// direct is the engine's matrix from the data to the parity, if that is how it encodes.
+	// On short shards, going to it past the interface saves a good part of a call's time.
+	direct *gf.Matrix
+	// encoding has the data shards as sources and the parity as targets. It is set if direct is not.
+	encoding engine.Roles
+	// search describes the code to package locate. It has no Checker in the layout Custom.
+	search locate.Code
+
+	stripes *sync.Pool // of *stripe, for streams
 }
 
+// config is what the options set.
 type config struct {
-	shape
+	layout      Layout
+	layoutSet   bool      // and otherwise New chooses one by the shape
+	matrix      *[][]byte // from WithMatrix
 	threads     int
 	maxErrors   int
 	joint       bool
-	layoutSet   bool
 	streamBlock int
 }
 
@@ -44,7 +49,24 @@ type Option func(*config)
 
 // WithLayout selects a layout. The default is [Backblaze], or above 256 shards, [Leopard16].
 func WithLayout(l Layout) Option {
-	return func(c *config) { c.layout, c.layoutSet, c.custom = l, true, nil }
+	return func(c *config) {
+		c.layout = l
+		c.layoutSet = true
+		c.matrix = nil
+	}
+}
+
+// WithMatrix selects the layout [Custom]: parity shard p is the sum of rows[p][d] times data
+// shard d, in GF(2^8) under 0x11d. Rows and columns beyond the code's are ignored, and [New] keeps a copy.
+//
+// A rebuild takes the first k shards that are present, and returns [ErrSingular] if under
+// this matrix they do not determine the rest. [Code.Correct] and [Code.Locate] return [ErrUnsupported].
+func WithMatrix(rows [][]byte) Option {
+	return func(c *config) {
+		c.layout = Custom
+		c.layoutSet = true
+		c.matrix = &rows
+	}
 }
 
 // WithMaxThreads caps the goroutines that one large call uses, the caller's
@@ -78,66 +100,58 @@ func WithJointDecoding() Option { return func(c *config) { c.joint = true } }
 //
 // It returns [gf.ErrKernel] if EVARISTE_KERNEL names a kernel that cannot be used.
 func New(data, parity int, opts ...Option) (*Code, error) {
-	c := &Code{config: config{shape: shape{data: data, parity: parity}, maxErrors: maxWideShards}, stripes: new(sync.Pool)}
+	cfg := config{maxErrors: math.MaxInt}
 	for _, opt := range opts {
 		if opt == nil {
 			return nil, fmt.Errorf("%w: nil", ErrOption)
 		}
-		opt(&c.config)
+		opt(&cfg)
 	}
-	most := maxShards
-	if !c.layoutSet && parity > most-data || c.layout == Leopard16 {
-		c.layout, most = Leopard16, maxWideShards
+	if !cfg.layoutSet && parity > maxByteShards-data {
+		cfg.layout = Leopard16
 	}
-	switch {
-	case data < 1 || parity < 0:
-		return nil, fmt.Errorf("%w: %d+%d, want at least 1+0", ErrShape, data, parity)
-	case parity > most-data:
-		return nil, fmt.Errorf("%w: %d+%d, want at most %d in all", ErrShape, data, parity, most)
-	case !c.layout.valid():
-		return nil, fmt.Errorf("%w: unknown %v", ErrOption, c.layout)
-	case c.maxErrors < 0:
-		return nil, fmt.Errorf("%w: a cap of %d errors", ErrOption, c.maxErrors)
-	case c.threads < 0:
-		return nil, fmt.Errorf("%w: %d threads", ErrOption, c.threads)
-	case c.streamBlock < 0 || c.streamBlock > 1<<30:
-		return nil, fmt.Errorf("%w: stream blocks of %d bytes, want at most 1 GiB", ErrOption, c.streamBlock)
-	case c.joint && c.layout == Leopard16:
-		return nil, fmt.Errorf("%w: joint decoding in %v", ErrOption, c.layout)
+	if err := cfg.check(data, parity); err != nil {
+		return nil, err
 	}
-	if err := c.prepare(); err != nil {
+	c := &Code{
+		data:        data,
+		parity:      parity,
+		layout:      cfg.layout,
+		symbolSize:  cfg.layout.symbolSize(),
+		streamBlock: cfg.streamBlockFor(data + parity),
+		search: locate.Code{
+			Shape:     locate.Shape{Layout: int(cfg.layout), Data: data, Parity: parity},
+			MaxErrors: cfg.maxErrors,
+			Joint:     cfg.joint,
+		},
+		stripes: new(sync.Pool),
+	}
+	if err := c.chooseEngine(&cfg); err != nil {
 		return nil, err
 	}
 	return c, nil
 }
 
-// prepare builds what the layout needs.
-func (c *Code) prepare() (err error) {
-	if c.field, err = byteField(); err != nil {
-		return err
-	}
-	var coefficients []uint16
-	switch c.layout {
-	case Custom:
-		if err := c.custom.copy(c.data, c.parity); err != nil {
-			return err
-		}
-		coefficients = c.custom.coefficients
-	case Leopard8, Leopard16:
-		if c.leopard, err = newLeopard(c.shape); err != nil || c.layout == Leopard16 {
-			return err
-		}
-		c.field, c.nodes = c.leopard.field, c.leopard.nodes()
+func (cfg *config) check(data, parity int) error {
+	maxShards := cfg.layout.maxShards()
+	switch {
+	case data < 1 || parity < 0:
+		return fmt.Errorf("%w: %d+%d, want at least 1+0", ErrShape, data, parity)
+	case parity > maxShards-data:
+		return fmt.Errorf("%w: %d+%d, want at most %d in all", ErrShape, data, parity, maxShards)
+	case !cfg.layout.valid():
+		return fmt.Errorf("%w: unknown %v", ErrOption, cfg.layout)
+	case cfg.maxErrors < 0:
+		return fmt.Errorf("%w: a cap of %d errors", ErrOption, cfg.maxErrors)
+	case cfg.threads < 0:
+		return fmt.Errorf("%w: %d threads", ErrOption, cfg.threads)
+	case cfg.streamBlock < 0 || cfg.streamBlock > maxStreamBlock:
+		return fmt.Errorf("%w: stream blocks of %d bytes, want at most 1 GiB", ErrOption, cfg.streamBlock)
+	case cfg.joint && cfg.layout.symbolSize() > 1:
+		return fmt.Errorf("%w: joint decoding in %v", ErrOption, cfg.layout)
 	default:
-		c.nodes = c.layout.nodes(c.field, c.data, c.TotalShards())
+		return nil
 	}
-	if c.nodes != nil {
-		coefficients = appendCoefficients(c.field, make([]uint16, 0, c.data*c.parity), c.nodes[c.data:], c.nodes[:c.data])
-	}
-	if c.encoder, err = c.field.NewMatrix(c.parity, c.data, coefficients); err == nil {
-		c.encoder.SetMaxThreads(c.threads)
-	}
-	return err
 }
 
 // DataShards returns the number of data shards.

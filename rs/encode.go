@@ -1,10 +1,12 @@
 package rs
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
 	"github.com/evariste/evariste/internal/overlap"
+	"github.com/evariste/evariste/rs/internal/engine"
 )
 
 // Encode overwrites the parity shards with the parity of the data shards. All
@@ -13,13 +15,15 @@ func (c *Code) Encode(shards [][]byte) error {
 	if len(shards) != c.TotalShards() || c.isZero() {
 		return c.countError("shards", len(shards), c.TotalShards())
 	}
-	if c.encodesByPass() {
-		_, err := c.encodeByPass(shards, false)
-		return err
-	}
 	data, parity := shards[:c.data], shards[c.data:]
-	if len(data[0]) == 0 || c.encoder.Mul(parity, data) != nil {
-		return explain(append(numbered(data, 0, false), numbered(parity, c.data, true)...)...)
+	var err error
+	if c.direct != nil {
+		err = c.direct.Mul(parity, data)
+	} else {
+		err = c.engine.Compute(c.encoding, parity, data)
+	}
+	if err != nil || len(data[0]) == 0 {
+		return c.explain(slices.Concat(numbered(data, 0, read), numbered(parity, c.data, written))...)
 	}
 	return nil
 }
@@ -30,14 +34,24 @@ func (c *Code) Verify(shards [][]byte) (bool, error) {
 	if len(shards) != c.TotalShards() || c.isZero() {
 		return false, c.countError("shards", len(shards), c.TotalShards())
 	}
-	if c.encodesByPass() {
-		return c.encodeByPass(shards, true)
-	}
-	at, err := c.encoder.Mismatch(shards[c.data:], shards[:c.data])
+	clean, err := c.cleanPrefix(shards)
 	if err != nil || len(shards[0]) == 0 {
-		return false, explain(numbered(shards, 0, false)...)
+		return false, c.explain(numbered(shards, 0, read)...)
 	}
-	return at < 0, nil
+	return clean == len(shards[0]), nil
+}
+
+// cleanPrefix returns for how many bytes the parity shards match the data shards, or the engine's refusal.
+func (c *Code) cleanPrefix(shards [][]byte) (int, error) {
+	data, parity := shards[:c.data], shards[c.data:]
+	if c.direct == nil {
+		return c.engine.Compare(c.encoding, parity, data)
+	}
+	at, err := c.direct.Mismatch(parity, data)
+	if at < 0 {
+		at = len(data[0])
+	}
+	return at, err
 }
 
 // EncodeShard computes the shard with the given index alone, from the data
@@ -49,20 +63,43 @@ func (c *Code) EncodeShard(dst []byte, index int, data [][]byte) error {
 	if index < 0 || index >= c.TotalShards() {
 		return fmt.Errorf("%w: shard %d of %d", ErrRange, index, c.TotalShards())
 	}
+	var ok bool
 	switch {
-	case len(dst) == 0:
-	case index >= c.data && c.encoder != nil:
-		if c.encoder.MulRow(dst, index-c.data, data) == nil {
-			return nil
-		}
-	case !slices.ContainsFunc(data, func(d []byte) bool { return len(d) != len(dst) || overlap.Pair(d, dst) }):
-		if index >= c.data {
-			return c.encodeShardByPass(dst, index, data)
-		}
-		copy(dst, data[index])
-		return nil
+	case index < c.data:
+		ok = copyShard(dst, index, data)
+	case c.direct != nil:
+		ok = c.direct.MulRow(dst, index-c.data, data) == nil
+	default:
+		ok = c.computeParityShard(dst, index, data) == nil
 	}
-	return explain(append(numbered(data, 0, false), operand{"dst", dst, true})...)
+	if !ok || len(dst) == 0 {
+		return c.explain(append(numbered(data, 0, read), operand{"dst", dst, written})...)
+	}
+	return nil
+}
+
+// copyShard copies a data shard, if the operands are fit for computing any other. It reports whether they are.
+func copyShard(dst []byte, index int, data [][]byte) bool {
+	for _, d := range data {
+		if len(d) != len(dst) || overlap.Pair(d, dst) {
+			return false
+		}
+	}
+	copy(dst, data[index])
+	return true
+}
+
+// computeParityShard borrows the lists of a rebuild, so as not to allocate.
+func (c *Code) computeParityShard(dst []byte, index int, data [][]byte) error {
+	r := rebuilds.Get().(*rebuild)
+	defer r.release()
+	r.reserve(c.TotalShards())
+	copy(r.roles, c.encoding[:c.data])
+	r.roles[c.data:].Fill(engine.Idle)
+	r.roles[index] = engine.Target
+	r.present = r.present[:0]
+	r.targets = append(r.targets[:0], dst)
+	return c.engine.Compute(r.roles, r.targets, data)
 }
 
 // AddShard adds one data shard's share to the parity shards. Start from parity
@@ -72,13 +109,9 @@ func (c *Code) AddShard(parity [][]byte, index int, shard []byte) error {
 	if err := c.checkColumn(parity, index); err != nil {
 		return err
 	}
-	if c.encoder == nil && len(shard) > 0 && overlap.Sized(parity, len(shard)) {
-		if err := c.leopard.checkSize(len(shard)); err != nil || len(parity) == 0 || c.addWide(parity, index, 0, shard) {
-			return err
-		}
-	}
-	if len(shard) == 0 || c.encoder == nil || c.encoder.MulAddColumn(parity, index, shard) != nil {
-		return explain(append(numbered([][]byte{shard}, index, false), numbered(parity, c.data, true)...)...)
+	ok := len(shard) > 0 && !c.endsInsideSymbol(len(shard)) && overlap.Sized(parity, len(shard))
+	if !ok || c.engine.Add(parity, index, 0, nil, shard) != nil {
+		return c.explain(slices.Concat(numbered([][]byte{shard}, index, read), numbered(parity, c.data, written))...)
 	}
 	return nil
 }
@@ -99,41 +132,26 @@ func (c *Code) Update(parity [][]byte, index, offset int, before, after []byte) 
 		return nil
 	}
 	size := len(parity[0])
-	if size == 0 || !overlap.Sized(parity, size) {
-		return explain(numbered(parity, c.data, true)...)
+	if size == 0 || c.endsInsideSymbol(size) || !overlap.Sized(parity, size) {
+		return c.explain(numbered(parity, c.data, written)...)
 	}
 	if offset < 0 || offset > size-len(after) {
 		return fmt.Errorf("%w: %d bytes at offset %d of shard %d, and shards have %d", ErrRange, len(after), offset, index, size)
 	}
-	if c.encoder == nil {
-		if err := c.leopard.checkSize(size); err != nil || len(after) == 0 || c.addWide(parity, index, offset, before, after) {
-			return err
-		}
-		return fmt.Errorf("%w: a parity shard's range, and another or the bytes of shard %d", ErrOverlap, index)
-	}
-	// Clearing room for the most shards would cost more than a small update.
-	switch {
-	case len(after) == size:
-	case len(parity) <= 16:
-		parity = appendRanges(make([][]byte, 0, 16), parity, offset, offset+len(after))
-	default:
-		parity = appendRanges(make([][]byte, 0, maxShards), parity, offset, offset+len(after))
-	}
-	if c.encoder.MulAddColumn(parity, index, before, after) != nil {
-		return explain(append(numbered(parity, c.data, true),
-			operand{name: "the bytes before", bytes: before}, operand{name: "the bytes after", bytes: after})...)
+	if len(after) > 0 && c.engine.Add(parity, index, offset, before, after) != nil {
+		return c.updateOverlapError(parity, index, offset, before, after)
 	}
 	return nil
 }
 
-// appendRanges appends bytes lo to hi of each shard that is present.
-func appendRanges(ranges, shards [][]byte, lo, hi int) [][]byte {
-	for _, s := range shards {
-		if len(s) > 0 {
-			ranges = append(ranges, s[lo:hi])
-		}
-	}
-	return ranges
+// updateOverlapError says why the engine refused an update whose sizes were right.
+func (c *Code) updateOverlapError(parity [][]byte, index, offset int, before, after []byte) error {
+	ranges := engine.AppendRanges(nil, parity, offset, offset+len(after))
+	operands := numbered(ranges, c.data, written)
+	operands = append(operands, operand{"the bytes before", before, read}, operand{"the bytes after", after, read})
+	// If the ranges themselves are apart, the blocks around them are not.
+	err := cmp.Or(findOverlap(operands), fmt.Errorf("%w: the blocks of parity that the range reaches", ErrOverlap))
+	return fmt.Errorf("%w, in an update of shard %d", err, index)
 }
 
 func (c *Code) checkColumn(parity [][]byte, index int) error {

@@ -1,10 +1,12 @@
 package rs
 
 import (
+	"errors"
 	"fmt"
 	"sync"
 
 	"github.com/evariste/evariste/internal/overlap"
+	"github.com/evariste/evariste/rs/internal/engine"
 )
 
 // Reconstruct rebuilds every missing shard. A shard of length 0 is missing; it
@@ -35,102 +37,111 @@ func (c *Code) ReconstructSome(shards [][]byte, want []bool) error {
 	return c.reconstruct(shards, len(want), want)
 }
 
-// A rebuilder is the memory for one call.
-type rebuilder struct {
-	plan
-	present, targets [maxShards][]byte
-	indexes          [maxShards]uint8 // of the targets
-}
-
-var rebuilders = sync.Pool{New: func() any { return new(rebuilder) }}
-
-// release returns p to the pool, holding on to none of the caller's memory.
-func (p *rebuilder) release(present, targets int) {
-	clear(p.present[:present])
-	clear(p.targets[:targets])
-	rebuilders.Put(p)
-}
-
 // reconstruct rebuilds the missing shards below limit that want marks, or all of
 // them if want is nil.
 func (c *Code) reconstruct(shards [][]byte, limit int, want []bool) error {
 	if len(shards) != c.TotalShards() || c.isZero() {
 		return c.countError("shards", len(shards), c.TotalShards())
 	}
-	if c.leopard != nil && c.prefersPass(shards, limit, want) {
-		return c.reconstructByPass(shards, limit, want)
-	}
-	p := rebuilders.Get().(*rebuilder)
-	r, present, targets := route{shape: c.shape}, 0, 0
-	for i, s := range shards {
-		if len(s) != 0 {
-			p.present[uint8(present)] = s
-			present++
-			continue
-		}
-		r.skipped.add(i)
-		if i < limit && (want == nil || want[i]) {
-			r.targets.add(i)
-			p.targets[uint8(targets)], p.indexes[uint8(targets)] = s, uint8(i)
-			targets++
-		}
-	}
-	err := c.rebuild(p, &r, shards, p.present[:present], p.targets[:targets])
-	p.release(present, targets)
+	r := rebuilds.Get().(*rebuild)
+	r.assignRoles(shards, c.data, limit, want)
+	err := r.run(c, shards)
+	r.release()
 	return err
 }
 
-// shardSize returns the length of the first shard that is present, or 0.
-func shardSize(shards [][]byte) int {
-	for _, s := range shards {
+// A rebuild is the memory for one call of reconstruct.
+type rebuild struct {
+	roles   engine.Roles
+	present [][]byte // the sources, and then the spare shards
+	targets [][]byte // the shards to rebuild; the caller's list gets them only once they are computed
+	indexes []int    // of the targets
+	overlap overlap.Sorter
+}
+
+var rebuilds = sync.Pool{New: func() any { return new(rebuild) }}
+
+// release returns r to the pool, holding on to none of the caller's memory.
+func (r *rebuild) release() {
+	clear(r.present)
+	clear(r.targets)
+	rebuilds.Put(r)
+}
+
+// reserve gives each list a place for every shard.
+func (r *rebuild) reserve(n int) {
+	if cap(r.roles) < n {
+		*r = rebuild{roles: make(engine.Roles, n), present: make([][]byte, n), targets: make([][]byte, n), indexes: make([]int, n)}
+	}
+	r.roles = r.roles[:n]
+	r.present = r.present[:n]
+	r.targets = r.targets[:n]
+}
+
+// assignRoles makes sources of the first k shards that are present, and targets of the wanted ones that are not.
+func (r *rebuild) assignRoles(shards [][]byte, k, limit int, want []bool) {
+	r.reserve(len(shards))
+	roles, present := r.roles[:len(shards)], r.present[:len(shards)]
+	presentCount, targetCount := 0, 0
+	for i, s := range shards {
+		role := engine.Idle
 		if len(s) != 0 {
-			return len(s)
+			if presentCount < k {
+				role = engine.Source
+			}
+			present[presentCount] = s
+			presentCount++
+		} else if i < limit && (want == nil || want[i]) {
+			role = engine.Target
+			r.targets[targetCount] = s
+			r.indexes[targetCount] = i
+			targetCount++
 		}
+		roles[i] = role
 	}
-	return 0
+	r.present = r.present[:presentCount]
+	r.targets = r.targets[:targetCount]
 }
 
-// spare returns how many shards are present beyond k, which is negative if there are too few.
-func (c *Code) spare(shards [][]byte) int {
-	n := -c.data
-	for _, s := range shards {
-		n += min(len(s), 1)
+func (r *rebuild) run(c *Code, shards [][]byte) error {
+	if len(r.targets) == 0 {
+		return c.checkPresent(shards)
 	}
-	return n
-}
-
-// rebuild computes targets, and only then puts them in their places in shards.
-func (c *Code) rebuild(p *rebuilder, r *route, shards, present, targets [][]byte) error {
-	if len(targets) == 0 {
-		return checkSizes(shards)
-	}
-	if len(present) < c.data {
+	if len(r.present) < c.data {
 		return tooFewError(shards, c.data)
 	}
-	if err := p.prepare(c, r); err != nil {
-		return err
+	size := len(r.present[0])
+	makeRoom(r.targets, size)
+
+	// The engine checks the sources and the targets, but never sees the spare shards.
+	sources, spares := r.present[:c.data], r.present[c.data:]
+	if len(spares) > 0 && !r.overlap.Apart(r.targets, spares, size) {
+		return r.explain(c, shards)
 	}
-	size := len(present[0])
-	makeRoom(targets, size)
-	sources, spares := present[:c.data], present[c.data:]
-	if len(spares) > 0 && !overlap.Apart(targets, spares, size) || p.matrix.Mul(targets, sources) != nil {
-		return explainRebuild(shards, &r.targets, targets)
+	if err := c.engine.Compute(r.roles, r.targets, sources); err != nil {
+		if errors.Is(err, ErrSingular) {
+			return err
+		}
+		return r.explain(c, shards)
 	}
-	for t, s := range targets {
-		shards[p.indexes[uint8(t)]] = s
+	for t, s := range r.targets {
+		shards[r.indexes[t]] = s
 	}
 	return nil
 }
 
-// checkSizes checks that the shards that are present have one size.
-func checkSizes(shards [][]byte) error {
-	size := shardSize(shards)
-	for _, s := range shards {
-		if len(s) != 0 && len(s) != size {
-			return explain(presentOperands(numbered(shards, 0, false))...)
-		}
+// explain looks for the fault in the shards that are present, and then in the room of the targets.
+func (r *rebuild) explain(c *Code, shards [][]byte) error {
+	if err := c.checkPresent(shards); err != nil {
+		return err
 	}
-	return nil
+	operands := numbered(shards, 0, read)
+	for t, room := range r.targets {
+		o := &operands[r.indexes[t]]
+		o.bytes = room
+		o.use = rebuilt
+	}
+	return c.explain(withoutEmpty(operands)...)
 }
 
 // makeRoom gives each slice the length size, in its own capacity if it can. New
@@ -143,19 +154,4 @@ func makeRoom(shards [][]byte, size int) {
 			shards[i] = make([]byte, size)
 		}
 	}
-}
-
-// explainRebuild explains the present shards, and then the room that the targets
-// would be written to.
-func explainRebuild(shards [][]byte, targets *shardSet, room [][]byte) error {
-	if err := checkSizes(shards); err != nil {
-		return err
-	}
-	operands := numbered(shards, 0, false)
-	for i, o := range operands {
-		if targets.has(i) {
-			operands[i], room = operand{"the capacity of missing " + o.name, room[0], true}, room[1:]
-		}
-	}
-	return explain(presentOperands(operands)...)
 }

@@ -18,15 +18,19 @@ func Alloc(count, size int) ([][]byte, error) {
 		return nil, fmt.Errorf("%w: %d shards of %d bytes", ErrRange, count, size)
 	}
 	// An odd number of lines apart, the shards' columns spread over all cache sets.
-	pitch := ((size+cacheLine-1)/cacheLine | 1) * cacheLine
+	lines := roundUp(size, cacheLine) / cacheLine
+	pitch := (lines | 1) * cacheLine
 	memory := make([]byte, count*pitch+cacheLine)
-	memory = memory[-overlap.Address(memory)%cacheLine:]
+	untilAligned := -overlap.Address(memory) % cacheLine
+	memory = memory[untilAligned:]
 	shards := make([][]byte, count)
 	for i := range shards {
 		shards[i] = memory[i*pitch:][:size:size]
 	}
 	return shards, nil
 }
+
+func roundUp(n, unit int) int { return (n + unit - 1) / unit * unit }
 
 // maxAlloc keeps Alloc's arithmetic, and the length it passes to make, in range.
 const maxAlloc = min(math.MaxInt, 1<<40) - cacheLine
@@ -47,9 +51,7 @@ func (c *Code) Split(data []byte) ([][]byte, error) {
 		return nil, fmt.Errorf("%w: there is no data to split", ErrShardSize)
 	}
 	size := (len(data)-1)/c.data + 1
-	if c.layout == Leopard16 {
-		size += size % 2
-	}
+	size = roundUp(size, c.symbolSize)
 	rest, err := Alloc(c.TotalShards()-len(data)/size, size)
 	if err != nil {
 		return nil, err
@@ -81,7 +83,7 @@ func (c *Code) Join(w io.Writer, shards [][]byte, length int) error {
 		}
 		held += len(shards[needed])
 	}
-	if err := checkSizes(shards[:c.data]); err != nil {
+	if err := checkOneSize(shards[:c.data]); err != nil {
 		return err
 	}
 	if length < 0 || held < length {

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"io"
 	"slices"
+
+	"github.com/evariste/evariste/gf"
 )
 
 // A reader that knows of damage returns one of these, or an error that wraps it, with the
@@ -45,6 +47,25 @@ func (e *StreamError) Unwrap() error { return e.Err }
 // 0, is 256 KiB, or less to keep all blocks within 16 MiB.
 func WithStreamBlock(bytes int) Option { return func(c *config) { c.streamBlock = bytes } }
 
+const (
+	maxStreamBlock     = 1 << 30
+	defaultStreamBlock = 256 << 10
+	// defaultStripeBytes bounds the default blocks of all shards together.
+	defaultStripeBytes = 16 << 20
+)
+
+// streamBlockFor returns the size of a block, in a code of so many shards.
+func (cfg *config) streamBlockFor(shards int) int {
+	switch {
+	case cfg.streamBlock == 0:
+		return min(defaultStreamBlock, defaultStripeBytes/shards&^(gf.TransformBlock-1))
+	case cfg.layout.symbolSize() > 1: // its shards can be cut only between blocks
+		return roundUp(cfg.streamBlock, gf.TransformBlock)
+	default:
+		return cfg.streamBlock
+	}
+}
+
 // EncodeStream is [Code.Encode] from readers of equal length to writers. A nil writer's shard is dropped.
 //
 // All calls on streams read a block of each shard, in order, and then give each writer its
@@ -58,8 +79,9 @@ func (c *Code) EncodeStream(ctx context.Context, data []io.Reader, parity []io.W
 	if len(parity) != c.parity || c.isZero() {
 		return c.countError("parity shards", len(parity), c.parity)
 	}
-	readers, writers := slices.Concat(data, make([]io.Reader, c.parity)), slices.Concat(make([]io.Writer, c.data), parity)
-	return c.stream(ctx, readers, writers, false, func(s *stripe) error {
+	readers := slices.Concat(data, make([]io.Reader, c.parity))
+	writers := slices.Concat(make([]io.Writer, c.data), parity)
+	return c.stream(ctx, readers, writers, failOnDamage, func(s *stripe) error {
 		makeRoom(s.blocks[c.data:], s.size)
 		return c.Encode(s.blocks)
 	})
@@ -69,8 +91,9 @@ var errDiffers = errors.New("the parity differs")
 
 // VerifyStream is [Code.Verify] on readers. It stops at the first block that differs.
 func (c *Code) VerifyStream(ctx context.Context, shards []io.Reader) (bool, error) {
-	err := c.stream(ctx, shards, make([]io.Writer, c.TotalShards()), false, func(s *stripe) error {
-		if same, err := c.Verify(s.blocks); same || err != nil {
+	err := c.stream(ctx, shards, make([]io.Writer, c.TotalShards()), failOnDamage, func(s *stripe) error {
+		same, err := c.Verify(s.blocks)
+		if same || err != nil {
 			return err
 		}
 		return errDiffers
@@ -89,7 +112,7 @@ func (c *Code) ReconstructStream(ctx context.Context, shards []io.Reader, out []
 	for i, w := range out {
 		want[i] = w != nil
 	}
-	return c.stream(ctx, shards, out, true, func(s *stripe) error { return c.ReconstructSome(s.blocks, want) })
+	return c.stream(ctx, shards, out, readPastDamage, func(s *stripe) error { return c.ReconstructSome(s.blocks, want) })
 }
 
 // CorrectStream is [Code.ReconstructStream] that repairs what it reads, as [Code.Correct] does.
@@ -106,7 +129,7 @@ func (c *Code) ReconstructStream(ctx context.Context, shards []io.Reader, out []
 func (c *Code) CorrectStream(ctx context.Context, shards []io.Reader, out []io.Writer) (Report, error) {
 	all := Report{Checked: true}
 	var firstGuess error
-	err := c.stream(ctx, shards, out, true, func(s *stripe) error {
+	err := c.stream(ctx, shards, out, readPastDamage, func(s *stripe) error {
 		report, guessed, err := c.correctStripe(ctx, s)
 		if err != nil {
 			return err
@@ -122,4 +145,14 @@ func (c *Code) CorrectStream(ctx context.Context, shards []io.Reader, out []io.W
 		return Report{}, err
 	}
 	return all, firstGuess
+}
+
+// union merges two ascending lists.
+func union(a, b []int) []int {
+	if len(b) == 0 {
+		return a
+	}
+	both := slices.Concat(a, b)
+	slices.Sort(both)
+	return slices.Compact(both)
 }

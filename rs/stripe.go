@@ -10,15 +10,22 @@ import (
 
 // A stripe is a block of each shard of a stream.
 type stripe struct {
-	blocks   [][]byte // empty if missing or left out
+	blocks   [][]byte // by shard; empty if missing or left out, but always with the capacity of a whole block
 	offset   int64    // of the blocks in their shards
-	size     int
-	suspects []int // left out, but with their bytes in their capacity
+	size     int      // of the blocks that were read; only the last stripe's are short
+	suspects []int    // ascending: the blocks that are left out, but have their bytes in their capacity
 }
 
+// A damagePolicy says what becomes of an ErrGap or an ErrSuspect.
+type damagePolicy int
+
+const (
+	failOnDamage damagePolicy = iota
+	readPastDamage
+)
+
 // stream reads a block of each shard, lets work complete them, and writes them, until the readers end.
-// If tolerant, it reads on past damage that they report.
-func (c *Code) stream(ctx context.Context, readers []io.Reader, writers []io.Writer, tolerant bool, work func(*stripe) error) error {
+func (c *Code) stream(ctx context.Context, readers []io.Reader, writers []io.Writer, policy damagePolicy, work func(*stripe) error) error {
 	n := c.TotalShards()
 	if len(readers) != n || c.isZero() {
 		return c.countError("readers", len(readers), n)
@@ -34,68 +41,72 @@ func (c *Code) stream(ctx context.Context, readers []io.Reader, writers []io.Wri
 		return err
 	}
 	defer c.stripes.Put(s)
-	for offset, more := int64(0), true; more; {
-		if err := s.read(ctx, readers, offset, tolerant); err != nil || s.size == 0 && offset > 0 {
+	for s.offset = 0; ; s.offset += int64(s.size) {
+		if err := s.read(ctx, readers, policy); err != nil {
 			return err
 		}
-		if s.size == 0 {
+		if s.size == 0 && s.offset == 0 {
 			return fmt.Errorf("%w: the streams are empty (%w)", ErrShardSize, io.ErrUnexpectedEOF)
 		}
+		if s.size == 0 {
+			return nil
+		}
 		if err := work(s); err != nil {
-			if offset > 0 {
-				err = fmt.Errorf("%w; that is in the block from byte %d", err, offset)
-			}
-			return err
+			return s.placeError(err)
 		}
 		if err := writeBlocks(s.blocks, writers); err != nil {
 			return err
 		}
-		offset, more = offset+int64(s.size), s.size == cap(s.blocks[0])
+		if s.size < c.streamBlock {
+			return nil
+		}
 	}
-	return nil
 }
 
 func (c *Code) newStripe() (*stripe, error) {
 	if s, ok := c.stripes.Get().(*stripe); ok {
 		return s, nil
 	}
-	size := c.streamBlock
-	if size == 0 {
-		size = min(256<<10, 16<<20/c.TotalShards()&^(cacheLine-1))
-	} else if c.layout == Leopard16 {
-		size = wholeBlocks(size)
-	}
-	blocks, err := Alloc(c.TotalShards(), size)
+	blocks, err := Alloc(c.TotalShards(), c.streamBlock)
 	return &stripe{blocks: blocks}, err
 }
 
+// placeError adds where the stripe starts to an error whose offsets count from there.
+func (s *stripe) placeError(err error) error {
+	if s.offset == 0 {
+		return err
+	}
+	return fmt.Errorf("%w; that is in the block from byte %d", err, s.offset)
+}
+
 // read fills each block that has a reader, and empties the others.
-func (s *stripe) read(ctx context.Context, readers []io.Reader, offset int64, tolerant bool) error {
-	s.offset = offset
+func (s *stripe) read(ctx context.Context, readers []io.Reader, policy damagePolicy) error {
 	s.suspects = s.suspects[:0]
-	first := -1
+	first := -1 // the shard that set s.size
 	for i, r := range readers {
-		if s.blocks[i] = s.blocks[i][:0]; r == nil {
+		s.blocks[i] = s.blocks[i][:0]
+		if r == nil {
 			continue
 		}
 		block, damage, err := fill(ctx, s.blocks[i], r)
 		if ctx.Err() != nil {
 			return context.Cause(ctx)
 		}
-		if err == nil && !tolerant {
+		if err == nil && policy == failOnDamage {
 			err = damage
 		}
 		if err != nil {
 			return &StreamError{Shard: i, Err: err}
 		}
-		if first < 0 {
-			first, s.size = i, len(block)
-		} else if len(block) != s.size {
-			short, long := i, first
-			if len(block) > s.size {
-				short, long = first, i
-			}
-			return fmt.Errorf("%w: shard %d ends after %d bytes, and shard %d goes on", ErrShardSize, short, offset+int64(min(len(block), s.size)), long)
+
+		switch {
+		case first < 0:
+			first = i
+			s.size = len(block)
+		case len(block) < s.size:
+			return endsEarlyError(i, first, s.offset+int64(len(block)))
+		case len(block) > s.size:
+			return endsEarlyError(first, i, s.offset+int64(s.size))
 		}
 		if damage == nil {
 			s.blocks[i] = block
@@ -106,13 +117,18 @@ func (s *stripe) read(ctx context.Context, readers []io.Reader, offset int64, to
 	return nil
 }
 
+func endsEarlyError(short, long int, length int64) error {
+	return fmt.Errorf("%w: shard %d ends after %d bytes, and shard %d goes on", ErrShardSize, short, length, long)
+}
+
 // fill reads to the end of b's capacity, or of the stream, and returns the worst damage that the
 // reader reported. Unlike io.ReadFull, it tells that end from a reader's own io.ErrUnexpectedEOF.
 func fill(ctx context.Context, b []byte, r io.Reader) (_ []byte, damage, _ error) {
-	const mostIdleReads = 100
+	const maxIdleReads = 100
 	for idle := 0; len(b) < cap(b) && ctx.Err() == nil; idle++ {
 		n, err := r.Read(b[len(b):cap(b)])
-		switch b = b[:len(b)+n]; {
+		b = b[:len(b)+n]
+		switch {
 		case err == io.EOF: //nolint:errorlint // a wrapped EOF is a failure
 			return b, damage, nil
 		case errors.Is(err, ErrGap), errors.Is(err, ErrSuspect):
@@ -124,7 +140,7 @@ func fill(ctx context.Context, b []byte, r io.Reader) (_ []byte, damage, _ error
 		}
 		if n > 0 {
 			idle = 0
-		} else if idle == mostIdleReads {
+		} else if idle == maxIdleReads {
 			return b, damage, io.ErrNoProgress
 		}
 	}

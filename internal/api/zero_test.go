@@ -16,6 +16,7 @@ import (
 func TestZeroValuesSayWhatIsWrong(t *testing.T) {
 	for _, typ := range []reflect.Type{
 		reflect.TypeFor[gf.Field](), reflect.TypeFor[gf.Matrix](), reflect.TypeFor[gf.Vectors](), reflect.TypeFor[gf.Hash](),
+		reflect.TypeFor[gf.Transform](),
 		reflect.TypeFor[rs.Code](), reflect.TypeFor[block.Code[byte]](), reflect.TypeFor[block.Code[uint16]](),
 	} {
 		value := reflect.New(typ)

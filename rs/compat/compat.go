@@ -20,6 +20,8 @@ import (
 const (
 	mostByteShards = 256
 	mostShards     = 1 << 16
+	// leopardBlock is the multiple that reedsolomon wants of the shard size in a Leopard layout.
+	leopardBlock = 64
 )
 
 // New is reedsolomon.New with the options of package rs. The encoder has reedsolomon.Extensions too.

@@ -7,7 +7,6 @@ import (
 
 	"github.com/klauspost/reedsolomon"
 
-	"github.com/evariste/evariste/internal/fft"
 	"github.com/evariste/evariste/internal/overlap"
 	"github.com/evariste/evariste/rs"
 )
@@ -28,7 +27,7 @@ func (e *encoder) TotalShards() int  { return e.code.TotalShards() }
 
 func (e *encoder) ShardSizeMultiple() int {
 	if e.leopard {
-		return fft.BlockSize
+		return leopardBlock
 	}
 	return 1
 }
@@ -43,7 +42,7 @@ func (e *encoder) AllocAligned(each int) [][]byte {
 
 // alloc gives each shard the capacity up to its next cache line, as reedsolomon does.
 func alloc(count, size int) ([][]byte, error) {
-	shards, err := rs.Alloc(count, size+(-max(size, 0)&(fft.BlockSize-1)))
+	shards, err := rs.Alloc(count, size+(-max(size, 0)&(leopardBlock-1)))
 	for i := range shards {
 		shards[i] = shards[i][:size]
 	}
@@ -74,7 +73,7 @@ func measure(shards [][]byte, count int, allNeeded bool) (size, present int, err
 
 func (e *encoder) checkWhole(shards [][]byte) error {
 	size, _, err := measure(shards, e.TotalShards(), true)
-	if err == nil && e.leopard && size%fft.BlockSize != 0 {
+	if err == nil && e.leopard && size%leopardBlock != 0 {
 		return reedsolomon.ErrInvalidShardSize
 	}
 	return err
@@ -200,7 +199,7 @@ func (e *encoder) checkRebuild(shards [][]byte, limit int) (done bool, err error
 		return false, nil // the code's own checks come in the same order, but for one: see rebuilt
 	}
 	size, present, err := measure(shards, e.TotalShards(), false)
-	if err != nil || !e.leopard || size%fft.BlockSize == 0 || present < e.DataShards() {
+	if err != nil || !e.leopard || size%leopardBlock == 0 || present < e.DataShards() {
 		return err != nil, err
 	}
 	if slices.ContainsFunc(shards[:limit], func(s []byte) bool { return len(s) == 0 }) {

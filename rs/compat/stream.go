@@ -8,7 +8,6 @@ import (
 
 	"github.com/klauspost/reedsolomon"
 
-	"github.com/evariste/evariste/internal/fft"
 	"github.com/evariste/evariste/rs"
 )
 
@@ -61,7 +60,7 @@ func (s streamEncoder) Split(data io.Reader, dst []io.Writer, size int64) error 
 	}
 	each := (size-1)/int64(len(dst)) + 1
 	if isLeopard(s.code) {
-		each += -each & (fft.BlockSize - 1)
+		each += -each & (leopardBlock - 1)
 	}
 	for _, w := range dst {
 		content := min(each, size)

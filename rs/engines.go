@@ -1,0 +1,133 @@
+package rs
+
+import (
+	"fmt"
+	"sync"
+
+	"github.com/evariste/evariste/gf"
+	"github.com/evariste/evariste/rs/internal/engine"
+	"github.com/evariste/evariste/rs/internal/matrix"
+	"github.com/evariste/evariste/rs/internal/transform"
+)
+
+// This file is the only one that knows which engine serves which layout.
+
+var byteField = sync.OnceValues(func() (*gf.Field, error) { return gf.New(8, 0x11d) })
+
+// chooseEngine sets the fields of c that depend on its engine.
+func (c *Code) chooseEngine(cfg *config) error {
+	var err error
+	switch c.layout {
+	case Leopard8, Leopard16:
+		err = c.useLeopard(cfg)
+	case Custom:
+		err = c.useCustom(cfg)
+	default:
+		err = c.useStandardBasis(cfg)
+	}
+	if err != nil {
+		return err
+	}
+	c.search.Engine = c.engine
+	if c.direct == nil {
+		c.encoding = make(engine.Roles, c.TotalShards())
+		c.encoding[:c.data].Fill(engine.Source)
+		c.encoding[c.data:].Fill(engine.Target)
+	}
+	return nil
+}
+
+// useStandardBasis serves the layouts whose symbols are bytes under 0x11d as they stand.
+func (c *Code) useStandardBasis(cfg *config) error {
+	f, err := byteField()
+	if err != nil {
+		return err
+	}
+	k, n := c.data, c.TotalShards()
+	var nodes []matrix.Node
+	switch c.layout {
+	case Cauchy:
+		nodes = matrix.Cauchy(n)
+	case Jerasure:
+		nodes = matrix.Jerasure(f, k, n)
+	case Zfec:
+		nodes = matrix.Zfec(f, k, n)
+	default:
+		nodes = matrix.Backblaze(f, k, n)
+	}
+	return c.useMatrix(f, nodes, cfg.threads)
+}
+
+func (c *Code) useMatrix(f *gf.Field, nodes []matrix.Node, threads int) error {
+	m, err := matrix.New(f, c.data, nodes, threads)
+	if err != nil {
+		return err
+	}
+	c.engine = m
+	c.direct = m.Encoder()
+	c.search.Field = f
+	c.search.Checker = m
+	return nil
+}
+
+func (c *Code) useLeopard(cfg *config) error {
+	group, points := transform.GroupSize(c.parity), c.layout.maxShards()
+	if c.data > points-group {
+		return fmt.Errorf("%w: %d+%d in %v, where the parity counts as %d, a power of two; want at most %d in all",
+			ErrShape, c.data, c.parity, c.layout, group, points)
+	}
+	t, err := transform.New(8*c.symbolSize, c.data, c.parity, cfg.threads)
+	if err != nil {
+		return err
+	}
+	if c.layout == Leopard16 {
+		c.engine = t
+		c.search.Field = t.Field()
+		c.search.Checker = t
+		return nil
+	}
+
+	// Leopard8 is a code over bytes too, and a matrix is the faster while the targets are few.
+	nodes := make([]matrix.Node, c.TotalShards())
+	for i := range nodes {
+		nodes[i] = matrix.Node{Point: uint8(t.Point(i)), LogWeight: uint8(t.LogWeight(i))}
+	}
+	if err := c.useMatrix(t.Field(), nodes, cfg.threads); err != nil {
+		return err
+	}
+	if t.EncodesByTransform() {
+		c.engine = &transform.Hybrid{Transform: t, Matrix: c.engine}
+		c.direct = nil
+	}
+	return nil
+}
+
+func (c *Code) useCustom(cfg *config) error {
+	f, err := byteField()
+	if err != nil {
+		return err
+	}
+	if cfg.matrix == nil {
+		return fmt.Errorf("%w: the layout %v needs WithMatrix", ErrOption, Custom)
+	}
+	given := *cfg.matrix
+	if len(given) < c.parity {
+		return fmt.Errorf("%w: a matrix of %d rows, for %d parity shards", ErrOption, len(given), c.parity)
+	}
+	rows := make([]uint16, 0, c.parity*c.data)
+	for p, row := range given[:c.parity] {
+		if len(row) < c.data {
+			return fmt.Errorf("%w: row %d of the matrix has %d columns, for %d data shards", ErrOption, p, len(row), c.data)
+		}
+		for _, coefficient := range row[:c.data] {
+			rows = append(rows, uint16(coefficient))
+		}
+	}
+	m, err := matrix.NewCustom(f, c.data, rows, cfg.threads)
+	if err != nil {
+		return err
+	}
+	c.engine = m
+	c.direct = m.Encoder()
+	return nil
+}

@@ -1,0 +1,127 @@
+// Package locate finds the wrong symbols in the shards of a Reed-Solomon code, on any engine.
+//
+// A search first accounts for every column, and only notes the repairs that it would take. So
+// nothing is written unless all damage can be repaired. It alternates between two tools (see walk.go):
+// the engine, which passes over stretches of columns at full speed, and a syndrome decoder for the
+// columns at which the engine stops. There is a decoder for symbols of one byte, in columns.go,
+// and one for blocks of two-byte symbols, in blocks.go.
+package locate
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/evariste/evariste/gf"
+	"github.com/evariste/evariste/rs/internal/engine"
+)
+
+// ErrUncorrectable means that some column is too far from every codeword.
+var ErrUncorrectable = errors.New("rs: corrupt beyond repair")
+
+// A Shape tells codes apart: those with equal shapes have equal checks.
+type Shape struct{ Layout, Data, Parity int }
+
+// A Code is what a search needs to know of a code.
+type Code struct {
+	Shape   Shape
+	Field   *gf.Field // of 8 or 16 bits
+	Engine  engine.Engine
+	Checker engine.Checker
+
+	MaxErrors int  // the most shards that may be taken for wrong in a column
+	Joint     bool // try all columns together where one alone fails; for symbols of one byte only
+}
+
+// A Search is one look at a set of shards. Make one with [Begin].
+type Search struct {
+	shards   shardList
+	limit    int // the most errors allowed in a column
+	findings findings
+
+	suspects shardSet // left out of the engine's comparisons; never more than limit
+	decoder  decoder  // one of the next two
+	blocks   blockDecoder
+	columns  columnDecoder // Searches are pooled, and this serves the next one on the same code too.
+}
+
+var searches = sync.Pool{New: func() any { return new(Search) }}
+
+// Begin prepares a search. The shards that are present have one size, of whole symbols, and there
+// are at least as many as the code has data shards. Without keepRepairs, [Search.Repair] must not be called.
+func Begin(code *Code, shards [][]byte, keepRepairs bool) *Search {
+	s := searches.Get().(*Search)
+	s.shards.set(code, shards)
+	s.limit = min(s.shards.spare()/2, code.MaxErrors)
+	s.findings.reset(len(shards), keepRepairs)
+	s.suspects.reset(len(shards))
+	s.decoder = &s.columns
+	if code.Field.Bits() > 8 {
+		s.decoder = &s.blocks
+	}
+	return s
+}
+
+// Release ends the search, and lets go of the caller's memory.
+func (s *Search) Release() {
+	s.shards.release()
+	s.findings.repairs.reset(false)
+	s.blocks = blockDecoder{} // its tables can be large
+	searches.Put(s)
+}
+
+// Find accounts for all columns from start, before which they are known to be clean.
+// It fails with [ErrUncorrectable] if there is one that it cannot.
+func (s *Search) Find(start int) error {
+	if s.shards.spare() == 0 {
+		return nil
+	}
+	stop, err := s.walk(start)
+	if err != nil || stop == s.shards.size {
+		return err
+	}
+	if s.shards.code.Joint {
+		found, err := s.findJointly(start)
+		if found || err != nil {
+			return err
+		}
+	}
+	return s.uncorrectable(stop)
+}
+
+func (s *Search) uncorrectable(at int) error {
+	place := fmt.Sprintf("at byte %d", at)
+	end := min(at+s.decoder.unit(), s.shards.size)
+	if end > at+1 {
+		place = fmt.Sprintf("in bytes %d to %d", at, end-1)
+	}
+	shape := s.shards.code.Shape
+	return fmt.Errorf("%w: %s, where up to %d wrong shards could be found (%d+%d, and %d are missing)",
+		ErrUncorrectable, place, s.limit, shape.Data, shape.Parity, shape.Parity-s.shards.spare())
+}
+
+// IsCorrupt reports whether Find took a shard for wrong in any column.
+func (s *Search) IsCorrupt(shard int) bool { return s.findings.corrupt.has(shard) }
+
+// Corrupt returns a new list of the shards that Find took for wrong, ascending, or nil if there are none.
+func (s *Search) Corrupt() []int {
+	list := append([]int(nil), s.findings.corrupt.members...)
+	slices.Sort(list)
+	return list
+}
+
+// Repair writes what a successful Find noted. It writes only to corrupt shards,
+// which must share no memory with any other.
+func (s *Search) Repair() error {
+	repairs := &s.findings.repairs
+	for _, r := range repairs.rewrites {
+		s.suspects.clear()
+		s.suspects.addAll(repairs.rewritten[r.first:r.end])
+		if err := s.shards.rewrite(&s.suspects, r.lo, r.hi); err != nil {
+			return err
+		}
+	}
+	repairs.applyPatches(s.shards.all)
+	return nil
+}

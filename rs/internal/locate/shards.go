@@ -1,0 +1,82 @@
+package locate
+
+import "github.com/evariste/evariste/rs/internal/engine"
+
+// A shardList is the shards of a search, and the way from them to the engine.
+type shardList struct {
+	code    *Code
+	all     [][]byte // by index; a missing shard is empty
+	present []int    // the indexes of the others, ascending
+	size    int      // of each of those
+
+	// These are the operands of the engine's last call.
+	roles            engine.Roles
+	sources, targets [][]byte
+}
+
+func (l *shardList) set(code *Code, shards [][]byte) {
+	l.code = code
+	l.all = shards
+	l.present = l.present[:0]
+	for i, s := range shards {
+		if len(s) > 0 {
+			l.present = append(l.present, i)
+		}
+	}
+	l.size = len(shards[l.present[0]])
+	l.roles = engine.Resize(l.roles, len(shards))
+	l.roles.Fill(engine.Idle)
+	l.sources = engine.Resize(l.sources, len(l.present))
+	l.targets = engine.Resize(l.targets, len(l.present))
+}
+
+// release lets go of the caller's memory.
+func (l *shardList) release() {
+	clear(l.sources[:len(l.present)])
+	clear(l.targets[:len(l.present)])
+	l.code = nil
+	l.all = nil
+}
+
+// spare returns how many shards are present beyond those that determine the rest. Each is a check on them.
+func (l *shardList) spare() int { return len(l.present) - l.code.Shape.Data }
+
+// compare returns for how many bytes from lo, up to hi, the shards that are not suspects agree.
+func (l *shardList) compare(suspects *shardSet, lo, hi int) (int, error) {
+	l.assignRoles(suspects, engine.Idle, engine.Target, lo, hi)
+	return l.code.Engine.Compare(l.roles, l.targets, l.sources)
+}
+
+// rewrite computes bytes lo to hi of the suspects from the other shards.
+func (l *shardList) rewrite(suspects *shardSet, lo, hi int) error {
+	l.assignRoles(suspects, engine.Target, engine.Idle, lo, hi)
+	return l.code.Engine.Compute(l.roles, l.targets, l.sources)
+}
+
+// assignRoles makes sources of the first shards that are present and not suspects, and gives
+// the suspects and the rest the given roles. It lists bytes lo to hi of the sources and targets.
+func (l *shardList) assignRoles(suspects *shardSet, ofSuspects, ofRest engine.Role, lo, hi int) {
+	sources, targets := l.sources[:0], l.targets[:0]
+	for _, i := range l.present {
+		role := ofRest
+		if suspects.has(i) {
+			role = ofSuspects
+		} else if len(sources) < l.code.Shape.Data {
+			role = engine.Source
+		}
+		l.roles[i] = role
+		switch role {
+		case engine.Source:
+			sources = append(sources, l.all[i][lo:hi])
+		case engine.Target:
+			targets = append(targets, l.all[i][lo:hi])
+		}
+	}
+	l.sources = sources
+	l.targets = targets
+}
+
+// window returns bytes lo to hi of each shard that is present. The list is valid until the next call on l.
+func (l *shardList) window(lo, hi int) [][]byte {
+	return engine.AppendRanges(l.sources[:0], l.all, lo, hi)
+}

@@ -1,0 +1,107 @@
+// Package matrix is the engine that computes shards as a matrix times other shards, in GF(2^8).
+//
+// A Reed-Solomon code is given by a point and a weight for each shard (see [Node]), and a formula
+// then gives the matrix from any sources to any targets. Any other code is given by its rows.
+package matrix
+
+import (
+	"slices"
+
+	"github.com/evariste/evariste/gf"
+	"github.com/evariste/evariste/rs/internal/engine"
+)
+
+// MaxShards is the number of points in GF(2^8).
+const MaxShards = 256
+
+// An Engine is an [engine.Engine]. It is immutable.
+type Engine struct {
+	field        *gf.Field
+	data, parity int
+	threads      int // as gf.Matrix.SetMaxThreads takes them
+
+	nodes []Node   // by shard; nil in a custom code
+	rows  []uint16 // of a custom code, one after another; nil in any other
+
+	encoder *gf.Matrix // gives the parity shards from the data shards
+}
+
+// New returns the engine of a Reed-Solomon code. It keeps the nodes, of which the first are the data shards'.
+func New(f *gf.Field, data int, nodes []Node, threads int) (*Engine, error) {
+	e := &Engine{field: f, data: data, parity: len(nodes) - data, threads: threads, nodes: nodes}
+	rows := make([]uint16, 0, e.data*e.parity)
+	rows = appendCoefficients(f, rows, nodes[data:], nodes[:data])
+	return e, e.setEncoder(rows)
+}
+
+// NewCustom returns the engine of a code with the given row for each parity shard. It keeps the rows.
+func NewCustom(f *gf.Field, data int, rows []uint16, threads int) (*Engine, error) {
+	e := &Engine{field: f, data: data, parity: len(rows) / data, threads: threads, rows: rows}
+	return e, e.setEncoder(rows)
+}
+
+func (e *Engine) setEncoder(rows []uint16) error {
+	encoder, err := e.field.NewMatrix(e.parity, e.data, rows)
+	if err != nil {
+		return err
+	}
+	encoder.SetMaxThreads(e.threads)
+	e.encoder = encoder
+	return nil
+}
+
+// Encoder returns the matrix that gives the parity shards from the data shards.
+func (e *Engine) Encoder() *gf.Matrix { return e.encoder }
+
+// sameCode reports whether all the matrices of e are those of other too.
+func (e *Engine) sameCode(other *Engine) bool {
+	return e.field == other.field && e.data == other.data && slices.Equal(e.nodes, other.nodes) && slices.Equal(e.rows, other.rows)
+}
+
+// Compute implements [engine.Engine].
+func (e *Engine) Compute(roles engine.Roles, targets, sources [][]byte) error {
+	if len(targets) == 1 && roles[:e.data].Count(engine.Source) == e.data {
+		row := roles.Last(engine.Target) - e.data
+		return e.encoder.MulRow(targets[0], row, sources)
+	}
+	cache := computeCaches.Get().(*planCache)
+	m, err := cache.matrixFor(e, roles)
+	if err == nil {
+		err = m.Mul(targets, sources)
+	}
+	computeCaches.Put(cache)
+	return err
+}
+
+// Compare implements [engine.Engine].
+func (e *Engine) Compare(roles engine.Roles, targets, sources [][]byte) (int, error) {
+	cache := compareCaches.Get().(*planCache)
+	defer compareCaches.Put(cache)
+	m, err := cache.matrixFor(e, roles)
+	if err != nil {
+		return 0, err
+	}
+	at, err := m.Mismatch(targets, sources)
+	if at < 0 {
+		at = len(sources[0])
+	}
+	return at, err
+}
+
+// Add implements [engine.Engine].
+func (e *Engine) Add(parity [][]byte, index, offset int, before, after []byte) error {
+	// The list of ranges is on the stack. Clearing room for the most shards would cost more than a small update.
+	const fewShards = 16
+	end := offset + len(after)
+	switch {
+	case len(parity) == 0 || len(after) == len(parity[0]):
+	case len(parity) <= fewShards:
+		parity = engine.AppendRanges(make([][]byte, 0, fewShards), parity, offset, end)
+	default:
+		parity = engine.AppendRanges(make([][]byte, 0, MaxShards), parity, offset, end)
+	}
+	if len(before) == 0 {
+		return e.encoder.MulAddColumn(parity, index, after)
+	}
+	return e.encoder.MulAddColumn(parity, index, before, after)
+}
