@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/evariste/evariste/internal/cluster"
+	"github.com/evariste/evariste/cmd/evariste/internal/cluster"
 	"github.com/evariste/evariste/protocol"
 	"github.com/evariste/evariste/protocol/mesh"
 )

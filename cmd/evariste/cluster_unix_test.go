@@ -20,7 +20,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/evariste/evariste/internal/cluster"
+	"github.com/evariste/evariste/cmd/evariste/internal/cluster"
 	"github.com/evariste/evariste/protocol/broadcast"
 	"github.com/evariste/evariste/protocol/consensus"
 	"github.com/evariste/evariste/protocol/sim"

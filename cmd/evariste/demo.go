@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/evariste/evariste/internal/demo"
+	"github.com/evariste/evariste/cmd/evariste/internal/demo"
 )
 
 func demoCommand() *cobra.Command {

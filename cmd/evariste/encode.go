@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/evariste/evariste/internal/shardfile"
-	"github.com/evariste/evariste/internal/shardset"
+	"github.com/evariste/evariste/cmd/evariste/internal/shardfile"
+	"github.com/evariste/evariste/cmd/evariste/internal/shardset"
 	"github.com/evariste/evariste/rs"
 )
 

@@ -6,8 +6,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/evariste/evariste/cmd/evariste/internal/bytesize"
 	"github.com/evariste/evariste/concbuf"
-	"github.com/evariste/evariste/internal/bytesize"
 )
 
 // A byteCount is a flag that takes a number of bytes, with an optional binary unit.

@@ -12,12 +12,12 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/evariste/evariste/cmd/evariste/internal/simulate"
 	"github.com/evariste/evariste/internal/api"
-	"github.com/evariste/evariste/internal/simulate"
 )
 
 func TestCommandsAndFlagsAreKept(t *testing.T) {
-	lines := slices.Concat(describeCommand(rootCommand()), jsonKeys(t, ".", "../../internal/shardset", "../../internal/simulate"))
+	lines := slices.Concat(describeCommand(rootCommand()), jsonKeys(t, ".", "internal/shardset", "internal/simulate"))
 	for flag, values := range map[string][]string{"protocol": simulate.Protocols(), "adversary": simulate.Adversaries()} {
 		for _, value := range values {
 			lines = append(lines, fmt.Sprintf("evariste simulate --%s %s", flag, value))

@@ -12,7 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/evariste/evariste/internal/interrupt"
+	"github.com/evariste/evariste/cmd/evariste/internal/interrupt"
 )
 
 // openInput opens a file such that an interrupt ends a wait on a pipe, whether

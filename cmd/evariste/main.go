@@ -16,9 +16,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/evariste/evariste/cmd/evariste/internal/shardset"
 	"github.com/evariste/evariste/concbuf"
 	"github.com/evariste/evariste/gf"
-	"github.com/evariste/evariste/internal/shardset"
 	"github.com/evariste/evariste/protocol"
 	"github.com/evariste/evariste/protocol/vector"
 	"github.com/evariste/evariste/rs"

@@ -15,9 +15,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/evariste/evariste/cmd/evariste/internal/cluster"
+	"github.com/evariste/evariste/cmd/evariste/internal/shardset"
 	"github.com/evariste/evariste/internal/atomicfile"
-	"github.com/evariste/evariste/internal/cluster"
-	"github.com/evariste/evariste/internal/shardset"
 	"github.com/evariste/evariste/protocol"
 	"github.com/evariste/evariste/protocol/mesh"
 )

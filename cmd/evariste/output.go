@@ -13,7 +13,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/evariste/evariste/internal/shardset"
+	"github.com/evariste/evariste/cmd/evariste/internal/shardset"
 )
 
 // A result is what a command prints, as text or as JSON.

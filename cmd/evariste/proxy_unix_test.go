@@ -21,7 +21,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/evariste/evariste/internal/cluster"
+	"github.com/evariste/evariste/cmd/evariste/internal/cluster"
 )
 
 var proxiedRuns = flag.Int("proxied", 4, "the number of seeded runs of real processes behind proxies that reset and stall")

@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/evariste/evariste/internal/shardset"
+	"github.com/evariste/evariste/cmd/evariste/internal/shardset"
 )
 
 // A report is the result of verify, repair and decode.

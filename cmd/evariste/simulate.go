@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/evariste/evariste/internal/simulate"
+	"github.com/evariste/evariste/cmd/evariste/internal/simulate"
 	"github.com/evariste/evariste/protocol"
 )
 

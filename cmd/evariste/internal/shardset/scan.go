@@ -13,7 +13,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/evariste/evariste/internal/shardfile"
+	"github.com/evariste/evariste/cmd/evariste/internal/shardfile"
 )
 
 // ErrAmbiguous means that a directory holds several sets, and none stands out.

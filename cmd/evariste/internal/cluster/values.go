@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/evariste/evariste/internal/bytesize"
+	"github.com/evariste/evariste/cmd/evariste/internal/bytesize"
 	"github.com/evariste/evariste/protocol"
 )
 

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/evariste/evariste/internal/shardfile"
+	"github.com/evariste/evariste/cmd/evariste/internal/shardfile"
 	"github.com/evariste/evariste/rs"
 )
 

@@ -5,8 +5,8 @@ import (
 	"io/fs"
 	"slices"
 
+	"github.com/evariste/evariste/cmd/evariste/internal/shardfile"
 	"github.com/evariste/evariste/internal/atomicfile"
-	"github.com/evariste/evariste/internal/shardfile"
 )
 
 // permissions returns those of a file that is no more public than its sources.

@@ -8,8 +8,8 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/evariste/evariste/internal/interrupt"
-	"github.com/evariste/evariste/internal/shardfile"
+	"github.com/evariste/evariste/cmd/evariste/internal/interrupt"
+	"github.com/evariste/evariste/cmd/evariste/internal/shardfile"
 	"github.com/evariste/evariste/rs"
 )
 

@@ -6,7 +6,7 @@ import (
 	"errors"
 	"io"
 
-	"github.com/evariste/evariste/internal/shardfile"
+	"github.com/evariste/evariste/cmd/evariste/internal/shardfile"
 	"github.com/evariste/evariste/rs"
 )
 

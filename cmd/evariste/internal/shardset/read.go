@@ -11,8 +11,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/evariste/evariste/cmd/evariste/internal/shardfile"
 	"github.com/evariste/evariste/internal/atomicfile"
-	"github.com/evariste/evariste/internal/shardfile"
 )
 
 // ErrLost means that the shards do not give back the original file.
