@@ -13,7 +13,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/evariste/evariste/internal/lag"
+	"github.com/evariste/evariste/internal/testenv"
 	"github.com/evariste/evariste/protocol"
 	"github.com/evariste/evariste/protocol/consensus"
 	"github.com/evariste/evariste/protocol/mesh"
@@ -89,7 +89,7 @@ func (s meshSetup) connect(listener net.Listener, cert tls.Certificate) (conns [
 	}
 	keep := func(set, peer int, conn net.Conn) {
 		if conns[set][peer] = conn; s.Delay > 0 {
-			conns[set][peer] = lag.Writes(conn, func() time.Duration { return s.Delay })
+			conns[set][peer] = testenv.DelayWrites(conn, func() time.Duration { return s.Delay })
 		}
 	}
 	for i := range 2 * s.Self {

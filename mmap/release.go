@@ -1,13 +1,16 @@
 package mmap
 
 import (
+	"math/bits"
 	"runtime"
 
-	"github.com/evariste/evariste/internal/platform"
 	"github.com/evariste/evariste/internal/quarantine"
 )
 
-const revocable = platform.RevocableMappings
+// revocable means that closing a File puts inaccessible pages over its mapping, so that
+// an access in progress faults and Close need not wait for it. That takes a system that
+// can replace a mapping in one step, and address space to spare.
+const revocable = bits.UintSize == 64 && (runtime.GOOS == "linux" || runtime.GOOS == "darwin")
 
 // planRelease decides how the addresses of a new mapping will be freed.
 func (f *File) planRelease() {

@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/sys/cpu"
 
-	"github.com/evariste/evariste/internal/platform"
+	"github.com/evariste/evariste/internal/race"
 )
 
 // A Bus is simulated memory, in aligned little-endian words of 8 bytes.
@@ -87,7 +87,7 @@ func (m *Memory) Load(offset int) uint64 {
 	if m.bus != nil {
 		return m.bus.Load(offset)
 	}
-	if platform.Race {
+	if race.Enabled {
 		// The detector's atomics run on the system stack, where a fault cannot be
 		// recovered. Its call before each plain load keeps the compiler in order.
 		return *wordAt(m.bytes, offset)

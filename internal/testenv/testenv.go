@@ -1,4 +1,4 @@
-// Package testenv tells tests how they were built, and starts their helper processes.
+// Package testenv tells tests how they were built, starts their helper processes, and delays their connections.
 package testenv
 
 import (
@@ -11,14 +11,14 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/evariste/evariste/internal/platform"
+	"github.com/evariste/evariste/internal/race"
 )
 
 // SkipUnderRace skips a test that counts allocations: under the race detector
 // more values escape, and pools drop what they are given.
 func SkipUnderRace(tb testing.TB) {
 	tb.Helper()
-	if platform.Race {
+	if race.Enabled {
 		tb.Skip("allocations differ under the race detector")
 	}
 }

@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/evariste/evariste/internal/lag"
+	"github.com/evariste/evariste/internal/testenv"
 )
 
 const (
@@ -34,8 +34,8 @@ func newRig(t *testing.T, cfg Config, delay func(from, to int) time.Duration) *r
 		r.ends[i], r.started = make([]net.Conn, cfg.Nodes), append(r.started, make(chan struct{}))
 		for j := range i {
 			if r.ends[i][j], r.ends[j][i] = net.Pipe(); delay != nil {
-				r.ends[i][j] = lag.Writes(r.ends[i][j], func() time.Duration { return delay(i, j) })
-				r.ends[j][i] = lag.Writes(r.ends[j][i], func() time.Duration { return delay(j, i) })
+				r.ends[i][j] = testenv.DelayWrites(r.ends[i][j], func() time.Duration { return delay(i, j) })
+				r.ends[j][i] = testenv.DelayWrites(r.ends[j][i], func() time.Duration { return delay(j, i) })
 			}
 		}
 	}

@@ -13,7 +13,7 @@ import (
 	"testing/synctest"
 	"time"
 
-	"github.com/evariste/evariste/internal/platform"
+	"github.com/evariste/evariste/internal/race"
 	"github.com/evariste/evariste/protocol"
 	"github.com/evariste/evariste/protocol/internal/simtest"
 )
@@ -76,7 +76,7 @@ func TestABadPeerIsDroppedAndHoldsNobodyUp(t *testing.T) {
 				})
 			})
 			// Each of three nodes holds two frames, and the flooder makes its own twice over.
-			if most := uint64(13 * protocol.MaxFrame); allocated > most && !platform.Race {
+			if most := uint64(13 * protocol.MaxFrame); allocated > most && !race.Enabled {
 				t.Errorf("%d bytes were allocated", allocated)
 			}
 		})

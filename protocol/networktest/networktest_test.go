@@ -8,7 +8,7 @@ import (
 	"testing/synctest"
 	"time"
 
-	"github.com/evariste/evariste/internal/platform"
+	"github.com/evariste/evariste/internal/race"
 	"github.com/evariste/evariste/protocol"
 	"github.com/evariste/evariste/protocol/networktest"
 )
@@ -73,7 +73,7 @@ func TestCheckFindsEachDefect(t *testing.T) {
 		"waits for ever":      "a silent node",
 		"ignores the context": "cancelling",
 	} {
-		if defect == "keeps out" && platform.Race {
+		if defect == "keeps out" && race.Enabled {
 			continue // the detector finds it first
 		}
 		synctest.Test(t, func(t *testing.T) {

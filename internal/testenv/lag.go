@@ -1,5 +1,4 @@
-// Package lag delays a connection, for tests and benchmarks.
-package lag
+package testenv
 
 import (
 	"bytes"
@@ -8,32 +7,33 @@ import (
 	"time"
 )
 
-type conn struct {
+// A laggingConn passes its writes through a queue, in which each waits until it is due.
+type laggingConn struct {
 	net.Conn
 	delay  func() time.Duration
-	queue  chan parcel
+	queue  chan delayedWrite
 	closed chan struct{}
 	once   sync.Once
 }
 
-type parcel struct {
+type delayedWrite struct {
 	due  time.Time
 	data []byte
 }
 
-// Writes returns c with each write held back by what delay returns, and still in order.
+// DelayWrites returns c with each write held back by what delay returns, and still in order.
 // Up to 1,024 writes can be on their way at once. Close delivers those first, for as long
 // as the other end takes them within a second.
-func Writes(c net.Conn, delay func() time.Duration) net.Conn {
-	l := &conn{Conn: c, delay: delay, queue: make(chan parcel, 1024), closed: make(chan struct{})}
+func DelayWrites(c net.Conn, delay func() time.Duration) net.Conn {
+	l := &laggingConn{Conn: c, delay: delay, queue: make(chan delayedWrite, 1024), closed: make(chan struct{})}
 	go l.deliver()
 	return l
 }
 
-func (l *conn) deliver() {
+func (l *laggingConn) deliver() {
 	defer l.Conn.Close()
 	for {
-		var p parcel
+		var p delayedWrite
 		select {
 		case p = <-l.queue:
 		case <-l.closed:
@@ -47,16 +47,16 @@ func (l *conn) deliver() {
 	}
 }
 
-func (l *conn) Write(b []byte) (int, error) {
+func (l *laggingConn) Write(b []byte) (int, error) {
 	select {
 	case <-l.closed:
 		return 0, net.ErrClosed
-	case l.queue <- parcel{time.Now().Add(l.delay()), bytes.Clone(b)}:
+	case l.queue <- delayedWrite{time.Now().Add(l.delay()), bytes.Clone(b)}:
 		return len(b), nil
 	}
 }
 
-func (l *conn) Close() error {
+func (l *laggingConn) Close() error {
 	l.once.Do(func() { close(l.closed) })
 	_ = l.SetReadDeadline(time.Now())
 	return l.SetWriteDeadline(time.Now().Add(time.Second))
