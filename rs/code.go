@@ -5,9 +5,9 @@ import (
 	"math"
 	"sync"
 
-	"github.com/evariste/evariste/gf"
 	"github.com/evariste/evariste/rs/internal/engine"
 	"github.com/evariste/evariste/rs/internal/locate"
+	"github.com/evariste/evariste/rs/internal/matrix"
 )
 
 // maxByteShards is the limit in GF(2^8), which must have a point for each shard.
@@ -22,9 +22,9 @@ type Code struct {
 	streamBlock  int // the bytes of each shard that a stream holds at a time, in whole blocks of the layout
 
 	engine engine.Engine
-	// direct is the engine's matrix from the data to the parity, if that is how it encodes.
-	// On short shards, going to it past the interface saves a good part of a call's time.
-	direct *gf.Matrix
+	// direct is the engine again, if that is a plain matrix. A call on shards of 64 bytes takes
+	// some 20 ns, so the commonest ones go past the interface and its pools, straight to gf.
+	direct *matrix.Engine
 	// encoding has the data shards as sources and the parity as targets. It is set if direct is not.
 	encoding engine.Roles
 	// search describes the code to package locate. It has no Checker in the layout Custom.
@@ -37,7 +37,7 @@ type Code struct {
 type config struct {
 	layout      Layout
 	layoutSet   bool      // and otherwise New chooses one by the shape
-	matrix      *[][]byte // from WithMatrix
+	rows        *[][]byte // from WithMatrix
 	threads     int
 	maxErrors   int
 	joint       bool
@@ -52,7 +52,7 @@ func WithLayout(l Layout) Option {
 	return func(c *config) {
 		c.layout = l
 		c.layoutSet = true
-		c.matrix = nil
+		c.rows = nil
 	}
 }
 
@@ -65,7 +65,7 @@ func WithMatrix(rows [][]byte) Option {
 	return func(c *config) {
 		c.layout = Custom
 		c.layoutSet = true
-		c.matrix = &rows
+		c.rows = &rows
 	}
 }
 

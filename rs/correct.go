@@ -42,16 +42,28 @@ func (c *Code) correct(shards [][]byte, write bool) (Report, error) {
 	if c.layout == Custom {
 		return Report{}, fmt.Errorf("%w: finding corruption needs a Reed-Solomon layout, and not WithMatrix", ErrUnsupported)
 	}
-	// Whole, clean shards cost what Verify does. If some are missing, the search starts from 0.
-	start := 0
-	if size := len(shards[0]); size > 0 && overlap.Sized(shards, size) {
-		var err error
-		start, err = c.cleanPrefix(shards)
-		if err == nil && start == size {
-			return Report{Checked: c.parity > 0}, nil
-		}
+	size := len(shards[0])
+	if size == 0 || !overlap.Sized(shards, size) {
+		return c.findAndRepair(shards, 0, write)
 	}
-	return c.findAndRepair(shards, start, write)
+
+	// Whole, clean shards cost what Verify does.
+	data, parity := shards[:c.data], shards[c.data:]
+	var at int
+	var err error
+	if c.direct != nil {
+		at, err = c.direct.Encoder().Mismatch(parity, data)
+	} else {
+		at, err = c.engine.Compare(c.encoding, parity, data)
+	}
+	switch {
+	case err != nil:
+		return Report{}, c.explain(numbered(shards, 0, read)...)
+	case at < 0:
+		return Report{Checked: c.parity > 0}, nil
+	default:
+		return c.findAndRepair(shards, at, write)
+	}
 }
 
 // findAndRepair is correct for shards that are clean before start.

@@ -18,7 +18,7 @@ func (c *Code) Encode(shards [][]byte) error {
 	data, parity := shards[:c.data], shards[c.data:]
 	var err error
 	if c.direct != nil {
-		err = c.direct.Mul(parity, data)
+		err = c.direct.Encoder().Mul(parity, data)
 	} else {
 		err = c.engine.Compute(c.encoding, parity, data)
 	}
@@ -34,24 +34,18 @@ func (c *Code) Verify(shards [][]byte) (bool, error) {
 	if len(shards) != c.TotalShards() || c.isZero() {
 		return false, c.countError("shards", len(shards), c.TotalShards())
 	}
-	clean, err := c.cleanPrefix(shards)
-	if err != nil || len(shards[0]) == 0 {
+	data, parity := shards[:c.data], shards[c.data:]
+	var at int
+	var err error
+	if c.direct != nil {
+		at, err = c.direct.Encoder().Mismatch(parity, data)
+	} else {
+		at, err = c.engine.Compare(c.encoding, parity, data)
+	}
+	if err != nil || len(data[0]) == 0 {
 		return false, c.explain(numbered(shards, 0, read)...)
 	}
-	return clean == len(shards[0]), nil
-}
-
-// cleanPrefix returns for how many bytes the parity shards match the data shards, or the engine's refusal.
-func (c *Code) cleanPrefix(shards [][]byte) (int, error) {
-	data, parity := shards[:c.data], shards[c.data:]
-	if c.direct == nil {
-		return c.engine.Compare(c.encoding, parity, data)
-	}
-	at, err := c.direct.Mismatch(parity, data)
-	if at < 0 {
-		at = len(data[0])
-	}
-	return at, err
+	return at < 0, nil
 }
 
 // EncodeShard computes the shard with the given index alone, from the data
@@ -68,7 +62,7 @@ func (c *Code) EncodeShard(dst []byte, index int, data [][]byte) error {
 	case index < c.data:
 		ok = copyShard(dst, index, data)
 	case c.direct != nil:
-		ok = c.direct.MulRow(dst, index-c.data, data) == nil
+		ok = c.direct.Encoder().MulRow(dst, index-c.data, data) == nil
 	default:
 		ok = c.computeParityShard(dst, index, data) == nil
 	}
@@ -92,14 +86,13 @@ func copyShard(dst []byte, index int, data [][]byte) bool {
 // computeParityShard borrows the lists of a rebuild, so as not to allocate.
 func (c *Code) computeParityShard(dst []byte, index int, data [][]byte) error {
 	r := rebuilds.Get().(*rebuild)
-	defer r.release()
-	r.reserve(c.TotalShards())
+	defer r.release(1)
+	r.resize(c.TotalShards())
 	copy(r.roles, c.encoding[:c.data])
-	r.roles[c.data:].Fill(engine.Idle)
+	clear(r.roles[c.data:])
 	r.roles[index] = engine.Target
-	r.present = r.present[:0]
-	r.targets = append(r.targets[:0], dst)
-	return c.engine.Compute(r.roles, r.targets, data)
+	r.slices[0] = dst
+	return c.engine.Compute(r.roles, r.slices[:1], data)
 }
 
 // AddShard adds one data shard's share to the parity shards. Start from parity
@@ -109,8 +102,15 @@ func (c *Code) AddShard(parity [][]byte, index int, shard []byte) error {
 	if err := c.checkColumn(parity, index); err != nil {
 		return err
 	}
-	ok := len(shard) > 0 && !c.endsInsideSymbol(len(shard)) && overlap.Sized(parity, len(shard))
-	if !ok || c.engine.Add(parity, index, 0, nil, shard) != nil {
+	var ok bool
+	switch {
+	case len(shard) == 0:
+	case c.direct != nil:
+		ok = c.direct.Encoder().MulAddColumn(parity, index, shard) == nil
+	case !c.endsInsideSymbol(len(shard)) && overlap.Sized(parity, len(shard)):
+		ok = c.engine.Add(parity, index, 0, nil, shard) == nil
+	}
+	if !ok {
 		return c.explain(slices.Concat(numbered([][]byte{shard}, index, read), numbered(parity, c.data, written))...)
 	}
 	return nil

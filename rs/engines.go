@@ -64,7 +64,7 @@ func (c *Code) useMatrix(f *gf.Field, nodes []matrix.Node, threads int) error {
 		return err
 	}
 	c.engine = m
-	c.direct = m.Encoder()
+	c.direct = m
 	c.search.Field = f
 	c.search.Checker = m
 	return nil
@@ -107,10 +107,10 @@ func (c *Code) useCustom(cfg *config) error {
 	if err != nil {
 		return err
 	}
-	if cfg.matrix == nil {
+	if cfg.rows == nil {
 		return fmt.Errorf("%w: the layout %v needs WithMatrix", ErrOption, Custom)
 	}
-	given := *cfg.matrix
+	given := *cfg.rows
 	if len(given) < c.parity {
 		return fmt.Errorf("%w: a matrix of %d rows, for %d parity shards", ErrOption, len(given), c.parity)
 	}
@@ -128,6 +128,6 @@ func (c *Code) useCustom(cfg *config) error {
 		return err
 	}
 	c.engine = m
-	c.direct = m.Encoder()
+	c.direct = m
 	return nil
 }

@@ -1,12 +1,12 @@
 package rs
 
 import (
-	"errors"
 	"fmt"
 	"sync"
 
 	"github.com/evariste/evariste/internal/overlap"
 	"github.com/evariste/evariste/rs/internal/engine"
+	"github.com/evariste/evariste/rs/internal/matrix"
 )
 
 // Reconstruct rebuilds every missing shard. A shard of length 0 is missing; it
@@ -44,99 +44,111 @@ func (c *Code) reconstruct(shards [][]byte, limit int, want []bool) error {
 		return c.countError("shards", len(shards), c.TotalShards())
 	}
 	r := rebuilds.Get().(*rebuild)
-	r.assignRoles(shards, c.data, limit, want)
-	err := r.run(c, shards)
-	r.release()
+	present, targets := r.assignRoles(shards, c.data, limit, want)
+	err := r.run(c, shards, present, targets)
+	r.release(len(shards) + len(targets))
 	return err
 }
 
 // A rebuild is the memory for one call of reconstruct.
 type rebuild struct {
-	roles   engine.Roles
-	present [][]byte // the sources, and then the spare shards
-	targets [][]byte // the shards to rebuild; the caller's list gets them only once they are computed
-	indexes []int    // of the targets
+	roles engine.Roles // by shard
+	// slices has two places for each shard. The first half starts with the shards that are present,
+	// and the second with the targets, which go into the caller's list only once they are computed.
+	// Between calls all are nil.
+	slices  [][]byte
+	indexes []int // of the targets
 	overlap overlap.Sorter
+	plans   matrix.Plans // for a direct call
 }
 
 var rebuilds = sync.Pool{New: func() any { return new(rebuild) }}
 
-// release returns r to the pool, holding on to none of the caller's memory.
-func (r *rebuild) release() {
-	clear(r.present)
-	clear(r.targets)
+// release returns r to the pool, holding on to none of the caller's memory in the slices that were used.
+func (r *rebuild) release(used int) {
+	clear(r.slices[:used])
 	rebuilds.Put(r)
 }
 
-// reserve gives each list a place for every shard.
-func (r *rebuild) reserve(n int) {
-	if cap(r.roles) < n {
-		*r = rebuild{roles: make(engine.Roles, n), present: make([][]byte, n), targets: make([][]byte, n), indexes: make([]int, n)}
-	}
-	r.roles = r.roles[:n]
-	r.present = r.present[:n]
-	r.targets = r.targets[:n]
+// resize fits r to a code of n shards.
+func (r *rebuild) resize(n int) {
+	r.roles = engine.Resize(r.roles, n)
+	r.slices = engine.Resize(r.slices, 2*n)
+	r.indexes = engine.Resize(r.indexes, n)
 }
 
 // assignRoles makes sources of the first k shards that are present, and targets of the wanted ones that are not.
-func (r *rebuild) assignRoles(shards [][]byte, k, limit int, want []bool) {
-	r.reserve(len(shards))
-	roles, present := r.roles[:len(shards)], r.present[:len(shards)]
+func (r *rebuild) assignRoles(shards [][]byte, k, limit int, want []bool) (present, targets [][]byte) {
+	n := len(shards)
+	if len(r.roles) != n {
+		r.resize(n)
+	}
+	roles, list := r.roles[:n], r.slices
 	presentCount, targetCount := 0, 0
 	for i, s := range shards {
-		role := engine.Idle
-		if len(s) != 0 {
+		switch {
+		case len(s) != 0:
+			role := engine.Idle
 			if presentCount < k {
 				role = engine.Source
 			}
-			present[presentCount] = s
+			roles[i] = role
+			list[presentCount] = s
 			presentCount++
-		} else if i < limit && (want == nil || want[i]) {
-			role = engine.Target
-			r.targets[targetCount] = s
+		case i < limit && (want == nil || want[i]):
+			roles[i] = engine.Target
+			list[n+targetCount] = s
 			r.indexes[targetCount] = i
 			targetCount++
+		default:
+			roles[i] = engine.Idle
 		}
-		roles[i] = role
 	}
-	r.present = r.present[:presentCount]
-	r.targets = r.targets[:targetCount]
+	return list[:presentCount], list[n : n+targetCount]
 }
 
-func (r *rebuild) run(c *Code, shards [][]byte) error {
-	if len(r.targets) == 0 {
+// run computes the targets, and only then puts them in their places in shards.
+func (r *rebuild) run(c *Code, shards, present, targets [][]byte) error {
+	if len(targets) == 0 {
 		return c.checkPresent(shards)
 	}
-	if len(r.present) < c.data {
+	if len(present) < c.data {
 		return tooFewError(shards, c.data)
 	}
-	size := len(r.present[0])
-	makeRoom(r.targets, size)
+	size := len(present[0])
+	makeRoom(targets, size)
 
 	// The engine checks the sources and the targets, but never sees the spare shards.
-	sources, spares := r.present[:c.data], r.present[c.data:]
-	if len(spares) > 0 && !r.overlap.Apart(r.targets, spares, size) {
-		return r.explain(c, shards)
+	sources, spares := present[:c.data], present[c.data:]
+	if len(spares) > 0 && !r.overlap.Apart(targets, spares, size) {
+		return r.explain(c, shards, targets)
 	}
-	if err := c.engine.Compute(r.roles, r.targets, sources); err != nil {
-		if errors.Is(err, ErrSingular) {
-			return err
+	var err error
+	if c.direct != nil {
+		m, planErr := r.plans.Matrix(c.direct, r.roles)
+		if planErr != nil {
+			return planErr
 		}
-		return r.explain(c, shards)
+		err = m.Mul(targets, sources)
+	} else {
+		err = c.engine.Compute(r.roles, targets, sources)
 	}
-	for t, s := range r.targets {
+	if err != nil {
+		return r.explain(c, shards, targets)
+	}
+	for t, s := range targets {
 		shards[r.indexes[t]] = s
 	}
 	return nil
 }
 
 // explain looks for the fault in the shards that are present, and then in the room of the targets.
-func (r *rebuild) explain(c *Code, shards [][]byte) error {
+func (r *rebuild) explain(c *Code, shards, targets [][]byte) error {
 	if err := c.checkPresent(shards); err != nil {
 		return err
 	}
 	operands := numbered(shards, 0, read)
-	for t, room := range r.targets {
+	for t, room := range targets {
 		o := &operands[r.indexes[t]]
 		o.bytes = room
 		o.use = rebuilt

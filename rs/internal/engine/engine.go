@@ -8,7 +8,7 @@ import "bytes"
 type Role = byte
 
 const (
-	// Idle shards are neither read nor written.
+	// Idle shards are neither read nor written. It is the zero value.
 	Idle Role = iota
 	// Source shards are read. A call has as many of them as the code has data shards.
 	Source
@@ -45,8 +45,8 @@ type Engine interface {
 	// Compute overwrites the targets with the shards that the sources determine.
 	Compute(roles Roles, targets, sources [][]byte) error
 
-	// Compare returns the length of the longest prefix on which the targets are what
-	// Compute would write. In a code with blocks, it counts whole blocks only.
+	// Compare returns the first offset at which a target is not what Compute would write, or -1
+	// if there is none. In a code with blocks, it returns the start of that offset's block.
 	Compare(roles Roles, targets, sources [][]byte) (int, error)
 
 	// Add adds to the parity shards the contribution of a data shard that is zero except

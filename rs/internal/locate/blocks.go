@@ -179,6 +179,6 @@ func (d *blockDecoder) errorsLeaveACodeword() (bool, error) {
 			d.copies[e.position][half*size/2+e.column] ^= value
 		}
 	}
-	run, err := d.code.Engine.Compare(d.roles, d.copies[data:], d.copies[:data])
-	return run == size, err
+	at, err := d.code.Engine.Compare(d.roles, d.copies[data:], d.copies[:data])
+	return at < 0, err
 }

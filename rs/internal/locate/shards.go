@@ -25,7 +25,7 @@ func (l *shardList) set(code *Code, shards [][]byte) {
 	}
 	l.size = len(shards[l.present[0]])
 	l.roles = engine.Resize(l.roles, len(shards))
-	l.roles.Fill(engine.Idle)
+	clear(l.roles)
 	l.sources = engine.Resize(l.sources, len(l.present))
 	l.targets = engine.Resize(l.targets, len(l.present))
 }
@@ -44,7 +44,11 @@ func (l *shardList) spare() int { return len(l.present) - l.code.Shape.Data }
 // compare returns for how many bytes from lo, up to hi, the shards that are not suspects agree.
 func (l *shardList) compare(suspects *shardSet, lo, hi int) (int, error) {
 	l.assignRoles(suspects, engine.Idle, engine.Target, lo, hi)
-	return l.code.Engine.Compare(l.roles, l.targets, l.sources)
+	at, err := l.code.Engine.Compare(l.roles, l.targets, l.sources)
+	if at < 0 {
+		return hi - lo, err
+	}
+	return at, err
 }
 
 // rewrite computes bytes lo to hi of the suspects from the other shards.

@@ -29,7 +29,8 @@ type Engine struct {
 // New returns the engine of a Reed-Solomon code. It keeps the nodes, of which the first are the data shards'.
 func New(f *gf.Field, data int, nodes []Node, threads int) (*Engine, error) {
 	e := &Engine{field: f, data: data, parity: len(nodes) - data, threads: threads, nodes: nodes}
-	rows := make([]uint16, 0, e.data*e.parity)
+	var room [128]uint16 // spares a small code an allocation
+	rows := slices.Grow(room[:0], e.data*e.parity)
 	rows = appendCoefficients(f, rows, nodes[data:], nodes[:data])
 	return e, e.setEncoder(rows)
 }
@@ -64,28 +65,24 @@ func (e *Engine) Compute(roles engine.Roles, targets, sources [][]byte) error {
 		row := roles.Last(engine.Target) - e.data
 		return e.encoder.MulRow(targets[0], row, sources)
 	}
-	cache := computeCaches.Get().(*planCache)
-	m, err := cache.matrixFor(e, roles)
+	plans := computePlans.Get().(*Plans)
+	m, err := plans.Matrix(e, roles)
 	if err == nil {
 		err = m.Mul(targets, sources)
 	}
-	computeCaches.Put(cache)
+	computePlans.Put(plans)
 	return err
 }
 
 // Compare implements [engine.Engine].
 func (e *Engine) Compare(roles engine.Roles, targets, sources [][]byte) (int, error) {
-	cache := compareCaches.Get().(*planCache)
-	defer compareCaches.Put(cache)
-	m, err := cache.matrixFor(e, roles)
+	plans := comparePlans.Get().(*Plans)
+	defer comparePlans.Put(plans)
+	m, err := plans.Matrix(e, roles)
 	if err != nil {
 		return 0, err
 	}
-	at, err := m.Mismatch(targets, sources)
-	if at < 0 {
-		at = len(sources[0])
-	}
-	return at, err
+	return m.Mismatch(targets, sources)
 }
 
 // Add implements [engine.Engine].

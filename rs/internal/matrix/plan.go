@@ -15,22 +15,22 @@ type plan struct {
 	matrix *gf.Matrix // belongs to the field of code
 }
 
-// A planCache holds the last two plans that a thread used. Two are enough for a correction: it compares
-// with suspects and without, and it computes the suspects and then the missing shards.
-type planCache struct {
+// Plans holds the last two plans that one thread used, for any codes. Two are enough for a correction:
+// it compares with suspects and without, and it computes the suspects and then the missing shards.
+type Plans struct {
 	newer, older plan
 	coefficients []uint16 // room for building one
 }
 
-// The caches are pooled across all codes. So a repeated loss costs nothing to
+// Plans are pooled across all codes. So a repeated loss costs nothing to
 // prepare, and memory does not grow with the number of different ones.
 var (
-	computeCaches = sync.Pool{New: func() any { return new(planCache) }}
-	compareCaches = sync.Pool{New: func() any { return new(planCache) }}
+	computePlans = sync.Pool{New: func() any { return new(Plans) }}
+	comparePlans = sync.Pool{New: func() any { return new(Plans) }}
 )
 
-// matrixFor returns the matrix for the roles. It is valid until the next call.
-func (c *planCache) matrixFor(e *Engine, roles engine.Roles) (*gf.Matrix, error) {
+// Matrix returns the matrix for the roles. It is valid until the next call.
+func (c *Plans) Matrix(e *Engine, roles engine.Roles) (*gf.Matrix, error) {
 	p := &c.newer
 	if p.code == e && bytes.Equal(p.roles, roles) {
 		return p.matrix, nil
@@ -53,7 +53,7 @@ func (p *plan) fits(e *Engine, roles engine.Roles) bool {
 }
 
 // build makes p the plan for the roles, in the memory that it has. After an error p is as it was.
-func (c *planCache) build(p *plan, e *Engine, roles engine.Roles) error {
+func (c *Plans) build(p *plan, e *Engine, roles engine.Roles) error {
 	var err error
 	if e.nodes != nil {
 		c.coefficients = e.appendMatrix(c.coefficients[:0], roles)

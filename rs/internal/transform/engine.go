@@ -59,7 +59,11 @@ func (e *Engine) Compare(roles engine.Roles, targets, sources [][]byte) (int, er
 	}
 	j := newJob(targets, sources, true)
 	defer j.release()
-	return j.run(e, roles, size), nil
+	at := j.run(e, roles, size)
+	if at == size {
+		return -1, nil
+	}
+	return at, nil
 }
 
 func (e *Engine) endsInsideSymbol(size int) bool { return size&(e.symbolSize-1) != 0 }
