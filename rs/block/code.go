@@ -27,28 +27,17 @@ var (
 // A Code encodes and decodes words whose symbols have type S. Make one with
 // [New]. It is safe for concurrent use.
 type Code[S byte | uint16] struct {
-	spec    Spec
-	pack    errata.Packing
-	basis   *basis // nil if symbols are elements as they stand
+	spec    Spec           // valid, unless the Code is a zero value, where N is 0
+	packing errata.Packing // of the field
+	basis   *basis         // nil if symbols are elements as they stand
 	divider divider
 
-	roots     *errata.Points // of the generator
-	positions *errata.Points
-	scales    []uint16
+	// The code as package errata takes it: see prepareDecoding.
+	roots  *errata.Points // the N-K roots of the generator, where a word's values are its syndromes
+	points *errata.Points // by position; distinct
+	scales []uint16       // by position; never zero
 
-	scratches sync.Pool
-}
-
-// A scratch is the memory for one call.
-type scratch struct {
-	word, parity []byte // packed elements
-	// The rest is made when a word first needs correcting.
-	decoder   *errata.Decoder
-	poly      []byte
-	syndromes []uint16
-
-	erased   []bool // by position; all false between calls
-	erasures []int
+	scratches sync.Pool // of *scratch
 }
 
 // New returns the code of a spec. Symbols of more than 8 bits need S to be uint16.
@@ -58,36 +47,50 @@ func New[S byte | uint16](spec Spec) (*Code[S], error) {
 	f, err := gf.New(spec.Bits, spec.Poly)
 	if errors.Is(err, gf.ErrField) {
 		return nil, fmt.Errorf("%w: %w", ErrSpec, err)
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, err
 	}
-	if err := spec.check(int(^S(0))); err != nil {
+	maxOfType := int(^S(0))
+	if err := spec.check(maxOfType); err != nil {
 		return nil, err
 	}
-	c := &Code[S]{spec: spec, pack: errata.PackingOf(f), scales: make([]uint16, spec.N)}
+	c := &Code[S]{spec: spec, packing: errata.PackingOf(f)}
 	if spec.DualBasis {
 		c.basis = dualBasis(f)
 	}
-
-	// An error e at the power p adds e * X^FirstRoot * X^j to syndrome j, where X = x^(RootStep*p).
-	roots, positions := make([]uint16, spec.N-spec.K), make([]uint16, spec.N)
-	for j := range roots {
-		roots[j] = f.Mul(f.Exp(spec.logOf(spec.FirstRoot, 1)), f.Exp(spec.logOf(j, 1)))
-	}
-	for i := range positions {
-		power := spec.N - 1 - i
-		positions[i], c.scales[i] = f.Exp(spec.logOf(power, 1)), f.Exp(spec.logOf(power, spec.FirstRoot))
-	}
-	if c.roots, err = errata.NewPoints(f, roots, len(roots)); err != nil {
+	roots := spec.roots(f)
+	if err := c.prepareDecoding(f, roots); err != nil {
 		return nil, err
 	}
-	if c.positions, err = errata.NewPoints(f, positions, len(roots)+1); err != nil {
-		return nil, err
-	}
-	if c.divider, err = newDivider(f, roots, spec.K); err != nil {
+	c.divider, err = newDivider(f, roots, spec.K)
+	if err != nil {
 		return nil, err
 	}
 	return c, nil
+}
+
+// prepareDecoding sets c.roots, c.points and c.scales.
+//
+// Syndrome j is the word's value at root j. An error e at the power p adds
+// e * X^FirstRoot * X^j to it, where X = x^(RootStep*p). So that position has the
+// point X and the scale X^FirstRoot.
+func (c *Code[S]) prepareDecoding(f *gf.Field, roots []uint16) (err error) {
+	points := make([]uint16, c.spec.N)
+	c.scales = make([]uint16, c.spec.N)
+	for i := range points {
+		power := c.spec.N - 1 - i
+		points[i] = f.Exp(c.spec.logOf(power, 1))
+		c.scales[i] = f.Exp(c.spec.logOf(power, c.spec.FirstRoot))
+	}
+	remainderTerms := len(roots)
+	c.roots, err = errata.NewPoints(f, roots, remainderTerms)
+	if err != nil {
+		return err
+	}
+	locatorTerms := len(roots) + 1 // with an erasure for every check
+	c.points, err = errata.NewPoints(f, points, locatorTerms)
+	return err
 }
 
 // Spec returns the spec that c was made from.
@@ -98,26 +101,29 @@ func (c *Code[S]) Encode(word []S) error {
 	if len(word) != c.spec.N || len(word) == 0 {
 		return c.lengthError(word)
 	}
-	s := c.scratch()
+	s := c.getScratch()
 	defer c.scratches.Put(s)
-	data, err := c.elements(s, word[:c.spec.K])
+	data, err := c.toElements(s, word[:c.spec.K])
 	if err != nil {
 		return err
 	}
 	c.divider.parity(s.parity, data)
 	if c.basis != nil {
-		translate(s.parity, s.parity, &c.basis.toWire)
+		translate(s.parity, s.parity, &c.basis.toSymbol)
 	}
-	if b, ok := any(word).([]byte); ok {
-		copy(b[c.spec.K:], s.parity)
+	parity := word[c.spec.K:]
+	asBytes, isBytes := any(parity).([]byte)
+	if isBytes {
+		copy(asBytes, s.parity)
 		return nil
 	}
-	for i := range word[c.spec.K:] {
-		word[c.spec.K+i] = S(c.pack.Get(s.parity, i))
+	for i := range parity {
+		parity[i] = S(c.packing.Get(s.parity, i))
 	}
 	return nil
 }
 
+// lengthError says why a word does not fit the code.
 func (c *Code[S]) lengthError(word []S) error {
 	if c.spec.N == 0 {
 		return fmt.Errorf("%w: the Code was not made by New", ErrSpec)
@@ -125,40 +131,36 @@ func (c *Code[S]) lengthError(word []S) error {
 	return fmt.Errorf("%w: %d symbols, and N is %d", ErrLength, len(word), c.spec.N)
 }
 
-func (c *Code[S]) scratch() *scratch {
-	if s, ok := c.scratches.Get().(*scratch); ok {
-		return s
-	}
-	return &scratch{word: c.pack.Make(c.spec.N), parity: c.pack.Make(c.spec.N - c.spec.K), erased: make([]bool, c.spec.N)}
-}
-
-// elements returns the first symbols of a word as packed elements. An erased
-// symbol may hold anything, and its spare bits are dropped.
-func (c *Code[S]) elements(s *scratch, symbols []S) ([]byte, error) {
-	largest, pack, packed := S(c.spec.order()), c.pack, s.word[:len(symbols)*int(c.pack)]
-	if b, ok := any(symbols).([]byte); ok && c.spec.Bits == 8 { // nothing to check or to pack
+// toElements returns the first symbols of a word as packed elements, in s.word or in
+// the word's own memory. An erased symbol may hold anything, and its spare bits are dropped.
+func (c *Code[S]) toElements(s *scratch, symbols []S) ([]byte, error) {
+	packing := c.packing
+	packed := s.word[:packing.Size(len(symbols))]
+	asBytes, isBytes := any(symbols).([]byte)
+	if isBytes && c.spec.Bits == 8 { // nothing to check or to pack
 		if c.basis == nil {
-			return b, nil
+			return asBytes, nil
 		}
-		translate(packed, b, &c.basis.toField)
+		translate(packed, asBytes, &c.basis.toElement)
 		return packed, nil
 	}
+	maxSymbol := S(c.spec.order())
 	for i, symbol := range symbols {
-		if symbol > largest && !s.erased[i] {
+		if symbol > maxSymbol && !s.erased[i] {
 			return nil, fmt.Errorf("%w: %#x at position %d, and symbols have %d bits", ErrSymbol, symbol, i, c.spec.Bits)
 		}
-		pack.Put(packed, i, uint16(symbol&largest))
+		packing.Put(packed, i, uint16(symbol&maxSymbol))
 	}
 	if c.basis != nil {
-		translate(packed, packed, &c.basis.toField)
+		translate(packed, packed, &c.basis.toElement)
 	}
 	return packed, nil
 }
 
-// symbol returns the symbol for an element. The map is linear.
-func (c *Code[S]) symbol(element uint16) S {
+// toSymbol returns the symbol for an element. The map is linear, so it serves for an error's value too.
+func (c *Code[S]) toSymbol(element uint16) S {
 	if c.basis != nil {
-		return S(c.basis.toWire[byte(element)])
+		return S(c.basis.toSymbol[byte(element)])
 	}
 	return S(element)
 }

@@ -28,78 +28,82 @@ func (c *Code[S]) DecodeAtMost(word []S, erasures []int, maxErrors int) (changed
 	if maxErrors < 0 {
 		return nil, fmt.Errorf("%w: a cap of %d errors", ErrRange, maxErrors)
 	}
-	s := c.scratch()
-	if err = s.erase(erasures); err == nil {
+	s := c.getScratch()
+	err = s.markErasures(erasures)
+	if err == nil {
 		changed, err = c.decode(s, word, maxErrors)
 	}
-	for _, position := range s.erasures {
-		s.erased[position] = false
-	}
+	s.clearErasures()
 	c.scratches.Put(s)
 	return changed, err
 }
 
-// erase notes each position once.
-func (s *scratch) erase(positions []int) error {
-	s.erasures = s.erasures[:0]
-	for _, p := range positions {
-		if p < 0 || p >= len(s.erased) {
-			return fmt.Errorf("%w: erasure at position %d, and N is %d", ErrRange, p, len(s.erased))
-		}
-		if !s.erased[p] {
-			s.erased[p], s.erasures = true, append(s.erasures, p)
-		}
-	}
-	return nil
-}
-
+// decode corrects a word whose erasures are marked in s. It encodes the data again,
+// which is all that a clean word costs. If the parity differs, the difference gives
+// the syndromes, and package errata finds from those what to change.
 func (c *Code[S]) decode(s *scratch, word []S, maxErrors int) ([]int, error) {
-	checks, largest := c.spec.N-c.spec.K, S(c.spec.order())
+	checks := c.spec.N - c.spec.K
 	if len(s.erasures) > checks {
 		return nil, fmt.Errorf("%w: %d erasures, and %d parity symbols", ErrUncorrectable, len(s.erasures), checks)
 	}
-	elements, err := c.elements(s, word)
+	elements, err := c.toElements(s, word)
 	if err != nil {
 		return nil, err
 	}
-	data, parity := elements[:c.spec.K*int(c.pack)], elements[c.spec.K*int(c.pack):]
+	dataSize := c.packing.Size(c.spec.K)
+	data, receivedParity := elements[:dataSize], elements[dataSize:]
 	c.divider.parity(s.parity, data)
-	clean := bytes.Equal(s.parity, parity)
+	clean := bytes.Equal(s.parity, receivedParity)
+
+	// An erased symbol with spare bits set needs mending even if its other bits are right.
+	maxSymbol := S(c.spec.order())
 	for _, position := range s.erasures {
-		clean = clean && word[position] <= largest
+		if word[position] > maxSymbol {
+			clean = false
+		}
 	}
 	if clean {
 		return nil, nil
 	}
 
-	c.findSyndromes(s, parity)
+	if s.decoder == nil {
+		s.decoder = errata.NewDecoder(c.points, c.scales, checks)
+		s.remainder = c.packing.Make(checks)
+		s.syndromes = make([]uint16, checks)
+	}
+	c.findSyndromes(s, receivedParity)
 	found, ok := s.decoder.Decode(s.syndromes, s.erasures, maxErrors)
 	if !ok {
+		correctable := (checks - len(s.erasures)) / 2
 		return nil, fmt.Errorf("%w: more than %d errors, with %d erasures",
-			ErrUncorrectable, min(maxErrors, (checks-len(s.erasures))/2), len(s.erasures))
+			ErrUncorrectable, min(maxErrors, correctable), len(s.erasures))
 	}
 	changed := make([]int, 0, len(found))
 	for _, e := range found {
-		if right := word[e.Position]&largest ^ c.symbol(e.Value); right != word[e.Position] {
-			word[e.Position], changed = right, append(changed, e.Position)
+		received := word[e.Position]
+		corrected := (received & maxSymbol) ^ c.toSymbol(e.Value)
+		if corrected != received {
+			word[e.Position] = corrected
+			changed = append(changed, e.Position)
 		}
 	}
 	return changed, nil
 }
 
-// findSyndromes evaluates the word at the generator's roots. There it equals its
-// remainder, which is the parity it has plus the parity it should have.
-func (c *Code[S]) findSyndromes(s *scratch, parity []byte) {
-	checks := c.spec.N - c.spec.K
-	if s.decoder == nil {
-		s.decoder = errata.NewDecoder(c.positions, c.scales, checks)
-		s.poly, s.syndromes = c.pack.Make(checks), make([]uint16, checks)
-	}
+// findSyndromes sets s.syndromes to the word's values at the generator's roots. There
+// the word equals its remainder by the generator, which has only N-K terms: the parity
+// that was received plus the parity that the data should have, from s.parity.
+func (c *Code[S]) findSyndromes(s *scratch, receivedParity []byte) {
+	packing := c.packing
+	checks := len(s.syndromes)
 	for i := range checks {
-		c.pack.Put(s.poly, checks-1-i, c.pack.Get(s.parity, i)^c.pack.Get(parity, i))
+		difference := packing.Get(s.parity, i) ^ packing.Get(receivedParity, i)
+		power := checks - 1 - i
+		packing.Put(s.remainder, power, difference)
 	}
-	c.roots.Eval(s.parity, s.poly)
+	values := s.parity // its content has been used, and it has the right size
+	c.roots.Eval(values, s.remainder)
 	for j := range s.syndromes {
-		s.syndromes[j] = c.pack.Get(s.parity, j)
+		s.syndromes[j] = packing.Get(values, j)
 	}
 }

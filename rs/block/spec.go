@@ -1,6 +1,10 @@
 package block
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/evariste/evariste/gf"
+)
 
 // A Spec describes a code. The roots of its generator are x^(RootStep*(FirstRoot+i))
 // for i from 0 to N-K-1, where x is the field's element 2.
@@ -10,8 +14,8 @@ type Spec struct {
 	// N is the symbols in a word, and K those that are data. An N below 2^Bits - 1
 	// makes a shortened code, whose missing leading symbols count as zero.
 	N, K      int
-	FirstRoot int
-	RootStep  int // 0 means 1
+	FirstRoot int // not negative
+	RootStep  int // not negative; 0 means 1
 	// DualBasis writes symbols in Berlekamp's dual basis, as CCSDS sends them. It
 	// needs the field of [CCSDS].
 	DualBasis bool
@@ -44,12 +48,13 @@ func DataMatrix(n, k int) Spec {
 	return Spec{Bits: 8, Poly: 0x12d, N: n, K: k, FirstRoot: 1, RootStep: 1}
 }
 
+// order returns the number of non-zero elements, which is also the largest symbol.
 func (s Spec) order() int { return 1<<s.Bits - 1 }
 
-// check tests a spec whose field is valid, for symbols of at most largest.
-func (s Spec) check(largest int) error {
+// check tests a spec whose field is valid, for a type of symbol that holds at most maxOfType.
+func (s Spec) check(maxOfType int) error {
 	switch {
-	case s.order() > largest:
+	case s.order() > maxOfType:
 		return fmt.Errorf("%w: symbols of %d bits need uint16, not byte", ErrSpec, s.Bits)
 	case s.N > s.order():
 		return fmt.Errorf("%w: N is %d, and can be at most 2^%d - 1 = %d", ErrSpec, s.N, s.Bits, s.order())
@@ -60,6 +65,7 @@ func (s Spec) check(largest int) error {
 	case s.DualBasis && s.Poly != ccsdsPoly:
 		return fmt.Errorf("%w: DualBasis needs the polynomial %#x, not %#x", ErrSpec, ccsdsPoly, s.Poly)
 	}
+	// Two positions n apart have the same point if x^(RootStep*n) is 1.
 	for n := 1; n < s.N; n++ {
 		if s.logOf(n, 1) == 0 {
 			return fmt.Errorf("%w: with RootStep %d the roots repeat after %d positions, and N is %d", ErrSpec, s.RootStep, n, s.N)
@@ -68,8 +74,22 @@ func (s Spec) check(largest int) error {
 	return nil
 }
 
+// roots returns the roots of the generator.
+func (s Spec) roots(f *gf.Field) []uint16 {
+	first := f.Exp(s.logOf(s.FirstRoot, 1)) // a factor of its own, since FirstRoot+j may overflow
+	roots := make([]uint16, s.N-s.K)
+	for j := range roots {
+		ratio := f.Exp(s.logOf(j, 1))
+		roots[j] = f.Mul(first, ratio)
+	}
+	return roots
+}
+
 // logOf returns the logarithm of x^(RootStep*a*b).
 func (s Spec) logOf(a, b int) uint16 {
-	reduced := func(n int) int64 { return int64(n % s.order()) }
-	return uint16(reduced(max(s.RootStep, 1)) * reduced(a) * reduced(b) % int64(s.order()))
+	// Logarithms count modulo the order. Reducing each factor first keeps the product within 48 bits.
+	order := s.order()
+	step := max(s.RootStep, 1)
+	product := int64(step%order) * int64(a%order) * int64(b%order)
+	return uint16(product % int64(order))
 }

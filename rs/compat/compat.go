@@ -18,10 +18,12 @@ import (
 )
 
 const (
-	mostByteShards = 256
-	mostShards     = 1 << 16
+	maxGF8Shards = 256     // the most shards in a code over GF(2^8)
+	maxShards    = 1 << 16 // the most in any code
 	// leopardBlock is the multiple that reedsolomon wants of the shard size in a Leopard layout.
 	leopardBlock = 64
+	// cacheLine is the multiple to which reedsolomon rounds the capacity of a shard that it allocates.
+	cacheLine = 64
 )
 
 // New is reedsolomon.New with the options of package rs. The encoder has reedsolomon.Extensions too.
@@ -44,13 +46,14 @@ func NewStream(data, parity int, opts ...rs.Option) (reedsolomon.StreamEncoder, 
 	return streamEncoder{code: code}, nil
 }
 
+// newCode refuses the shapes that reedsolomon refuses, and overrides the layout where it does.
 func newCode(data, parity int, opts []rs.Option) (*rs.Code, error) {
 	switch {
-	case data < 1 || parity < 0 || parity == 0 && data > mostByteShards:
+	case data < 1 || parity < 0 || (parity == 0 && data > maxGF8Shards):
 		return nil, reedsolomon.ErrInvShardNum
-	case parity > mostShards-data:
+	case parity > maxShards-data:
 		return nil, reedsolomon.ErrMaxShardNum
-	case data+parity > mostByteShards: // whatever was asked for
+	case data+parity > maxGF8Shards: // whatever layout was asked for
 		opts = append(slices.Clip(opts), rs.WithLayout(rs.Leopard16))
 	case parity == 0:
 		opts = append(slices.Clip(opts), rs.WithLayout(rs.Backblaze))
@@ -67,12 +70,12 @@ func translate(err error) error {
 	if err == nil {
 		return nil
 	}
-	if stream, ok := errors.AsType[*rs.StreamError](err); ok && stream.Write {
-		return reedsolomon.StreamWriteError{Err: stream.Err, Stream: stream.Shard}
-	} else if ok {
-		return reedsolomon.StreamReadError{Err: stream.Err, Stream: stream.Shard}
-	}
+	stream, isStream := errors.AsType[*rs.StreamError](err)
 	switch {
+	case isStream && stream.Write:
+		return reedsolomon.StreamWriteError{Err: stream.Err, Stream: stream.Shard}
+	case isStream:
+		return reedsolomon.StreamReadError{Err: stream.Err, Stream: stream.Shard}
 	case errors.Is(err, rs.ErrShardCount), errors.Is(err, rs.ErrTooFewShards):
 		return reedsolomon.ErrTooFewShards
 	case errors.Is(err, rs.ErrShardSize):
@@ -83,3 +86,6 @@ func translate(err error) error {
 		return err
 	}
 }
+
+// roundUp returns the first multiple of unit from n on. The unit is a power of two.
+func roundUp[T int | int64](n, unit T) T { return (n + unit - 1) &^ (unit - 1) }

@@ -12,9 +12,14 @@ import (
 	"github.com/evariste/evariste/rs"
 )
 
-var byteField = sync.OnceValues(func() (*gf.Field, error) { return gf.New(8, 0x11d) })
+// gf8 returns the field of every layout that DecodeIdx supports.
+var gf8 = sync.OnceValues(func() (*gf.Field, error) { return gf.New(8, 0x11d) })
 
-// DecodeIdx adds the share of the inputs to each shard of dst that is not nil.
+// DecodeIdx adds the contribution of the inputs to each shard of dst that is not nil.
+//
+// Any shard is a sum of multiples of k others, the sources, where k is the number of data
+// shards. The coefficients depend only on which shards those are, and expected says that
+// beforehand. So the terms can be added over several calls, as the inputs arrive.
 func (e *encoder) DecodeIdx(dst [][]byte, expected []bool, input [][]byte) error {
 	n := e.TotalShards()
 	switch {
@@ -26,86 +31,124 @@ func (e *encoder) DecodeIdx(dst [][]byte, expected []bool, input [][]byte) error
 		return fmt.Errorf("%w: dst has %d entries, expectInput %d and input %d, want %d each",
 			reedsolomon.ErrInvalidInput, len(dst), len(expected), len(input), n)
 	}
-	var sources []int
-	for i, is := range expected {
-		if is && dst[i] != nil {
-			return fmt.Errorf("%w: shard %d is expected as an input, and has a destination", reedsolomon.ErrInvalidInput, i)
-		}
-		if !is && input[i] != nil {
-			return fmt.Errorf("%w: shard %d is given, and not expected", reedsolomon.ErrInvalidInput, i)
-		}
-		if is && len(sources) < e.DataShards() {
-			sources = append(sources, i)
-		}
-	}
-	if len(sources) < e.DataShards() {
-		return fmt.Errorf("%w: %d inputs are expected, of %d needed", reedsolomon.ErrTooFewShards, len(sources), e.DataShards())
+	sources, err := e.chooseSources(dst, expected, input)
+	if err != nil {
+		return err
 	}
 	rows, err := e.coefficients(sources, dst)
 	if err != nil {
 		return err
 	}
-	size := -1
-	for _, list := range [][][]byte{input, dst} {
-		for i, s := range list {
-			if s != nil && size >= 0 && len(s) != size {
-				return fmt.Errorf("%w: shard %d has %d bytes, and the inputs have %d", reedsolomon.ErrInvalidShardSize, i, len(s), size)
-			} else if s != nil {
-				size = len(s)
-			}
-		}
-		size = max(size, 0)
+	if err := checkSizes(dst, input); err != nil {
+		return err
 	}
-	return addShares(dst, rows, sources, input)
+	return addContributions(dst, rows, sources, input)
 }
 
-// coefficients returns, for each destination, those of the sources. They are what the
-// code rebuilds from sources that are the rows of the identity.
+// chooseSources returns the first k shards that are expected, and checks that the three lists agree.
+func (e *encoder) chooseSources(dst [][]byte, expected []bool, input [][]byte) ([]int, error) {
+	k := e.DataShards()
+	var sources []int
+	for i, isExpected := range expected {
+		if isExpected && dst[i] != nil {
+			return nil, fmt.Errorf("%w: shard %d is expected as an input, and has a destination", reedsolomon.ErrInvalidInput, i)
+		}
+		if !isExpected && input[i] != nil {
+			return nil, fmt.Errorf("%w: shard %d is given, and not expected", reedsolomon.ErrInvalidInput, i)
+		}
+		if isExpected && len(sources) < k {
+			sources = append(sources, i)
+		}
+	}
+	if len(sources) < k {
+		return nil, fmt.Errorf("%w: %d inputs are expected, of %d needed", reedsolomon.ErrTooFewShards, len(sources), k)
+	}
+	return sources, nil
+}
+
+// checkSizes checks that every shard that is not nil has the size of the first input, or 0 if there is none.
+func checkSizes(dst, input [][]byte) error {
+	size := 0
+	for _, s := range input {
+		if s != nil {
+			size = len(s)
+			break
+		}
+	}
+	for _, list := range [][][]byte{input, dst} {
+		for i, s := range list {
+			if s != nil && len(s) != size {
+				return fmt.Errorf("%w: shard %d has %d bytes, and the inputs have %d", reedsolomon.ErrInvalidShardSize, i, len(s), size)
+			}
+		}
+	}
+	return nil
+}
+
+// coefficients returns rows by shard: rows[i][j] is the coefficient of source j in
+// destination i. The code is linear, so that row is what it rebuilds for shard i from
+// sources that are the rows of the identity matrix.
 func (e *encoder) coefficients(sources []int, dst [][]byte) ([][]byte, error) {
-	rows, want, k := make([][]byte, len(dst)), make([]bool, len(dst)), len(sources)
+	k := len(sources)
+	rows := make([][]byte, len(dst))
 	identity := make([]byte, k*k)
 	for column, i := range sources {
 		rows[i] = identity[column*k:][:k]
 		rows[i][column] = 1
 	}
+	want := make([]bool, len(dst))
 	for i, d := range dst {
 		want[i] = d != nil
 	}
-	return rows, e.code.ReconstructSome(rows, want)
+	err := e.code.ReconstructSome(rows, want)
+	return rows, err
 }
 
-func addShares(dst, rows [][]byte, sources []int, input [][]byte) error {
+// addContributions adds to each destination its multiples of the sources that input holds, as one matrix product.
+func addContributions(dst, rows [][]byte, sources []int, input [][]byte) error {
 	var in, out [][]byte
-	var coefficients []uint16
+	for _, source := range sources {
+		if input[source] != nil {
+			in = append(in, input[source])
+		}
+	}
+	var coefficients []uint16 // a row for each of out, and a column for each of in
 	for i, d := range dst {
 		if d == nil {
 			continue
 		}
-		out, in = append(out, d), in[:0]
-		for column, s := range sources {
-			if input[s] != nil {
-				in, coefficients = append(in, input[s]), append(coefficients, uint16(rows[i][column]))
+		out = append(out, d)
+		for column, source := range sources {
+			if input[source] != nil {
+				coefficients = append(coefficients, uint16(rows[i][column]))
 			}
 		}
 	}
-	f, err := byteField()
-	if err != nil || len(in) == 0 {
+	f, err := gf8()
+	if err != nil {
 		return err
 	}
-	m, err := f.NewMatrix(len(out), len(in), coefficients)
-	if err == nil && m.MulAdd(out, in) != nil { // the sizes were checked
-		err = translate(rs.ErrOverlap)
+	if len(coefficients) == 0 {
+		return nil
 	}
-	return err
+	matrix, err := f.NewMatrix(len(out), len(in), coefficients)
+	if err != nil {
+		return err
+	}
+	if err := matrix.MulAdd(out, in); err != nil {
+		return translate(rs.ErrOverlap) // the sizes were checked, so no other cause is left
+	}
+	return nil
 }
 
+// merge adds each input to its destination, which joins two partial results of DecodeIdx.
 func merge(dst, input [][]byte) error {
 	if len(dst) != len(input) {
 		return fmt.Errorf("%w: merging %d shards into %d", reedsolomon.ErrInvalidInput, len(input), len(dst))
 	}
 	for i, s := range input {
 		switch {
-		case s == nil:
+		case s == nil: // nothing to add
 		case dst[i] == nil:
 			return fmt.Errorf("%w: shard %d has no destination", reedsolomon.ErrInvalidInput, i)
 		case len(dst[i]) != len(s):

@@ -14,22 +14,29 @@ func (e *encoder) Split(data []byte) ([][]byte, error) {
 	if e.TotalShards() == 1 {
 		return [][]byte{data}, nil
 	}
+	// A shard is as few whole units as will hold the data.
 	unit := e.ShardSizeMultiple()
-	size := ((len(data)-1)/(unit*e.DataShards()) + 1) * unit
-	room := data[:min(int64(cap(data)), int64(size)*int64(e.TotalShards()))]
+	units := (len(data)-1)/(unit*e.DataShards()) + 1
+	size := units * unit
+
+	// The shards that fit whole in the capacity of data stay there, and the rest are allocated.
+	totalSize := int64(size) * int64(e.TotalShards()) // may overflow a 32-bit int
+	room := data[:min(int64(cap(data)), totalSize)]
 	clear(room[len(data):])
-	rest, err := alloc(e.TotalShards()-len(room)/size, size)
+	inPlace := len(room) / size
+	allocated, err := alloc(e.TotalShards()-inPlace, size)
 	if err != nil {
 		return nil, err
 	}
 	shards := make([][]byte, 0, e.TotalShards())
-	for ; len(room) >= size; room = room[size:] {
+	for range inPlace {
 		shards = append(shards, room[:size:size])
+		room = room[size:]
 	}
 	if len(room) > 0 {
-		copy(rest[0], room)
+		copy(allocated[0], room)
 	}
-	return append(shards, rest...), nil
+	return append(shards, allocated...), nil
 }
 
 // Join takes shards of any sizes, and only a nil one for missing, as reedsolomon does.
@@ -40,18 +47,21 @@ func (e *encoder) Join(w io.Writer, shards [][]byte, length int) error {
 	if length < 0 {
 		return reedsolomon.ErrInvalidInput
 	}
-	needed, held := 0, 0
-	for ; needed == 0 || held < length; needed++ {
+	// Count the shards that hold length bytes before writing any. The first is needed even for none.
+	needed, available := 0, 0
+	for needed == 0 || available < length {
 		if needed == e.DataShards() {
 			return reedsolomon.ErrShortData
 		}
 		if shards[needed] == nil {
 			return reedsolomon.ErrReconstructRequired
 		}
-		held += len(shards[needed])
+		available += len(shards[needed])
+		needed++
 	}
 	for _, s := range shards[:needed] {
-		n, err := w.Write(s[:min(len(s), length)])
+		content := s[:min(len(s), length)]
+		n, err := w.Write(content)
 		if err != nil {
 			return err
 		}

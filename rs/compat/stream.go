@@ -11,6 +11,7 @@ import (
 	"github.com/evariste/evariste/rs"
 )
 
+// A streamEncoder is to streams what an encoder is to slices.
 type streamEncoder struct {
 	reedsolomon.StreamEncoder // nil, as in encoder
 	code                      *rs.Code
@@ -26,8 +27,9 @@ func translateStream(err error) error {
 
 func (s streamEncoder) Encode(data []io.Reader, parity []io.Writer) error {
 	err := s.code.EncodeStream(context.Background(), data, parity)
-	if failed, ok := errors.AsType[*rs.StreamError](err); ok && failed.Write {
-		failed.Shard -= len(data) // the place in its own list
+	failed, ok := errors.AsType[*rs.StreamError](err)
+	if ok && failed.Write {
+		failed.Shard -= len(data) // reedsolomon counts from the first parity shard
 	}
 	return translateStream(err)
 }
@@ -38,7 +40,8 @@ func (s streamEncoder) Verify(shards []io.Reader) (bool, error) {
 }
 
 func (s streamEncoder) Reconstruct(valid []io.Reader, fill []io.Writer) error {
-	if n := s.code.TotalShards(); len(valid) != n || len(fill) != n {
+	n := s.code.TotalShards()
+	if len(valid) != n || len(fill) != n {
 		return reedsolomon.ErrTooFewShards
 	}
 	for i, r := range valid {
@@ -46,31 +49,39 @@ func (s streamEncoder) Reconstruct(valid []io.Reader, fill []io.Writer) error {
 			return reedsolomon.ErrReconstructMismatch
 		}
 	}
-	return translateStream(s.code.ReconstructStream(context.Background(), valid, fill))
+	err := s.code.ReconstructStream(context.Background(), valid, fill)
+	return translateStream(err)
 }
 
+// Split writes size bytes to the data shards in turn, and pads them with zeros to one size.
 func (s streamEncoder) Split(data io.Reader, dst []io.Writer, size int64) error {
-	switch k := s.code.DataShards(); {
-	case size <= 0:
+	if size <= 0 {
 		return reedsolomon.ErrShortData
-	case len(dst) != k:
+	}
+	if len(dst) != s.code.DataShards() {
 		return reedsolomon.ErrInvShardNum
-	case slices.Contains(dst, nil):
-		return reedsolomon.StreamWriteError{Err: reedsolomon.ErrShardNoData, Stream: slices.Index(dst, nil)}
 	}
-	each := (size-1)/int64(len(dst)) + 1
+	missing := slices.Index(dst, nil)
+	if missing >= 0 {
+		return reedsolomon.StreamWriteError{Err: reedsolomon.ErrShardNoData, Stream: missing}
+	}
+	shardSize := (size-1)/int64(len(dst)) + 1
 	if isLeopard(s.code) {
-		each += -each & (leopardBlock - 1)
+		shardSize = roundUp(shardSize, leopardBlock)
 	}
+	remaining := size
 	for _, w := range dst {
-		content := min(each, size)
+		content := min(shardSize, remaining)
 		if err := copyExactly(w, data, content); err != nil {
 			return err
 		}
-		if size -= content; content < each {
-			if _, err := w.Write(make([]byte, each-content)); err != nil { // at most a block for each shard
-				return err
-			}
+		remaining -= content
+		if content == shardSize {
+			continue
+		}
+		padding := make([]byte, shardSize-content) // at most a block for each shard
+		if _, err := w.Write(padding); err != nil {
+			return err
 		}
 	}
 	return nil
@@ -81,12 +92,14 @@ func (s streamEncoder) Join(w io.Writer, shards []io.Reader, length int64) error
 		return reedsolomon.ErrTooFewShards
 	}
 	shards = shards[:s.code.DataShards()]
-	if i := slices.Index(shards, nil); i >= 0 {
-		return reedsolomon.StreamReadError{Err: reedsolomon.ErrShardNoData, Stream: i}
+	missing := slices.Index(shards, nil)
+	if missing >= 0 {
+		return reedsolomon.StreamReadError{Err: reedsolomon.ErrShardNoData, Stream: missing}
 	}
 	return copyExactly(w, io.MultiReader(shards...), length)
 }
 
+// copyExactly copies length bytes, and gives ErrShortData if r ends before that.
 func copyExactly(w io.Writer, r io.Reader, length int64) error {
 	n, err := io.Copy(w, io.LimitReader(r, length))
 	if err == nil && n != length {

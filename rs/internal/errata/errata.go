@@ -6,6 +6,19 @@
 //	S[j] = sum over i of e[i] * u[i] * x[i]^j
 //
 // for j below the number of checks. A point may be zero, with 0^0 = 1.
+//
+// Errata are errors, whose positions are unknown, and erasures, whose positions
+// are given. Decoding takes three steps:
+//
+//  1. Berlekamp-Massey finds the locator L(x), the product of (x + x[i]) over the errata.
+//  2. Chien's search finds its roots among the points, and so the positions.
+//  3. Forney's formula gives the value at each of those.
+//
+// Textbooks use the locator's reciprocal, whose roots are the inverses of the
+// points. The form used here allows the point zero, which has no inverse.
+//
+// A polynomial in a []uint16 has its highest power first. A packed one, in a
+// []byte, has its constant term first.
 package errata
 
 import (
@@ -16,30 +29,43 @@ import (
 
 // An Erratum is an error or an erasure. Adding Value at Position undoes it.
 type Erratum struct {
-	Position int
-	Value    uint16
+	Position int    // an index into the points
+	Value    uint16 // zero only for an erasure that was right
 }
 
 // A Decoder finds errata from syndromes. It holds scratch space, so one
 // goroutine may use it at a time.
 type Decoder struct {
-	points *Points
-	scales []uint16
+	points *Points  // x[i], by position
+	scales []uint16 // u[i], by position
 
-	locator, previous, spare []uint16
-	packed, values           []byte
-	found                    []Erratum
-	above, below             []uint16 // for each of found
+	// Room for three polynomials of checks+1 terms. The locator stays in the first
+	// for a whole call. The other two serve findLocator, and then findValues.
+	locator []uint16
+	temp    [2][]uint16
+
+	packed []byte // room for the polynomial that evalEverywhere was given
+	values []byte // that polynomial at every point, packed
+
+	found        []Erratum // by ascending position; at most one for each check
+	numerators   []uint16  // W(x[i]) of Forney's formula, in the order of found
+	denominators []uint16  // L'(x[i]), likewise
 }
 
 // NewDecoder returns a decoder of at most so many syndromes. The points must be
 // prepared for one term more than the most errata that it is asked to find.
 func NewDecoder(points *Points, scales []uint16, checks int) *Decoder {
+	terms := checks + 1
 	return &Decoder{
-		points: points, scales: scales,
-		locator: make([]uint16, checks+1), previous: make([]uint16, checks+1), spare: make([]uint16, checks+1),
-		packed: points.pack.Make(checks + 1), values: points.pack.Make(len(points.x)),
-		found: make([]Erratum, 0, checks), above: make([]uint16, checks), below: make([]uint16, checks),
+		points:       points,
+		scales:       scales,
+		locator:      make([]uint16, terms),
+		temp:         [2][]uint16{make([]uint16, terms), make([]uint16, terms)},
+		packed:       points.packing.Make(terms),
+		values:       points.packing.Make(len(points.x)),
+		found:        make([]Erratum, 0, checks),
+		numerators:   make([]uint16, checks),
+		denominators: make([]uint16, checks),
 	}
 }
 
@@ -51,55 +77,170 @@ func (d *Decoder) Decode(syndromes []uint16, erasures []int, maxErrors int) ([]E
 	if len(erasures) > len(syndromes) {
 		return nil, false
 	}
-	locator, ok := d.locate(syndromes, erasures, min(maxErrors, (len(syndromes)-len(erasures))/2))
+	correctable := (len(syndromes) - len(erasures)) / 2
+	locator, ok := d.findLocator(syndromes, erasures, min(maxErrors, correctable))
+	if !ok {
+		return nil, false
+	}
 	// The locator generates every syndrome. So if it has all its roots among the
 	// points, the values there account for them exactly, and a codeword results.
-	if !ok || !d.findRoots(locator) {
+	hasAllRoots := d.findRoots(locator)
+	if !hasAllRoots {
 		return nil, false
 	}
 	d.findValues(locator, syndromes)
 	return d.found, true
 }
 
-// locate returns the product of (x + x[i]) over the errata, highest power first,
-// by Berlekamp and Massey's method. Its degree is the length of the shortest
-// recurrence, so an error at the point zero shows as a constant term of zero.
-func (d *Decoder) locate(syndromes []uint16, erasures []int, maxErrors int) ([]uint16, bool) {
+// findLocator returns the locator, or false if that takes more than maxErrors errors.
+//
+// This is the Berlekamp-Massey algorithm (Massey, "Shift-register synthesis and BCH
+// decoding", 1969). The locator's coefficients are the shortest linear recurrence that
+// the syndromes obey. Each step tries the recurrence on one more syndrome. If it is off,
+// by a discrepancy, then adding a multiple of an earlier recurrence, which was off too,
+// cancels that and keeps the syndromes before it right. Starting from the erasures' own
+// locator, at one syndrome for each, keeps that a factor of the result.
+//
+// The degree is the length of the recurrence, so an error at the point zero shows as a
+// constant term of zero.
+func (d *Decoder) findLocator(syndromes []uint16, erasures []int, maxErrors int) ([]uint16, bool) {
 	f := d.points.field
 	locator := d.locator[:1]
 	locator[0] = 1
 	for _, position := range erasures {
-		locator = append(locator, 0)
-		for i := len(locator) - 1; i > 0; i-- {
-			locator[i] ^= f.Mul(locator[i-1], d.points.x[position])
-		}
+		locator = AddRoot(f, locator, d.points.x[position])
 	}
 
-	// previous is the locator before it last grew, shift steps ago, when it was off by miss.
-	previous, spare := d.previous[:copy(d.previous, locator)], d.spare
-	shift, miss := 0, uint16(1)
+	// previous is the locator as it was before it last grew, which is shift steps ago.
+	// It was then off by previousDiscrepancy. spare is room for the next such copy.
+	previous := d.temp[0][:len(locator)]
+	copy(previous, locator)
+	previousDiscrepancy := uint16(1)
+	shift := 0
+	spare := d.temp[1]
+
 	for n := len(erasures); n < len(syndromes); n++ {
 		shift++
-		off := convolve(f, locator, syndromes[:n+1])
-		if off == 0 {
+		discrepancy := convolve(f, locator, syndromes[:n+1])
+		if discrepancy == 0 {
 			continue
 		}
-		factor, degree := f.Div(off, miss), len(locator)-1
-		grown := n + 1 + len(erasures) - degree
-		if grown <= degree {
+		factor := f.Div(discrepancy, previousDiscrepancy)
+		degree := len(locator) - 1
+		neededDegree := n + 1 + len(erasures) - degree // no shorter recurrence fits n+1 syndromes
+		if neededDegree <= degree {
 			addMultiple(f, locator[shift:], previous, factor)
 			continue
 		}
-		if grown-len(erasures) > maxErrors {
+		if neededDegree-len(erasures) > maxErrors {
 			return nil, false
 		}
-		spare = append(spare[:0], locator...)
-		locator = locator[:grown+1]
+		beforeGrowth := spare[:len(locator)]
+		copy(beforeGrowth, locator)
+		locator = locator[:neededDegree+1]
 		clear(locator[degree+1:])
 		addMultiple(f, locator[shift:], previous, factor)
-		previous, spare, shift, miss = spare, previous, 0, off
+
+		spare = previous
+		previous = beforeGrowth
+		previousDiscrepancy = discrepancy
+		shift = 0
 	}
 	return locator, true
+}
+
+// findRoots sets d.found to the positions whose points are roots of the locator. It
+// reports whether there are as many as its degree.
+//
+// This is Chien's search, which tries every point (Chien, "Cyclic decoding procedures for
+// Bose-Chaudhuri-Hocquenghem codes", 1964). His circuit steps from one point to the next.
+// Here all are evaluated at once, and the values are then scanned for zeros.
+func (d *Decoder) findRoots(locator []uint16) bool {
+	packing := d.points.packing
+	degree := len(locator) - 1
+	d.evalEverywhere(locator)
+	d.found = d.found[:0]
+	for offset := 0; len(d.found) < degree; {
+		distance := bytes.IndexByte(d.values[offset:], 0)
+		if distance < 0 {
+			return false
+		}
+		// The zero byte may be only half of an element.
+		position := packing.Len(offset + distance)
+		if packing.Get(d.values, position) == 0 {
+			d.found = append(d.found, Erratum{Position: position})
+		}
+		offset = packing.Size(position + 1)
+	}
+	return true
+}
+
+// findValues fills in the values of d.found by Forney's formula (Forney, "On decoding
+// BCH codes", 1965):
+//
+//	e[i] * u[i] = W(x[i]) / L'(x[i])
+//
+// The series of S[j] / x^(j+1) sums to that of e[i] * u[i] / (x + x[i]) over the errata.
+// Multiplying by the locator L clears the fractions, and leaves a polynomial W, the
+// evaluator. At x[i] all its summands vanish but one, which is e[i] * u[i] * L'(x[i]).
+// The roots are distinct, so the derivative L' is not zero there.
+func (d *Decoder) findValues(locator, syndromes []uint16) {
+	f := d.points.field
+	degree := len(d.found)
+	evaluator := d.temp[0][:degree]
+	derivative := d.temp[1][:degree]
+	for j := range degree {
+		evaluator[j] = convolve(f, locator[:j+1], syndromes[:j+1])
+		// Since 1 + 1 = 0, only the odd powers leave a term in the derivative.
+		power := degree - j
+		derivative[j] = locator[j] * uint16(power%2)
+	}
+	d.evalAtRoots(d.numerators, evaluator)
+	d.evalAtRoots(d.denominators, derivative)
+	for i, e := range d.found {
+		divisor := f.Mul(d.denominators[i], d.scales[e.Position])
+		d.found[i].Value = f.Div(d.numerators[i], divisor)
+	}
+}
+
+// evalEverywhere sets d.values to those of a polynomial at every point.
+func (d *Decoder) evalEverywhere(poly []uint16) {
+	packing := d.points.packing
+	for i, c := range poly {
+		power := len(poly) - 1 - i
+		packing.Put(d.packed, power, c)
+	}
+	d.points.Eval(d.values, d.packed[:packing.Size(len(poly))])
+}
+
+// evalAtRoots sets values to those of a polynomial at the points of d.found.
+func (d *Decoder) evalAtRoots(values, poly []uint16) {
+	if d.points.everywhereIsCheaper(len(d.found)) {
+		d.evalEverywhere(poly)
+		for i, e := range d.found {
+			values[i] = d.points.packing.Get(d.values, e.Position)
+		}
+		return
+	}
+	// Horner's rule, at each root.
+	f := d.points.field
+	for i, e := range d.found {
+		x := d.points.x[e.Position]
+		value := poly[0]
+		for _, c := range poly[1:] {
+			value = f.Mul(value, x) ^ c
+		}
+		values[i] = value
+	}
+}
+
+// AddRoot multiplies poly by (x + root) in place, and like append returns it one term longer.
+func AddRoot(f *gf.Field, poly []uint16, root uint16) []uint16 {
+	poly = append(poly, 0)
+	for i := len(poly) - 1; i > 0; i-- {
+		poly[i] ^= f.Mul(poly[i-1], root)
+	}
+	return poly
 }
 
 // convolve returns the sum of a[i] times b[len(b)-1-i].
@@ -110,71 +251,9 @@ func convolve(f *gf.Field, a, b []uint16) (sum uint16) {
 	return sum
 }
 
+// addMultiple adds c times src to the start of dst.
 func addMultiple(f *gf.Field, dst, src []uint16, c uint16) {
 	for i, s := range src {
 		dst[i] ^= f.Mul(s, c)
-	}
-}
-
-// evalEverywhere sets d.values to those of a polynomial, given highest power first.
-func (d *Decoder) evalEverywhere(poly []uint16) {
-	pack := d.points.pack
-	for i, c := range poly {
-		pack.Put(d.packed, len(poly)-1-i, c)
-	}
-	d.points.Eval(d.values, d.packed[:len(poly)*int(pack)])
-}
-
-// findRoots lists the locator's roots, and reports whether that is all of them.
-func (d *Decoder) findRoots(locator []uint16) bool {
-	pack, degree := d.points.pack, len(locator)-1
-	d.evalEverywhere(locator)
-	d.found = d.found[:0]
-	for at := 0; len(d.found) < degree; {
-		skip := bytes.IndexByte(d.values[at:], 0)
-		if skip < 0 {
-			return false
-		}
-		position := (at + skip) >> (pack - 1)
-		if pack.Get(d.values, position) == 0 {
-			d.found = append(d.found, Erratum{Position: position})
-		}
-		at = (position + 1) * int(pack)
-	}
-	return true
-}
-
-// findValues applies Forney's formula: e[i] * u[i] = W(x[i]) / L'(x[i]), where L is
-// the locator and W is the whole part of L(x) * sum of S[j] / x^(j+1).
-func (d *Decoder) findValues(locator, syndromes []uint16) {
-	f, degree := d.points.field, len(d.found)
-	whole, derivative := d.previous[:degree], d.spare[:degree]
-	for j := range degree {
-		whole[j] = convolve(f, locator[:j+1], syndromes[:j+1])
-		derivative[j] = locator[j] * uint16((degree-j)%2)
-	}
-	d.evalAtRoots(d.above, whole)
-	d.evalAtRoots(d.below, derivative)
-	for i, e := range d.found {
-		d.found[i].Value = f.Div(d.above[i], f.Mul(d.below[i], d.scales[e.Position]))
-	}
-}
-
-// evalAtRoots sets values to those of a polynomial, given highest power first, at d.found.
-func (d *Decoder) evalAtRoots(values, poly []uint16) {
-	if d.points.everywhereIsCheaper(len(d.found)) {
-		d.evalEverywhere(poly)
-		for i, e := range d.found {
-			values[i] = d.points.pack.Get(d.values, e.Position)
-		}
-		return
-	}
-	f := d.points.field
-	for i, e := range d.found {
-		x, value := d.points.x[e.Position], poly[0]
-		for _, c := range poly[1:] {
-			value = f.Mul(value, x) ^ c
-		}
-		values[i] = value
 	}
 }
