@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 
+	"github.com/evariste/evariste/concbuf/internal/rscode"
 	"github.com/evariste/evariste/internal/codedbuf"
 	"github.com/evariste/evariste/internal/overlap"
 	"github.com/evariste/evariste/internal/quarantine"
@@ -34,7 +35,7 @@ func attach(file *mmap.File, path string) (h handle, err error) {
 		}
 		h.unguarded = quarantine.Admitted(data)
 		h.futex = futex(overlap.Address(data[layout.State:]))
-		if h.buffer, err = codedbuf.New(codedbuf.Mapped(data), layout); err != nil {
+		if h.buffer, err = codedbuf.New(codedbuf.Mapped(data), layout, rscode.New); err != nil {
 			return err
 		}
 		_, err = h.buffer.LoadState()

@@ -129,7 +129,7 @@ func race(t *testing.T, r *rig.Rig, call hostCall, delay, latency int) (commit c
 	t.Helper()
 	var prepared, started, ended bool
 	r.Attach(bus.Timing{Latency: latency}, func(a *axi.Agent) {
-		buffer, err := codedbuf.New(codedbuf.Simulated(hostBus{a, r.Pins.In.Base}), r.Params.Layout())
+		buffer, err := rig.NewBuffer(codedbuf.Simulated(hostBus{a, r.Pins.In.Base}), r.Params.Layout())
 		check(t, err)
 		act, err := call(buffer)
 		check(t, err)

@@ -12,18 +12,19 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/evariste/evariste/internal/maperr"
 	"github.com/evariste/evariste/internal/overlap"
 )
 
 // Errors are wrapped with the path; test for them with [errors.Is].
 var (
 	// ErrLocked means that another File, in this process or another, holds the lock.
-	ErrLocked = errors.New("mmap: locked by another holder")
+	ErrLocked = maperr.ErrLocked
 	// ErrEmpty means that a file has no bytes to map.
 	ErrEmpty = errors.New("mmap: the file is empty")
 	// ErrFault means that a part of the mapping could not be reached: the file was
 	// truncated, its disk is full or failing, or a read-only mapping was written.
-	ErrFault = errors.New("mmap: fault in the mapping; was the file truncated?")
+	ErrFault = maperr.ErrFault
 	// ErrClosed means that the File is closed, or was never opened. It is [fs.ErrClosed].
 	ErrClosed = fs.ErrClosed
 )

@@ -1,15 +1,17 @@
 package codedbuf
 
 import (
-	"bytes"
 	"errors"
 	"math/bits"
-	"math/rand/v2"
-	"slices"
 	"testing"
-
-	"github.com/evariste/evariste/mmap"
 )
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
 
 func TestECCTakesUnderATenthMore(t *testing.T) {
 	for size := 1 << 20; size <= MaxSize>>(64/bits.UintSize-1); size += 1 + size/1000 {
@@ -39,124 +41,7 @@ func (*racing) Fence(Fence) {}
 func TestAReaderThatCannotFinishGivesUp(t *testing.T) {
 	t.Parallel()
 	l, _ := NewLayout(64, 0)
-	if _, err := must(New(Simulated(&racing{l: l}), l)).Snapshot(make([]byte, 64), 0); !errors.Is(err, ErrBusy) {
+	if _, err := must(New(Simulated(&racing{l: l}), l, nil)).Snapshot(make([]byte, 64), 0); !errors.Is(err, ErrBusy) {
 		t.Errorf("got %v", err)
-	}
-}
-
-// counting is memory that counts the words loaded from, and stored to, each part.
-type counting struct {
-	*recorder
-	l                Layout
-	data, redundancy int
-}
-
-func (c *counting) note(offset int) {
-	if offset >= c.l.Data && offset < c.l.Redundancy {
-		c.data++
-	} else if offset >= c.l.Redundancy && offset < c.l.Journal {
-		c.redundancy++
-	}
-}
-
-func (c *counting) Load(offset int) uint64 {
-	c.note(offset)
-	return c.recorder.Load(offset)
-}
-
-func (c *counting) Store(offset int, v uint64) {
-	c.note(offset)
-	c.recorder.Store(offset, v)
-}
-
-// Work follows the size of an edit or of a read, not that of the buffer.
-func TestOnlyWhatIsNeededIsTouched(t *testing.T) {
-	const size, words = 1 << 20, 1 << 20 / word
-	for parity, most := range map[int]struct{ commit, recover int }{0: {4, 2}, 8: {8*8*2 + 8, 256 * 8}} {
-		l, _ := NewLayout(size, parity)
-		initial := make([]uint64, l.Total/word)
-		initial[l.Last/word] = Seal
-		c := &counting{recorder: newRecorder(initial, noFence), l: l}
-		w := must(NewWriter(must(New(Simulated(c), l))))
-		touched := func(what string, most int, call func()) {
-			c.data, c.redundancy = 0, 0
-			if call(); c.data+c.redundancy > most {
-				t.Errorf("parity %d, %s: %d words of data and %d of redundancy", parity, what, c.data, c.redundancy)
-			}
-		}
-		dst := make([]byte, size)
-		touched("a quiet read", words, func() { must(w.Snapshot(dst, 0)) })
-		must(0, w.Write([]byte("12345678"), 800))
-		touched("a read beside an edit", 8, func() { must(w.Snapshot(dst[:64], 0)) })
-		touched("a read over an edit", words+most.recover, func() { must(w.Snapshot(dst, 0)) })
-		touched("a commit", most.commit, func() { must(0, w.Commit()) })
-
-		// As if that commit had landed during the first round of the last read.
-		r := reading{want: span{0, size}, partial: true, first: w.head - 1, last: w.head}
-		touched("catching up", 8, func() {
-			if _, done, err := w.round(&r, dst); !done || err != nil || string(dst[800:808]) != "12345678" {
-				t.Errorf("catching up gave %q, %v, %v", dst[800:808], done, err)
-			}
-		})
-	}
-}
-
-// The checker's buffers are tiny, so this kills writes that span many pieces and shards.
-func TestRecoveryOfLongWrites(t *testing.T) {
-	skipIfShort(t)
-	const size = 1 << 20
-	random := rand.NewChaCha8([32]byte{})
-	for _, parity := range []int{0, 8} {
-		l, _ := NewLayout(size, parity)
-		initial := make([]uint64, l.Total/word)
-		initial[l.Last/word] = Seal
-		whole, values := newRecorder(initial, noFence), [][]byte{make([]byte, size)}
-		w := takeOver(whole, l)
-		for _, s := range []span{{5001, 50_000}, {20_003, 70_000}} {
-			next := slices.Clone(values[len(values)-1])
-			must(random.Read(next[s.lo:s.hi]))
-			must(0, errors.Join(w.Write(next[s.lo:s.hi], s.lo), w.Commit()))
-			values = append(values, next)
-		}
-		for n := 0; n < len(whole.trace); n += len(whole.trace) / 13 {
-			w, got := takeOver(whole.killedAfter(n), l), make([]byte, size)
-			if must(0, w.Read(got, 0)); !bytes.Equal(got, values[w.Version()]) || must(w.Scrub()) != 0 {
-				t.Errorf("parity %d, killed at store %d: wrong data or redundancy", parity, n)
-			}
-		}
-	}
-}
-
-// Truncation within the last page wipes the seal, and causes no fault.
-func TestReadsNoticeAMissingSeal(t *testing.T) {
-	l, _ := NewLayout(8, 0)
-	memory, dst := newRecorder(make([]uint64, l.Total/word), noFence), make([]byte, 8)
-	b := must(New(Simulated(memory), l))
-	for seal, want := range map[uint64]error{Seal: nil, 0: mmap.ErrFault, Seal &^ (0xff << 56): mmap.ErrFault} {
-		memory.Store(l.Last, seal)
-		_, glanced := b.Glance(dst, 0)
-		_, err := b.Snapshot(dst, 0)
-		if glanced != (want == nil) || !errors.Is(err, want) {
-			t.Errorf("seal %#x: Glance gave %v, and Snapshot %v", seal, glanced, err)
-		}
-	}
-}
-
-// Only a writer's first edit in a codeword reads all of it.
-func TestAnEditChecksItsCodewordOnce(t *testing.T) {
-	l, _ := NewLayout(1<<20, 8)
-	initial := make([]uint64, l.Total/word)
-	initial[l.Last/word] = Seal
-	c := &counting{recorder: newRecorder(initial, noFence), l: l}
-	for writer := range 2 { // the first knows that all is zeros
-		w := must(NewWriter(must(New(Simulated(c), l))))
-		for edit := range 3 {
-			c.data = 0
-			must(0, w.Write([]byte{byte(1 + writer + edit)}, edit/2*l.ShardSize))
-			if checked := c.data >= l.Shards; checked != (writer == 1 && edit == 0) {
-				t.Errorf("writer %d, edit %d: touched %d words of data", writer, edit, c.data)
-			}
-			must(0, w.Commit())
-		}
 	}
 }

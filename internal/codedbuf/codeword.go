@@ -3,11 +3,8 @@ package codedbuf
 import (
 	"bytes"
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"math/bits"
-
-	"github.com/evariste/evariste/rs"
 )
 
 // This file keeps an ECC writer from spreading a flipped bit.
@@ -170,13 +167,9 @@ func (w *Writer) undoCodeword(codeword int) error {
 			blocks[shard] = blocks[shard][:0]
 		}
 	}
-	_, err := w.code.Correct(blocks)
-	if errors.Is(err, rs.ErrUncorrectable) {
+	if _, err := w.code.Repair(blocks); err != nil {
 		return fmt.Errorf("%w: an unfinished transaction cannot be undone, since the codeword at offset %d is damaged too",
 			ErrCorrupt, columns.lo)
-	}
-	if err != nil {
-		return err
 	}
 	for shard := range w.Shards {
 		if erased.has(shard) {

@@ -1,5 +1,6 @@
 // Package codedbuf is the algorithm of package concbuf, and its file layout. It
 // works on a [Memory], which is a mapping or a simulation, and knows no files.
+// Package concbuf and the FPGA's harness each hand it the [Code] that ECC needs.
 // docs/buffer-format.md gives the same steps for other implementations.
 //
 // It follows chapter 6 of Bridgman's dissertation: the writer edits one copy of the

@@ -3,6 +3,7 @@ package codedbuf
 import (
 	"fmt"
 	"math/bits"
+	"slices"
 	"sync"
 )
 
@@ -23,10 +24,15 @@ func (l *Layout) shardAt(shard int) int {
 	return l.Redundancy + (shard-l.Shards)*l.Pitch
 }
 
+// newShards returns scratch space for count shards of size bytes.
+func newShards(count, size int) [][]byte {
+	return slices.Collect(slices.Chunk(make([]byte, count*size), size))
+}
+
 // A stripe is scratch space for the same columns of all shards.
 type stripe struct {
-	shards, room [256][]byte
-	want         [256]bool
+	shards, room [maxShards][]byte
+	want         [maxShards]bool
 	out          [mostPiece]byte
 }
 
@@ -34,7 +40,7 @@ var stripes = sync.Pool{New: func() any { return new(stripe) }}
 
 // erasures is the data shards that a transaction has edited in some columns.
 type erasures struct {
-	set   [256 / 64]uint64
+	set   [maxShards / 64]uint64
 	count int
 }
 

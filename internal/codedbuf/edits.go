@@ -29,7 +29,7 @@ func newEdits(l *Layout, blank bool) *edits {
 		changed: make([]uint64, ceilDiv(blocks, 64)), load: make([]uint8, codewords),
 		summed: slices.Repeat([]bool{blank}, codewords), sums: make([]uint32, blocks),
 		parity: make([][]byte, l.Parity), room: make([][]byte, l.Parity),
-		codeword: slices.Collect(slices.Chunk(make([]byte, (l.Shards+l.Parity)*l.Block), l.Block)),
+		codeword: newShards(l.Shards+l.Parity, l.Block),
 	}
 }
 

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"math/rand/v2"
-	"strings"
 	"testing"
 )
 
@@ -12,7 +11,7 @@ import (
 func randomRepetition(size int) (w *Writer, file, value []byte) {
 	l, _ := NewLayout(size, 0)
 	file, value = make([]byte, l.Total), make([]byte, size)
-	b := must(New(Mapped(file), l))
+	b := must(New(Mapped(file), l, nil))
 	b.mem.Store(l.Last, Seal)
 	w = must(NewWriter(b))
 	must(rand.NewChaCha8([32]byte{}).Read(value))
@@ -72,7 +71,7 @@ func TestFinishingACommitCopiesOnlyWhatItChanged(t *testing.T) {
 
 func TestMatchesComparesEveryByteOfABus(t *testing.T) {
 	w, file, value := randomRepetition(200)
-	b := must(New(Simulated(atomicWords(file)), w.Layout))
+	b := must(New(Simulated(atomicWords(file)), w.Layout, nil))
 	for at := range value {
 		sound := b.matches(value, b.Data)
 		value[at] ^= 1
@@ -80,20 +79,5 @@ func TestMatchesComparesEveryByteOfABus(t *testing.T) {
 			t.Fatalf("byte %d: equal bytes match: %v", at, sound)
 		}
 		value[at] ^= 1
-	}
-}
-
-func TestScrubCountsEveryColumnThatIsLost(t *testing.T) {
-	l, _ := NewLayout(20_000, 8)
-	file := make([]byte, l.Total)
-	b := must(New(Mapped(file), l))
-	b.mem.Store(l.Last, Seal)
-	for _, column := range []int{0, 1, 40} {
-		for shard := range 5 {
-			file[l.shardAt(shard)+column] = byte(1 + shard)
-		}
-	}
-	if _, err := must(NewWriter(b)).Scrub(); !errors.Is(err, ErrCorrupt) || !strings.Contains(err.Error(), ": 3 byte columns") {
-		t.Errorf("got %v", err)
 	}
 }

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math/bits"
 
-	"github.com/evariste/evariste/mmap"
+	"github.com/evariste/evariste/internal/maperr"
 )
 
 // Errors of the algorithm. Package concbuf documents them.
@@ -13,7 +13,7 @@ var (
 	ErrCorrupt = errors.New("concbuf: the buffer is corrupt")
 	ErrBudget  = errors.New("concbuf: the transaction changes too many blocks")
 	ErrBusy    = errors.New("concbuf: the writer changes the range too fast to read it")
-	errSeal    = fmt.Errorf("%w (its last word is gone)", mmap.ErrFault)
+	errSeal    = fmt.Errorf("%w (its last word is gone)", maperr.ErrFault)
 )
 
 // Sizes that the format fixes.
@@ -27,6 +27,12 @@ const (
 
 	line = 64
 	word = 8
+	// maxShards is the length of the longest code over GF(2^8).
+	maxShards = 256
+
+	// The journal has an entry for so many bytes of the value, within the bounds below.
+	bytesPerEntry = 1024
+	maxEntries    = 1 << 20
 	// leastEntries also keeps the control words a page of 16 KiB past the rest.
 	// Truncation zeroes a page from its start, and so could reach data before the seal.
 	leastEntries = 2048
@@ -57,13 +63,15 @@ func NewLayout(size, parity int) (Layout, bool) {
 	if bits.UintSize == 32 && size > MaxSize/2 {
 		return Layout{}, false
 	}
-	return newLayout(size, parity, line, min(max(ceilPow2(size)/1024, leastEntries), 1<<20), 256-parity), true
+	entries := min(max(ceilPow2(size)/bytesPerEntry, leastEntries), maxEntries)
+	return CustomLayout(size, parity, line, entries, maxShards-parity), true
 }
 
 func ceilPow2(n int) int   { return 1 << bits.Len(uint(n-1)) }
 func ceilDiv(a, b int) int { return (a + b - 1) / b }
 
-func newLayout(size, parity, block, entries, mostShards int) Layout {
+// CustomLayout is NewLayout with other sizes than the format's, for models that must be tiny.
+func CustomLayout(size, parity, block, entries, maxDataShards int) Layout {
 	l := Layout{Size: size, Data: HeaderSize, Parity: parity, Block: block, Entries: entries}
 	// Parts an odd number of lines apart fall in different cache sets.
 	pitch := func(n int) int { return (ceilDiv(n, line) | 1) * line }
@@ -72,7 +80,7 @@ func newLayout(size, parity, block, entries, mostShards int) Layout {
 		l.Redundancy = l.Data + l.Pitch
 		l.Journal = l.Redundancy + 2*l.Pitch
 	} else {
-		l.ShardSize = block * ceilPow2(ceilDiv(size, block*mostShards))
+		l.ShardSize = block * ceilPow2(ceilDiv(size, block*maxDataShards))
 		l.Shards, l.Pitch = ceilDiv(size, l.ShardSize), pitch(l.ShardSize)
 		l.Redundancy = l.Data + pitch(l.Shards*l.ShardSize)
 		l.Journal = l.Redundancy + parity*l.Pitch

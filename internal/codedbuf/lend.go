@@ -5,7 +5,7 @@ import (
 	"sync/atomic"
 	"unsafe"
 
-	"github.com/evariste/evariste/mmap"
+	"github.com/evariste/evariste/internal/maperr"
 )
 
 // Lent returns the offset of the control word that is not zero while a device has the buffer.
@@ -52,7 +52,7 @@ type controlWords struct {
 
 // A Host is a Writer beside which a device may write too, since a device takes no lock. It
 // compares its counters with the buffer's before each step. Between transactions it takes up
-// the device's commits. Otherwise it fails with [mmap.ErrLocked], and stores nothing.
+// the device's commits. Otherwise it fails with [maperr.ErrLocked], and stores nothing.
 type Host struct {
 	Writer
 	// control is the control words where they are mapped, so that a comparison costs no call.
@@ -104,9 +104,9 @@ func (h *Host) catchUp() error {
 	case state < h.state || head < h.head:
 		return fmt.Errorf("%w: its state went from %d to %d, and its head from %d to %d", ErrCorrupt, h.state, state, h.head, head)
 	case h.begun:
-		return fmt.Errorf("%w: a device wrote to the buffer during the transaction", mmap.ErrLocked)
+		return fmt.Errorf("%w: a device wrote to the buffer during the transaction", maperr.ErrLocked)
 	case state%2 != 0 || head != tail:
-		return fmt.Errorf("%w: a device has a transaction open; if it has stopped, open the writer again", mmap.ErrLocked)
+		return fmt.Errorf("%w: a device has a transaction open; if it has stopped, open the writer again", maperr.ErrLocked)
 	}
 	h.state, h.head, h.tail = state, head, tail
 	if h.edits != nil {

@@ -53,7 +53,8 @@ const (
 	// The writer's again, around stores that may stream.
 	BeforeStreaming
 	AfterStreaming
-	fences
+	// NumFences is the number of fences, and is none itself.
+	NumFences
 )
 
 // Memory is a buffer's bytes. Plain accesses are in no order but that of the fences.

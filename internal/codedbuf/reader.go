@@ -4,25 +4,25 @@ import (
 	"cmp"
 	"fmt"
 	"time"
-
-	"github.com/evariste/evariste/rs"
 )
 
 // A Buffer is a layout in a memory. Its reading methods are safe for concurrent use.
 type Buffer struct {
 	Layout
 	mem  *Memory
-	code *rs.Code // nil under Repetition
+	code Code // nil under Repetition
 }
 
-// New returns the buffer in mem, which has l.Total bytes.
-func New(mem *Memory, l Layout) (b *Buffer, err error) {
-	b = &Buffer{Layout: l, mem: mem}
-	if l.Parity > 0 {
-		// A fault is caught only on the goroutine that expects it.
-		b.code, err = rs.New(l.Shards, l.Parity, rs.WithLayout(rs.Cauchy), rs.WithMaxThreads(1))
+// New returns the buffer in mem, which has l.Total bytes. Only ECC calls newCode.
+func New(mem *Memory, l Layout, newCode CodeMaker) (*Buffer, error) {
+	if l.Parity == 0 {
+		return &Buffer{Layout: l, mem: mem}, nil
 	}
-	return b, err
+	code, err := newCode(l.Shards, l.Parity)
+	if err != nil {
+		return nil, err
+	}
+	return &Buffer{Layout: l, mem: mem, code: code}, nil
 }
 
 // LoadState returns the state word.
@@ -41,10 +41,10 @@ func (b *Buffer) checkSeal() error {
 	return nil
 }
 
-// A reading is a snapshot in progress. Each round picks the version that is
+// A Reading is a snapshot in progress. Each round picks the version that is
 // current, copies what dst may lack of it, and then learns from the journal what
 // the writer did meanwhile.
-type reading struct {
+type Reading struct {
 	want span
 	// If partial, dst is current but for the journal's entries from first on, of
 	// which those before last may have been torn.
@@ -54,6 +54,10 @@ type reading struct {
 	seen    [3]uint64
 	repeats int
 }
+
+// NewReading begins a snapshot of n bytes at offset. [Buffer.Snapshot] runs its rounds in a
+// loop, and the model checker one by one.
+func NewReading(offset, n int) Reading { return Reading{want: span{offset, offset + n}} }
 
 const (
 	// patience is how long a reader tries. A round counts for longestRound at most,
@@ -83,11 +87,12 @@ func (b *Buffer) Glance(dst []byte, offset int) (version uint64, ok bool) {
 // Snapshot copies the bytes at offset, which lie within the value, as of a version
 // that was current during the call. It runs rounds for a bounded time.
 func (b *Buffer) Snapshot(dst []byte, offset int) (version uint64, err error) {
-	r := &reading{want: span{offset, offset + len(dst)}}
+	r := NewReading(offset, len(dst))
 	var spent time.Duration
 	var clock time.Time
 	for rounds := 1; spent < patience; rounds++ {
-		if version, done, err := b.round(r, dst); done || err != nil {
+		version, done, err := b.Round(&r, dst)
+		if done || err != nil {
 			return version, cmp.Or(b.checkSeal(), err)
 		}
 		if rounds >= quickRounds {
@@ -101,7 +106,8 @@ func (b *Buffer) Snapshot(dst []byte, offset int) (version uint64, err error) {
 	return 0, fmt.Errorf("%w: %d bytes at offset %d", ErrBusy, len(dst), r.want.lo)
 }
 
-func (b *Buffer) round(r *reading, dst []byte) (version uint64, done bool, err error) {
+// Round is one try of a snapshot. Every round of a Reading must get the same dst.
+func (b *Buffer) Round(r *Reading, dst []byte) (version uint64, done bool, err error) {
 	m := b.mem
 	// The journal's entries before cut are in this version, and no later one is.
 	state := m.Load(b.State)
@@ -134,7 +140,7 @@ func (b *Buffer) round(r *reading, dst []byte) (version uint64, done bool, err e
 
 // copyEntries copies what the entries from r.first to r.last cover, and gives up
 // if copying everything would be less work.
-func (b *Buffer) copyEntries(r *reading, dst []byte) bool {
+func (b *Buffer) copyEntries(r *Reading, dst []byte) bool {
 	budget := len(dst)
 	for n := r.first; n < r.last; n++ {
 		if s := b.entry(b.mem, n).within(r.want); !s.empty() {
@@ -149,7 +155,7 @@ func (b *Buffer) copyEntries(r *reading, dst []byte) bool {
 
 // reconcile deals with the entries from cut to head, which were announced for
 // later versions by the time that the copy ended.
-func (b *Buffer) reconcile(r *reading, dst []byte, state, cut, head uint64) (done bool, err error) {
+func (b *Buffer) reconcile(r *Reading, dst []byte, state, cut, head uint64) (done bool, err error) {
 	m := b.mem
 	m.loadFence(AfterHead)
 	oldest := cut // the first entry that this round relies on
@@ -192,7 +198,7 @@ func (b *Buffer) reconcile(r *reading, dst []byte, state, cut, head uint64) (don
 // harmed reports whether the entries from cut to head may touch what this round
 // copied. They need not spoil the rest of dst, which has been this version's since
 // before they were made.
-func (b *Buffer) harmed(r *reading, cut, head uint64) bool {
+func (b *Buffer) harmed(r *Reading, cut, head uint64) bool {
 	const mostPairs = 1024
 	for n := cut; n < head; n++ {
 		s := b.entry(b.mem, n).within(r.want)
@@ -212,7 +218,7 @@ func (b *Buffer) harmed(r *reading, cut, head uint64) bool {
 }
 
 // recoverEntries takes what the entries from cut to head cover from the redundancy.
-func (b *Buffer) recoverEntries(r *reading, dst []byte, cut, head uint64) (ok bool, err error) {
+func (b *Buffer) recoverEntries(r *Reading, dst []byte, cut, head uint64) (ok bool, err error) {
 	budget := len(dst)
 	for n := cut; n < head; n++ {
 		s := b.entry(b.mem, n).within(r.want)

@@ -2,10 +2,7 @@ package codedbuf
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
-
-	"github.com/evariste/evariste/rs"
 )
 
 // Scrub repairs flipped bits between transactions, and returns the number of bytes
@@ -23,10 +20,7 @@ func (w *Writer) Scrub() (repaired int, err error) {
 	if w.code != nil {
 		count, length, offset, mend = w.Shards+w.Parity, w.ShardSize, w.shardAt, w.correct
 	}
-	parts, err := rs.Alloc(count, min(length, mostPiece))
-	if err != nil {
-		return 0, err
-	}
+	parts := newShards(count, min(length, mostPiece))
 	lost, room := 0, []byte(nil)
 	for at := 0; at < length; at += mostPiece {
 		for i := range parts {
@@ -66,12 +60,12 @@ func majority(copies [][]byte) (changed bool, lost int) {
 
 // correct repairs all columns that can be, and counts the others.
 func (w *Writer) correct(shards [][]byte) (changed bool, lost int) {
-	report, err := w.code.Correct(shards)
+	corrupt, err := w.code.Repair(shards)
 	width := len(shards[0])
 	if err == nil {
-		return len(report.Corrupt) > 0, 0
+		return corrupt, 0
 	}
-	if width == 1 || !errors.Is(err, rs.ErrUncorrectable) {
+	if width == 1 {
 		return false, width
 	}
 	half := make([][]byte, len(shards))

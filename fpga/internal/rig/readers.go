@@ -24,7 +24,7 @@ func (wordBus) Fence(codedbuf.Fence) {} // each load ends before the next starts
 
 // read does what concbuf.Reader.Snapshot does, on ranges of any length, for ever.
 func (r *Rig) read(a *axi.Agent) {
-	buffer, err := codedbuf.New(codedbuf.Simulated(wordBus{a}), r.Params.Layout())
+	buffer, err := NewBuffer(codedbuf.Simulated(wordBus{a}), r.Params.Layout())
 	for room := make([]byte, r.Params.Size); err == nil; {
 		offset := r.random.IntN(len(room))
 		got, least := room[:1+r.random.IntN(min(len(room)-offset, 8<<r.random.IntN(8)))], r.history.latest
@@ -55,7 +55,7 @@ type history struct {
 }
 
 func newHistory(memory []byte, l codedbuf.Layout) (*history, error) {
-	buffer, err := codedbuf.New(codedbuf.Mapped(memory), l)
+	buffer, err := NewBuffer(codedbuf.Mapped(memory), l)
 	if err != nil {
 		return nil, err
 	}

@@ -13,7 +13,7 @@ import (
 
 // Software opens the library's own writer on memory, which recovers it as concbuf.OpenWriter does.
 func Software(memory []byte, p core.Params) (*codedbuf.Writer, error) {
-	buffer, err := codedbuf.New(codedbuf.Mapped(memory), p.Layout())
+	buffer, err := NewBuffer(codedbuf.Mapped(memory), p.Layout())
 	if err != nil {
 		return nil, err
 	}

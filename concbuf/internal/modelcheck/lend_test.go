@@ -1,4 +1,4 @@
-package codedbuf
+package modelcheck
 
 import (
 	"bytes"
@@ -6,31 +6,35 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/evariste/evariste/internal/codedbuf"
 	"github.com/evariste/evariste/mmap"
 )
 
 // A rig is a Host on real memory. A second Writer stands in for the device.
 type rig struct {
 	*testing.T
-	*Host
+	*codedbuf.Host
+	*codedbuf.Buffer
+	mem  *codedbuf.Memory
 	file []byte
 }
 
 func eachRig(t *testing.T, test func(rig)) {
 	for name, parity := range map[string]int{"repetition": 0, "ecc": 2} {
 		t.Run(name, func(t *testing.T) {
-			l, _ := NewLayout(256, parity)
+			l, _ := codedbuf.NewLayout(256, parity)
 			file := make([]byte, l.Total)
-			b := must(New(Mapped(file), l))
-			b.mem.Store(l.Last, Seal)
-			r := rig{t, must(NewHost(b)), file}
+			mem := codedbuf.Mapped(file)
+			mem.Store(l.Last, codedbuf.Seal)
+			b := newBuffer(mem, l)
+			r := rig{t, must(codedbuf.NewHost(b)), b, mem, file}
 			must(0, errors.Join(r.Write([]byte("first"), 0), r.Commit()))
 			test(r)
 		})
 	}
 }
 
-func (r rig) device() *Writer { return must(NewWriter(r.Buffer)) }
+func (r rig) device() *codedbuf.Writer { return must(codedbuf.NewWriter(r.Buffer)) }
 
 func (r rig) deviceCommits(text string) {
 	device := r.device()
@@ -85,9 +89,11 @@ func TestAHostFollowsADevicesCommits(t *testing.T) {
 		device := r.device()
 		must(0, device.Write([]byte("never"), 0))
 		device.Abort() // moves the head alone
+		before := r.mem.Load(r.Head)
 		must(0, errors.Join(r.Write([]byte("T"), 0), r.Commit()))
-		if r.holdsText("Third", 8); r.head != device.head+1 {
-			r.Errorf("the head went from %d to %d", device.head, r.head)
+		r.holdsText("Third", 8)
+		if after := r.mem.Load(r.Head); after != before+1 {
+			r.Errorf("the head went from %d to %d", before, after)
 		}
 	})
 }
@@ -137,7 +143,7 @@ func TestATransactionThatADeviceOvertookIsOnlyForgotten(t *testing.T) {
 
 func TestAHostRefusesDamagedControlWords(t *testing.T) {
 	eachRig(t, func(r rig) {
-		for offset, want := range map[int]error{r.State: ErrCorrupt, r.Head: ErrCorrupt, r.Last: mmap.ErrFault} {
+		for offset, want := range map[int]error{r.State: codedbuf.ErrCorrupt, r.Head: codedbuf.ErrCorrupt, r.Last: mmap.ErrFault} {
 			sound := r.mem.Load(offset)
 			r.mem.Store(offset, 0)
 			r.refusesAll(want)
@@ -153,7 +159,7 @@ func TestAHostWithNothingToUndoStoresNoCounter(t *testing.T) {
 	memory, _ := s.record(sound)
 	l := s.layout()
 	memory.trace = nil
-	must(NewHost(must(New(Simulated(memory), l)))).Abort()
+	must(codedbuf.NewHost(newBuffer(codedbuf.Simulated(memory), l))).Abort()
 	if slices.ContainsFunc(memory.trace, func(s store) bool { return s.word != l.Mending()/word }) {
 		t.Errorf("it stored %+v", memory.trace)
 	}
@@ -162,7 +168,7 @@ func TestAHostWithNothingToUndoStoresNoCounter(t *testing.T) {
 // restless is memory whose state word moves on by a commit at each load of the data.
 type restless struct {
 	*recorder
-	l Layout
+	l codedbuf.Layout
 }
 
 func (r restless) Load(offset int) uint64 {
@@ -176,7 +182,7 @@ func TestAHostsReadFailsIfADeviceCommitsDuringIt(t *testing.T) {
 	s := scenarios[0]
 	memory, _ := s.record(sound)
 	l := s.layout()
-	h := must(NewHost(must(New(Simulated(restless{memory, l}), l))))
+	h := must(codedbuf.NewHost(newBuffer(codedbuf.Simulated(restless{memory, l}), l)))
 	if err := h.Read(make([]byte, l.Size), 0); !errors.Is(err, mmap.ErrLocked) {
 		t.Errorf("got %v", err)
 	}
@@ -186,7 +192,7 @@ func TestTheMendingWordIsSetAroundAScrub(t *testing.T) {
 	s := scenarios[0]
 	memory, _ := s.record(sound)
 	l := s.layout()
-	h := must(NewHost(must(New(Simulated(memory), l))))
+	h := must(codedbuf.NewHost(newBuffer(codedbuf.Simulated(memory), l)))
 	memory.Store(l.Data, 0)
 	memory.trace = nil
 	must(h.Scrub())

@@ -1,4 +1,4 @@
-package codedbuf
+package modelcheck
 
 import (
 	"bytes"
@@ -6,24 +6,26 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/evariste/evariste/internal/codedbuf"
 )
 
 // These tests sample what the checker cannot exhaust: long scripts of unaligned writes,
 // on layouts with several codewords. Their memory keeps all accesses in order.
 
-var sampledLayouts = []Layout{
-	newLayout(61, 0, word, 2, 0),
-	newLayout(61, 0, word, 4, 0),
-	newLayout(61, 0, word, 16, 0),
-	newLayout(37, 1, word, 2, 4),
-	newLayout(85, 2, word, 4, 3),
-	newLayout(85, 2, word, 16, 6),
+var sampledLayouts = []codedbuf.Layout{
+	codedbuf.CustomLayout(61, 0, word, 2, 0),
+	codedbuf.CustomLayout(61, 0, word, 4, 0),
+	codedbuf.CustomLayout(61, 0, word, 16, 0),
+	codedbuf.CustomLayout(37, 1, word, 2, 4),
+	codedbuf.CustomLayout(85, 2, word, 4, 3),
+	codedbuf.CustomLayout(85, 2, word, 16, 6),
 }
 
 // recordRandom runs random transactions, and returns their stores and the value of each version.
-func recordRandom(random *rand.Rand, l Layout, transactions int) (*recorder, [][]byte) {
+func recordRandom(random *rand.Rand, l codedbuf.Layout, transactions int) (*recorder, [][]byte) {
 	initial := make([]uint64, l.Total/word)
-	initial[l.Last/word] = Seal
+	initial[l.Last/word] = codedbuf.Seal
 	r, values := newRecorder(initial, noFence), [][]byte{make([]byte, l.Size)}
 	w := takeOver(r, l)
 	for range transactions {
@@ -36,7 +38,7 @@ func recordRandom(random *rand.Rand, l Layout, transactions int) (*recorder, [][
 			}
 			err = w.Write(next[s.lo:s.hi], s.lo)
 		}
-		if errors.Is(err, ErrBudget) || random.IntN(3) == 0 {
+		if errors.Is(err, codedbuf.ErrBudget) || random.IntN(3) == 0 {
 			w.Abort()
 			continue
 		}
@@ -59,7 +61,7 @@ func TestRandomScriptsKilledAtEveryStore(t *testing.T) {
 			w, got := takeOver(whole.killedAfter(n), l), make([]byte, l.Size)
 			cut := n % l.Size
 			must(0, errors.Join(w.Read(got[:cut], 0), w.Read(got[cut:], cut)))
-			if w.state%2 != 0 || w.Editing() {
+			if must(w.LoadState())%2 != 0 || w.Editing() {
 				t.Fatalf("%+v, killed at store %d: the transaction is still open", l, n)
 			}
 			if !bytes.Equal(got, values[w.Version()]) || must(w.Scrub()) != 0 {
@@ -71,7 +73,7 @@ func TestRandomScriptsKilledAtEveryStore(t *testing.T) {
 
 // A replay is a reader's memory, in which a recorded writer makes bursts of stores between loads.
 type replay struct {
-	Bus
+	codedbuf.Bus
 	random  *rand.Rand
 	words   []uint64
 	pending []store
@@ -94,14 +96,14 @@ func (r *replay) Load(offset int) uint64 {
 	return r.words[offset/word]
 }
 
-func (*replay) Fence(Fence) {}
+func (*replay) Fence(codedbuf.Fence) {}
 
 func TestRandomInterleavings(t *testing.T) {
 	random := rand.New(rand.NewPCG(6, 2))
 	for _, l := range sampledLayouts {
 		whole, values := recordRandom(random, l, 400)
 		memory := &replay{random: random}
-		b := must(New(Simulated(memory), l))
+		b := newBuffer(codedbuf.Simulated(memory), l)
 		for range 6000 {
 			if len(memory.pending) == 0 {
 				memory.words, memory.pending = slices.Clone(whole.initial), whole.trace
@@ -111,9 +113,9 @@ func TestRandomInterleavings(t *testing.T) {
 			if random.IntN(2) == 0 {
 				want = randomSpan(random, l.Size, l.Size)
 			}
-			got, earliest := make([]byte, want.len()), Version(memory.words[l.State/word])
+			got, earliest := make([]byte, want.len()), codedbuf.Version(memory.words[l.State/word])
 			version, err := b.Snapshot(got, want.lo)
-			latest := Version(memory.words[l.State/word])
+			latest := codedbuf.Version(memory.words[l.State/word])
 			if err != nil || version < earliest || version > latest || !bytes.Equal(got, values[version][want.lo:want.hi]) {
 				t.Fatalf("%+v: bytes %v are % x as version %d, between versions %d and %d (error %v)", l, want, got, version, earliest, latest, err)
 			}

@@ -1,17 +1,18 @@
-package codedbuf
+package modelcheck
 
 import (
 	"errors"
 	"slices"
 	"testing"
 
+	"github.com/evariste/evariste/internal/codedbuf"
 	"github.com/evariste/evariste/rs"
 )
 
 // These are the dissertation's algorithms as printed. They get a fence at every
 // access, so that what the checker finds is no fault of memory order.
 
-type ordered struct{ Bus }
+type ordered struct{ codedbuf.Bus }
 
 func (o ordered) get(n int) uint64 {
 	defer o.Fence(0)

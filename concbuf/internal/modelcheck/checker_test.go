@@ -1,9 +1,11 @@
-package codedbuf
+package modelcheck
 
 import (
 	"errors"
 	"math"
 	"slices"
+
+	"github.com/evariste/evariste/internal/codedbuf"
 )
 
 // The checker explores all that a reader can see of a writer.
@@ -26,7 +28,7 @@ import (
 // may take effect in any epoch between the streaming fences on either side of it.
 
 // noFence is the fence to drop when all are wanted.
-const noFence = fences
+const noFence = codedbuf.NumFences
 
 type store struct {
 	word, epoch int
@@ -41,12 +43,12 @@ type recorder struct {
 	initial, words []uint64
 	trace          []store
 	epoch          int
-	drop           Fence
+	drop           codedbuf.Fence
 	streams        bool  // whether copies stream
 	drains         []int // the epochs that a streaming fence began, ascending
 }
 
-func newRecorder(initial []uint64, drop Fence) *recorder {
+func newRecorder(initial []uint64, drop codedbuf.Fence) *recorder {
 	return &recorder{initial: initial, words: slices.Clone(initial), epoch: 1, drop: drop}
 }
 
@@ -61,12 +63,12 @@ func (r *recorder) add(s store) {
 	r.trace = append(r.trace, s)
 }
 
-func (r *recorder) Fence(f Fence) {
+func (r *recorder) Fence(f codedbuf.Fence) {
 	if f == r.drop {
 		return
 	}
 	r.epoch++
-	if f == BeforeStreaming || f == AfterStreaming {
+	if f == codedbuf.BeforeStreaming || f == codedbuf.AfterStreaming {
 		r.drains = append(r.drains, r.epoch)
 	}
 }
@@ -77,7 +79,7 @@ func (r streamingRecorder) Stream(offset int, value uint64) {
 	r.add(store{word: offset / word, epoch: r.epoch, value: value, streamed: true})
 }
 
-func (r *recorder) bus() Bus {
+func (r *recorder) bus() codedbuf.Bus {
 	if r.streams {
 		return streamingRecorder{r}
 	}
@@ -110,7 +112,7 @@ func (r *recorder) killedAfter(n int) *recorder {
 	if r.streams {
 		passed, _ := slices.BinarySearch(r.drains, k.epoch+1)
 		k.streams, k.drains = true, slices.Clone(r.drains[:passed])
-		k.Fence(AfterStreaming) // the kernel's, as it ends the process
+		k.Fence(codedbuf.AfterStreaming) // the kernel's, as it ends the process
 	}
 	return k
 }
@@ -126,7 +128,7 @@ type observer struct {
 	initial   []uint64
 	numbers   []int // of each word, or -1
 	histories [][]store
-	drop      Fence
+	drop      codedbuf.Fence
 
 	view
 	path, options []int
@@ -170,7 +172,7 @@ func (o *observer) Load(offset int) uint64 {
 	return history[i].value
 }
 
-func (o *observer) Fence(f Fence) {
+func (o *observer) Fence(f codedbuf.Fence) {
 	if f == o.drop {
 		return
 	}

@@ -1,4 +1,4 @@
-package codedbuf
+package modelcheck
 
 import (
 	"bytes"
@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/evariste/evariste/internal/codedbuf"
 )
 
 // A transaction writes whole words, given as spans of word numbers.
@@ -48,35 +50,28 @@ var scenarios = []scenario{
 
 // A machine is the memory that a scenario runs on.
 type machine struct {
-	streams bool  // whether copies stream, as long ones may on amd64
-	drop    Fence // the fence to leave out
+	streams bool           // whether copies stream, as long ones may on amd64
+	drop    codedbuf.Fence // the fence to leave out
 }
 
 var sound, soundStreaming = machine{drop: noFence}, machine{streams: true, drop: noFence}
 
-func (s scenario) layout() Layout {
-	return newLayout(s.words*word, s.parity, word, s.entries, s.shards)
+func (s scenario) layout() codedbuf.Layout {
+	return codedbuf.CustomLayout(s.words*word, s.parity, word, s.entries, s.shards)
 }
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
-func takeOver(r *recorder, l Layout) *Writer {
-	return must(NewWriter(must(New(Simulated(r.bus()), l))))
+func takeOver(r *recorder, l codedbuf.Layout) writer {
+	return newWriter(codedbuf.Simulated(r.bus()), l)
 }
 
 // play runs transactions on the real writer. It extends values, the value of each version.
-func play(w *Writer, script []transaction, values [][]byte) [][]byte {
+func play(w writer, script []transaction, values [][]byte) [][]byte {
 	for _, tx := range script {
 		value := slices.Clone(values[len(values)-1])
 		for _, s := range tx.writes {
 			part := value[s.lo*word : s.hi*word]
 			for i := range part {
-				part[i] = byte(1 + 16*int(w.head) + 3*s.lo + i/word) // never seen before
+				part[i] = byte(1 + 16*int(w.mem.Load(w.Head)) + 3*s.lo + i/word) // never seen before
 			}
 			must(0, w.Write(part, s.lo*word))
 		}
@@ -93,7 +88,7 @@ func play(w *Writer, script []transaction, values [][]byte) [][]byte {
 func (s scenario) record(m machine) (*recorder, [][]byte) {
 	l := s.layout()
 	initial := make([]uint64, l.Total/word)
-	initial[l.Last/word] = Seal
+	initial[l.Last/word] = codedbuf.Seal
 	r := newRecorder(initial, m.drop)
 	r.streams = m.streams
 	return r, play(takeOver(r, l), s.script, [][]byte{make([]byte, l.Size)})
@@ -104,9 +99,9 @@ func (s scenario) record(m machine) (*recorder, [][]byte) {
 // A snapshot is linearizable if its bytes are those of its version, and that
 // version was current at some time in the call: no older than at its start, and
 // no newer than at its end.
-func checkReads(r *recorder, l Layout, values [][]byte, ranges ...span) (steps int, err error) {
+func checkReads(r *recorder, l codedbuf.Layout, values [][]byte, ranges ...span) (steps int, err error) {
 	o := newObserver(r)
-	b := must(New(Simulated(o), l))
+	b := newBuffer(codedbuf.Simulated(o), l)
 	starts := []int{0}
 	for _, s := range r.trace {
 		if s.word == l.State/word && s.value%2 != 0 {
@@ -114,32 +109,32 @@ func checkReads(r *recorder, l Layout, values [][]byte, ranges ...span) (steps i
 		}
 	}
 	type state struct {
-		reading
+		reading codedbuf.Reading
 		glanced bool
 		dst     [4 * word]byte
 	}
 	for _, want := range ranges {
 		for _, epoch := range starts {
 			from := o.since(epoch)
-			least := Version(o.latest(l.State))
+			least := codedbuf.Version(o.latest(l.State))
 			step := func(s *state) (bool, error) {
 				dst := s.dst[:want.len()]
 				var version uint64
 				var done bool
 				var err error
 				if s.glanced {
-					version, done, err = b.round(&s.reading, dst)
+					version, done, err = b.Round(&s.reading, dst)
 				} else if version, done = b.Glance(dst, want.lo); !done {
 					// What follows is a read with no glance, which has seen less and so can do more.
 					return true, nil
 				}
-				if done && (version < least || version > Version(o.latest(l.State)) || !bytes.Equal(dst, values[version][want.lo:want.hi])) {
+				if done && (version < least || version > codedbuf.Version(o.latest(l.State)) || !bytes.Equal(dst, values[version][want.lo:want.hi])) {
 					err = fmt.Errorf("%w: bytes %v are % x as version %d, having started at %d", errTorn, want, dst, version, least)
 				}
 				return done, err
 			}
 			for _, glanced := range []bool{false, true} { // a long read takes no glance
-				n, err := explore(o, from, state{reading: reading{want: want}, glanced: glanced}, step)
+				n, err := explore(o, from, state{reading: codedbuf.NewReading(want.lo, want.len()), glanced: glanced}, step)
 				if steps += n; err != nil {
 					return steps, err
 				}
@@ -189,11 +184,11 @@ func TestEveryInterleaving(t *testing.T) {
 
 func TestEveryFenceIsNeeded(t *testing.T) {
 	skipIfShort(t)
-	for f := range fences {
-		m := machine{streams: f == BeforeStreaming || f == AfterStreaming, drop: f}
+	for f := range codedbuf.NumFences {
+		m := machine{streams: f == codedbuf.BeforeStreaming || f == codedbuf.AfterStreaming, drop: f}
 		if !slices.ContainsFunc(scenarios, func(s scenario) bool {
 			_, err := s.check(m)
-			if f == AfterTakingOver {
+			if f == codedbuf.AfterTakingOver {
 				err = s.checkTakeovers(m)
 			}
 			if err != nil {
@@ -214,7 +209,7 @@ func TestCheckerCatchesStreamingThatIsFencedOnlyAfterwards(t *testing.T) {
 		{"repetition", 2, 0, 0, 4, []transaction{abort(w0)}},
 		{"ecc", 2, 1, 2, 4, []transaction{abort(w0)}},
 	} {
-		if _, err := s.check(machine{streams: true, drop: BeforeStreaming}); !errors.Is(err, errTorn) {
+		if _, err := s.check(machine{streams: true, drop: codedbuf.BeforeStreaming}); !errors.Is(err, errTorn) {
 			t.Errorf("%s: got %v", s.name, err)
 		}
 		if _, err := s.check(soundStreaming); err != nil {
@@ -230,7 +225,7 @@ func (s scenario) checkTakeovers(m machine) error {
 	whole, values := s.record(m)
 	for n := range len(whole.trace) + 1 {
 		r := whole.killedAfter(n)
-		version := Version(r.Load(l.State))
+		version := codedbuf.Version(r.Load(l.State))
 		after := play(takeOver(r, l), []transaction{commit(w1)}, slices.Clone(values[:version+1]))
 		if _, err := checkReads(r, l, after, span{0, l.Size}); err != nil {
 			return fmt.Errorf("killed at store %d: %w", n, err)
@@ -248,7 +243,7 @@ func TestKilledAtEveryStore(t *testing.T) {
 			whole, values := s.record(sound)
 			for first := range len(whole.trace) + 1 {
 				recovering := whole.killedAfter(first)
-				version := Version(recovering.Load(l.State))
+				version := codedbuf.Version(recovering.Load(l.State))
 				takeOver(recovering, l)
 				for second := first; second <= len(recovering.trace); second++ {
 					r := recovering.killedAfter(second)
