@@ -27,15 +27,18 @@ type handle struct {
 
 // attach finds the buffer in a file. It closes the file if it fails.
 func attach(file *mmap.File, path string) (h handle, err error) {
-	h.file, h.asksLength = file, hidesTruncation(path)
+	h.file = file
+	h.asksLength = hidesTruncation(path)
 	err = file.Access(func(data []byte) (err error) {
 		var layout codedbuf.Layout
-		if h.config, layout, err = parse(data); err != nil {
+		h.config, layout, err = parse(data)
+		if err != nil {
 			return err
 		}
 		h.unguarded = quarantine.Admitted(data)
 		h.futex = futex(overlap.Address(data[layout.State:]))
-		if h.buffer, err = codedbuf.New(codedbuf.Mapped(data), layout, rscode.New); err != nil {
+		h.buffer, err = codedbuf.New(codedbuf.Mapped(data), layout, rscode.New)
+		if err != nil {
 			return err
 		}
 		_, err = h.buffer.LoadState()

@@ -30,10 +30,10 @@ func (w *Writer) Lend() error {
 
 func (w *Writer) markLent(lent bool) error {
 	return w.h.file.Access(func([]byte) error {
-		if _, err := w.core.LoadState(); err != nil {
+		if _, err := w.h.buffer.LoadState(); err != nil {
 			return err
 		}
-		w.core.MarkLent(lent)
+		w.h.buffer.MarkLent(lent)
 		return nil
 	})
 }

@@ -91,7 +91,8 @@ func (r *Reader) Wait(ctx context.Context, after uint64) (version uint64, err er
 	if r.h.file == nil {
 		return 0, errNoReader
 	}
-	prompt, stop := r.h.config.Wake && haveFutex, func() bool { return false }
+	woken := r.h.config.Wake && haveFutex // by each commit
+	stop := func() bool { return false }
 	defer func() { stop() }()
 	for pause := shortestPoll; ; pause = min(2*pause, longestPoll) {
 		var state uint64
@@ -106,7 +107,7 @@ func (r *Reader) Wait(ctx context.Context, after uint64) (version uint64, err er
 			return codedbuf.Version(state), nil
 		case ctx.Err() != nil:
 			return 0, ctx.Err()
-		case prompt:
+		case woken:
 			if pause == shortestPoll {
 				stop = context.AfterFunc(ctx, r.h.futex.wake) // others will look, and sleep again
 			}

@@ -28,10 +28,11 @@ func (tx *Tx) WriteAt(p []byte, off int64) (int, error) {
 		return 0, err
 	}
 	w := tx.w
-	if !inRange(len(p), off, w.core.Size) {
-		return 0, rangeError(len(p), off, w.core.Size)
+	if !inRange(len(p), off, w.h.buffer.Size) {
+		return 0, rangeError(len(p), off, w.h.buffer.Size)
 	}
-	if tx.failed = w.h.file.Access(func([]byte) error { return w.core.Write(p, int(off)) }); tx.failed != nil {
+	tx.failed = w.h.file.Access(func([]byte) error { return w.core.Write(p, int(off)) })
+	if tx.failed != nil {
 		if !errors.Is(tx.failed, ErrBudget) {
 			w.broken = tx.failed
 		}
@@ -48,10 +49,10 @@ func (tx *Tx) ReadAt(p []byte, off int64) (int, error) {
 	}
 	w := tx.w
 	if off < 0 {
-		return 0, rangeError(len(p), off, w.core.Size)
+		return 0, rangeError(len(p), off, w.h.buffer.Size)
 	}
-	start := int(min(off, int64(w.core.Size)))
-	n := min(len(p), w.core.Size-start)
+	start := int(min(off, int64(w.h.buffer.Size)))
+	n := min(len(p), w.h.buffer.Size-start)
 	tx.failed = w.h.file.Access(func([]byte) error { return w.core.Read(p[:n], start) })
 	if tx.failed == nil {
 		tx.failed = w.h.checkLength()

@@ -19,9 +19,9 @@ import (
 type Writer struct {
 	h handle
 
-	mu   sync.Mutex
-	core *codedbuf.Host
-	tx   Tx
+	mu   sync.Mutex     // guards what follows
+	core *codedbuf.Host // nil in a zero Writer; to be used only within file.Access
+	tx   Tx             // the open transaction, if its w is not nil
 	// broken is set when the file's state is no longer known. The next writer recovers.
 	broken error
 }
@@ -67,7 +67,7 @@ func newWriter(file *mmap.File, path string, reclaim bool) (*Writer, error) {
 		return nil, err
 	}
 	w := &Writer{h: h}
-	if err := file.Access(func([]byte) (err error) {
+	err = file.Access(func([]byte) (err error) {
 		lent := h.buffer.IsLent()
 		if lent && !reclaim {
 			return errLent
@@ -77,7 +77,8 @@ func newWriter(file *mmap.File, path string, reclaim bool) (*Writer, error) {
 			h.buffer.MarkLent(false)
 		}
 		return err
-	}); err != nil {
+	})
+	if err != nil {
 		_ = file.Close()
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}

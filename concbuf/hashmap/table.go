@@ -46,7 +46,7 @@ const (
 	formatVersion = 1
 	countSize     = 64 // the number of keys has a cache line to itself
 	slotHeader    = 8
-	mostOverflow  = 256
+	maxOverflow   = 256
 	maxSize       = 1 << 30
 )
 
@@ -60,7 +60,7 @@ type table struct {
 
 func newTable(m meta) (t table, ok bool) {
 	homes, slotSize := 2*uint64(m.Capacity), (slotHeader+uint64(m.MaxKey)+uint64(m.MaxValue)+7)&^7
-	slots := homes + min(uint64(m.Capacity), mostOverflow)
+	slots := homes + min(uint64(m.Capacity), maxOverflow)
 	if m.Capacity == 0 || slotSize > (maxSize-countSize)/slots {
 		return t, false
 	}

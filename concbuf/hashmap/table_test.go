@@ -14,7 +14,7 @@ import (
 )
 
 func TestAProbeThatRunsOffTheEnd(t *testing.T) {
-	const fit = 1 + mostOverflow // keys that start at the last home
+	const fit = 1 + maxOverflow // keys that start at the last home
 	w, r, _ := open(t, Config{Capacity: fit + 1, MaxKey: 8, MaxValue: 8})
 	var keys [][]byte
 	for i := 0; len(keys) <= fit; i++ {

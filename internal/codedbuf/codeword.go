@@ -40,7 +40,7 @@ func mix(word []byte, factor uint64) uint64 {
 
 // blockSpan returns the bytes of the value that lie in a block. It is empty in the last shard's padding.
 func (w *Writer) blockSpan(block int) span {
-	return span{block << w.blockBits, min((block+1)<<w.blockBits, w.Size)}
+	return span{block << w.blockBits, min((block+1)<<w.blockBits, w.buf.Size)}
 }
 
 // blockOf returns the number of a data shard's block in a codeword.
@@ -53,8 +53,8 @@ func (w *Writer) codewordOf(block int) int { return block & (len(w.edits.load) -
 func (w *Writer) loadCodeword(codeword int) [][]byte {
 	blocks := w.edits.codeword
 	for shard := range blocks {
-		blocks[shard] = blocks[shard][:w.Block]
-		w.mem.Read(blocks[shard], w.shardAt(shard)+codeword*w.Block)
+		blocks[shard] = blocks[shard][:w.buf.Block]
+		w.buf.mem.Read(blocks[shard], w.buf.shardAt(shard)+codeword*w.buf.Block)
 	}
 	return blocks
 }
@@ -63,8 +63,8 @@ func (w *Writer) loadCodeword(codeword int) [][]byte {
 // mended any flip in it that the parity can.
 func (w *Writer) readSound(dst []byte, block int) error {
 	e, codeword := w.edits, w.codewordOf(block)
-	at := w.Data + block<<w.blockBits
-	w.mem.Read(dst, at)
+	at := w.buf.Data + block<<w.blockBits
+	w.buf.mem.Read(dst, at)
 	if e.summed[codeword] && e.sums[block] == checksum(dst) {
 		return nil
 	}
@@ -76,7 +76,7 @@ func (w *Writer) readSound(dst []byte, block int) error {
 	if !bytes.Equal(dst, sound) {
 		// As in Scrub, these are the committed bytes, so readers need no warning.
 		copy(dst, sound)
-		w.mem.Write(at, sound)
+		w.buf.mem.Write(at, sound)
 	}
 	return nil
 }
@@ -89,14 +89,14 @@ func (w *Writer) sumCodeword(codeword int) ([][]byte, error) {
 	if e.load[codeword] > 0 {
 		w.undoInCopy(blocks, codeword)
 	}
-	sound, err := w.code.Verify(blocks)
+	sound, err := w.buf.code.Verify(blocks)
 	if err != nil {
 		return nil, err
 	}
 	if !sound {
 		w.correct(blocks)
 	}
-	for shard := range w.Shards {
+	for shard := range w.buf.Shards {
 		block := w.blockOf(codeword, shard)
 		if s := w.blockSpan(block); !s.empty() {
 			e.sums[block] = checksum(blocks[shard][:s.len()])
@@ -110,7 +110,7 @@ func (w *Writer) sumCodeword(codeword int) ([][]byte, error) {
 func (w *Writer) undoInCopy(blocks [][]byte, codeword int) {
 	before := w.edits.before
 	for _, s := range w.spans {
-		for shard := s.lo / w.ShardSize; shard*w.ShardSize < s.hi; shard++ {
+		for shard := s.lo / w.buf.ShardSize; shard*w.buf.ShardSize < s.hi; shard++ {
 			edited := w.blockSpan(w.blockOf(codeword, shard)).within(s)
 			if !edited.empty() {
 				copy(blocks[shard], before[edited.lo-s.lo:][:edited.len()])
@@ -123,7 +123,7 @@ func (w *Writer) undoInCopy(blocks [][]byte, codeword int) {
 // sumEdited notes the checksums of committed bytes, which start at a block.
 func (w *Writer) sumEdited(offset int, committed []byte) {
 	for block := offset >> w.blockBits; len(committed) > 0; block++ {
-		n := min(w.Block, len(committed))
+		n := min(w.buf.Block, len(committed))
 		w.edits.sums[block] = checksum(committed[:n])
 		committed = committed[n:]
 	}
@@ -134,13 +134,13 @@ var errOverdrawn = fmt.Errorf("%w: its journal lists more than a transaction may
 // undoByParity restores the blocks that a dead writer's open transaction announced.
 // They are erasures, and the parity that they leave over guards against flips in the rest.
 func (w *Writer) undoByParity() error {
-	if !w.holds(w.tail, w.head) {
+	if !w.buf.holds(w.tail, w.head) {
 		return errOverdrawn
 	}
 	done := make([]bool, len(w.edits.load))
 	for n := w.tail; n != w.head; n++ {
-		s := w.entry(w.mem, n)
-		s.hi = min(s.hi, s.lo+w.ShardSize) // that reaches every codeword
+		s := w.buf.entry(w.buf.mem, n)
+		s.hi = min(s.hi, s.lo+w.buf.ShardSize) // that reaches every codeword
 		for block := s.lo >> w.blockBits; block<<w.blockBits < s.hi; block++ {
 			codeword := w.codewordOf(block)
 			if done[codeword] {
@@ -156,25 +156,25 @@ func (w *Writer) undoByParity() error {
 }
 
 func (w *Writer) undoCodeword(codeword int) error {
-	columns := span{codeword * w.Block, (codeword + 1) * w.Block}
-	erased := w.erasedBy(erasures{}, w.tail, w.head, columns)
-	if erased.count > w.Parity {
+	columns := span{codeword * w.buf.Block, (codeword + 1) * w.buf.Block}
+	erased := w.buf.erasedBy(erasures{}, w.tail, w.head, columns)
+	if erased.count > w.buf.Parity {
 		return errOverdrawn
 	}
 	blocks := w.loadCodeword(codeword)
-	for shard := range w.Shards {
+	for shard := range w.buf.Shards {
 		if erased.has(shard) {
 			blocks[shard] = blocks[shard][:0]
 		}
 	}
-	if _, err := w.code.Repair(blocks); err != nil {
+	if _, err := w.buf.code.Repair(blocks); err != nil {
 		return fmt.Errorf("%w: an unfinished transaction cannot be undone, since the codeword at offset %d is damaged too",
 			ErrCorrupt, columns.lo)
 	}
-	for shard := range w.Shards {
+	for shard := range w.buf.Shards {
 		if erased.has(shard) {
 			s := w.blockSpan(w.blockOf(codeword, shard))
-			w.mem.Write(w.Data+s.lo, blocks[shard][:s.len()])
+			w.buf.mem.Write(w.buf.Data+s.lo, blocks[shard][:s.len()])
 		}
 	}
 	return nil

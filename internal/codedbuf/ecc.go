@@ -7,13 +7,15 @@ import (
 	"sync"
 )
 
-// mostPiece is the most bytes of a shard that are coded at a time.
-const mostPiece = 4096
+// maxPiece is the most bytes of a shard that are coded at a time.
+const maxPiece = 4096
 
 // piece returns the first part of s that lies in one shard, as that shard and its columns.
 func (l *Layout) piece(s span) (shard int, columns span) {
 	lo := s.lo & (l.ShardSize - 1)
-	return s.lo >> (bits.TrailingZeros(uint(l.ShardSize)) & 63), span{lo, min(lo+s.len(), lo+mostPiece, l.ShardSize)}
+	hi := min(lo+s.len(), lo+maxPiece, l.ShardSize)
+	shardBits := bits.TrailingZeros(uint(l.ShardSize)) & 63 // the mask spares the shift a check
+	return s.lo >> shardBits, span{lo, hi}
 }
 
 // shardAt returns the offset of a data or parity shard.
@@ -31,17 +33,18 @@ func newShards(count, size int) [][]byte {
 
 // A stripe is scratch space for the same columns of all shards.
 type stripe struct {
-	shards, room [maxShards][]byte
-	want         [maxShards]bool
-	out          [mostPiece]byte
+	shards [maxShards][]byte // what the code is given
+	room   [maxShards][]byte // copies of them, on a Bus
+	want   [maxShards]bool   // the one shard to rebuild
+	out    [maxPiece]byte    // where that is rebuilt
 }
 
 var stripes = sync.Pool{New: func() any { return new(stripe) }}
 
 // erasures is the data shards that a transaction has edited in some columns.
 type erasures struct {
-	set   [maxShards / 64]uint64
-	count int
+	set   [maxShards / 64]uint64 // a bit for each shard
+	count int                    // of the bits that are set
 }
 
 func (e *erasures) has(shard int) bool { return e.set[shard/64]>>(shard%64)&1 != 0 }
@@ -51,7 +54,8 @@ func (b *Buffer) erasedBy(e erasures, first, last uint64, columns span) erasures
 	for n := first; n < last; n++ {
 		s := b.entry(b.mem, n)
 		for shard := s.lo / b.ShardSize; shard*b.ShardSize < s.hi; shard++ {
-			if start := shard * b.ShardSize; !e.has(shard) && s.overlaps(span{start + columns.lo, start + columns.hi}) {
+			start := shard * b.ShardSize
+			if !e.has(shard) && s.overlaps(span{start + columns.lo, start + columns.hi}) {
 				e.set[shard/64] |= 1 << (shard % 64)
 				e.count++
 			}
@@ -66,7 +70,8 @@ func (b *Buffer) erasedBy(e erasures, first, last uint64, columns span) erasures
 func (b *Buffer) decode(dst []byte, s span) (ok bool, err error) {
 	st := stripes.Get().(*stripe)
 	defer stripes.Put(st)
-	for m := b.mem; !s.empty(); {
+	m := b.mem
+	for !s.empty() {
 		tail, head := m.Load(b.Tail), m.Load(b.Head)
 		m.loadFence(AfterOpen)
 		if !b.holds(tail, head) {
@@ -76,7 +81,8 @@ func (b *Buffer) decode(dst []byte, s span) (ok bool, err error) {
 		erased := b.erasedBy(erasures{}, tail, head, columns)
 		if erased.count > b.Parity { // the budget holds for each codeword, not for several together
 			columns.hi = min(columns.hi, columns.lo&^(b.Block-1)+b.Block)
-			if erased = b.erasedBy(erasures{}, tail, head, columns); erased.count > b.Parity {
+			erased = b.erasedBy(erasures{}, tail, head, columns)
+			if erased.count > b.Parity {
 				return false, nil
 			}
 		}
@@ -91,7 +97,8 @@ func (b *Buffer) decode(dst []byte, s span) (ok bool, err error) {
 				return false, nil
 			}
 		}
-		dst, s.lo = dst[columns.len():], s.lo+columns.len()
+		dst = dst[columns.len():]
+		s.lo += columns.len()
 	}
 	return true, nil
 }
@@ -111,7 +118,8 @@ func (b *Buffer) solve(st *stripe, dst []byte, shard int, columns span, erased *
 	}
 	want := st.want[:b.Shards]
 	clear(want)
-	shards[shard], want[shard] = st.out[:0], true
+	shards[shard] = st.out[:0]
+	want[shard] = true
 	if err := b.code.ReconstructSome(shards, want); err != nil {
 		return fmt.Errorf("%w: %w", ErrCorrupt, err)
 	}
@@ -125,7 +133,8 @@ func (b *Buffer) reencode(s span) error {
 	defer stripes.Put(st)
 	b.mem.beginStreaming()
 	defer b.mem.endStreaming()
-	for s.hi = min(s.hi, s.lo+b.ShardSize); !s.empty(); {
+	s.hi = min(s.hi, s.lo+b.ShardSize) // that reaches every column
+	for !s.empty() {
 		_, columns := b.piece(s)
 		shards := st.shards[:b.Shards+b.Parity]
 		for i := range shards {

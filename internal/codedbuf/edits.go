@@ -26,9 +26,12 @@ type edits struct {
 func newEdits(l *Layout, blank bool) *edits {
 	blocks, codewords := ceilDiv(l.Size, l.Block), l.ShardSize/l.Block
 	return &edits{
-		changed: make([]uint64, ceilDiv(blocks, 64)), load: make([]uint8, codewords),
-		summed: slices.Repeat([]bool{blank}, codewords), sums: make([]uint32, blocks),
-		parity: make([][]byte, l.Parity), room: make([][]byte, l.Parity),
+		changed:  make([]uint64, ceilDiv(blocks, 64)),
+		load:     make([]uint8, codewords),
+		summed:   slices.Repeat([]bool{blank}, codewords),
+		sums:     make([]uint32, blocks),
+		parity:   make([][]byte, l.Parity),
+		room:     make([][]byte, l.Parity),
 		codeword: newShards(l.Shards+l.Parity, l.Block),
 	}
 }
@@ -43,9 +46,9 @@ func (w *Writer) reserve(s span) (span, error) {
 			continue
 		}
 		load := &e.load[w.codewordOf(block)]
-		if int(*load) == w.Parity {
+		if int(*load) == w.buf.Parity {
 			return span{}, fmt.Errorf("%w: the block at offset %d shares a codeword with %d others that it has changed",
-				ErrBudget, block<<shift, w.Parity)
+				ErrBudget, block<<shift, w.buf.Parity)
 		}
 		bytes, n := w.blockSpan(block), len(e.before)
 		grown := slices.Grow(e.before, bytes.len())[:n+bytes.len()]
@@ -61,8 +64,9 @@ func (w *Writer) reserve(s span) (span, error) {
 		}
 		fresh.hi = bytes.hi
 	}
-	if most := min(w.Entries-1, mostOpen); !fresh.empty() && int(w.head-w.tail) == most {
-		return span{}, fmt.Errorf("%w: more than %d separate writes", ErrBudget, most)
+	limit := min(w.buf.Entries-1, maxOpen)
+	if !fresh.empty() && int(w.head-w.tail) == limit {
+		return span{}, fmt.Errorf("%w: more than %d separate writes", ErrBudget, limit)
 	}
 	return fresh, nil
 }
@@ -70,33 +74,34 @@ func (w *Writer) reserve(s span) (span, error) {
 // updateParity adds the difference that the transaction made to the parity.
 func (w *Writer) updateParity() error {
 	e, before := w.edits, w.edits.before
-	w.mem.beginStreaming()
+	w.buf.mem.beginStreaming()
 	for _, s := range w.spans {
 		for !s.empty() {
-			shard, columns := w.piece(s)
-			n, at := columns.len(), w.Redundancy+columns.lo
+			shard, columns := w.buf.piece(s)
+			n, at := columns.len(), w.buf.Redundancy+columns.lo
 			for j := range e.parity {
-				e.parity[j] = w.mem.borrow(at+j*w.Pitch, n, &e.room[j])
+				e.parity[j] = w.buf.mem.borrow(at+j*w.buf.Pitch, n, &e.room[j])
 			}
-			after := w.mem.borrow(w.Data+s.lo, n, &e.after)
+			after := w.buf.mem.borrow(w.buf.Data+s.lo, n, &e.after)
 			w.sumEdited(s.lo, after)
-			if err := w.code.Update(e.parity, shard, 0, before[:n], after); err != nil {
+			if err := w.buf.code.Update(e.parity, shard, 0, before[:n], after); err != nil {
 				return err
 			}
-			for j := 0; j < len(e.parity) && w.mem.bus != nil; j++ {
-				w.mem.giveBack(at+j*w.Pitch, e.parity[j])
+			for j := 0; j < len(e.parity) && w.buf.mem.bus != nil; j++ {
+				w.buf.mem.giveBack(at+j*w.buf.Pitch, e.parity[j])
 			}
-			before, s.lo = before[n:], s.lo+n
+			before = before[n:]
+			s.lo += n
 		}
 	}
-	w.mem.endStreaming()
+	w.buf.mem.endStreaming()
 	return nil
 }
 
 func (w *Writer) restoreBlocks() {
 	before := w.edits.before
 	for _, s := range w.spans {
-		w.mem.Write(w.Data+s.lo, before[:s.len()])
+		w.buf.mem.Write(w.buf.Data+s.lo, before[:s.len()])
 		before = before[s.len():]
 	}
 }
@@ -105,7 +110,8 @@ func (w *Writer) forgetBlocks() {
 	e := w.edits
 	for _, s := range w.spans {
 		for block := s.lo >> w.blockBits; block<<w.blockBits < s.hi; block++ {
-			e.changed[block/64], e.load[w.codewordOf(block)] = 0, 0
+			e.changed[block/64] = 0
+			e.load[w.codewordOf(block)] = 0
 		}
 	}
 	e.before = e.before[:0]

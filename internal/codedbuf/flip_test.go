@@ -23,15 +23,15 @@ func randomRepetition(size int) (w *Writer, file, value []byte) {
 func TestFlipsInACopyAwayFromTheStart(t *testing.T) {
 	for _, s := range []span{{70, 270}, {70, 80 + longestCopy}} {
 		w, file, value := randomRepetition(s.hi + 9)
-		for _, at := range []int{w.copyAt(1) + s.lo, w.copyAt(2) + s.lo, w.copyAt(1) + s.hi - 1, w.copyAt(2) + s.hi - 1} {
+		for _, at := range []int{w.buf.copyAt(1) + s.lo, w.buf.copyAt(2) + s.lo, w.buf.copyAt(1) + s.hi - 1, w.buf.copyAt(2) + s.hi - 1} {
 			file[at] ^= 1
 			got := make([]byte, s.len())
-			if err := w.vote(got, s); err != nil || !bytes.Equal(got, value[s.lo:s.hi]) {
+			if err := w.buf.vote(got, s); err != nil || !bytes.Equal(got, value[s.lo:s.hi]) {
 				t.Fatalf("bytes %v, flip at %d: the vote is wrong (error %v)", s, at, err)
 			}
 			must(0, w.Write(make([]byte, s.len()), s.lo))
 			w.Abort()
-			if !bytes.Equal(file[w.Data:][:w.Size], value) || must(w.Scrub()) != 0 {
+			if !bytes.Equal(file[w.buf.Data:][:w.buf.Size], value) || must(w.Scrub()) != 0 {
 				t.Fatalf("bytes %v, flip at %d: it outlasted a rollback", s, at)
 			}
 		}
@@ -43,10 +43,10 @@ func TestAnEditMendsACopyOfZeros(t *testing.T) {
 	for _, n := range []int{1, 2} {
 		w, file, _ := randomRepetition(200)
 		must(0, errors.Join(w.Write(make([]byte, 200), 0), w.Commit()))
-		file[w.copyAt(n)+100] ^= 1
+		file[w.buf.copyAt(n)+100] ^= 1
 		must(0, w.Write([]byte{7}, 100))
 		w.Abort()
-		if file[w.Data+100] != 0 || must(w.Scrub()) != 0 {
+		if file[w.buf.Data+100] != 0 || must(w.Scrub()) != 0 {
 			t.Errorf("the flip in copy %d outlasted a rollback", n)
 		}
 	}
@@ -59,19 +59,19 @@ func TestFinishingACommitCopiesOnlyWhatItChanged(t *testing.T) {
 		copy(value[s.lo:s.hi], bytes.Repeat([]byte{byte(i)}, s.len()))
 		must(0, w.Write(value[s.lo:s.hi], s.lo))
 	}
-	w.mem.Store(w.State, w.state+1)
+	w.buf.mem.Store(w.buf.State, w.state+1)
 	for _, unwritten := range []int{0, 99, 199} {
-		file[w.Data+unwritten] ^= 1
+		file[w.buf.Data+unwritten] ^= 1
 	}
-	repaired := must(must(NewWriter(w.Buffer)).Scrub())
-	if right := bytes.Equal(file[w.Data:][:w.Size], value); repaired != 3 || !right {
+	repaired := must(must(NewWriter(w.buf)).Scrub())
+	if right := bytes.Equal(file[w.buf.Data:][:w.buf.Size], value); repaired != 3 || !right {
 		t.Errorf("Scrub repaired %d bytes; right bytes: %v", repaired, right)
 	}
 }
 
 func TestMatchesComparesEveryByteOfABus(t *testing.T) {
 	w, file, value := randomRepetition(200)
-	b := must(New(Simulated(atomicWords(file)), w.Layout, nil))
+	b := must(New(Simulated(atomicWords(file)), w.buf.Layout, nil))
 	for at := range value {
 		sound := b.matches(value, b.Data)
 		value[at] ^= 1

@@ -33,11 +33,11 @@ const (
 	// The journal has an entry for so many bytes of the value, within the bounds below.
 	bytesPerEntry = 1024
 	maxEntries    = 1 << 20
-	// leastEntries also keeps the control words a page of 16 KiB past the rest.
+	// minEntries also keeps the control words a page of 16 KiB past the rest.
 	// Truncation zeroes a page from its start, and so could reach data before the seal.
-	leastEntries = 2048
-	// mostOpen bounds the journal entries of an ECC transaction, which a reader scans.
-	mostOpen = 4095
+	minEntries = 2048
+	// maxOpen bounds the journal entries of an ECC transaction, which a reader scans.
+	maxOpen = 4095
 )
 
 // A Layout places the parts of a buffer, by offset from the start of its memory.
@@ -63,7 +63,7 @@ func NewLayout(size, parity int) (Layout, bool) {
 	if bits.UintSize == 32 && size > MaxSize/2 {
 		return Layout{}, false
 	}
-	entries := min(max(ceilPow2(size)/bytesPerEntry, leastEntries), maxEntries)
+	entries := min(max(ceilPow2(size)/bytesPerEntry, minEntries), maxEntries)
 	return CustomLayout(size, parity, line, entries, maxShards-parity), true
 }
 
@@ -81,12 +81,16 @@ func CustomLayout(size, parity, block, entries, maxDataShards int) Layout {
 		l.Journal = l.Redundancy + 2*l.Pitch
 	} else {
 		l.ShardSize = block * ceilPow2(ceilDiv(size, block*maxDataShards))
-		l.Shards, l.Pitch = ceilDiv(size, l.ShardSize), pitch(l.ShardSize)
+		l.Shards = ceilDiv(size, l.ShardSize)
+		l.Pitch = pitch(l.ShardSize)
 		l.Redundancy = l.Data + pitch(l.Shards*l.ShardSize)
 		l.Journal = l.Redundancy + parity*l.Pitch
 	}
 	l.State = l.Journal + ceilDiv(entries*word, line)*line
-	l.Head, l.Tail, l.Last, l.Total = l.State+word, l.State+2*word, l.State+line-word, l.State+line
+	l.Head = l.State + word
+	l.Tail = l.State + 2*word
+	l.Total = l.State + line
+	l.Last = l.Total - word
 	return l
 }
 

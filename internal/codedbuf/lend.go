@@ -54,7 +54,8 @@ type controlWords struct {
 // compares its counters with the buffer's before each step. Between transactions it takes up
 // the device's commits. Otherwise it fails with [maperr.ErrLocked], and stores nothing.
 type Host struct {
-	Writer
+	writer Writer
+	buf    *Buffer // the writer's
 	// control is the control words where they are mapped, so that a comparison costs no call.
 	// On a Bus it is zeros, which have no seal, and so every step takes the long way.
 	control *controlWords
@@ -72,7 +73,7 @@ func NewHost(b *Buffer) (*Host, error) {
 	if err != nil {
 		return nil, err
 	}
-	h := &Host{Writer: *w, control: new(controlWords)}
+	h := &Host{writer: *w, buf: b, control: new(controlWords)}
 	if b.mem.bus == nil {
 		h.control = (*controlWords)(unsafe.Pointer(&b.mem.bytes[b.State]))
 	}
@@ -82,45 +83,48 @@ func NewHost(b *Buffer) (*Host, error) {
 // undisturbed is the quick way to know that catchUp would do nothing.
 func (h *Host) undisturbed() bool {
 	c := h.control
-	return c.head == h.head && c.state == h.state && c.seal == Seal
+	return c.head == h.writer.head && c.state == h.writer.state && c.seal == Seal
 }
 
 // catchUp compares the counters with the buffer's. If those have moved on, it takes them
 // for its own, as long as no transaction is open on either side.
 func (h *Host) catchUp() error {
-	m := h.mem
+	w := &h.writer
+	m := w.buf.mem
 	// If head is still what tail was, no edit was open when state was loaded.
-	tail := m.Load(h.Tail)
+	tail := m.Load(w.buf.Tail)
 	m.loadFence(AfterGlanceTail)
-	state := m.Load(h.State)
+	state := m.Load(w.buf.State)
 	m.loadFence(AfterState)
-	head := m.Load(h.Head)
-	if err := h.checkSeal(); err != nil {
+	head := m.Load(w.buf.Head)
+	if err := w.buf.checkSeal(); err != nil {
 		return err
 	}
 	switch {
-	case state == h.state && head == h.head:
+	case state == w.state && head == w.head:
 		return nil
-	case state < h.state || head < h.head:
-		return fmt.Errorf("%w: its state went from %d to %d, and its head from %d to %d", ErrCorrupt, h.state, state, h.head, head)
+	case state < w.state || head < w.head:
+		return fmt.Errorf("%w: its state went from %d to %d, and its head from %d to %d", ErrCorrupt, w.state, state, w.head, head)
 	case h.begun:
 		return fmt.Errorf("%w: a device wrote to the buffer during the transaction", maperr.ErrLocked)
 	case state%2 != 0 || head != tail:
 		return fmt.Errorf("%w: a device has a transaction open; if it has stopped, open the writer again", maperr.ErrLocked)
 	}
-	h.state, h.head, h.tail = state, head, tail
-	if h.edits != nil {
-		clear(h.edits.summed) // the checksums are of the blocks before the device's commits
+	w.state = state
+	w.head = head
+	w.tail = tail
+	if w.edits != nil {
+		clear(w.edits.summed) // the checksums are of the blocks before the device's commits
 	}
 	return nil
 }
 
 // Version returns the last version that the Host has made or seen. It does not touch the memory.
-func (h *Host) Version() uint64 { return max(h.latest, h.Writer.Version()) }
+func (h *Host) Version() uint64 { return max(h.latest, h.writer.Version()) }
 
 // LoadVersion brings Version up to date with a device's commits.
 func (h *Host) LoadVersion() error {
-	state, err := h.LoadState()
+	state, err := h.buf.LoadState()
 	if err == nil {
 		h.latest = max(h.latest, Version(state))
 	}
@@ -129,8 +133,8 @@ func (h *Host) LoadVersion() error {
 
 // Read is [Writer.Read]. The bytes count only if the counters are still its own afterwards.
 func (h *Host) Read(dst []byte, offset int) error {
-	h.mem.Read(dst, h.Data+offset)
-	h.mem.loadFence(AfterData)
+	h.buf.mem.Read(dst, h.buf.Data+offset)
+	h.buf.mem.loadFence(AfterData)
 	if h.undisturbed() {
 		h.begun = true
 		return nil
@@ -139,10 +143,10 @@ func (h *Host) Read(dst []byte, offset int) error {
 		return err
 	}
 	h.begun = true
-	if err := h.Writer.Read(dst, offset); err != nil {
+	if err := h.writer.Read(dst, offset); err != nil {
 		return err
 	}
-	h.mem.loadFence(AfterData)
+	h.buf.mem.loadFence(AfterData)
 	return h.catchUp()
 }
 
@@ -154,7 +158,7 @@ func (h *Host) Write(src []byte, offset int) error {
 		}
 	}
 	h.begun = true
-	return h.Writer.Write(src, offset)
+	return h.writer.Write(src, offset)
 }
 
 // Commit is [Writer.Commit]. The transaction is over even if it fails.
@@ -166,22 +170,22 @@ func (h *Host) Commit() error {
 		}
 	}
 	h.begun = false
-	return h.Writer.Commit()
+	return h.writer.Commit()
 }
 
 // Abort is [Writer.Abort]. If a device has written meanwhile, the old bytes that the
 // transaction knows may be out of date, so it only forgets them.
 func (h *Host) Abort() {
-	ours := len(h.spans) > 0 && h.catchUp() == nil
+	ours := len(h.writer.spans) > 0 && h.catchUp() == nil
 	h.begun = false
 	if ours {
-		h.Writer.Abort()
+		h.writer.Abort()
 		return
 	}
-	if h.edits != nil {
-		h.forgetBlocks()
+	if h.writer.edits != nil {
+		h.writer.forgetBlocks()
 	}
-	h.spans = h.spans[:0]
+	h.writer.spans = h.writer.spans[:0]
 }
 
 // Scrub is [Writer.Scrub]. It would take a device's edits for flipped bits, so it refuses
@@ -191,11 +195,11 @@ func (h *Host) Scrub() (repaired int, err error) {
 	if err := h.catchUp(); err != nil {
 		return 0, err
 	}
-	err = h.whileMending(func() (err error) {
+	err = h.buf.whileMending(func() (err error) {
 		if err := h.catchUp(); err != nil {
 			return err
 		}
-		repaired, err = h.Writer.Scrub()
+		repaired, err = h.writer.Scrub()
 		return err
 	})
 	return repaired, err

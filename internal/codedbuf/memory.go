@@ -159,23 +159,21 @@ func (m *Memory) readInParts(dst []byte, offset int) {
 	for len(dst) > 0 {
 		binary.LittleEndian.PutUint64(b[:], m.bus.Load(offset&^(word-1)))
 		n := copy(dst, b[offset%word:])
-		dst, offset = dst[n:], offset+n
+		dst = dst[n:]
+		offset += n
 	}
 }
 
 // Write copies bytes in, in no particular order, but within the writer's fences.
 // Only the one writer may call it.
 func (m *Memory) Write(offset int, src []byte) {
-	switch {
-	case m.bus == nil && len(src) <= longestOrdinary:
+	if m.bus == nil && len(src) <= longestOrdinary {
 		copyOrdinary(m.bytes[offset:][:len(src)], src)
-	case m.bus == nil || m.streamer != nil:
-		m.beginStreaming()
-		m.stream(offset, src)
-		m.endStreaming()
-	default:
-		m.storeWords(offset, src, m.bus.Store)
+		return
 	}
+	m.beginStreaming()
+	m.stream(offset, src)
+	m.endStreaming()
 }
 
 // beginStreaming and endStreaming enclose all stores whose instructions this package
@@ -214,7 +212,8 @@ func (m *Memory) storeWords(offset int, src []byte, store func(offset int, value
 		}
 		n := copy(b[offset%word:], src)
 		store(start, binary.LittleEndian.Uint64(b[:]))
-		src, offset = src[n:], offset+n
+		src = src[n:]
+		offset += n
 	}
 }
 
@@ -242,11 +241,11 @@ func (m *Memory) moveTwice(first, second, from, n int) {
 func (m *Memory) moveWords(to, from, n int) {
 	var b [word]byte
 	m.beginStreaming()
-	for n > 0 {
-		part := b[:min(n, word-to%word)]
-		m.Read(part, from)
-		m.stream(to, part)
-		to, from, n = to+len(part), from+len(part), n-len(part)
+	for done := 0; done < n; {
+		part := b[:min(n-done, word-(to+done)%word)]
+		m.Read(part, from+done)
+		m.stream(to+done, part)
+		done += len(part)
 	}
 	m.endStreaming()
 }

@@ -3,6 +3,7 @@ package codedbuf
 import (
 	"cmp"
 	"fmt"
+	"iter"
 	"time"
 )
 
@@ -45,7 +46,7 @@ func (b *Buffer) checkSeal() error {
 // current, copies what dst may lack of it, and then learns from the journal what
 // the writer did meanwhile.
 type Reading struct {
-	want span
+	want span // the bytes of the value that dst is to hold
 	// If partial, dst is current but for the journal's entries from first on, of
 	// which those before last may have been torn.
 	partial     bool
@@ -59,12 +60,17 @@ type Reading struct {
 // loop, and the model checker one by one.
 func NewReading(offset, n int) Reading { return Reading{want: span{offset, offset + n}} }
 
+// part returns the bytes of dst that hold s, which lies within r.want.
+func (r *Reading) part(dst []byte, s span) []byte { return dst[s.lo-r.want.lo:][:s.len()] }
+
 const (
 	// patience is how long a reader tries. A round counts for longestRound at most,
 	// so that a large read, or one that was suspended, still gets many.
 	patience     = 2 * time.Second
 	longestRound = 50 * time.Millisecond
 	quickRounds  = 8 // need no clock
+	// maxRepeats bounds the rounds that fail while the writer stands still. In a sound buffer they end sooner.
+	maxRepeats = 2
 )
 
 // longestGlance is the most bytes that it is worth copying in the hope of no writer.
@@ -138,17 +144,33 @@ func (b *Buffer) Round(r *Reading, dst []byte) (version uint64, done bool, err e
 	return Version(state), done, err
 }
 
+// edited yields the bytes of want that each of the journal's entries from first to last
+// covers, if any. Entries may overlap, so with each comes whether they are still worth taking
+// one by one: that is so until they add up to more than all of want.
+func (b *Buffer) edited(want span, first, last uint64) iter.Seq2[span, bool] {
+	return func(yield func(span, bool) bool) {
+		budget := want.len()
+		for n := first; n < last; n++ {
+			s := b.entry(b.mem, n).within(want)
+			if s.empty() {
+				continue
+			}
+			budget -= s.len()
+			if !yield(s, budget >= 0) {
+				return
+			}
+		}
+	}
+}
+
 // copyEntries copies what the entries from r.first to r.last cover, and gives up
 // if copying everything would be less work.
 func (b *Buffer) copyEntries(r *Reading, dst []byte) bool {
-	budget := len(dst)
-	for n := r.first; n < r.last; n++ {
-		if s := b.entry(b.mem, n).within(r.want); !s.empty() {
-			if budget -= s.len(); budget < 0 {
-				return false
-			}
-			b.mem.Read(dst[s.lo-r.want.lo:][:s.len()], b.Data+s.lo)
+	for s, worthIt := range b.edited(r.want, r.first, r.last) {
+		if !worthIt {
+			return false
 		}
+		b.mem.Read(r.part(dst, s), b.Data+s.lo)
 	}
 	return true
 }
@@ -164,12 +186,18 @@ func (b *Buffer) reconcile(r *Reading, dst []byte, state, cut, head uint64) (don
 	}
 	harmed := !b.holds(oldest, head) || b.harmed(r, cut, head)
 
-	if seen := [3]uint64{state, cut, head}; seen != r.seen {
-		r.seen, r.repeats = seen, 0
-	} else if r.repeats++; r.repeats > 2 {
+	seen := [3]uint64{state, cut, head}
+	if seen == r.seen {
+		r.repeats++
+	} else {
+		r.seen = seen
+		r.repeats = 0
+	}
+	if r.repeats > maxRepeats {
 		return false, fmt.Errorf("%w: state %d, and journal entries %d to %d", ErrCorrupt, state, cut, head)
 	}
-	r.partial, r.first, r.last = b.holds(oldest, head), cut, head
+	r.partial = b.holds(oldest, head)
+	r.first, r.last = cut, head
 
 	// The redundancy holds this version from its commit's end until the next one.
 	settled := 2 * Version(state)
@@ -199,13 +227,9 @@ func (b *Buffer) reconcile(r *Reading, dst []byte, state, cut, head uint64) (don
 // copied. They need not spoil the rest of dst, which has been this version's since
 // before they were made.
 func (b *Buffer) harmed(r *Reading, cut, head uint64) bool {
-	const mostPairs = 1024
-	for n := cut; n < head; n++ {
-		s := b.entry(b.mem, n).within(r.want)
-		if s.empty() {
-			continue
-		}
-		if !r.partial || (head-cut)*(r.last-r.first) > mostPairs {
+	const maxPairs = 1024 // of entries to compare; beyond that it is quicker to assume harm
+	for s := range b.edited(r.want, cut, head) {
+		if !r.partial || (head-cut)*(r.last-r.first) > maxPairs {
 			return true
 		}
 		for copied := r.first; copied < r.last; copied++ {
@@ -218,18 +242,14 @@ func (b *Buffer) harmed(r *Reading, cut, head uint64) bool {
 }
 
 // recoverEntries takes what the entries from cut to head cover from the redundancy.
-func (b *Buffer) recoverEntries(r *Reading, dst []byte, cut, head uint64) (ok bool, err error) {
-	budget := len(dst)
-	for n := cut; n < head; n++ {
-		s := b.entry(b.mem, n).within(r.want)
-		if s.empty() {
-			continue
-		}
-		if budget -= s.len(); budget < 0 { // the entries overlap, so do it all once
+func (b *Buffer) recoverEntries(r *Reading, dst []byte, cut, head uint64) (bool, error) {
+	for s, worthIt := range b.edited(r.want, cut, head) {
+		if !worthIt {
 			r.partial = false
 			return b.recoverSpan(dst, r.want)
 		}
-		if ok, err := b.recoverSpan(dst[s.lo-r.want.lo:][:s.len()], s); !ok || err != nil {
+		ok, err := b.recoverSpan(r.part(dst, s), s)
+		if !ok || err != nil {
 			return false, err
 		}
 	}

@@ -36,10 +36,12 @@ func (b *Buffer) matches(want []byte, offset int) bool {
 	var room [line]byte
 	for len(want) > 0 {
 		got := room[:min(len(room), len(want))]
-		if b.mem.Read(got, offset); !bytes.Equal(got, want[:len(got)]) {
+		b.mem.Read(got, offset)
+		if !bytes.Equal(got, want[:len(got)]) {
 			return false
 		}
-		want, offset = want[len(got):], offset+len(got)
+		want = want[len(got):]
+		offset += len(got)
 	}
 	return true
 }
@@ -62,7 +64,7 @@ func (w *Writer) claim(s span) span {
 // reconcileCopies mends a bit that has flipped in copy 1 or 2, while copy 0 can still
 // break the tie. Once that is edited, a rollback would have to guess.
 func (w *Writer) reconcileCopies(s span) {
-	if w.matches(w.mem.borrow(w.copyAt(1)+s.lo, s.len(), &w.room), w.copyAt(2)+s.lo) {
+	if w.buf.matches(w.buf.mem.borrow(w.buf.copyAt(1)+s.lo, s.len(), &w.room), w.buf.copyAt(2)+s.lo) {
 		return
 	}
 	var room [3][line]byte
@@ -70,11 +72,11 @@ func (w *Writer) reconcileCopies(s span) {
 		n := min(line, s.len())
 		copies := [][]byte{room[0][:n], room[1][:n], room[2][:n]}
 		for i, c := range copies {
-			w.mem.Read(c, w.copyAt(i)+s.lo)
+			w.buf.mem.Read(c, w.buf.copyAt(i)+s.lo)
 		}
 		majority(copies)
-		w.mem.Write(w.copyAt(1)+s.lo, copies[1])
-		w.mem.Write(w.copyAt(2)+s.lo, copies[2])
+		w.buf.mem.Write(w.buf.copyAt(1)+s.lo, copies[1])
+		w.buf.mem.Write(w.buf.copyAt(2)+s.lo, copies[2])
 	}
 }
 

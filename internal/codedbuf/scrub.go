@@ -11,28 +11,35 @@ import (
 // It stores only bytes that were wrong, and only their right values, so readers
 // need no warning and a crash does no harm.
 func (w *Writer) Scrub() (repaired int, err error) {
-	if err := w.checkSeal(); err != nil {
+	if err := w.buf.checkSeal(); err != nil {
 		return 0, err
 	}
 	// The padding of the last block counts too, since the FPGA core compares whole blocks.
-	padded := ceilDiv(w.Size, w.Block) * w.Block
-	count, length, offset, mend := 3, padded, w.copyAt, majority
-	if w.code != nil {
-		count, length, offset, mend = w.Shards+w.Parity, w.ShardSize, w.shardAt, w.correct
+	padded := ceilDiv(w.buf.Size, w.buf.Block) * w.buf.Block
+	// The parts to compare are the three copies, or all the shards.
+	count, length := 3, padded
+	offset, mend := w.buf.copyAt, majority
+	if w.buf.code != nil {
+		count, length = w.buf.Shards+w.buf.Parity, w.buf.ShardSize
+		offset, mend = w.buf.shardAt, w.correct
 	}
-	parts := newShards(count, min(length, mostPiece))
-	lost, room := 0, []byte(nil)
-	for at := 0; at < length; at += mostPiece {
+	parts := newShards(count, min(length, maxPiece))
+	lost := 0
+	var room []byte
+	for at := 0; at < length; at += maxPiece {
 		for i := range parts {
-			parts[i] = parts[i][:min(mostPiece, length-at)]
-			w.mem.Read(parts[i], offset(i)+at)
+			parts[i] = parts[i][:min(maxPiece, length-at)]
+			w.buf.mem.Read(parts[i], offset(i)+at)
 		}
 		changed, bad := mend(parts)
 		lost += bad
-		for i := 0; i < count && changed; i++ {
-			for j, old := range w.mem.borrow(offset(i)+at, len(parts[i]), &room) {
+		if !changed {
+			continue
+		}
+		for i := range parts {
+			for j, old := range w.buf.mem.borrow(offset(i)+at, len(parts[i]), &room) {
 				if old != parts[i][j] {
-					w.mem.Write(offset(i)+at+j, parts[i][j:j+1])
+					w.buf.mem.Write(offset(i)+at+j, parts[i][j:j+1])
 					repaired++
 				}
 			}
@@ -41,7 +48,7 @@ func (w *Writer) Scrub() (repaired int, err error) {
 	if lost > 0 {
 		return repaired, fmt.Errorf("%w: %d byte columns are beyond repair", ErrCorrupt, lost)
 	}
-	return repaired, w.checkSeal()
+	return repaired, w.buf.checkSeal()
 }
 
 // majority gives each bit of three copies the value that most have. At rest no
@@ -60,7 +67,7 @@ func majority(copies [][]byte) (changed bool, lost int) {
 
 // correct repairs all columns that can be, and counts the others.
 func (w *Writer) correct(shards [][]byte) (changed bool, lost int) {
-	corrupt, err := w.code.Repair(shards)
+	corrupt, err := w.buf.code.Repair(shards)
 	width := len(shards[0])
 	if err == nil {
 		return corrupt, 0
@@ -73,8 +80,9 @@ func (w *Writer) correct(shards [][]byte) (changed bool, lost int) {
 		for i := range half {
 			half[i] = shards[i][s.lo:s.hi]
 		}
-		c, l := w.correct(half)
-		changed, lost = changed || c, lost+l
+		halfChanged, halfLost := w.correct(half)
+		changed = changed || halfChanged
+		lost += halfLost
 	}
 	return changed, lost
 }

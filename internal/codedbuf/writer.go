@@ -9,12 +9,13 @@ import (
 // A Writer is the one writer of a buffer. A transaction is any number of calls of
 // Write, and then Commit or Abort. It never waits, and never loads what a reader stored.
 type Writer struct {
-	*Buffer
-	state, head, tail uint64 // as last stored
+	buf *Buffer
+	// The control words, as last stored. Between transactions state is even, and head is tail.
+	state, head, tail uint64
 
 	spans     []span // what the transaction has changed; whole blocks under ECC
 	edits     *edits // nil under Repetition
-	blockBits int
+	blockBits int    // a block has 1<<blockBits bytes
 	room      []byte // scratch
 }
 
@@ -27,7 +28,13 @@ func NewWriter(b *Buffer) (*Writer, error) {
 		return nil, err
 	}
 	m := b.mem
-	w := &Writer{Buffer: b, state: m.Load(b.State), head: m.Load(b.Head), tail: m.Load(b.Tail), blockBits: bits.Len(uint(b.Block - 1))}
+	w := &Writer{
+		buf:       b,
+		state:     m.Load(b.State),
+		head:      m.Load(b.Head),
+		tail:      m.Load(b.Tail),
+		blockBits: bits.Len(uint(b.Block - 1)),
+	}
 	if b.code != nil {
 		w.edits = newEdits(&b.Layout, w.head == 0)
 	}
@@ -46,20 +53,20 @@ func NewWriter(b *Buffer) (*Writer, error) {
 // mend makes the data and the redundancy agree where the open entries lie.
 func (w *Writer) mend() error {
 	committed := w.state%2 != 0
-	if w.code != nil && !committed {
+	if w.buf.code != nil && !committed {
 		return w.undoByParity()
 	}
 	for _, s := range w.openSpans() {
 		switch {
-		case w.code != nil:
-			if err := w.reencode(s); err != nil {
+		case w.buf.code != nil:
+			if err := w.buf.reencode(s); err != nil {
 				return err
 			}
 		case committed:
-			w.replicate(s)
+			w.buf.replicate(s)
 		default:
 			w.reconcileCopies(s)
-			w.revert(s)
+			w.buf.revert(s)
 		}
 	}
 	return nil
@@ -68,12 +75,12 @@ func (w *Writer) mend() error {
 // openSpans returns what the entries from tail to head cover, with no byte twice. Mending
 // more than that would spread a flipped bit, so it takes all only if the entries are gone.
 func (w *Writer) openSpans() []span {
-	if !w.holds(w.tail, w.head) {
-		return []span{{0, w.Size}}
+	if !w.buf.holds(w.tail, w.head) {
+		return []span{{0, w.buf.Size}}
 	}
 	var entries, merged []span
 	for n := w.tail; n != w.head; n++ {
-		entries = append(entries, w.entry(w.mem, n))
+		entries = append(entries, w.buf.entry(w.buf.mem, n))
 	}
 	slices.SortFunc(entries, func(a, b span) int { return cmp.Compare(a.lo, b.lo) })
 	for _, s := range entries {
@@ -92,36 +99,40 @@ func (w *Writer) Version() uint64 { return Version(w.state) }
 
 // Read copies bytes within the value, as the transaction has left them.
 func (w *Writer) Read(dst []byte, offset int) error {
-	w.mem.Read(dst, w.Data+offset)
-	return w.checkSeal()
+	w.buf.mem.Read(dst, w.buf.Data+offset)
+	return w.buf.checkSeal()
 }
 
 // Write edits bytes within the value. After an error, nothing was stored, and the
 // transaction must be aborted.
 func (w *Writer) Write(src []byte, offset int) (err error) {
-	s := span{offset, offset + len(src)}
-	switch {
-	case s.empty():
-	case w.edits != nil:
-		if s, err = w.reserve(s); err != nil {
-			return err
-		}
-	default:
-		s = w.claim(s)
+	if len(src) == 0 {
+		return nil
+	}
+	edited := span{offset, offset + len(src)}
+	var fresh span // what the journal does not cover yet
+	if w.edits != nil {
+		fresh, err = w.reserve(edited)
+	} else {
+		fresh = w.claim(edited)
+	}
+	if err != nil {
+		return err
 	}
 
-	m := w.mem
-	if !s.empty() {
-		m.Store(w.slot(w.head), packEntry(s))
+	m := w.buf.mem
+	if !fresh.empty() {
+		m.Store(w.buf.slot(w.head), packEntry(fresh))
 		m.storeFence(AfterEntry)
 		w.head++
-		m.Store(w.Head, w.head)
+		m.Store(w.buf.Head, w.head)
 		m.storeFence(AfterAnnouncing)
 	}
-	m.Write(w.Data+offset, src)
+	m.Write(w.buf.Data+offset, src)
 	return nil
 }
 
+// remember adds s to the transaction's spans.
 func (w *Writer) remember(s span) {
 	if n := len(w.spans); n > 0 && w.spans[n-1].hi == s.lo {
 		w.spans[n-1].hi = s.hi
@@ -132,10 +143,10 @@ func (w *Writer) remember(s span) {
 
 // Commit makes the transaction the next version. It takes effect at one store.
 func (w *Writer) Commit() error {
-	m := w.mem
+	m := w.buf.mem
 	m.storeFence(AfterEdits)
 	w.state++
-	m.Store(w.State, w.state)
+	m.Store(w.buf.State, w.state)
 	m.storeFence(AfterCommit)
 
 	if w.edits != nil {
@@ -144,11 +155,11 @@ func (w *Writer) Commit() error {
 		}
 	} else {
 		for _, s := range w.spans {
-			w.replicate(s)
+			w.buf.replicate(s)
 		}
 	}
 	w.finish()
-	return w.checkSeal()
+	return w.buf.checkSeal()
 }
 
 // Abort undoes the transaction.
@@ -157,7 +168,7 @@ func (w *Writer) Abort() {
 		w.restoreBlocks()
 	} else {
 		for _, s := range w.spans {
-			w.revert(s)
+			w.buf.revert(s)
 		}
 	}
 	w.finish()
@@ -165,14 +176,14 @@ func (w *Writer) Abort() {
 
 // finish publishes that the data and the redundancy agree again.
 func (w *Writer) finish() {
-	m := w.mem
+	m := w.buf.mem
 	m.storeFence(AfterRedundancy)
 	w.tail = w.head
-	m.Store(w.Tail, w.tail)
+	m.Store(w.buf.Tail, w.tail)
 	if w.state%2 != 0 {
 		m.storeFence(AfterTail)
 		w.state++
-		m.Store(w.State, w.state)
+		m.Store(w.buf.State, w.state)
 	}
 	if w.edits != nil {
 		w.forgetBlocks()

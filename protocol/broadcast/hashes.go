@@ -11,8 +11,8 @@ import (
 	"github.com/evariste/evariste/protocol/internal/session"
 )
 
-// mostTags is how many fit in a frame behind their key.
-const mostTags = protocol.MaxFrame/gf.HashSize - 1
+// maxTags is how many fit in a frame behind their key.
+const maxTags = protocol.MaxFrame/gf.HashSize - 1
 
 // worthScreening is the fewest generations for which a screen that fails still leaves
 // the cost under the paper's.
@@ -34,7 +34,7 @@ func (t *transfer) screen(w *window) bool {
 func (t *transfer) compareHashes(w *window, run int) (first int) {
 	data := w.word[0]
 	first, w.mismatched = session.NoAlarm, nodes.Set{}
-	for from, to := range t.Spans(0, (len(data)+run-1)/run, mostTags) {
+	for from, to := range t.Spans(0, (len(data)+run-1)/run, maxTags) {
 		part := data[from*run : min(to*run, len(data))]
 		var key [gf.HashSize]byte
 		rand.Read(key[:])

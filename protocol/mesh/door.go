@@ -12,12 +12,12 @@ import (
 	"time"
 )
 
-// mostHandshakes bounds the callers that have not yet proved who they are. One more puts out
+// maxHandshakes bounds the callers that have not yet proved who they are. One more puts out
 // the oldest, so to stall does not keep a member out.
-const mostHandshakes = 256
+const maxHandshakes = 256
 
-// mostRefusalsLogged keeps strangers from filling a log.
-const mostRefusalsLogged = 10
+// maxRefusalsLogged keeps strangers from filling a log.
+const maxRefusalsLogged = 10
 
 // A door lets in the members with higher ids, once each.
 type door struct {
@@ -57,7 +57,7 @@ func (d *door) listen(ctx context.Context) {
 			continue
 		}
 		d.mu.Lock()
-		if d.shaking = append(d.shaking, raw); len(d.shaking) > mostHandshakes {
+		if d.shaking = append(d.shaking, raw); len(d.shaking) > maxHandshakes {
 			_ = d.shaking[0].Close()
 			d.shaking = d.shaking[1:]
 		}
@@ -112,7 +112,7 @@ func (d *door) refuse(why error) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	d.refusal = why
-	if d.refusals++; d.refusals <= mostRefusalsLogged {
+	if d.refusals++; d.refusals <= maxRefusalsLogged {
 		d.cfg.Logger.Warn("refused a caller", slog.Int("node", d.cfg.Self), slog.Any("reason", why))
 	}
 }

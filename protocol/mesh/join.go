@@ -44,7 +44,7 @@ func Join(ctx context.Context, cfg Config, connect Connector) (*Mesh, error) {
 	if !utf8.ValidString(m.terms["run"]) {
 		return nil, fmt.Errorf("%w: the run's name is %q, which is not UTF-8", protocol.ErrConfig, m.terms["run"])
 	}
-	if size := len(m.hello(0).marshal()); size > mostHello {
+	if size := len(m.hello(0).marshal()); size > maxHello {
 		return nil, fmt.Errorf("%w: the run's name, the cluster's and the parameters take %d bytes", protocol.ErrConfig, size)
 	}
 	m.advanced = sync.NewCond(&m.mu)
@@ -53,7 +53,7 @@ func Join(ctx context.Context, cfg Config, connect Connector) (*Mesh, error) {
 	defer joined()
 	for id := range nodes.Below(cfg.Nodes).Without(cfg.Self).All() {
 		life, stop := context.WithCancel(context.Background())
-		p := &peer{id: id, queue: make(chan []byte, mostQueued+2), done: make(chan struct{})}
+		p := &peer{id: id, queue: make(chan []byte, maxQueued+2), done: make(chan struct{})}
 		p.stop = func() {
 			stop()
 			m.advanced.Broadcast()

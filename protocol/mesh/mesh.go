@@ -25,7 +25,7 @@ type Mesh struct {
 
 	// For Exchange alone.
 	in       [][]byte
-	outboxes [mostQueued]outbox
+	outboxes [maxQueued]outbox
 	timer    *time.Timer
 
 	changed  chan struct{} // wakes the caller when a peer's state has changed
@@ -79,10 +79,10 @@ func (m *Mesh) Exchange(ctx context.Context, out [][]byte) ([][]byte, error) {
 
 // post queues a copy of each frame, since the round can end before a slow peer has read it.
 func (m *Mesh) post(out [][]byte) {
-	box := &m.outboxes[m.round%mostQueued]
+	box := &m.outboxes[m.round%maxQueued]
 	for _, p := range m.peers {
 		// That outbox last served the round so many before this one.
-		if p.written.Load()+mostQueued < m.round && m.round <= p.sent+mostQueued {
+		if p.written.Load()+maxQueued < m.round && m.round <= p.sent+maxQueued {
 			*box = outbox{} // the peer's writer may still be looking at it
 			p.end(fmt.Errorf("%w: it stopped reading", ErrLate))
 			p.stop()

@@ -38,10 +38,10 @@ func (tr *trial) pick(choices ...time.Duration) time.Duration {
 
 // The bound covers computing and travelling together.
 const (
-	mostComputing  = hop / 4
-	mostTravelling = hop - mostComputing - time.Millisecond
-	trialRounds    = 12
-	trialSpread    = 4 // some nodes finish so much earlier
+	maxComputing  = hop / 4
+	maxTravelling = hop - maxComputing - time.Millisecond
+	trialRounds   = 12
+	trialSpread   = 4 // some nodes finish so much earlier
 )
 
 // run returns the correct nodes' complaints: a frame of another that was missed, or an error.
@@ -55,7 +55,7 @@ func (tr *trial) run(t *testing.T) (complaints error) {
 			if tr.faulty.Has(from) || tr.faulty.Has(to) {
 				return 0
 			}
-			return tr.pick(0, mostTravelling)
+			return tr.pick(0, maxTravelling)
 		})
 		for i := range tr.faulty.All() {
 			if tr.pick(0, 1, 1, 1, 1, 1, 1, 1) > 0 { // or it never comes
@@ -74,7 +74,7 @@ func (tr *trial) run(t *testing.T) (complaints error) {
 					tr.alter(&m.pacing)
 				}
 				for round := 0; round < last(i) && errs[i] == nil; round++ {
-					time.Sleep(tr.pick(0, mostComputing))
+					time.Sleep(tr.pick(0, maxComputing))
 					errs[i] = talk(t.Context(), m, round, slices.DeleteFunc(slices.Clone(correct), func(j int) bool { return round >= last(j) })...)
 				}
 				m.Finish(t.Context(), trialSpread-tr.shirk)

@@ -28,9 +28,9 @@ type peer struct {
 
 var errFinished = errors.New("finished")
 
-// mostQueued is the frames that can be waiting for a correct peer. When this node enters
+// maxQueued is the frames that can be waiting for a correct peer. When this node enters
 // round r the peer has sent r-1. So it has read r-2, whose write may be just returning.
-const mostQueued = 3
+const maxQueued = 3
 
 // send never blocks: the queue has room for those frames and the two other records.
 func (p *peer) send(record []byte) {

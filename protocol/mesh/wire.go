@@ -22,7 +22,7 @@ import (
 const (
 	magic       = "evariste"
 	wireVersion = 1
-	mostHello   = 32 << 10
+	maxHello    = 32 << 10
 	headerSize  = 4
 )
 

@@ -29,7 +29,7 @@ type outcome struct {
 	chance float64
 }
 
-const mostOutcomes = 1 << 18
+const maxOutcomes = 1 << 18
 
 func (c Config) failureChance(chances []float64, queen bool) (failure float64, _ error) {
 	council, err := short.NewCouncil(len(chances), c.Weights, c.FaultyWeight, queen)
@@ -51,8 +51,8 @@ func (c Config) failureChance(chances []float64, queen bool) (failure float64, _
 				failed = append(failed, outcome{o.weight + weight, o.chance * chances[i]})
 			}
 		}
-		if outcomes, spare = merge(spare, outcomes, failed, 0), outcomes; len(outcomes) > mostOutcomes {
-			outcomes, spare = merge(spare, outcomes, nil, bound/(mostOutcomes/2)), outcomes
+		if outcomes, spare = merge(spare, outcomes, failed, 0), outcomes; len(outcomes) > maxOutcomes {
+			outcomes, spare = merge(spare, outcomes, nil, bound/(maxOutcomes/2)), outcomes
 		}
 	}
 	return min(failure, 1), nil

@@ -73,7 +73,7 @@ func LockedCycles(p core.Params, shape Shape, readers, count int) (Spread, error
 	}
 	value, torn := make([]byte, p.Size), error(nil)
 	before := bytes.Clone(value)
-	for i := range min(readers, mostReaders) {
+	for i := range min(readers, maxReaders) {
 		r.Attach(bus.Timing{Stall: 10 * i}, lockingReader(r, i, p.Size, func(copied []byte) {
 			if !bytes.Equal(copied, value) && !bytes.Equal(copied, before) {
 				torn = rig.ErrTorn

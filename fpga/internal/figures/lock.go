@@ -11,14 +11,14 @@ import (
 // The lock-based design keeps one copy of the value. AXI needs no atomic operation for its lock:
 // each side raises a flag of its own, and then looks at the other's. A reader gives way to the writer.
 // The flags are in one line, where the journal would be: the writer's, and then a word for each reader.
-const mostReaders = 7
+const maxReaders = 7
 
 var raised, lowered = []byte{1}, []byte{0}
 
 func lockingWriter(p core.Params) core.Core {
 	l := p.Layout()
 	return core.Programmed(p, func(s *core.Streams) {
-		for flags := make([]byte, 8*mostReaders); ; s.Respond(core.OK) {
+		for flags := make([]byte, 8*maxReaders); ; s.Respond(core.OK) {
 			switch c := s.Next(); c.Op {
 			case core.Begin:
 				s.Write(s.Address(l.Journal), raised)

@@ -54,13 +54,14 @@ func inSoftware(memory []byte, p core.Params, t Transaction) ([]core.Status, err
 	if err != nil {
 		return nil, err
 	}
+	parity := p.Layout().Parity
 	statuses, status, blocks := []core.Status{core.OK}, core.OK, map[int]bool{}
 	for _, e := range t.Edits {
 		if len(e.Data) == 0 || e.Offset > p.Size-len(e.Data) {
 			status = cmp.Or(status, core.Range)
 		}
-		for at := e.Offset; status == core.OK && w.Parity > 0 && at < e.Offset+len(e.Data); at++ {
-			if blocks[at/64] = true; len(blocks) > w.Parity {
+		for at := e.Offset; status == core.OK && parity > 0 && at < e.Offset+len(e.Data); at++ {
+			if blocks[at/64] = true; len(blocks) > parity {
 				status = core.Budget
 			}
 		}

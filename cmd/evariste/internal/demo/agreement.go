@@ -23,8 +23,8 @@ import (
 
 const (
 	nodes, liar = 4, 1
-	// mostAgreed keeps the stage short. It is more than the demo's default file.
-	mostAgreed = 16 << 20
+	// maxAgreed keeps the stage short. It is more than the demo's default file.
+	maxAgreed = 16 << 20
 )
 
 // A Head keeps the start of what is written to it, for [Agree].
@@ -34,7 +34,7 @@ type Head struct {
 }
 
 func (h *Head) Write(b []byte) (int, error) {
-	n := min(len(b), mostAgreed-len(h.kept))
+	n := min(len(b), maxAgreed-len(h.kept))
 	h.kept, h.cut = append(h.kept, b[:n]...), h.cut || n < len(b)
 	return len(b), nil
 }

@@ -28,7 +28,7 @@ const (
 	parityAt    = checksumAt + ChecksumSize
 	maxStripe   = 16 << 20 // bytes in one block of every shard, which bounds a reader's memory
 	maxLength   = 1 << 60
-	leastBlock  = 64
+	minBlock    = 64
 	maxShardSum = 1 << 16
 )
 
@@ -176,7 +176,7 @@ func parseHeader(b [HeaderSize]byte) (Header, error) {
 		return Header{}, fmt.Errorf("%w: shard %d of %d+%d", ErrHeader, f.Index, f.Data, f.Parity)
 	case rs.Layout(f.Layout) > rs.Zfec:
 		return Header{}, fmt.Errorf("%w: unknown layout %d", ErrHeader, f.Layout)
-	case f.Block < leastBlock || total*uint64(f.Block) > maxStripe || f.Length > maxLength:
+	case f.Block < minBlock || total*uint64(f.Block) > maxStripe || f.Length > maxLength:
 		return Header{}, fmt.Errorf("%w: %d bytes in blocks of %d", ErrHeader, f.Length, f.Block)
 	}
 	h := Header{Set{f.ID, rs.Layout(f.Layout), int(f.Data), int(f.Parity), int(f.Block), int64(f.Length), f.Digest}, int(f.Index)}

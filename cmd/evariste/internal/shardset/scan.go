@@ -141,13 +141,13 @@ func (d *Dir) choose(id string) (shardfile.Set, error) {
 }
 
 func (d *Dir) nothingUsable(id string) error {
-	const mostListed = 20
+	const maxListed = 20
 	var list strings.Builder
 	if id != "" {
 		list.WriteString(" of set " + id)
 	}
 	leftOut := d.LeftOut()
-	for _, l := range leftOut[:min(len(leftOut), mostListed)] {
+	for _, l := range leftOut[:min(len(leftOut), maxListed)] {
 		fmt.Fprintf(&list, "\n  %s: %s", l.File, l.Reason)
 	}
 	return fmt.Errorf("%s holds no usable shard file%s", d.path, &list)

@@ -13,11 +13,11 @@ import (
 	"github.com/evariste/evariste/protocol/sim"
 )
 
-const mostShort = 1 << 10
+const maxShort = 1 << 10
 
 // shortValues gives every node the start of the content, or a zero if it is empty. A twin's differs.
 func shortValues(o Options, content []byte) ([][]byte, gradecast.Config) {
-	value := make([]byte, min(max(len(content), 1), mostShort))
+	value := make([]byte, min(max(len(content), 1), maxShort))
 	copy(value, content)
 	twin := bytes.Clone(value)
 	twin[0] ^= 1

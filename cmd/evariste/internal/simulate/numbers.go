@@ -31,7 +31,7 @@ func runApproximate(ctx context.Context, o Options, net sim.Config, content []by
 		promise(slices.Min(got) >= slices.Min(given) && slices.Max(got) <= slices.Max(given), "a decision is outside the correct inputs"))
 }
 
-const mostDimensions = 100
+const maxDimensions = 100
 
 func (o Options) dimensions() int { return cmp.Or(o.Dimensions, 2) }
 

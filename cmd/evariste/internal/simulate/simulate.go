@@ -112,8 +112,8 @@ func (o Options) problem() string {
 		return fmt.Sprintf("%d faulty, and under %s %d nodes tolerate at most %d", o.Faulty, o.Protocol, o.Nodes, o.Tolerated())
 	case o.Source < 0 || o.Source >= o.Nodes:
 		return fmt.Sprintf("source %d of %d nodes", o.Source, o.Nodes)
-	case o.Dimensions < 0 || o.Dimensions > mostDimensions:
-		return fmt.Sprintf("%d dimensions, want 1 to %d", o.Dimensions, mostDimensions)
+	case o.Dimensions < 0 || o.Dimensions > maxDimensions:
+		return fmt.Sprintf("%d dimensions, want 1 to %d", o.Dimensions, maxDimensions)
 	}
 	return ""
 }
