@@ -73,7 +73,8 @@ func (c *Config) resolve() (codedbuf.Layout, error) {
 		problem = fmt.Sprintf("Meta has %d bytes, want at most %d", len(c.Meta), maxMeta)
 	default:
 		parity := 0
-		if c.MaxEdits = cmp.Or(c.MaxEdits, defaultEdits); c.Scheme == ECC {
+		c.MaxEdits = cmp.Or(c.MaxEdits, defaultEdits)
+		if c.Scheme == ECC {
 			parity = max(c.MaxEdits, 2) // with less, Scrub could repair nothing
 		} else {
 			c.MaxEdits = 0

@@ -33,7 +33,8 @@ func format(file []byte, c Config, l codedbuf.Layout) error {
 		Magic: [8]byte([]byte(magic)), Version: formatVersion,
 		Scheme: uint32(c.Scheme), Size: uint32(c.Size), MaxEdits: uint32(c.MaxEdits), MetaN: uint32(len(c.Meta)),
 	}
-	if copy(h.Meta[:], c.Meta); c.Wake {
+	copy(h.Meta[:], c.Meta)
+	if c.Wake {
 		h.Flags = flagWake
 	}
 	_, err := binary.Encode(file, binary.LittleEndian, h)
@@ -67,7 +68,8 @@ func parse(file []byte) (c Config, l codedbuf.Layout, err error) {
 	if h.MetaN > 0 {
 		c.Meta = bytes.Clone(h.Meta[:h.MetaN])
 	}
-	switch l, err = c.resolve(); {
+	l, err = c.resolve()
+	switch {
 	case err != nil:
 		err = fmt.Errorf("%w: %w", ErrCorrupt, err)
 	case c.MaxEdits != int(h.MaxEdits):

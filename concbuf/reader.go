@@ -67,7 +67,8 @@ func (r *Reader) Snapshot(dst []byte, off int64) (version uint64, err error) {
 func (r *Reader) glance(dst []byte, off int) (version uint64, ok bool) {
 	before := debug.SetPanicOnFault(true)
 	defer func() {
-		if debug.SetPanicOnFault(before); !ok {
+		debug.SetPanicOnFault(before)
+		if !ok {
 			_ = recover()
 		}
 	}()
@@ -77,9 +78,9 @@ func (r *Reader) glance(dst []byte, off int) (version uint64, ok bool) {
 }
 
 const (
-	shortestPoll, longestPoll = 50 * time.Microsecond, 10 * time.Millisecond
-	// longestSleep covers a writer that died between a commit and its wake-up.
-	longestSleep = 100 * time.Millisecond
+	minPoll, maxPoll = 50 * time.Microsecond, 10 * time.Millisecond
+	// maxSleep covers a writer that died between a commit and its wake-up.
+	maxSleep = 100 * time.Millisecond
 )
 
 // Wait returns the latest version as soon as that is greater than after. It fails
@@ -94,7 +95,7 @@ func (r *Reader) Wait(ctx context.Context, after uint64) (version uint64, err er
 	woken := r.h.config.Wake && haveFutex // by each commit
 	stop := func() bool { return false }
 	defer func() { stop() }()
-	for pause := shortestPoll; ; pause = min(2*pause, longestPoll) {
+	for pause := minPoll; ; pause = min(2*pause, maxPoll) {
 		var state uint64
 		err := r.h.file.Access(func([]byte) (err error) {
 			state, err = r.h.buffer.LoadState()
@@ -108,10 +109,10 @@ func (r *Reader) Wait(ctx context.Context, after uint64) (version uint64, err er
 		case ctx.Err() != nil:
 			return 0, ctx.Err()
 		case woken:
-			if pause == shortestPoll {
+			if pause == minPoll {
 				stop = context.AfterFunc(ctx, r.h.futex.wake) // others will look, and sleep again
 			}
-			if r.h.futex.wait(uint32(state), longestSleep) {
+			if r.h.futex.wait(uint32(state), maxSleep) {
 				continue
 			}
 		}

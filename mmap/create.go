@@ -102,7 +102,8 @@ func (d draft) createByRenaming() (*File, error) {
 	if err := atomicfile.Commit(context.Background(), temporary); err != nil {
 		return nil, err
 	}
-	if f, err = Open(d.path, ReadWrite); err != nil {
+	f, err = Open(d.path, ReadWrite)
+	if err != nil {
 		return nil, err
 	}
 	return f.keepUnless(errors.Join(f.Lock(), f.file.Chmod(d.perm)))

@@ -90,10 +90,12 @@ func mapWhole(file *os.File, path string, writable bool) (*File, error) {
 		return nil, fmt.Errorf("mmap: %s has %d bytes, too many for this platform", path, info.Size())
 	}
 	f := &File{file: file, writable: writable}
-	if f.path, err = absolute(path); err != nil {
+	f.path, err = absolute(path)
+	if err != nil {
 		return nil, err
 	}
-	if f.data, err = mapFile(file, int(info.Size()), writable); err != nil {
+	f.data, err = mapFile(file, int(info.Size()), writable)
+	if err != nil {
 		return nil, &fs.PathError{Op: "mmap", Path: path, Err: err}
 	}
 	f.planRelease()

@@ -29,10 +29,10 @@ func agreeCommand() *cobra.Command {
 			return err
 		}
 		if *quorum == 0 {
-			*quorum = len(n.Members) - n.Faults
+			*quorum = len(n.member.Members) - n.member.Faults
 		}
-		cfg := consensus.Config{Faults: n.Faults, MaxSize: n.MaxSize, Quorum: *quorum, Logger: n.log}
-		if _, err := cfg.Formula(len(n.Members), 0); err != nil {
+		cfg := consensus.Config{Faults: n.member.Faults, MaxSize: n.member.MaxSize, Quorum: *quorum, Logger: n.log}
+		if _, err := cfg.Formula(len(n.member.Members), 0); err != nil {
 			return err
 		}
 		task := map[string]string{"command": "agree", "quorum": strconv.Itoa(*quorum)}
@@ -57,14 +57,14 @@ func broadcastCommand() *cobra.Command {
 		switch err := n.load(); {
 		case err != nil:
 			return err
-		case *source < 0 || *source >= len(n.Members):
-			return fmt.Errorf("%w: source %d, and the nodes are 0 to %d", protocol.ErrConfig, *source, len(n.Members)-1)
-		case *source != n.ID:
+		case *source < 0 || *source >= len(n.member.Members):
+			return fmt.Errorf("%w: source %d, and the nodes are 0 to %d", protocol.ErrConfig, *source, len(n.member.Members)-1)
+		case *source != n.member.ID:
 			n.in = ""
 		case n.in == "":
 			return fmt.Errorf("%w: this node is the source, so it needs --in", protocol.ErrConfig)
 		}
-		cfg := broadcast.Config{Faults: n.Faults, MaxSize: n.MaxSize, Randomized: *randomized, Logger: n.log}
+		cfg := broadcast.Config{Faults: n.member.Faults, MaxSize: n.member.MaxSize, Randomized: *randomized, Logger: n.log}
 		task := map[string]string{"command": "broadcast", "source": strconv.Itoa(*source), "randomized": strconv.FormatBool(*randomized)}
 		return n.run(cmd, task, func(ctx context.Context, net protocol.Network, input []byte) (protocol.Result, error) {
 			return broadcast.Run(ctx, net, cfg, *source, input)

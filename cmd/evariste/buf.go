@@ -66,7 +66,8 @@ func bufWriteCommand() *cobra.Command {
 	cmd.RunE = action(func(cmd *cobra.Command, args []string) (err error) {
 		in := os.Stdin
 		if *from != "" {
-			if in, err = openInput(cmd, *from); err != nil {
+			in, err = openInput(cmd, *from)
+			if err != nil {
 				return err
 			}
 			defer in.Close()

@@ -109,7 +109,8 @@ func awaitCommit(ctx context.Context, r *concbuf.Reader, after uint64) error {
 	for {
 		briefly, cancel := context.WithTimeout(ctx, 500*time.Millisecond)
 		_, err := r.Wait(briefly, after)
-		if cancel(); !errors.Is(err, context.DeadlineExceeded) {
+		cancel()
+		if !errors.Is(err, context.DeadlineExceeded) {
 			return err
 		}
 		if replaced, err := r.Replaced(); err != nil {

@@ -46,7 +46,7 @@ func infoCommand() *cobra.Command {
 		}
 		// The list is printed even for a wrong EVARISTE_KERNEL, since it is the remedy.
 		if err := errors.Join(printResult(in, *asJSON), kernelError()); err != nil {
-			return failure{err}
+			return runError{err}
 		}
 		return nil
 	}

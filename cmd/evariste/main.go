@@ -31,10 +31,27 @@ const (
 	exitNoValue = 3
 )
 
-// A failure is an error from a command that was used correctly.
-type failure struct{ error }
+// A runError is an error from the body of a command, whose arguments had passed their checks.
+type runError struct{ error }
 
-func (f failure) Unwrap() error { return f.error }
+func (e runError) Unwrap() error { return e.error }
+
+// settingErrors are the libraries' errors that only a bad flag leads to.
+var settingErrors = []error{rs.ErrShape, concbuf.ErrConfig, protocol.ErrConfig, vector.ErrTooCostly}
+
+// exitStatus returns the status that an error calls for. It alone decides what is wrong usage.
+func exitStatus(err error) int {
+	_, ran := errors.AsType[runError](err)
+	badSetting := slices.ContainsFunc(settingErrors, func(target error) bool { return errors.Is(err, target) })
+	switch {
+	case !ran || badSetting:
+		return exitUsage
+	case errors.Is(err, errNoValue):
+		return exitNoValue
+	default:
+		return exitFailure
+	}
+}
 
 func rootCommand() *cobra.Command {
 	root := &cobra.Command{
@@ -60,19 +77,16 @@ func main() {
 		return
 	}
 	fmt.Fprintf(os.Stderr, "evariste: %v\n", err)
-	if _, ok := errors.AsType[failure](err); !ok {
-		fmt.Fprintf(os.Stderr, "Usage: %s\nRun \"%s --help\" for more.\n", cmd.UseLine(), cmd.CommandPath())
-		os.Exit(exitUsage)
-	}
+	status := exitStatus(err)
 	switch {
-	case errors.Is(err, errNoValue):
-		os.Exit(exitNoValue)
+	case status == exitUsage:
+		fmt.Fprintf(os.Stderr, "Usage: %s\nRun \"%s --help\" for more.\n", cmd.UseLine(), cmd.CommandPath())
 	case errors.Is(err, fs.ErrExist) && cmd.Flags().Lookup("force") != nil:
 		fmt.Fprintln(os.Stderr, "Use --force to replace it.")
 	case errors.Is(err, shardset.ErrAmbiguous):
 		fmt.Fprintln(os.Stderr, "Choose one with --set.")
 	}
-	os.Exit(exitFailure)
+	os.Exit(status)
 }
 
 // needsCommand is the body of a command that only groups others.
@@ -94,15 +108,12 @@ func action(run func(cmd *cobra.Command, args []string) error) func(*cobra.Comma
 		if err == nil {
 			err = run(cmd, args)
 		}
-		if err == nil || slices.ContainsFunc(wrongUsage, func(target error) bool { return errors.Is(err, target) }) {
-			return err
+		if err != nil {
+			return runError{err}
 		}
-		return failure{err}
+		return nil
 	}
 }
-
-// wrongUsage has the libraries' errors that only a bad flag leads to.
-var wrongUsage = []error{rs.ErrShape, concbuf.ErrConfig, protocol.ErrConfig, vector.ErrTooCostly}
 
 func kernelError() error {
 	_, err := gf.New(8, 0x11d)

@@ -26,8 +26,8 @@ var errNoValue = errors.New("the nodes agreed that there is no value")
 
 // A node is what agree and broadcast have in common.
 type node struct {
-	*cluster.Node
-	log *slog.Logger
+	member *cluster.Node // nil until load
+	log    *slog.Logger
 
 	dir, in, listen string
 	runName         string
@@ -67,7 +67,7 @@ func withoutConfirmingFlag(cmd *cobra.Command) *bool {
 
 func (n *node) load() (err error) {
 	n.log = n.logger(slog.LevelWarn)
-	n.Node, err = cluster.Load(n.dir, n.id)
+	n.member, err = cluster.Load(n.dir, n.id)
 	return err
 }
 
@@ -90,7 +90,8 @@ func (n *node) run(cmd *cobra.Command, task map[string]string, agree agreement) 
 	}
 	probe.Discard() // so that a node that is killed leaves nothing
 	if n.in != "" {
-		if input, err = readInput(cmd, n.in, n.MaxSize); err != nil {
+		input, err = readInput(cmd, n.in, n.member.MaxSize)
+		if err != nil {
 			return err
 		}
 	}
@@ -139,14 +140,15 @@ func (n *node) write(ctx context.Context, value []byte, mode os.FileMode) error 
 }
 
 func (n *node) join(ctx context.Context, task map[string]string) (*mesh.Mesh, error) {
-	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", cmp.Or(n.listen, n.Members[n.ID].Addr))
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", cmp.Or(n.listen, n.member.Members[n.member.ID].Addr))
 	if err != nil {
 		return nil, fmt.Errorf("%w (--listen sets another address)", err)
 	}
-	fmt.Fprintf(os.Stderr, "node %d: listening on %v, and waiting up to %v for %d peers\n", n.ID, listener.Addr(), n.JoinTimeout, len(n.Members)-1)
-	m, err := n.Join(ctx, task, listener, n.log)
+	peers := len(n.member.Members) - 1
+	fmt.Fprintf(os.Stderr, "node %d: listening on %v, and waiting up to %v for %d peers\n", n.member.ID, listener.Addr(), n.member.JoinTimeout, peers)
+	m, err := n.member.Join(ctx, task, listener, n.log)
 	if err == nil {
-		fmt.Fprintf(os.Stderr, "node %d: joined %d peers\n", n.ID, len(n.Members)-1-len(m.Lost()))
+		fmt.Fprintf(os.Stderr, "node %d: joined %d peers\n", n.member.ID, peers-len(m.Lost()))
 	}
 	return m, err
 }

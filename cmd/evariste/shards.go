@@ -34,7 +34,8 @@ func dirCommand(use, short string, run func(*cobra.Command, *shardset.Dir, *repo
 		}
 		defer dir.Close()
 		r := &report{summary: summarize(dir.Set), LeftOut: dir.LeftOut(), Wrote: []string{}}
-		if err = run(cmd, dir, r); r.Shards == nil {
+		err = run(cmd, dir, r)
+		if r.Shards == nil {
 			return err
 		}
 		return errors.Join(printResult(r, *asJSON), err)
@@ -42,8 +43,8 @@ func dirCommand(use, short string, run func(*cobra.Command, *shardset.Dir, *repo
 	return cmd
 }
 
-// survey records one pass over the shards.
-func (r *report) survey(label string, pass func(shardset.Progress) ([]shardset.Shard, error)) (err error) {
+// recordPass records one pass over the shards.
+func (r *report) recordPass(label string, pass func(shardset.Progress) ([]shardset.Shard, error)) (err error) {
 	r.Shards, err = withProgress(label, r.Length, pass)
 	r.Recoverable = !errors.Is(err, shardset.ErrLost)
 	r.Intact = r.Recoverable && !slices.ContainsFunc(r.Shards, func(s shardset.Shard) bool { return s.State != shardset.Intact })
@@ -51,7 +52,7 @@ func (r *report) survey(label string, pass func(shardset.Progress) ([]shardset.S
 }
 
 func (r *report) verify(cmd *cobra.Command, dir *shardset.Dir) error {
-	return r.survey("verifying", func(p shardset.Progress) ([]shardset.Shard, error) { return dir.Verify(cmd.Context(), p) })
+	return r.recordPass("verifying", func(p shardset.Progress) ([]shardset.Shard, error) { return dir.Verify(cmd.Context(), p) })
 }
 
 func verifyCommand() *cobra.Command {
@@ -88,7 +89,7 @@ func decodeCommand() *cobra.Command {
 	var force *bool
 	cmd := dirCommand("decode DIR --out FILE", "Recover the original file from its shard files",
 		func(cmd *cobra.Command, dir *shardset.Dir, r *report) error {
-			err := r.survey("decoding", func(p shardset.Progress) ([]shardset.Shard, error) {
+			err := r.recordPass("decoding", func(p shardset.Progress) ([]shardset.Shard, error) {
 				return dir.Decode(cmd.Context(), *out, *force, p)
 			})
 			if err == nil {

@@ -31,7 +31,8 @@ func Create(path string, perm fs.FileMode, replace bool) (*File, error) {
 			return nil, exists(path)
 		}
 		perm &= info.Mode() | 0o700
-		if path, err = filepath.EvalSymlinks(path); err != nil {
+		path, err = filepath.EvalSymlinks(path)
+		if err != nil {
 			return nil, err
 		}
 	}

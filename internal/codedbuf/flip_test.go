@@ -21,7 +21,7 @@ func randomRepetition(size int) (w *Writer, file, value []byte) {
 
 // The long range is compared in halves.
 func TestFlipsInACopyAwayFromTheStart(t *testing.T) {
-	for _, s := range []span{{70, 270}, {70, 80 + longestCopy}} {
+	for _, s := range []span{{70, 270}, {70, 80 + maxCopy}} {
 		w, file, value := randomRepetition(s.hi + 9)
 		for _, at := range []int{w.buf.copyAt(1) + s.lo, w.buf.copyAt(2) + s.lo, w.buf.copyAt(1) + s.hi - 1, w.buf.copyAt(2) + s.hi - 1} {
 			file[at] ^= 1

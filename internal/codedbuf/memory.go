@@ -126,13 +126,13 @@ func (m *Memory) storeFence(f Fence) {
 	}
 }
 
-// longestCopy bounds one copy or comparison. Those cannot be preempted, so a long
+// maxCopy bounds one copy or comparison. Those cannot be preempted, so a long
 // one would hold up the collector, and with it a writer in the same process.
-const longestCopy = 1 << 20
+const maxCopy = 1 << 20
 
 // copyLong recurses, since a goroutine yields on request at a call.
 func copyLong(dst, src []byte) {
-	if len(src) <= longestCopy {
+	if len(src) <= maxCopy {
 		copy(dst, src)
 		return
 	}
@@ -143,7 +143,7 @@ func copyLong(dst, src []byte) {
 
 // Read copies bytes out, in no particular order.
 func (m *Memory) Read(dst []byte, offset int) {
-	if m.bus == nil && len(dst) <= longestCopy {
+	if m.bus == nil && len(dst) <= maxCopy {
 		copy(dst, m.bytes[offset:])
 	} else {
 		m.readInParts(dst, offset)
@@ -167,7 +167,7 @@ func (m *Memory) readInParts(dst []byte, offset int) {
 // Write copies bytes in, in no particular order, but within the writer's fences.
 // Only the one writer may call it.
 func (m *Memory) Write(offset int, src []byte) {
-	if m.bus == nil && len(src) <= longestOrdinary {
+	if m.bus == nil && len(src) <= maxOrdinary {
 		copyOrdinary(m.bytes[offset:][:len(src)], src)
 		return
 	}
@@ -228,7 +228,7 @@ func (m *Memory) move(to, from, n int) {
 
 // moveTwice is two calls of move, but quicker for a few bytes.
 func (m *Memory) moveTwice(first, second, from, n int) {
-	if m.bus == nil && n <= longestOrdinary {
+	if m.bus == nil && n <= maxOrdinary {
 		src := m.bytes[from:][:n]
 		copyOrdinary(m.bytes[first:][:n], src)
 		copyOrdinary(m.bytes[second:][:n], src)

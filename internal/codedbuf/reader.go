@@ -64,21 +64,21 @@ func NewReading(offset, n int) Reading { return Reading{want: span{offset, offse
 func (r *Reading) part(dst []byte, s span) []byte { return dst[s.lo-r.want.lo:][:s.len()] }
 
 const (
-	// patience is how long a reader tries. A round counts for longestRound at most,
+	// patience is how long a reader tries. A round counts for maxRound at most,
 	// so that a large read, or one that was suspended, still gets many.
-	patience     = 2 * time.Second
-	longestRound = 50 * time.Millisecond
-	quickRounds  = 8 // need no clock
+	patience    = 2 * time.Second
+	maxRound    = 50 * time.Millisecond
+	quickRounds = 8 // need no clock
 	// maxRepeats bounds the rounds that fail while the writer stands still. In a sound buffer they end sooner.
 	maxRepeats = 2
 )
 
-// longestGlance is the most bytes that it is worth copying in the hope of no writer.
-const longestGlance = 16 << 10
+// maxGlance is the most bytes that it is worth copying in the hope of no writer.
+const maxGlance = 16 << 10
 
 // Glance is a quicker Snapshot that succeeds only if no edit overlaps it.
 func (b *Buffer) Glance(dst []byte, offset int) (version uint64, ok bool) {
-	if len(dst) > longestGlance {
+	if len(dst) > maxGlance {
 		return 0, false
 	}
 	m := b.mem
@@ -104,7 +104,7 @@ func (b *Buffer) Snapshot(dst []byte, offset int) (version uint64, err error) {
 		if rounds >= quickRounds {
 			now := time.Now()
 			if !clock.IsZero() {
-				spent += min(now.Sub(clock), longestRound)
+				spent += min(now.Sub(clock), maxRound)
 			}
 			clock = now
 		}

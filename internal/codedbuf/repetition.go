@@ -27,7 +27,7 @@ var errNoMajority = fmt.Errorf("%w: its three copies all differ", ErrCorrupt)
 
 func (b *Buffer) matches(want []byte, offset int) bool {
 	if b.mem.bus == nil {
-		if len(want) > longestCopy {
+		if len(want) > maxCopy {
 			half := len(want) / 2
 			return b.matches(want[:half], offset) && b.matches(want[half:], offset+half)
 		}

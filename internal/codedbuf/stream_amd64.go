@@ -2,9 +2,9 @@
 
 package codedbuf
 
-// longestOrdinary is the most bytes for which copyOrdinary is quicker than Go's copy
+// maxOrdinary is the most bytes for which copyOrdinary is quicker than Go's copy
 // between two fences. Any value would be correct.
-const longestOrdinary = 256
+const maxOrdinary = 256
 
 // copyOrdinary copies src to the start of dst with stores that never stream. The
 // two must not overlap, and dst must be long enough.

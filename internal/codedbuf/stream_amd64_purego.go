@@ -4,9 +4,9 @@ package codedbuf
 
 import "sync/atomic"
 
-// longestOrdinary is the most bytes for which copyOrdinary is quicker than Go's copy
+// maxOrdinary is the most bytes for which copyOrdinary is quicker than Go's copy
 // between two fences. Any value would be correct.
-const longestOrdinary = 128
+const maxOrdinary = 128
 
 // copyOrdinary copies src to the start of dst a word at a time, which never streams.
 func copyOrdinary(dst, src []byte) {

@@ -3,7 +3,7 @@
 package codedbuf
 
 // Here orderStores covers every kind of store, so Go's copy needs nothing more.
-const longestOrdinary = longestCopy
+const maxOrdinary = maxCopy
 
 func copyOrdinary(dst, src []byte) { copy(dst, src) }
 func orderStreams()                {}

@@ -138,7 +138,9 @@ func (s *Session) Decide(ctx context.Context, proposal bool) (Decision, error) {
 	if err != nil {
 		return Decision{}, err
 	}
-	s.awaiting, s.decided, s.yes = true, s.trust.favours(yes), yes
+	s.awaiting = true
+	s.decided = s.trust.favours(yes)
+	s.yes = yes
 	d := Decision{s.decided, make([]bool, len(s.trust.initial))}
 	for i := range yes.All() {
 		d.Proposals[i] = true
@@ -152,7 +154,8 @@ func (s *Session) Feedback(truth bool) error {
 	if !s.awaiting {
 		return ErrNoDecision
 	}
-	if s.awaiting = false; s.rule == Always || s.rule == OnMistake && s.decided != truth {
+	s.awaiting = false
+	if s.rule == Always || s.rule == OnMistake && s.decided != truth {
 		for i := range s.trust.penalties {
 			if s.yes.Has(i) != truth {
 				s.trust.penalties[i]++

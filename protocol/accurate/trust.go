@@ -63,10 +63,14 @@ func (t *trust) favours(yes nodes.Set) bool {
 			unit.Mul(unit, term.Exp(t.kept.Num(), step, nil))
 			level += step.Int64()
 		}
-		if level, rest = t.penalties[i], rest-t.initial[i]; sum.Sign() == 0 {
+		level = t.penalties[i]
+		rest -= t.initial[i]
+		if sum.Sign() == 0 {
 			unit.SetInt64(1)
 		}
-		if term.Mul(term.SetUint64(t.initial[i]), unit); yes.Has(i) {
+		term.SetUint64(t.initial[i])
+		term.Mul(term, unit)
+		if yes.Has(i) {
 			sum.Add(sum, term)
 		} else {
 			sum.Sub(sum, term)

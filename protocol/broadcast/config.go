@@ -73,7 +73,7 @@ func (s settings) overheads() (check, diagnosis int64) {
 func (s settings) shape(length int) coded.Shape {
 	k, _ := s.code()
 	check, diagnosis := s.overheads()
-	best := coded.Balance(length, check*int64(k), diagnosis*int64(s.MostDiagnoses()))
+	best := coded.Balance(length, check*int64(k), diagnosis*int64(s.MaxDiagnoses()))
 	room := protocol.MaxFrame - 2*s.N*nodes.Bytes(s.N)
 	return coded.NewShape(length, k, cmp.Or(s.Generation, best), room/max(2*s.packets(), 1))
 }
@@ -87,7 +87,7 @@ const smallWindow = 2 << 10
 func (s settings) windows(length, diagnoses int) int {
 	windows := 4
 	if diagnoses > 0 {
-		windows = 16 * min(1<<min(diagnoses, 16), s.MostDiagnoses())
+		windows = 16 * min(1<<min(diagnoses, 16), s.MaxDiagnoses())
 	}
 	return min(windows, 1+length/smallWindow)
 }
@@ -102,14 +102,14 @@ func (c Config) Formula(nodes, length int) (protocol.Formula, error) {
 	k, _ := s.code()
 	check, diagnosis := s.overheads()
 	once := float64(s.packets())*float64(shape.Width) + float64(shape.Generations(0, shape.Width))*float64(check)/8
-	diagnoses := float64(s.MostDiagnoses()) * float64(diagnosis) * float64(shape.Columns)
+	diagnoses := float64(s.MaxDiagnoses()) * float64(diagnosis) * float64(shape.Columns)
 	f := protocol.Formula{
 		PerByte:    float64(s.packets()) / float64(k),
 		Paper:      once + diagnoses + s.Extras(1)*float64(short.BitCost(s.N, s.T))/8,
 		Generation: k * shape.Columns,
 	}
 	f.Bound = f.Paper + s.Confirmations()
-	for d := range s.MostDiagnoses() {
+	for d := range s.MaxDiagnoses() {
 		f.Bound += once / float64(s.windows(length, d))
 	}
 	return f, nil

@@ -22,7 +22,7 @@ const worthScreening = 4
 // The paper's hash for each generation is then needed only to find one to diagnose.
 func (t *transfer) screen(w *window) bool {
 	wrong := t.compareHashes(w, protocol.MaxFrame) != session.NoAlarm || !w.missing.Empty()
-	return t.Broadcast().Flags(link.Alarm, t.Graph.Active(), wrong).Empty()
+	return t.call.Broadcast().Flags(link.Alarm, t.call.Graph.Active(), wrong).Empty()
 }
 
 // compareHashes is steps 2 and 3 of the randomized broadcast, on runs of so many bytes.
@@ -34,7 +34,7 @@ func (t *transfer) screen(w *window) bool {
 func (t *transfer) compareHashes(w *window, run int) (first int) {
 	data := w.word[0]
 	first, w.mismatched = session.NoAlarm, nodes.Set{}
-	for from, to := range t.Spans(0, (len(data)+run-1)/run, maxTags) {
+	for from, to := range t.call.Spans(0, (len(data)+run-1)/run, maxTags) {
 		part := data[from*run : min(to*run, len(data))]
 		var key [gf.HashSize]byte
 		rand.Read(key[:])
@@ -42,10 +42,10 @@ func (t *transfer) compareHashes(w *window, run int) (first int) {
 		for _, tag := range t.tags(key, part, run) {
 			frame = append(frame, tag[:]...)
 		}
-		t.Post(t.Trusted(), frame)
+		t.call.Post(t.call.Trusted(), frame)
 
-		in := t.Round(link.Tags)
-		for j := range t.Trusted().All() {
+		in := t.call.Round(link.Tags)
+		for j := range t.call.Trusted().All() {
 			if len(in[j]) != len(frame) {
 				w.missing.Add(j)
 				continue
@@ -70,8 +70,8 @@ func (t *transfer) compareHashes(w *window, run int) (first int) {
 func (t *transfer) tags(key [gf.HashSize]byte, data []byte, run int) iter.Seq2[int, [gf.HashSize]byte] {
 	return func(yield func(int, [gf.HashSize]byte) bool) {
 		hash, err := gf.NewHash(key)
-		t.Fail(err)
-		for lo, hi := range t.Spans(0, len(data), run) {
+		t.call.Fail(err)
+		for lo, hi := range t.call.Spans(0, len(data), run) {
 			if !yield(lo/run, hash.Sum(data[lo:hi])) {
 				return
 			}

@@ -84,10 +84,10 @@ func (r route) split(n int) []route {
 // reroute follows the graph. The rounds that carry nothing are left out.
 func (t *transfer) reroute() {
 	if t.settings.randomized {
-		t.route = treeRoute(t.Graph, t.source)
+		t.route = treeRoute(t.call.Graph, t.source)
 	} else {
-		t.route = codedRoute(t.Graph, t.N, t.code.K(), t.source)
+		t.route = codedRoute(t.call.Graph, t.settings.N, t.code.K(), t.source)
 	}
 	t.route = slices.DeleteFunc(t.route, func(packets []packet) bool { return len(packets) == 0 })
-	t.routes = t.route.split(t.N)
+	t.routes = t.route.split(t.settings.N)
 }

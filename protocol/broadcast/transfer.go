@@ -14,14 +14,14 @@ import (
 // A transfer is one broadcast, once its length is agreed. It goes through the value a
 // window at a time. The generations of a window share their rounds and their alarms.
 type transfer struct {
-	*session.Call
+	call     *session.Call
 	settings settings
 	source   int
 	code     *coded.Code
-	value    *coded.Value
-	parity   [][]byte // a window's room for the positions that are not data
-	route    route
-	routes   []route // each node's part of it
+	value    *coded.Value // whole at the source; elsewhere decided up to the current window
+	parity   [][]byte     // a window's room for the positions that are not data
+	route    route        // for the graph as the last diagnosis left it
+	routes   []route      // each node's part of it
 }
 
 // A window is columns lo to hi, and what this node knows of them.
@@ -46,10 +46,11 @@ type finding struct {
 func spread(c *session.Call, s settings, source, length int, content []byte) []byte {
 	k, positions := s.code()
 	code, err := coded.NewCode(c.Conn, k, positions)
-	if c.Fail(err); c.Err() != nil {
+	c.Fail(err)
+	if c.Err() != nil {
 		return nil
 	}
-	t := &transfer{Call: c, settings: s, source: source, code: code, value: code.NewValue(s.shape(length), content), parity: code.Word()}
+	t := &transfer{call: c, settings: s, source: source, code: code, value: code.NewValue(s.shape(length), content), parity: code.Word()}
 	t.reroute()
 	for lo := 0; lo < t.value.Width; {
 		lo = t.send(lo, lo+min(t.windowColumns(), t.value.Width-lo))
@@ -62,8 +63,8 @@ func spread(c *session.Call, s settings, source, length int, content []byte) []b
 
 func (t *transfer) windowColumns() int {
 	windows := 1 // once all faults are found, nothing can be wasted
-	if t.Broadcast().Faults > 0 {
-		windows = t.settings.windows(t.value.Length, t.Diagnoses)
+	if t.call.Broadcast().Faults > 0 {
+		windows = t.settings.windows(t.value.Length, t.call.Diagnoses)
 	}
 	generations := t.value.Generations(0, t.value.Width)
 	inStint := link.InStint(t.code.K() * t.value.Columns)
@@ -75,7 +76,7 @@ func (t *transfer) send(lo, hi int) int {
 	w := &window{lo: lo, hi: hi, word: t.code.Word()}
 	t.deliver(w)
 	g, alarmed := t.check(w)
-	t.Log(slog.LevelDebug, "checked a window", slog.Int("from", lo/t.value.Columns), slog.Any("alarmed", alarmed.List()))
+	t.call.Log(slog.LevelDebug, "checked a window", slog.Int("from", lo/t.value.Columns), slog.Any("alarmed", alarmed.List()))
 	if alarmed.Empty() {
 		t.decide(w.word, lo, hi)
 		return hi
@@ -84,11 +85,11 @@ func (t *transfer) send(lo, hi int) int {
 	generation := lo/t.value.Columns + g
 	from, to := t.value.Span(generation)
 	t.decide(coded.Slice(t.code.Word(), w.word, 0, from-lo), lo, from)
-	if !alarmed.Has(t.Self) {
+	if !alarmed.Has(t.call.Self) {
 		w.finding = finding{}
 	}
-	t.Diagnose(generation, alarmed, func() { t.diagnose(w, from, to, alarmed) })
-	if t.Err() == nil && t.Graph.Active().Has(t.source) {
+	t.call.Diagnose(generation, alarmed, func() { t.diagnose(w, from, to, alarmed) })
+	if t.call.Err() == nil && t.call.Graph.Active().Has(t.source) {
 		t.reroute()
 	}
 	return to
@@ -97,7 +98,7 @@ func (t *transfer) send(lo, hi int) int {
 // deliver runs the route. Data packets land in their place in the value.
 func (t *transfer) deliver(w *window) {
 	data := coded.Slice(t.code.Word(), t.value.Word, w.lo, w.hi)
-	if t.Self == t.source {
+	if t.call.Self == t.source {
 		copy(w.word, data)
 	}
 	room := func(p int) []byte {
@@ -107,17 +108,17 @@ func (t *transfer) deliver(w *window) {
 		t.parity[p] = slices.Grow(t.parity[p][:0], w.hi-w.lo)[:w.hi-w.lo]
 		return t.parity[p]
 	}
-	for _, packets := range t.routes[t.Self] {
-		t.derive(t.Self, packets, w.word, room)
-		for lo, hi := range t.Spans(0, w.hi-w.lo, protocol.MaxFrame) {
+	for _, packets := range t.routes[t.call.Self] {
+		t.derive(t.call.Self, packets, w.word, room)
+		for lo, hi := range t.call.Spans(0, w.hi-w.lo, protocol.MaxFrame) {
 			for _, p := range packets {
-				if p.from == t.Self {
-					t.Post(nodes.Of(p.to), w.frame(w.word[p.position][lo:hi]))
+				if p.from == t.call.Self {
+					t.call.Post(nodes.Of(p.to), w.frame(w.word[p.position][lo:hi]))
 				}
 			}
-			in := t.Round(link.Packets)
+			in := t.call.Round(link.Packets)
 			for _, p := range packets {
-				if p.to == t.Self {
+				if p.to == t.call.Self {
 					w.word[p.position] = room(p.position)
 					t.receive(w, p.from, in[p.from], w.word[p.position][lo:hi])
 				}
@@ -143,7 +144,7 @@ func (t *transfer) check(w *window) (generation int, alarmed nodes.Set) {
 	found, generations := session.NoAlarm, t.value.Generations(w.lo, w.hi)
 	switch {
 	case !t.settings.randomized:
-		if w.missing.Empty() && t.Self != t.source {
+		if w.missing.Empty() && t.call.Self != t.source {
 			found = t.code.Misfit(w.word, t.value.Columns)
 		}
 	case generations >= worthScreening && t.screen(w):
@@ -152,14 +153,15 @@ func (t *transfer) check(w *window) (generation int, alarmed nodes.Set) {
 		found = t.compareHashes(w, t.value.Columns)
 	}
 	if !w.missing.Empty() {
-		found, w.mismatched = 0, nodes.Set{}
+		found = 0
+		w.mismatched = nodes.Set{}
 	}
-	return t.Alarms(t.Graph.Active(), found, generations)
+	return t.call.Alarms(t.call.Graph.Active(), found, generations)
 }
 
 // decide stores columns lo to hi of the value, from a word of them.
 func (t *transfer) decide(word [][]byte, lo, hi int) {
-	if t.Self != t.source {
+	if t.call.Self != t.source {
 		t.code.Decode(word, coded.Slice(t.code.Word(), t.value.Word, lo, hi))
 	}
 }

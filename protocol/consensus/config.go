@@ -78,7 +78,7 @@ func (s settings) flags() int { return s.N*(s.N-1) + s.N - s.quorum }
 // shape takes the D that makes the flags of all generations cost what the diagnoses can.
 func (s settings) shape(length int) coded.Shape {
 	_, diagnosed := s.symbols()
-	best := coded.Balance(length, int64(s.flags()*s.k()), int64(s.MostDiagnoses()*diagnosed))
+	best := coded.Balance(length, int64(s.flags()*s.k()), int64(s.MaxDiagnoses()*diagnosed))
 	return coded.NewShape(length, s.k(), cmp.Or(s.Generation, best), protocol.MaxFrame/(s.N+s.T*s.T))
 }
 
@@ -94,7 +94,7 @@ func (c Config) Formula(nodes, length int) (protocol.Formula, error) {
 	generations := max(shape.Generations(0, shape.Width), 1)
 	diagnosis := 8*float64(diagnosed)*float64(shape.Columns) + float64(s.N*s.quorum)
 	alarms := float64(8 * (s.N - s.quorum)) // an outsider's is padded apart from its match vector
-	broadcast := s.Extras(s.N) + alarms + float64(generations)*float64(s.flags()) + float64(s.MostDiagnoses())*diagnosis
+	broadcast := s.Extras(s.N) + alarms + float64(generations)*float64(s.flags()) + float64(s.MaxDiagnoses())*diagnosis
 	bound := float64(sent)*float64(shape.Width) + broadcast*float64(short.BitCost(s.N, s.T))/8
 	return protocol.Formula{PerByte: float64(sent) / float64(s.k()), Paper: bound, Bound: bound + s.Confirmations(), Generation: s.k() * shape.Columns}, nil
 }

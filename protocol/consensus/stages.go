@@ -17,9 +17,10 @@ import (
 // for each generation could splice the value from different inputs. After a diagnosis
 // the set is chosen again, and the symbols that are already here are checked again.
 type instance struct {
-	*session.Call
-	quorum int
-	*codeword
+	call   *session.Call
+	n      int       // the number of nodes
+	quorum int       // the fewest nodes that must match
+	own    *codeword // of this node's input, or of zeros if it is no candidate
 
 	received *symbols    // the paper's R
 	matches  []nodes.Set // who matches whom, both ways: the paper's M
@@ -34,15 +35,19 @@ func agreeAt(c *session.Call, s settings, length int, candidates nodes.Set, inpu
 		input = nil // it takes part with zeros, and sends no symbol
 	}
 	code, err := coded.NewCode(c.Conn, s.k(), s.N)
-	if c.Fail(err); c.Err() != nil {
+	c.Fail(err)
+	if c.Err() != nil {
 		return nil
 	}
 	own := &codeword{conn: c.Conn, code: code, value: code.NewValue(s.shape(length), input)}
-	a := &instance{Call: c, quorum: s.quorum, codeword: own}
+	a := &instance{call: c, n: s.N, quorum: s.quorum, own: own}
 	a.match(candidates)
-	for tails := s.tails; a.pickMembers(candidates, tails); tails = false {
-		if a.tail = nil; tails {
+	tails := s.tails // only until the first diagnosis
+	for a.pickMembers(candidates, tails) {
+		a.tail = nil
+		if tails {
 			a.sendTails()
+			tails = false
 		}
 		generation, alarmed := a.check()
 		if alarmed.Empty() {
@@ -56,18 +61,18 @@ func agreeAt(c *session.Call, s settings, length int, candidates nodes.Set, inpu
 // match is lines 1(a) to 1(d). Each candidate sends its own symbol to those that it
 // trusts, and then tells all whose symbols agree with its codeword.
 func (a *instance) match(candidates nodes.Set) {
-	senders := a.Trusted().And(candidates)
-	a.received = a.newSymbols(senders)
-	for lo, hi := range a.Spans(0, a.value.Width, protocol.MaxFrame) {
-		if candidates.Has(a.Self) {
-			a.Post(a.Trusted(), a.symbol(a.Self, lo, hi))
+	senders := a.call.Trusted().And(candidates)
+	a.received = a.own.newSymbols(senders)
+	for lo, hi := range a.call.Spans(0, a.own.value.Width, protocol.MaxFrame) {
+		if candidates.Has(a.call.Self) {
+			a.call.Post(a.call.Trusted(), a.own.symbol(a.call.Self, lo, hi))
 		}
-		a.received.put(senders, a.Round(link.Packets), lo, hi)
+		a.received.put(senders, a.call.Round(link.Packets), lo, hi)
 	}
 	a.received.complete()
 
-	said := a.Broadcast().Sets(link.Match, candidates, a.received.matching())
-	a.matches = make([]nodes.Set, a.N)
+	said := a.call.Broadcast().Sets(link.Match, candidates, a.received.matching())
+	a.matches = make([]nodes.Set, a.n)
 	for i := range candidates.All() {
 		for j := range said[i].All() {
 			if said[j].Has(i) {
@@ -83,28 +88,29 @@ func (a *instance) match(candidates nodes.Set) {
 // to check anything; the 2010 variant always takes exactly a quorum.
 func (a *instance) pickMembers(candidates nodes.Set, exactly bool) bool {
 	for i := range a.matches {
-		a.matches[i] = a.matches[i].And(a.Graph.Trusted(i))
+		a.matches[i] = a.matches[i].And(a.call.Graph.Trusted(i))
 	}
 	for _, among := range []nodes.Set{a.members, candidates} {
-		if a.members = clique.Largest(a.matches, among.And(a.Graph.Active()), a.quorum, a.Err); !a.members.Empty() {
+		a.members = clique.Largest(a.matches, among.And(a.call.Graph.Active()), a.quorum, a.call.Err)
+		if !a.members.Empty() {
 			break
 		}
 	}
 	if exactly || !a.outsiders().Empty() {
 		a.members = a.members.Lowest(a.quorum)
 	}
-	a.Step.Members = a.members
-	a.Log(slog.LevelDebug, "matched", slog.Int("length", a.value.Length), slog.Any("members", a.members.List()))
-	return a.Err() == nil && !a.members.Empty()
+	a.call.Step.Members = a.members
+	a.call.Log(slog.LevelDebug, "matched", slog.Int("length", a.own.value.Length), slog.Any("members", a.members.List()))
+	return a.call.Err() == nil && !a.members.Empty()
 }
 
-func (a *instance) outsiders() nodes.Set { return a.Graph.Active().Minus(a.members) }
+func (a *instance) outsiders() nodes.Set { return a.call.Graph.Active().Minus(a.members) }
 
 // evidence returns the members' symbols that this node goes by. One that did not
 // arrive, or whose sender it no longer trusts, is an erasure.
 func (a *instance) evidence() view {
-	v := view{a.code.Word(), nodes.Set{}}
-	a.received.show(&v, a.members.And(a.Trusted()))
+	v := view{a.own.code.Word(), nodes.Set{}}
+	a.received.show(&v, a.members.And(a.call.Trusted()))
 	if a.tail != nil {
 		a.tail.show(&v, a.tail.arrived)
 	}
@@ -114,20 +120,20 @@ func (a *instance) evidence() view {
 // check is lines 2(a) and 2(b). It returns the generation to diagnose, and who asked.
 func (a *instance) check() (generation int, alarmed nodes.Set) {
 	found := session.NoAlarm
-	for lo, hi := range a.stints() {
-		if !a.members.Has(a.Self) && found == session.NoAlarm {
-			found = a.misfit(a.evidence(), lo, hi)
+	for lo, hi := range a.own.stints() {
+		if !a.members.Has(a.call.Self) && found == session.NoAlarm {
+			found = a.own.misfit(a.evidence(), lo, hi)
 		}
 	}
-	return a.Alarms(a.outsiders(), found, a.value.Generations(0, a.value.Width))
+	return a.call.Alarms(a.outsiders(), found, a.own.value.Generations(0, a.own.value.Width))
 }
 
 // decide is line 2(c). An outsider's symbols fit, and at least k come from correct members.
 func (a *instance) decide() []byte {
-	for lo, hi := range a.stints() {
-		if !a.members.Has(a.Self) {
-			a.adopt(a.evidence(), lo, hi)
+	for lo, hi := range a.own.stints() {
+		if !a.members.Has(a.call.Self) {
+			a.own.adopt(a.evidence(), lo, hi)
 		}
 	}
-	return a.value.Bytes()
+	return a.own.value.Bytes()
 }

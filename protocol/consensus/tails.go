@@ -12,19 +12,21 @@ import (
 // They are sent once for a value. The members' own symbols are enough for a check
 // after a diagnosis, and to send the tails again would break the report's bound.
 func (a *instance) sendTails() {
-	positions, helper := nodes.Below(a.N).Minus(a.members), a.helper(a.Self)
-	if a.members.Has(a.Self) {
-		a.tail = a.newSymbols(nodes.Set{})
+	positions := nodes.Below(a.n).Minus(a.members)
+	helper := a.helper(a.call.Self)
+	if a.members.Has(a.call.Self) {
+		a.tail = a.own.newSymbols(nodes.Set{})
 	} else {
-		a.tail = a.newSymbols(positions)
+		a.tail = a.own.newSymbols(positions)
 	}
-	frames, helped := a.code.Word(), a.helped(a.Self)
+	frames, helped := a.own.code.Word(), a.helped(a.call.Self)
 	for p := range positions.All() {
-		for lo, hi := range a.Spans(0, a.value.Width, protocol.MaxFrame) {
+		for lo, hi := range a.call.Spans(0, a.own.value.Width, protocol.MaxFrame) {
 			if !helped.Empty() {
-				a.Post(helped, a.symbol(p, lo, hi))
+				a.call.Post(helped, a.own.symbol(p, lo, hi))
 			}
-			if in := a.Round(link.Tail); helper < a.N {
+			in := a.call.Round(link.Tail)
+			if helper < a.n {
 				frames[p] = in[helper]
 			}
 			a.tail.put(nodes.Of(p), frames, lo, hi)
@@ -34,7 +36,7 @@ func (a *instance) sendTails() {
 }
 
 // helper returns the lowest member that outsider j trusts.
-func (a *instance) helper(j int) int { return a.members.And(a.Graph.Trusted(j)).First() }
+func (a *instance) helper(j int) int { return a.members.And(a.call.Graph.Trusted(j)).First() }
 
 // helped returns the outsiders whose helper is m.
 func (a *instance) helped(m int) (outsiders nodes.Set) {
@@ -51,5 +53,5 @@ func (a *instance) positionsSent(m int) nodes.Set {
 	if a.tail == nil || a.helped(m).Empty() {
 		return nodes.Of(m)
 	}
-	return nodes.Below(a.N).Minus(a.members).Or(nodes.Of(m))
+	return nodes.Below(a.n).Minus(a.members).Or(nodes.Of(m))
 }

@@ -110,7 +110,8 @@ func (s *Session) iterate(ctx context.Context, value []byte, update update) (dec
 			graded := g.all(c, value, s.faulty)
 			value, decided = update(graded)
 			s.faulty = s.faulty.Or(doubted(graded))
-			if g.checkFaulty(c, s.faulty); c.Err() != nil {
+			g.checkFaulty(c, s.faulty)
+			if c.Err() != nil {
 				return
 			}
 		}

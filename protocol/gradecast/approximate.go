@@ -72,7 +72,10 @@ func (g *caster) trimmedMean(epsilon *big.Rat) update {
 		for k, e := range graded {
 			if e.Grade == 0 || !finite(parseNumber(e.Value)) {
 				graded[k] = Graded{}
-			} else if all[k] = parseNumber(e.Value); e.Grade == 2 {
+				continue
+			}
+			all[k] = parseNumber(e.Value)
+			if e.Grade == 2 {
 				sure = append(sure, all[k])
 			}
 		}

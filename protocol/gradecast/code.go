@@ -40,7 +40,8 @@ func newShardCode(n, t, size int) (code, error) {
 func (c *shardCode) encode(v vector) ([]byte, error) {
 	c.own = v
 	for i, value := range v {
-		if clear(c.shards[i]); value != nil {
+		clear(c.shards[i])
+		if value != nil {
 			c.shards[i][0] = 1
 			copy(c.shards[i][1:], value)
 		}
@@ -62,11 +63,14 @@ func (c *shardCode) decode(conn *link.Conn, parity []byte) vector {
 	}
 	copy(c.theirs, parity)
 	checker, err := coded.NewCode(conn, len(c.own), len(c.shards))
-	if conn.Fail(err); err != nil {
+	conn.Fail(err)
+	if err != nil {
 		return nil
 	}
 
-	word, room, part, width := slices.Clone(c.shards), checker.Word(), checker.Word(), len(c.shards[0])
+	word := slices.Clone(c.shards)
+	room, part := checker.Word(), checker.Word()
+	width := len(c.shards[0])
 	for at, erased := 0, 0; at < width; at++ {
 		misfit := checker.Misfit(coded.Slice(part, word, at, width), 1)
 		if misfit < 0 {
@@ -79,7 +83,9 @@ func (c *shardCode) decode(conn *link.Conn, parity []byte) vector {
 		}
 		for _, i := range report.Corrupt {
 			if word[i] != nil {
-				word[i], room[i], erased = nil, make([]byte, width), erased+1
+				word[i] = nil
+				room[i] = make([]byte, width)
+				erased++
 			}
 			// A correct sender's parity needs no repair, and its vector differs in few values.
 			if i >= len(c.own) || erased > c.t {

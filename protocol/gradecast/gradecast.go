@@ -60,7 +60,8 @@ func All(ctx context.Context, net protocol.Network, cfg Config, value []byte) ([
 	}
 	c := link.Open(ctx, net)
 	graded := g.all(c, value, nodes.Set{})
-	if g.checkFaulty(c, doubted(graded)); c.Err() != nil {
+	g.checkFaulty(c, doubted(graded))
+	if c.Err() != nil {
 		return nil, c.Err()
 	}
 	return graded, nil

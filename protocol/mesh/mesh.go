@@ -104,7 +104,7 @@ func (m *Mesh) awaitFrames(ctx context.Context) error {
 	}
 	clock := roundClock{pacing: m.pacing, hop: m.cfg.Hop, deadline: time.Now().Add(patience)}
 	for {
-		arrived, ahead, awaited := m.survey()
+		arrived, ahead, awaited := m.peerStates()
 		if err := m.checkLosses(); err != nil || awaited.Empty() {
 			return err
 		}
@@ -128,15 +128,16 @@ func (m *Mesh) awaitFrames(ctx context.Context) error {
 	}
 }
 
-// survey says whose frame of this round is in, who has left the round, and whose frame may
+// peerStates says whose frame of this round is in, who has left the round, and whose frame may
 // yet come. A peer whose stream has ended is lost only now that its frame is missed.
-func (m *Mesh) survey() (arrived, ahead, awaited nodes.Set) {
+func (m *Mesh) peerStates() (arrived, ahead, awaited nodes.Set) {
 	arrived.Add(m.cfg.Self)
 	for _, p := range m.peers {
 		finished := errors.Is(p.ended, errFinished)
 		switch {
 		case p.received >= m.round:
-			if arrived.Add(p.id); p.received > m.round || finished {
+			arrived.Add(p.id)
+			if p.received > m.round || finished {
 				ahead.Add(p.id)
 			}
 		case p.ended == nil:

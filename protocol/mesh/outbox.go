@@ -18,7 +18,8 @@ func (o *outbox) record(frame []byte) []byte {
 		}
 	}
 	i := len(o.frames)
-	if o.frames = append(o.frames, frame); i == len(o.records) {
+	o.frames = append(o.frames, frame)
+	if i == len(o.records) {
 		o.records = append(o.records, nil)
 	}
 	o.records[i] = appendRecord(o.records[i][:0], kindFrame, frame)

@@ -22,9 +22,9 @@ import (
 // witnesses. Their frames reach a node that lags in D, it leaves in another, and its own
 // frames arrive in a third.
 type pacing struct {
-	weights           []uint64
-	quorum, witnesses uint64
-	tolerance         uint64 // the most that may be lost
+	weights           []uint64 // by node
+	quorum, witnesses uint64   // the least weight that makes each
+	tolerance         uint64   // the most that may be lost
 }
 
 func countedPacing(n, t int) pacing {
@@ -53,20 +53,23 @@ const stallHops = 6
 // A roundClock applies rules 2 and 3 in one round.
 type roundClock struct {
 	pacing
-	hop                time.Duration
-	deadline           time.Time
-	quorate, witnessed bool
+	hop       time.Duration // D
+	deadline  time.Time     // when to leave, if either rule applies
+	quorate   bool          // rule 2 has begun to count
+	witnessed bool          // rule 3 has
 }
 
 // observe takes who has sent this round's frame and who a later one, and returns when to leave.
 func (c *roundClock) observe(now time.Time, arrived, ahead nodes.Set) time.Time {
 	if !c.quorate && c.weigh(arrived) >= c.quorum {
-		if c.quorate = true; !c.witnessed {
+		c.quorate = true
+		if !c.witnessed {
 			c.deadline = now.Add(3 * c.hop)
 		}
 	}
 	if !c.witnessed && c.weigh(ahead) >= c.witnesses {
-		if c.witnessed = true; !c.quorate || now.Add(c.hop).Before(c.deadline) {
+		c.witnessed = true
+		if !c.quorate || now.Add(c.hop).Before(c.deadline) {
 			c.deadline = now.Add(c.hop)
 		}
 	}

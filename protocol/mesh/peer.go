@@ -63,7 +63,8 @@ func (m *Mesh) serve(life, joining context.Context, p *peer, connect Connector) 
 	ours, spoken := m.hello(p.id), make(chan struct{})
 	helpers.Go(func() {
 		_, err := conn.Write(ours.marshal())
-		if close(spoken); err == nil {
+		close(spoken)
+		if err == nil {
 			p.write(life, conn)
 		}
 	})
@@ -144,7 +145,9 @@ func (m *Mesh) read(life context.Context, p *peer, conn net.Conn) error {
 		}
 		m.update(func() {
 			if p.ended == nil {
-				p.frames[round%2], p.received, p.ready = frame, round, true
+				p.frames[round%2] = frame
+				p.received = round
+				p.ready = true
 			}
 		})
 		round++

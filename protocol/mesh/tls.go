@@ -54,15 +54,16 @@ func JoinTLS(ctx context.Context, cfg Config, t TLS) (*Mesh, error) {
 	}
 	if t.Listener == nil {
 		var err error
-		if t.Listener, err = new(net.ListenConfig).Listen(ctx, "tcp", t.Members[cfg.Self].Addr); err != nil {
+		t.Listener, err = new(net.ListenConfig).Listen(ctx, "tcp", t.Members[cfg.Self].Addr)
+		if err != nil {
 			return nil, err
 		}
 	}
-	d := newDoor(ctx, t, settled)
-	defer d.close()
+	callers := newAcceptor(ctx, t, settled)
+	defer callers.close()
 	return Join(ctx, cfg, func(ctx context.Context, peer int) (net.Conn, error) {
 		if peer > cfg.Self {
-			return d.await(ctx, peer)
+			return callers.await(ctx, peer)
 		}
 		return t.dial(ctx, peer, handshakeHops*settled.Hop)
 	})
@@ -146,7 +147,8 @@ func (t TLS) dial(ctx context.Context, peer int, patience time.Duration) (net.Co
 		raw, err := (&net.Dialer{Timeout: dialPatience}).DialContext(ctx, "tcp", t.Members[peer].Addr)
 		if err == nil {
 			conn := tls.Client(raw, t.config(func(id int) bool { return id == peer }))
-			if err = shake(ctx, conn, patience, func() error { return readWelcome(conn) }); err == nil {
+			err = shake(ctx, conn, patience, func() error { return readWelcome(conn) })
+			if err == nil {
 				return abrupt{conn}, nil
 			}
 		}

@@ -33,11 +33,14 @@ func (f *faultyNetwork) Exchange(ctx context.Context, out [][]byte) ([][]byte, e
 		for i := range r.nodes {
 			r.nodes[i] = &Node{self: i, out: make([][]byte, f.Size())}
 		}
-		r.budget, r.twins, f.round = 0, r.nodes, r
+		r.budget = 0
+		r.twins = r.nodes
+		f.round = r
 	}
 	self := f.round.nodes[f.Self()]
 	copy(self.out, out)
-	if self.step = link.StepOf(ctx); f.adversary != nil {
+	self.step = link.StepOf(ctx)
+	if f.adversary != nil {
 		f.adversary(f.round)
 	}
 	link.Lying(ctx)

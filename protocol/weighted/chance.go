@@ -45,13 +45,15 @@ func (c Config) failureChance(chances []float64, queen bool) (failure float64, _
 	for i, weight := range c.Weights {
 		failed = failed[:0]
 		for j, o := range outcomes {
-			if outcomes[j].chance *= 1 - chances[i]; weight > bound-o.weight {
+			outcomes[j].chance *= 1 - chances[i]
+			if weight > bound-o.weight {
 				failure += o.chance * chances[i]
 			} else {
 				failed = append(failed, outcome{o.weight + weight, o.chance * chances[i]})
 			}
 		}
-		if outcomes, spare = merge(spare, outcomes, failed, 0), outcomes; len(outcomes) > maxOutcomes {
+		outcomes, spare = merge(spare, outcomes, failed, 0), outcomes
+		if len(outcomes) > maxOutcomes {
 			outcomes, spare = merge(spare, outcomes, nil, bound/(maxOutcomes/2)), outcomes
 		}
 	}

@@ -65,7 +65,8 @@ func (s *search) split(open nodes.Set, least int) (nodes.Set, bool) {
 	var found nodes.Set
 	ok := false
 	if rivals.Len() > 2 { // otherwise this is a cycle, and some best set has v
-		if found, ok = s.best(open.Without(v), least); ok {
+		found, ok = s.best(open.Without(v), least)
+		if ok {
 			least = found.Len() + 1
 		}
 	}

@@ -33,7 +33,8 @@ func (c *Code) Word() [][]byte { return make([][]byte, c.rs.TotalShards()) }
 // Slice returns columns lo to hi of a word, in dst.
 func Slice(dst, word [][]byte, lo, hi int) [][]byte {
 	for p, symbol := range word {
-		if dst[p] = nil; len(symbol) > 0 {
+		dst[p] = nil
+		if len(symbol) > 0 {
 			dst[p] = symbol[lo:hi:hi]
 		}
 	}

@@ -59,7 +59,8 @@ func TotalWeight(n int, weights []uint64) (total uint64, _ error) {
 		return 0, fmt.Errorf("%w: %d weights for %d nodes", protocol.ErrConfig, len(weights), n)
 	}
 	for _, w := range weights {
-		if total += w; total < w {
+		total += w
+		if total < w {
 			return 0, fmt.Errorf("%w: the weights add up to more than 64 bits hold", protocol.ErrConfig)
 		}
 	}

@@ -36,7 +36,8 @@ func Each(ctx context.Context, cfg mesh.Config, setups []mesh.TLS, f func(i int,
 			cfg := cfg
 			cfg.Self = i
 			m, err := mesh.JoinTLS(ctx, cfg, setup)
-			if err = f(i, m, err); err != nil {
+			err = f(i, m, err)
+			if err != nil {
 				errs[i] = fmt.Errorf("node %d: %w", i, err)
 			}
 		})

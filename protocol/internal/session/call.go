@@ -9,15 +9,18 @@ import (
 	"github.com/evariste/evariste/protocol/internal/link"
 	"github.com/evariste/evariste/protocol/internal/nodes"
 	"github.com/evariste/evariste/protocol/internal/short"
+	"github.com/evariste/evariste/protocol/internal/trust"
 )
 
 // A Call is one consensus or broadcast.
 type Call struct {
-	*Session
 	*link.Conn
-	Diagnoses int
+	Graph     *trust.Graph // the session's, so what a diagnosis cuts stays cut in later calls
+	Diagnoses int          // so far in this call
 
-	ctx context.Context
+	settings Settings
+	log      *slog.Logger
+	ctx      context.Context // for log
 }
 
 // Log writes to the caller's logger.
@@ -31,7 +34,7 @@ func (c *Call) Trusted() nodes.Set { return c.Graph.Trusted(c.Self) }
 // Broadcast returns the group for short broadcasts. Isolated nodes are not heard in
 // it at all, and each of them is one fault fewer to allow for.
 func (c *Call) Broadcast() short.Group {
-	return short.Group{Conn: c.Conn, Members: c.Graph.Active(), Faults: max(c.T-c.Graph.Isolated().Len(), 0)}
+	return short.Group{Conn: c.Conn, Members: c.Graph.Active(), Faults: max(c.settings.T-c.Graph.Isolated().Len(), 0)}
 }
 
 // Lengths broadcasts the length of each sender's value, and returns the senders of
@@ -39,7 +42,7 @@ func (c *Call) Broadcast() short.Group {
 func (c *Call) Lengths(senders nodes.Set, own int) map[int]nodes.Set {
 	claims := map[int]nodes.Set{}
 	for j, number := range c.Broadcast().Numbers(link.Length, senders, uint32(own)+1) {
-		if number > 0 && number-1 <= uint32(c.MaxSize) {
+		if number > 0 && number-1 <= uint32(c.settings.MaxSize) {
 			length := int(number - 1)
 			claims[length] = claims[length].Or(nodes.Of(j))
 		}
@@ -84,13 +87,13 @@ func (c *Call) Diagnose(generation int, alarmed nodes.Set, diagnosis func()) {
 	if c.Err() != nil {
 		return
 	}
-	c.Graph.Convict(c.T)
+	c.Graph.Convict(c.settings.T)
 	isolated := c.Graph.Isolated()
 	c.Log(slog.LevelWarn, "diagnosed a fault", slog.Int("generation", generation), slog.Any("alarmed", alarmed.List()),
 		slog.Any("isolated", isolated.List()), slog.Any("disputes", c.Graph.Disputes()))
 	switch {
-	case isolated.Len() > c.T:
-		c.Fail(fmt.Errorf("%w: nodes %v are faulty, and the bound is %d", protocol.ErrTooManyFaults, isolated.List(), c.T))
+	case isolated.Len() > c.settings.T:
+		c.Fail(fmt.Errorf("%w: nodes %v are faulty, and the bound is %d", protocol.ErrTooManyFaults, isolated.List(), c.settings.T))
 	case isolated.Has(c.Self):
 		c.Fail(fmt.Errorf("%w: this node, %d, was isolated", protocol.ErrTooManyFaults, c.Self))
 	case c.Graph.Edges() == edges:

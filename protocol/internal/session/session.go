@@ -16,8 +16,8 @@ import (
 
 // Settings are those that both protocols take, with the defaults filled in.
 type Settings struct {
-	N, T       int
-	MaxSize    int
+	N, T       int // the nodes, and the most that may be faulty
+	MaxSize    int // of a value, in bytes
 	Generation int // 0 for the paper's formula
 }
 
@@ -47,14 +47,14 @@ func (s Settings) CheckLength(length int) error {
 	return nil
 }
 
-// MostDiagnoses is the papers' bound. Each diagnosis costs a faulty node an edge, and
+// MaxDiagnoses is the papers' bound. Each diagnosis costs a faulty node an edge, and
 // one that has lost t+1 is isolated.
-func (s Settings) MostDiagnoses() int { return s.T * (s.T + 1) }
+func (s Settings) MaxDiagnoses() int { return s.T * (s.T + 1) }
 
 // Extras returns the bits that are broadcast beyond what the papers count: so many
 // lengths, the generation of each alarm, and the padding of flags to whole bytes.
 func (s Settings) Extras(lengths int) float64 {
-	return float64((lengths+s.MostDiagnoses()*s.N)*short.NumberBits + 8*s.N)
+	return float64((lengths+s.MaxDiagnoses()*s.N)*short.NumberBits + 8*s.N)
 }
 
 // Confirmations returns the bytes that all nodes send in the confirming round.
@@ -62,8 +62,8 @@ func (s Settings) Confirmations() float64 { return float64(s.N * (s.N - 1) * lin
 
 // A Session is one node's state over a run of calls.
 type Session struct {
-	Settings
-	Graph *trust.Graph
+	Settings Settings
+	Graph    *trust.Graph
 
 	series link.Series
 	log    *slog.Logger
@@ -84,15 +84,17 @@ const NoSource = -1
 
 // Run runs one call, and confirms it. body returns nil for no value.
 func (s *Session) Run(ctx context.Context, source int, body func(*Call) (value []byte)) (protocol.Result, error) {
-	c := &Call{Session: s, ctx: ctx}
+	c := &Call{Graph: s.Graph, settings: s.Settings, log: s.log, ctx: ctx}
 	var value []byte
-	if err := s.series.Run(ctx, func(conn *link.Conn) {
-		c.Conn, conn.Step.Graph = conn, s.Graph
+	err := s.series.Run(ctx, func(conn *link.Conn) {
+		c.Conn = conn
+		conn.Step.Graph = s.Graph
 		value = body(c)
 		// Isolated nodes and disputes make up the whole graph, on which later calls rely.
 		summary := fmt.Sprint(source, value != nil, c.Diagnoses, s.Graph.Isolated().List(), s.Graph.Disputes())
 		conn.Confirm(link.Outcome{Summary: summary, Value: value})
-	}); err != nil {
+	})
+	if err != nil {
 		return protocol.Result{}, err
 	}
 	c.Log(slog.LevelDebug, "finished", slog.Bool("decided", value != nil), slog.Int("length", len(value)),

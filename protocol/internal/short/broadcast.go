@@ -27,7 +27,8 @@ type Group struct {
 // Flags broadcasts a bit from each sender, and returns those whose bit is set.
 func (g Group) Flags(kind link.Kind, senders nodes.Set, own bool) nodes.Set {
 	return g.flags(kind, senders, own, func(heard, absent nodes.Set) nodes.Set {
-		if g.checkAbsent(absent); g.Faults == 0 {
+		g.checkAbsent(absent)
+		if g.Faults == 0 {
 			return heard
 		}
 		return g.ballot(senders).agree(g.Members, g.Faults, heard)

@@ -37,7 +37,8 @@ func NewCouncil(n int, weights []uint64, faulty uint64, queen bool) (*Council, e
 			c.voters.Add(i)
 		}
 	}
-	if c.Faulty = cmp.Or(faulty, c.tolerated()); faulty > c.tolerated() {
+	c.Faulty = cmp.Or(faulty, c.tolerated())
+	if faulty > c.tolerated() {
 		return nil, fmt.Errorf("%w: a faulty weight of %d, and a total of %d tolerates at most %d", protocol.ErrConfig, faulty, total, c.tolerated())
 	}
 	return c, nil
@@ -126,7 +127,8 @@ func (c *Council) Convict(conn *link.Conn) nodes.Set {
 	named := b.count(c.electorate, c.Suspects).above(c.tolerated())
 	c.suspect(conn, named.Or(b.suspects))
 	convicted := c.Agree(conn, conn.Size, c.Suspects).And(c.voters)
-	if c.suspect(conn, convicted); conn.Err() != nil {
+	c.suspect(conn, convicted)
+	if conn.Err() != nil {
 		return nodes.Set{}
 	}
 	weight := c.weigh(convicted)

@@ -60,7 +60,8 @@ func Tape(tape []byte) sim.Adversary {
 	}
 	idle := 0
 	return func(r *sim.Round) {
-		if idle--; idle > 0 {
+		idle--
+		if idle > 0 {
 			return
 		}
 		idle = next() % 16

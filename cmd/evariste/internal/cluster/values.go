@@ -15,7 +15,8 @@ import (
 type duration struct{ time.Duration }
 
 func (d *duration) UnmarshalText(text []byte) (err error) {
-	if d.Duration, err = time.ParseDuration(string(text)); err != nil || d.Duration <= 0 {
+	d.Duration, err = time.ParseDuration(string(text))
+	if err != nil || d.Duration <= 0 {
 		return fmt.Errorf(`%q is no time: want one above 0 with a unit, in quotes, such as "500ms" or "2m"`, text)
 	}
 	return nil
@@ -24,7 +25,8 @@ func (d *duration) UnmarshalText(text []byte) (err error) {
 type size struct{ bytes int }
 
 func (s *size) UnmarshalText(text []byte) (err error) {
-	if s.bytes, err = bytesize.Parse(strings.ReplaceAll(string(text), "_", "")); err == nil && (s.bytes < 1 || s.bytes > protocol.MaxValue) {
+	s.bytes, err = bytesize.Parse(strings.ReplaceAll(string(text), "_", ""))
+	if err == nil && (s.bytes < 1 || s.bytes > protocol.MaxValue) {
 		err = errors.New("want 1 byte to 1GiB")
 	}
 	if err != nil {

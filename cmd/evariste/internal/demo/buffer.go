@@ -93,7 +93,8 @@ func killWriter(out io.Writer, child *exec.Cmd, path string, scheme concbuf.Sche
 	fmt.Fprintf(out, "buffer   %v: killed process %d with %q written in place; a reader got version 1, %q\n",
 		scheme, child.Process.Pid, uncommitted, committed)
 
-	if w, err = concbuf.OpenWriter(path); err != nil {
+	w, err = concbuf.OpenWriter(path)
+	if err != nil {
 		return err
 	}
 	defer w.Close()

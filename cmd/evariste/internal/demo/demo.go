@@ -51,7 +51,8 @@ func run(ctx context.Context, out io.Writer, in io.Reader, c codec) error {
 		if ctx.Err() != nil {
 			return context.Cause(ctx)
 		}
-		if more = err == nil; !more && !errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF) {
+		more = err == nil
+		if !more && !errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF) {
 			return err
 		}
 		// A stripe with no content is coded as one byte of padding.
@@ -59,7 +60,8 @@ func run(ctx context.Context, out io.Writer, in io.Reader, c codec) error {
 		if err != nil {
 			return fmt.Errorf("at byte %d: %w", length, err)
 		}
-		if length += int64(n); sample == nil {
+		length += int64(n)
+		if sample == nil {
 			sample = shards
 		}
 	}

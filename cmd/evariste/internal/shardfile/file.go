@@ -41,7 +41,7 @@ func (h Header) WriteHeaders(w io.WriterAt) error {
 
 // A Reader reads the blocks of one shard file.
 type Reader struct {
-	Header
+	Header Header
 	// Flaw, if not empty, says what is wrong with the file apart from its blocks.
 	Flaw string
 
@@ -76,19 +76,19 @@ func Open(file io.ReaderAt, size int64) (*Reader, error) {
 		return nil, err
 	}
 
-	if size < r.FileSize() {
-		return r, fmt.Errorf("%w to %d of %d bytes", ErrTruncated, size, r.FileSize())
+	if size < r.Header.FileSize() {
+		return r, fmt.Errorf("%w to %d of %d bytes", ErrTruncated, size, r.Header.FileSize())
 	}
-	want, err := r.Marshal()
+	want, err := r.Header.Marshal()
 	if err != nil {
 		return nil, err
 	}
-	n, _ := file.ReadAt(last[:], r.FileSize()-HeaderSize)
+	n, _ := file.ReadAt(last[:], r.Header.FileSize()-HeaderSize)
 	switch {
 	case first != want || last != want || n < HeaderSize:
 		r.Flaw = "bad header"
-	case size > r.FileSize():
-		r.Flaw = fmt.Sprintf("%d extra bytes at the end", size-r.FileSize())
+	case size > r.Header.FileSize():
+		r.Flaw = fmt.Sprintf("%d extra bytes at the end", size-r.Header.FileSize())
 	}
 	return r, nil
 }
@@ -97,10 +97,10 @@ func Open(file io.ReaderAt, size int64) (*Reader, error) {
 // of capacity past that. After ErrChecksum it holds what the file does.
 func (r *Reader) ReadBlock(stripe int64, block []byte) error {
 	framed := block[:len(block)+ChecksumSize]
-	if _, err := r.file.ReadAt(framed, r.blockOffset(stripe)); err != nil {
+	if _, err := r.file.ReadAt(framed, r.Header.blockOffset(stripe)); err != nil {
 		return err
 	}
-	if binary.LittleEndian.Uint32(framed[len(block):]) != r.checksum(stripe, block) {
+	if binary.LittleEndian.Uint32(framed[len(block):]) != r.Header.checksum(stripe, block) {
 		return ErrChecksum
 	}
 	return nil

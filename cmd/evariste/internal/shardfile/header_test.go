@@ -60,9 +60,9 @@ func FuzzOpen(f *testing.F) {
 		if err != nil {
 			return
 		}
-		block := make([]byte, r.Block+ChecksumSize)
-		for n := range r.Stripes() {
-			_, size := r.Stripe(n)
+		block := make([]byte, r.Header.Block+ChecksumSize)
+		for n := range r.Header.Stripes() {
+			_, size := r.Header.Stripe(n)
 			if err := r.ReadBlock(n, block[:size]); err != nil && !errors.Is(err, ErrChecksum) {
 				t.Fatalf("block %d of an accepted file: %v", n, err)
 			}

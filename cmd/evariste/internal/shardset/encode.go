@@ -33,7 +33,8 @@ func Encode(ctx context.Context, in *os.File, path string, code *rs.Code, replac
 	if err := os.MkdirAll(path, 0o777); err != nil {
 		return set, err
 	}
-	if path, err = filepath.EvalSymlinks(path); err != nil {
+	path, err = filepath.EvalSymlinks(path)
+	if err != nil {
 		return set, err
 	}
 	if err := checkTarget(path, source, replace); err != nil {
@@ -85,7 +86,7 @@ func removeOtherSets(path string, keep shardfile.ID) error {
 	}
 	d.Close()
 	for _, e := range d.entries {
-		if e.reader != nil && e.reader.ID != keep {
+		if e.reader != nil && e.reader.Header.ID != keep {
 			err = errors.Join(err, os.Remove(filepath.Join(path, e.name)))
 		}
 	}

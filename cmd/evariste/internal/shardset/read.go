@@ -73,15 +73,16 @@ func (d *Dir) files() (list []fs.FileInfo) {
 // to the other. What they were given is right only if read returns no error.
 func (d *Dir) read(ctx context.Context, content io.Writer, rewritten *outputs, progress Progress) ([]Shard, error) {
 	digest := sha256.New()
-	r := recovery{Dir: d, content: io.MultiWriter(digest, content), rewritten: rewritten, progress: progress, readers: make([]*blockReader, d.Total())}
+	r := recovery{dir: d, content: io.MultiWriter(digest, content), rewritten: rewritten, progress: progress, readers: make([]*blockReader, d.Total())}
 	for i, e := range d.shards {
 		if e != nil {
-			r.readers[i] = &blockReader{Reader: e.reader, block: make([]byte, d.Block+shardfile.ChecksumSize)}
+			r.readers[i] = &blockReader{file: e.reader, block: make([]byte, d.Block+shardfile.ChecksumSize)}
 		}
 	}
 	lost := d.enoughShards()
 	if lost == nil {
-		if lost = r.run(ctx); lost != nil && !errors.Is(lost, ErrLost) {
+		lost = r.run(ctx)
+		if lost != nil && !errors.Is(lost, ErrLost) {
 			return nil, lost
 		}
 	}
@@ -96,7 +97,8 @@ func (d *Dir) read(ctx context.Context, content io.Writer, rewritten *outputs, p
 		if reader == nil {
 			continue
 		}
-		if bad[i] = reader.failed; lost == nil {
+		bad[i] = reader.failed
+		if lost == nil {
 			bad[i] += reader.overruled
 		}
 	}
@@ -124,7 +126,8 @@ func (d *Dir) describe(badBlocks []int64) []Shard {
 		if badBlocks[i] > 0 {
 			faults = append(faults, fmt.Sprintf("%d of %d blocks bad", badBlocks[i], d.Stripes()))
 		}
-		if shards[i] = (Shard{i, Intact, e.name, strings.Join(faults, ", ")}); faults != nil {
+		shards[i] = Shard{Index: i, State: Intact, File: e.name, Detail: strings.Join(faults, ", ")}
+		if faults != nil {
 			shards[i].State = Damaged
 		}
 	}

@@ -49,7 +49,8 @@ func scan(path string) (*Dir, error) {
 	d := &Dir{path: path}
 	for _, name := range names {
 		e := &entry{name: name.Name()}
-		if e.unfit = e.open(filepath.Join(path, e.name)); e.unfit != nil {
+		e.unfit = e.open(filepath.Join(path, e.name))
+		if e.unfit != nil {
 			e.close()
 		}
 		if pathErr, ok := errors.AsType[*fs.PathError](e.unfit); ok {
@@ -61,13 +62,15 @@ func scan(path string) (*Dir, error) {
 }
 
 func (e *entry) open(path string) (err error) {
-	if e.info, err = os.Stat(path); err != nil {
+	e.info, err = os.Stat(path)
+	if err != nil {
 		return err
 	}
 	if !e.info.Mode().IsRegular() { // opening a pipe would block
 		return errors.New("not a regular file")
 	}
-	if e.file, err = os.Open(path); err != nil {
+	e.file, err = os.Open(path)
+	if err != nil {
 		return err
 	}
 	e.reader, err = shardfile.Open(e.file, e.info.Size())
@@ -95,15 +98,16 @@ func Open(path, id string) (*Dir, error) {
 	if err != nil {
 		return nil, err
 	}
-	if d.Set, err = d.choose(strings.ToLower(id)); err != nil {
+	d.Set, err = d.choose(strings.ToLower(id))
+	if err != nil {
 		d.Close()
 		return nil, err
 	}
 	d.shards = make([]*entry, d.Total())
 	for _, e := range d.entries {
 		switch {
-		case e.reader != nil && e.reader.Set != d.Set:
-			e.unfit = fmt.Errorf("foreign: a shard of set %v", e.reader.ID)
+		case e.reader != nil && e.reader.Header.Set != d.Set:
+			e.unfit = fmt.Errorf("foreign: a shard of set %v", e.reader.Header.ID)
 		case e.unfit == nil:
 			d.admit(e)
 		}
@@ -116,11 +120,11 @@ func Open(path, id string) (*Dir, error) {
 func (d *Dir) choose(id string) (shardfile.Set, error) {
 	indexes := map[shardfile.Set]map[int]bool{}
 	for _, e := range d.entries {
-		if e.unfit == nil && strings.HasPrefix(e.reader.ID.String(), id) {
-			if indexes[e.reader.Set] == nil {
-				indexes[e.reader.Set] = map[int]bool{}
+		if e.unfit == nil && strings.HasPrefix(e.reader.Header.ID.String(), id) {
+			if indexes[e.reader.Header.Set] == nil {
+				indexes[e.reader.Header.Set] = map[int]bool{}
 			}
-			indexes[e.reader.Set][e.reader.Index] = true
+			indexes[e.reader.Header.Set][e.reader.Header.Index] = true
 		}
 	}
 	if len(indexes) == 0 {
@@ -156,15 +160,15 @@ func (d *Dir) nothingUsable(id string) error {
 // admit gives e its place. Of two files with one index, it keeps the less
 // damaged, and then the one with the usual name.
 func (d *Dir) admit(e *entry) {
-	held := &d.shards[e.reader.Index]
+	held := &d.shards[e.reader.Header.Index]
 	if *held == nil {
 		*held = e
 		return
 	}
-	if worse := d.damage(e) - d.damage(*held); worse < 0 || worse == 0 && e.name == fileName(e.reader.Index) {
+	if worse := d.damage(e) - d.damage(*held); worse < 0 || worse == 0 && e.name == fileName(e.reader.Header.Index) {
 		e, *held = *held, e
 	}
-	e.unfit = fmt.Errorf("duplicate of shard %d", e.reader.Index)
+	e.unfit = fmt.Errorf("duplicate of shard %d", e.reader.Header.Index)
 }
 
 // damage scores a shard file: 0 if it is sound, and a bad block outweighs a flaw.

@@ -94,7 +94,8 @@ func runAccurate(ctx context.Context, o Options, net sim.Config, content []byte)
 		session, err := accurate.NewSession(net, accurate.Config{Faults: o.Faults})
 		for i := 0; i < decisions && err == nil; i++ {
 			var d accurate.Decision
-			if d, err = session.Decide(ctx, own[i] == (i%3 == 0)); err == nil {
+			d, err = session.Decide(ctx, own[i] == (i%3 == 0))
+			if err == nil {
 				r[i], err = d.Value == (i%3 == 0), session.Feedback(i%3 == 0)
 			}
 		}

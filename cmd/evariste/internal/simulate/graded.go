@@ -90,7 +90,8 @@ func runEarlyStopping(ctx context.Context, o Options, net sim.Config, content []
 	}, func(value []byte, r gradecast.Result) string {
 		return fmt.Sprintf("proposed %s, decided %s in iteration %d, and found nodes %v faulty", name(value), name(r.Value), r.Iterations, r.Faulty)
 	})
-	if s.Length = cfg.ValueSize; err != nil {
+	s.Length = cfg.ValueSize
+	if err != nil {
 		return s, err
 	}
 	return s, cmp.Or(agreement(results, func(a, b gradecast.Result) bool { return bytes.Equal(a.Value, b.Value) }),

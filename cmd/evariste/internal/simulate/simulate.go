@@ -73,7 +73,8 @@ func (o Options) Tolerated() int {
 		total += w
 	}
 	for i, w := range o.Weights[1:] {
-		if taken += w; taken > (total-1)/uint64(share) {
+		taken += w
+		if taken > (total-1)/uint64(share) {
 			return i
 		}
 	}

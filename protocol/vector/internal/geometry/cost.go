@@ -30,7 +30,8 @@ func product(factors ...cost) cost {
 	total := cost(1)
 	for _, c := range factors {
 		hi, lo := bits.Mul64(uint64(total), uint64(c))
-		if total = min(cost(lo), endless); hi != 0 {
+		total = min(cost(lo), endless)
+		if hi != 0 {
 			total = endless
 		}
 	}
@@ -42,7 +43,8 @@ func multiply(a, b cost) cost {
 	const overhead, schoolbook, perUnit = 30, 40, 3
 	a, b, splits := min(a, b), max(a, b), cost(1)
 	for a > schoolbook {
-		a, b, splits = (a+1)/2, (b+1)/2, product(splits, 3)
+		a, b = (a+1)/2, (b+1)/2
+		splits = product(splits, 3)
 	}
 	return sum(overhead, product(splits, a+2, b)/perUnit)
 }

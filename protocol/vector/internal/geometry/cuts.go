@@ -9,21 +9,22 @@ import "context"
 // such hull is an intersection of them, as a facet of one that is flat can be filled out
 // to a hyperplane with other points.
 func eachCut(ctx context.Context, points []vec, t int, yield func(vec) bool) error {
-	c := cutter{points: points, t: t, yield: yield}
+	c := cutSearch{points: points, t: t, yield: yield}
 	return c.extend(ctx, identity(len(points[0])), 0)
 }
 
-type cutter struct {
+// A cutSearch tries each hyperplane through enough of the points.
+type cutSearch struct {
 	points []vec
 	t      int
 	yield  func(vec) bool
-	done   bool
+	done   bool // yield has asked for no more
 	scratch
 }
 
 // extend chooses the rest of a boundary's points, from the given one on. The rows of
 // through span the hyperplanes through those chosen so far.
-func (c *cutter) extend(ctx context.Context, through matrix, from int) error {
+func (c *cutSearch) extend(ctx context.Context, through matrix, from int) error {
 	missing := len(through.rows) - 1
 	if missing == 0 {
 		c.offer(through.rows[0])
@@ -47,7 +48,7 @@ func (c *cutter) extend(ctx context.Context, through matrix, from int) error {
 }
 
 // offer yields those sides of a hyperplane that are cuts.
-func (c *cutter) offer(h vec) {
+func (c *cutSearch) offer(h vec) {
 	above, below := 0, 0
 	for _, p := range c.points {
 		switch c.dot(h, p).Sign() {

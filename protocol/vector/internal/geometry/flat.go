@@ -31,7 +31,8 @@ func span(ctx context.Context, points []vec) (*flat, error) {
 			r++
 		}
 		f.corners[r], f.whole[r] = i, points[i]
-		if f.inverse, err = f.inverse.pivot(ctx, r, column); err != nil {
+		f.inverse, err = f.inverse.pivot(ctx, r, column)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -59,7 +60,8 @@ func rankProfile(ctx context.Context, points []vec) (axes, corners []int, err er
 		}
 		axes, corners = append(axes, left[r]), append(corners, i)
 		left = slices.Delete(left, r, r+1)
-		if m, err = m.eliminate(ctx, r, column); err != nil {
+		m, err = m.eliminate(ctx, r, column)
+		if err != nil {
 			return nil, nil, err
 		}
 	}

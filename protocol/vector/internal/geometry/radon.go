@@ -75,7 +75,8 @@ func (p prime) dependence(rows [][]uint64) (pivots []int, weights []uint64) {
 		for r < len(rows) && (used[r] || rows[r][k] == 0) {
 			r++
 		}
-		if pivots = append(pivots, r); r == len(rows) {
+		pivots = append(pivots, r)
+		if r == len(rows) {
 			weights = make([]uint64, k+1)
 			weights[k] = det
 			for i := k - 1; i >= 0; i-- {
@@ -87,7 +88,9 @@ func (p prime) dependence(rows [][]uint64) (pivots []int, weights []uint64) {
 			}
 			return pivots, weights
 		}
-		used[r], det, inverses = true, p.mul(det, rows[r][k]), append(inverses, p.inverse(rows[r][k]))
+		used[r] = true
+		det = p.mul(det, rows[r][k])
+		inverses = append(inverses, p.inverse(rows[r][k]))
 		for i, row := range rows {
 			if !used[i] && row[k] != 0 {
 				p.addMul(row[k+1:], rows[r][k+1:], p.mul(p.neg(row[k]), inverses[k]))
