@@ -1,4 +1,5 @@
-// Package testenv tells tests how they were built, starts their helper processes, and delays their connections.
+// Package testenv serves the tests of several trees. It tells how they were built, starts their
+// helper processes, delays their connections, and checks zero values.
 package testenv
 
 import (

@@ -1,4 +1,4 @@
-package api
+package testenv
 
 import (
 	"context"
@@ -6,19 +6,13 @@ import (
 	"reflect"
 	"strings"
 	"testing"
-
-	"github.com/evariste/evariste/gf"
-	"github.com/evariste/evariste/rs"
-	"github.com/evariste/evariste/rs/block"
 )
 
-// A method of a value that no constructor made says so, in its error or else in a panic.
-func TestZeroValuesSayWhatIsWrong(t *testing.T) {
-	for _, typ := range []reflect.Type{
-		reflect.TypeFor[gf.Field](), reflect.TypeFor[gf.Matrix](), reflect.TypeFor[gf.Vectors](), reflect.TypeFor[gf.Hash](),
-		reflect.TypeFor[gf.Transform](),
-		reflect.TypeFor[rs.Code](), reflect.TypeFor[block.Code[byte]](), reflect.TypeFor[block.Code[uint16]](),
-	} {
+// CheckZeroValues calls each method on the zero value of each type. Every one must say that no
+// constructor made its receiver, in its error or else in a panic.
+func CheckZeroValues(t *testing.T, types ...reflect.Type) {
+	t.Helper()
+	for _, typ := range types {
 		value := reflect.New(typ)
 		for i := range value.NumMethod() {
 			name := value.Type().Method(i).Name
