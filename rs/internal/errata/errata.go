@@ -113,11 +113,10 @@ func (d *Decoder) findLocator(syndromes []uint16, erasures []int, maxErrors int)
 
 	// previous is the locator as it was before it last grew, which is shift steps ago.
 	// It was then off by previousDiscrepancy. spare is room for the next such copy.
-	previous := d.temp[0][:len(locator)]
-	copy(previous, locator)
-	previousDiscrepancy := uint16(1)
+	previous, spare := d.temp[0], d.temp[1]
+	previous = append(previous[:0], locator...)
 	shift := 0
-	spare := d.temp[1]
+	previousDiscrepancy := uint16(1)
 
 	for n := len(erasures); n < len(syndromes); n++ {
 		shift++
@@ -135,14 +134,12 @@ func (d *Decoder) findLocator(syndromes []uint16, erasures []int, maxErrors int)
 		if neededDegree-len(erasures) > maxErrors {
 			return nil, false
 		}
-		beforeGrowth := spare[:len(locator)]
-		copy(beforeGrowth, locator)
+		spare = append(spare[:0], locator...) // the locator before it grows
 		locator = locator[:neededDegree+1]
 		clear(locator[degree+1:])
 		addMultiple(f, locator[shift:], previous, factor)
 
-		spare = previous
-		previous = beforeGrowth
+		previous, spare = spare, previous
 		previousDiscrepancy = discrepancy
 		shift = 0
 	}
