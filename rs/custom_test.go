@@ -25,3 +25,10 @@ func TestACallersOwnMatrix(t *testing.T) {
 	_, err := code.Correct(shards)
 	wantError(t, err, rs.ErrUnsupported, "WithMatrix")
 }
+
+func TestTwoMatricesOfOneShapeShareNoPlan(t *testing.T) {
+	for _, factor := range []byte{2, 3} {
+		code, shards := encoded(t, 2, 1, 10, rs.WithMatrix([][]byte{{factor, 1}}))
+		rebuilds(t, code, shards, 0)
+	}
+}

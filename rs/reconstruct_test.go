@@ -3,9 +3,11 @@ package rs_test
 import (
 	"math/bits"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"sync"
 	"testing"
+	"weak"
 
 	"github.com/evariste/evariste/rs"
 )
@@ -163,6 +165,18 @@ func TestManyGoroutinesOnOneCode(t *testing.T) {
 		})
 	}
 	all.Wait()
+}
+
+func TestNoPoolHoldsOnToARebuiltShard(t *testing.T) {
+	code, shards := encoded(t, 4, 2, 100)
+	got := without(shards, 0, 1)
+	must(t, code.Reconstruct(got))
+	source, target := weak.Make(&got[5][0]), weak.Make(&got[1][0])
+	clear(got)
+	runtime.GC()
+	if source.Value() != nil || target.Value() != nil {
+		t.Error("a shard is still reachable")
+	}
 }
 
 func TestHeapStaysFlatOverManyLosses(t *testing.T) {

@@ -84,6 +84,7 @@ func TestStreamErrorsNameTheStream(t *testing.T) {
 	wantError(t, with(1, nil, writerFunc(func([]byte) (int, error) { return 1, nil })), io.ErrShortWrite, "writing shard 1")
 	wantError(t, with(2, readerFunc(func([]byte) (int, error) { return 0, nil }), nil), io.ErrNoProgress, "reading shard 2")
 	wantError(t, with(0, bytes.NewReader(shards[0][:256]), nil), rs.ErrShardSize, "shard 0 ends after 256 bytes")
+	wantError(t, with(0, bytes.NewReader(shards[0][:260]), nil), rs.ErrShardSize, "shard 0 ends after 260 bytes")
 	wantError(t, with(3, bytes.NewReader(shards[3][:260]), nil), rs.ErrShardSize, "shard 3 ends after 260 bytes, and shard 0 goes on")
 	wantError(t, code.EncodeStream(ctx, readers([][]byte{{}, {}, {}}), make([]io.Writer, 2)), rs.ErrShardSize, "empty")
 	wantError(t, code.EncodeStream(ctx, readers(shards), make([]io.Writer, 2)), rs.ErrShardCount, "5 data shards")

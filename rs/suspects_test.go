@@ -171,6 +171,28 @@ func TestRuinedSuspectsAreLeftOut(t *testing.T) {
 	}
 }
 
+// The search first leaves shard 0 out, and the two errors of the first column then pass for one in some
+// other shard, for one value each. That is no solution if the shard is sound, so only shard 3 misleads it.
+func TestTheSearchBlamesNoSoundBlock(t *testing.T) {
+	code, shards := encoded(t, 4, 3, 3, rs.WithStreamBlock(3))
+	failures := 0
+	for value := 1; value < 256; value++ {
+		damaged := without(shards)
+		damaged[1][0] ^= 1
+		damaged[2][0] ^= byte(value)
+		damaged[0][1]++
+		damaged[3][2]++
+		out, got := writers(7)
+		_, err := code.CorrectStream(t.Context(), suspected(damaged, 4), out)
+		if err != nil || !same(got, shards) {
+			failures++
+		}
+	}
+	if failures > 1 {
+		t.Errorf("%d values were not corrected", failures)
+	}
+}
+
 // A lateContext is cancelled after so many looks, counted from when it is armed.
 type lateContext struct {
 	context.Context
