@@ -17,22 +17,22 @@ func mulAVX2(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi i
 func mulSSSE3(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
 
 //go:noescape
-func mulWideAVX512GFNI(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
+func mulGF16AVX512GFNI(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
 
 //go:noescape
-func mulWideAVX2GFNI(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
+func mulGF16AVX2GFNI(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
 
 //go:noescape
-func mulWideAVX2(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
+func mulGF16AVX2(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
 
 //go:noescape
-func mulWideSSSE3(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
+func mulGF16SSSE3(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
 
 //go:noescape
-func mulResident(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int)
+func mulInRegisters(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int)
 
 //go:noescape
-func mulFused(table *uint64, stride int, dst [][]byte, src [][]byte) bool
+func mulChecked(table *uint64, stride int, dst [][]byte, src [][]byte) bool
 
 //go:noescape
 func combineGFNI(sum *[32]byte, entries *uint64, strip *byte, coefficients []byte)
@@ -56,28 +56,28 @@ func hashSSE(sum *[16]byte, powers [][16]byte, blocks []byte)
 func butterfliesAVX512GFNI(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
 
 //go:noescape
-func edgeAVX512GFNI(entries *uint64, rows *byte, width int, values *[]byte, end int, groups int, c int, step int)
+func leafLayersAVX512GFNI(entries *uint64, rows *byte, width int, values *[]byte, end int, groups int, c int, step int)
 
 //go:noescape
-func butterfliesWideAVX512GFNI(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
+func butterfliesGF16AVX512GFNI(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
 
 //go:noescape
-func edgeWideAVX512GFNI(entries *uint64, rows *byte, width int, values *[]byte, end int, groups int, c int, step int)
+func leafLayersGF16AVX512GFNI(entries *uint64, rows *byte, width int, values *[]byte, end int, groups int, c int, step int)
 
 //go:noescape
 func butterfliesAVX2GFNI(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
 
 //go:noescape
-func butterfliesWideAVX2GFNI(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
+func butterfliesGF16AVX2GFNI(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
 
 //go:noescape
 func butterfliesAVX2(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
 
 //go:noescape
-func butterfliesWideAVX2(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
+func butterfliesGF16AVX2(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
 
 //go:noescape
 func butterfliesSSSE3(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
 
 //go:noescape
-func butterfliesWideSSSE3(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
+func butterfliesGF16SSSE3(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)

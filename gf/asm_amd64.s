@@ -28,15 +28,15 @@ DATA ramp<>+112(SB)/8, $0xffffffffffffffff
 DATA ramp<>+120(SB)/8, $0xffffffffffffffff
 GLOBL ramp<>(SB), RODATA|NOPTR, $128
 
-DATA part<>+0(SB)/8, $0x0e0c0a0806040200
-DATA part<>+8(SB)/8, $0x0f0d0b0907050301
-DATA part<>+16(SB)/8, $0x0e0c0a0806040200
-DATA part<>+24(SB)/8, $0x0f0d0b0907050301
-DATA part<>+32(SB)/8, $0x0e0c0a0806040200
-DATA part<>+40(SB)/8, $0x0f0d0b0907050301
-DATA part<>+48(SB)/8, $0x0e0c0a0806040200
-DATA part<>+56(SB)/8, $0x0f0d0b0907050301
-GLOBL part<>(SB), RODATA|NOPTR, $64
+DATA deinterleave<>+0(SB)/8, $0x0e0c0a0806040200
+DATA deinterleave<>+8(SB)/8, $0x0f0d0b0907050301
+DATA deinterleave<>+16(SB)/8, $0x0e0c0a0806040200
+DATA deinterleave<>+24(SB)/8, $0x0f0d0b0907050301
+DATA deinterleave<>+32(SB)/8, $0x0e0c0a0806040200
+DATA deinterleave<>+40(SB)/8, $0x0f0d0b0907050301
+DATA deinterleave<>+48(SB)/8, $0x0e0c0a0806040200
+DATA deinterleave<>+56(SB)/8, $0x0f0d0b0907050301
+GLOBL deinterleave<>(SB), RODATA|NOPTR, $64
 
 DATA interleave<>+0(SB)/8, $0x0b030a0209010800
 DATA interleave<>+8(SB)/8, $0x0f070e060d050c04
@@ -83,29 +83,29 @@ TEXT ·mulAVX512GFNI(SB), NOSPLIT, $0-96
 	MOVBQZX R14, R13
 	LEAQ    128(CX), AX
 	CMPQ    AX, R12
-	JA      narrow_column
+	JA      tail_column
 	CMPQ    R10, $0x04
-	JA      wide0_skip
+	JA      unrolled0_skip
 	TESTQ   $0x00000200, R14
-	JNE     wide0_skip
+	JNE     unrolled0_skip
 	LEAQ    408(SI), AX
 	CMPQ    R11, AX
-	JA      wide0_skip
+	JA      unrolled0_skip
 
-wide0_column:
+unrolled0_column:
 	LEAQ  256(CX), AX
 	CMPQ  AX, R12
-	JA    wide0_skip
+	JA    unrolled0_skip
 	MOVQ  SI, DX
 	MOVQ  R8, BX
 	MOVQ  R11, AX
 	SUBQ  SI, AX
 	TESTQ $0x00000008, AX
-	JEQ   wide0_even
+	JEQ   unrolled0_even
 	TESTQ $0x00000100, R14
-	JNE   wide0_prefetch0
+	JNE   unrolled0_prefetch0
 
-wide0_prefetch0_done:
+unrolled0_prefetch0_done:
 	MOVQ           (DX), AX
 	ADDQ           CX, AX
 	VMOVDQU64      (AX), Z27
@@ -118,63 +118,63 @@ wide0_prefetch0_done:
 	VGF2P8AFFINEQB $0x00, Z31, Z25, Z2
 	VGF2P8AFFINEQB $0x00, Z31, Z24, Z3
 	CMPQ           R10, $0x01
-	JEQ            wide0_started
+	JEQ            unrolled0_started
 	VPBROADCASTQ   8(BX), Z31
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z4
 	VGF2P8AFFINEQB $0x00, Z31, Z26, Z5
 	VGF2P8AFFINEQB $0x00, Z31, Z25, Z6
 	VGF2P8AFFINEQB $0x00, Z31, Z24, Z7
 	CMPQ           R10, $0x02
-	JEQ            wide0_started
+	JEQ            unrolled0_started
 	VPBROADCASTQ   16(BX), Z31
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z8
 	VGF2P8AFFINEQB $0x00, Z31, Z26, Z9
 	VGF2P8AFFINEQB $0x00, Z31, Z25, Z10
 	VGF2P8AFFINEQB $0x00, Z31, Z24, Z11
 	CMPQ           R10, $0x03
-	JEQ            wide0_started
+	JEQ            unrolled0_started
 	VPBROADCASTQ   24(BX), Z31
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z12
 	VGF2P8AFFINEQB $0x00, Z31, Z26, Z13
 	VGF2P8AFFINEQB $0x00, Z31, Z25, Z14
 	VGF2P8AFFINEQB $0x00, Z31, Z24, Z15
 
-wide0_started:
+unrolled0_started:
 	ADDQ R9, BX
 	ADDQ $0x18, DX
 	CMPQ DX, R11
-	JB   wide0_load
-	JMP  wide0_finish
+	JB   unrolled0_load
+	JMP  unrolled0_finish
 
-wide0_even:
+unrolled0_even:
 	VPXORD Z0, Z0, Z0
 	VPXORD Z1, Z1, Z1
 	VPXORD Z2, Z2, Z2
 	VPXORD Z3, Z3, Z3
 	CMPQ   R10, $0x01
-	JEQ    wide0_load
+	JEQ    unrolled0_load
 	VPXORD Z4, Z4, Z4
 	VPXORD Z5, Z5, Z5
 	VPXORD Z6, Z6, Z6
 	VPXORD Z7, Z7, Z7
 	CMPQ   R10, $0x02
-	JEQ    wide0_load
+	JEQ    unrolled0_load
 	VPXORD Z8, Z8, Z8
 	VPXORD Z9, Z9, Z9
 	VPXORD Z10, Z10, Z10
 	VPXORD Z11, Z11, Z11
 	CMPQ   R10, $0x03
-	JEQ    wide0_load
+	JEQ    unrolled0_load
 	VPXORD Z12, Z12, Z12
 	VPXORD Z13, Z13, Z13
 	VPXORD Z14, Z14, Z14
 	VPXORD Z15, Z15, Z15
 
-wide0_load:
+unrolled0_load:
 	TESTQ $0x00000100, R14
-	JNE   wide0_prefetch1
+	JNE   unrolled0_prefetch1
 
-wide0_prefetch1_done:
+unrolled0_prefetch1_done:
 	MOVQ           (DX), AX
 	ADDQ           CX, AX
 	VMOVDQU64      (AX), Z27
@@ -202,7 +202,7 @@ wide0_prefetch1_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z20, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z3
 	CMPQ           R10, $0x01
-	JEQ            wide0_advance0
+	JEQ            unrolled0_advance0
 	VPBROADCASTQ   8(BX), Z31
 	VPBROADCASTQ   8(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -218,7 +218,7 @@ wide0_prefetch1_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z20, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z7
 	CMPQ           R10, $0x02
-	JEQ            wide0_advance0
+	JEQ            unrolled0_advance0
 	VPBROADCASTQ   16(BX), Z31
 	VPBROADCASTQ   16(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -234,7 +234,7 @@ wide0_prefetch1_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z20, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z11
 	CMPQ           R10, $0x03
-	JEQ            wide0_advance0
+	JEQ            unrolled0_advance0
 	VPBROADCASTQ   24(BX), Z31
 	VPBROADCASTQ   24(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -250,15 +250,15 @@ wide0_prefetch1_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z20, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z15
 
-wide0_advance0:
+unrolled0_advance0:
 	LEAQ  (BX)(R9*2), BX
 	ADDQ  $0x30, DX
 	CMPQ  DX, R11
-	JAE   wide0_finish
+	JAE   unrolled0_finish
 	TESTQ $0x00000100, R14
-	JNE   wide0_prefetch2
+	JNE   unrolled0_prefetch2
 
-wide0_prefetch2_done:
+unrolled0_prefetch2_done:
 	MOVQ           (DX), AX
 	ADDQ           CX, AX
 	VMOVDQU64      (AX), Z27
@@ -286,7 +286,7 @@ wide0_prefetch2_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z20, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z3
 	CMPQ           R10, $0x01
-	JEQ            wide0_advance1
+	JEQ            unrolled0_advance1
 	VPBROADCASTQ   8(BX), Z31
 	VPBROADCASTQ   8(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -302,7 +302,7 @@ wide0_prefetch2_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z20, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z7
 	CMPQ           R10, $0x02
-	JEQ            wide0_advance1
+	JEQ            unrolled0_advance1
 	VPBROADCASTQ   16(BX), Z31
 	VPBROADCASTQ   16(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -318,7 +318,7 @@ wide0_prefetch2_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z20, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z11
 	CMPQ           R10, $0x03
-	JEQ            wide0_advance1
+	JEQ            unrolled0_advance1
 	VPBROADCASTQ   24(BX), Z31
 	VPBROADCASTQ   24(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -334,15 +334,15 @@ wide0_prefetch2_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z20, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z15
 
-wide0_advance1:
+unrolled0_advance1:
 	LEAQ  (BX)(R9*2), BX
 	ADDQ  $0x30, DX
 	CMPQ  DX, R11
-	JAE   wide0_finish
+	JAE   unrolled0_finish
 	TESTQ $0x00000100, R14
-	JNE   wide0_prefetch3
+	JNE   unrolled0_prefetch3
 
-wide0_prefetch3_done:
+unrolled0_prefetch3_done:
 	MOVQ           (DX), AX
 	ADDQ           CX, AX
 	VMOVDQU64      (AX), Z27
@@ -370,7 +370,7 @@ wide0_prefetch3_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z20, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z3
 	CMPQ           R10, $0x01
-	JEQ            wide0_advance2
+	JEQ            unrolled0_advance2
 	VPBROADCASTQ   8(BX), Z31
 	VPBROADCASTQ   8(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -386,7 +386,7 @@ wide0_prefetch3_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z20, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z7
 	CMPQ           R10, $0x02
-	JEQ            wide0_advance2
+	JEQ            unrolled0_advance2
 	VPBROADCASTQ   16(BX), Z31
 	VPBROADCASTQ   16(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -402,7 +402,7 @@ wide0_prefetch3_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z20, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z11
 	CMPQ           R10, $0x03
-	JEQ            wide0_advance2
+	JEQ            unrolled0_advance2
 	VPBROADCASTQ   24(BX), Z31
 	VPBROADCASTQ   24(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -418,15 +418,15 @@ wide0_prefetch3_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z20, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z15
 
-wide0_advance2:
+unrolled0_advance2:
 	LEAQ  (BX)(R9*2), BX
 	ADDQ  $0x30, DX
 	CMPQ  DX, R11
-	JAE   wide0_finish
+	JAE   unrolled0_finish
 	TESTQ $0x00000100, R14
-	JNE   wide0_prefetch4
+	JNE   unrolled0_prefetch4
 
-wide0_prefetch4_done:
+unrolled0_prefetch4_done:
 	MOVQ           (DX), AX
 	ADDQ           CX, AX
 	VMOVDQU64      (AX), Z27
@@ -454,7 +454,7 @@ wide0_prefetch4_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z20, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z3
 	CMPQ           R10, $0x01
-	JEQ            wide0_advance3
+	JEQ            unrolled0_advance3
 	VPBROADCASTQ   8(BX), Z31
 	VPBROADCASTQ   8(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -470,7 +470,7 @@ wide0_prefetch4_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z20, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z7
 	CMPQ           R10, $0x02
-	JEQ            wide0_advance3
+	JEQ            unrolled0_advance3
 	VPBROADCASTQ   16(BX), Z31
 	VPBROADCASTQ   16(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -486,7 +486,7 @@ wide0_prefetch4_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z20, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z11
 	CMPQ           R10, $0x03
-	JEQ            wide0_advance3
+	JEQ            unrolled0_advance3
 	VPBROADCASTQ   24(BX), Z31
 	VPBROADCASTQ   24(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -502,15 +502,15 @@ wide0_prefetch4_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z20, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z15
 
-wide0_advance3:
+unrolled0_advance3:
 	LEAQ  (BX)(R9*2), BX
 	ADDQ  $0x30, DX
 	CMPQ  DX, R11
-	JAE   wide0_finish
+	JAE   unrolled0_finish
 	TESTQ $0x00000100, R14
-	JNE   wide0_prefetch5
+	JNE   unrolled0_prefetch5
 
-wide0_prefetch5_done:
+unrolled0_prefetch5_done:
 	MOVQ           (DX), AX
 	ADDQ           CX, AX
 	VMOVDQU64      (AX), Z27
@@ -538,7 +538,7 @@ wide0_prefetch5_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z20, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z3
 	CMPQ           R10, $0x01
-	JEQ            wide0_advance4
+	JEQ            unrolled0_advance4
 	VPBROADCASTQ   8(BX), Z31
 	VPBROADCASTQ   8(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -554,7 +554,7 @@ wide0_prefetch5_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z20, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z7
 	CMPQ           R10, $0x02
-	JEQ            wide0_advance4
+	JEQ            unrolled0_advance4
 	VPBROADCASTQ   16(BX), Z31
 	VPBROADCASTQ   16(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -570,7 +570,7 @@ wide0_prefetch5_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z20, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z11
 	CMPQ           R10, $0x03
-	JEQ            wide0_advance4
+	JEQ            unrolled0_advance4
 	VPBROADCASTQ   24(BX), Z31
 	VPBROADCASTQ   24(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -586,15 +586,15 @@ wide0_prefetch5_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z20, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z15
 
-wide0_advance4:
+unrolled0_advance4:
 	LEAQ  (BX)(R9*2), BX
 	ADDQ  $0x30, DX
 	CMPQ  DX, R11
-	JAE   wide0_finish
+	JAE   unrolled0_finish
 	TESTQ $0x00000100, R14
-	JNE   wide0_prefetch6
+	JNE   unrolled0_prefetch6
 
-wide0_prefetch6_done:
+unrolled0_prefetch6_done:
 	MOVQ           (DX), AX
 	ADDQ           CX, AX
 	VMOVDQU64      (AX), Z27
@@ -622,7 +622,7 @@ wide0_prefetch6_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z20, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z3
 	CMPQ           R10, $0x01
-	JEQ            wide0_advance5
+	JEQ            unrolled0_advance5
 	VPBROADCASTQ   8(BX), Z31
 	VPBROADCASTQ   8(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -638,7 +638,7 @@ wide0_prefetch6_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z20, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z7
 	CMPQ           R10, $0x02
-	JEQ            wide0_advance5
+	JEQ            unrolled0_advance5
 	VPBROADCASTQ   16(BX), Z31
 	VPBROADCASTQ   16(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -654,7 +654,7 @@ wide0_prefetch6_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z20, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z11
 	CMPQ           R10, $0x03
-	JEQ            wide0_advance5
+	JEQ            unrolled0_advance5
 	VPBROADCASTQ   24(BX), Z31
 	VPBROADCASTQ   24(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -670,15 +670,15 @@ wide0_prefetch6_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z20, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z15
 
-wide0_advance5:
+unrolled0_advance5:
 	LEAQ  (BX)(R9*2), BX
 	ADDQ  $0x30, DX
 	CMPQ  DX, R11
-	JAE   wide0_finish
+	JAE   unrolled0_finish
 	TESTQ $0x00000100, R14
-	JNE   wide0_prefetch7
+	JNE   unrolled0_prefetch7
 
-wide0_prefetch7_done:
+unrolled0_prefetch7_done:
 	MOVQ           (DX), AX
 	ADDQ           CX, AX
 	VMOVDQU64      (AX), Z27
@@ -706,7 +706,7 @@ wide0_prefetch7_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z20, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z3
 	CMPQ           R10, $0x01
-	JEQ            wide0_advance6
+	JEQ            unrolled0_advance6
 	VPBROADCASTQ   8(BX), Z31
 	VPBROADCASTQ   8(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -722,7 +722,7 @@ wide0_prefetch7_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z20, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z7
 	CMPQ           R10, $0x02
-	JEQ            wide0_advance6
+	JEQ            unrolled0_advance6
 	VPBROADCASTQ   16(BX), Z31
 	VPBROADCASTQ   16(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -738,7 +738,7 @@ wide0_prefetch7_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z20, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z11
 	CMPQ           R10, $0x03
-	JEQ            wide0_advance6
+	JEQ            unrolled0_advance6
 	VPBROADCASTQ   24(BX), Z31
 	VPBROADCASTQ   24(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -754,15 +754,15 @@ wide0_prefetch7_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z20, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z15
 
-wide0_advance6:
+unrolled0_advance6:
 	LEAQ  (BX)(R9*2), BX
 	ADDQ  $0x30, DX
 	CMPQ  DX, R11
-	JAE   wide0_finish
+	JAE   unrolled0_finish
 	TESTQ $0x00000100, R14
-	JNE   wide0_prefetch8
+	JNE   unrolled0_prefetch8
 
-wide0_prefetch8_done:
+unrolled0_prefetch8_done:
 	MOVQ           (DX), AX
 	ADDQ           CX, AX
 	VMOVDQU64      (AX), Z27
@@ -790,7 +790,7 @@ wide0_prefetch8_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z20, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z3
 	CMPQ           R10, $0x01
-	JEQ            wide0_advance7
+	JEQ            unrolled0_advance7
 	VPBROADCASTQ   8(BX), Z31
 	VPBROADCASTQ   8(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -806,7 +806,7 @@ wide0_prefetch8_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z20, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z7
 	CMPQ           R10, $0x02
-	JEQ            wide0_advance7
+	JEQ            unrolled0_advance7
 	VPBROADCASTQ   16(BX), Z31
 	VPBROADCASTQ   16(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -822,7 +822,7 @@ wide0_prefetch8_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z20, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z11
 	CMPQ           R10, $0x03
-	JEQ            wide0_advance7
+	JEQ            unrolled0_advance7
 	VPBROADCASTQ   24(BX), Z31
 	VPBROADCASTQ   24(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -838,187 +838,174 @@ wide0_prefetch8_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z20, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z15
 
-wide0_advance7:
+unrolled0_advance7:
 	LEAQ (BX)(R9*2), BX
 	ADDQ $0x30, DX
 	CMPQ DX, R11
-	JB   wide0_load
+	JB   unrolled0_load
 
-wide0_finish:
+unrolled0_finish:
 	CMPQ       R13, $0x01
-	JB         wide0_store
-	JEQ        wide0_stream
+	JB         unrolled0_store
+	JEQ        unrolled0_stream
 	TESTQ      $0x00000100, R14
-	JEQ        wide0_near
+	JEQ        unrolled0_near
 	MOVQ       (DI), AX
 	PREFETCHT0 512(AX)(CX*1)
 	PREFETCHT0 576(AX)(CX*1)
 	PREFETCHT0 640(AX)(CX*1)
 	PREFETCHT0 704(AX)(CX*1)
 	CMPQ       R10, $0x01
-	JEQ        wide0_near
+	JEQ        unrolled0_near
 	MOVQ       24(DI), AX
 	PREFETCHT0 512(AX)(CX*1)
 	PREFETCHT0 576(AX)(CX*1)
 	PREFETCHT0 640(AX)(CX*1)
 	PREFETCHT0 704(AX)(CX*1)
 	CMPQ       R10, $0x02
-	JEQ        wide0_near
+	JEQ        unrolled0_near
 	MOVQ       48(DI), AX
 	PREFETCHT0 512(AX)(CX*1)
 	PREFETCHT0 576(AX)(CX*1)
 	PREFETCHT0 640(AX)(CX*1)
 	PREFETCHT0 704(AX)(CX*1)
 	CMPQ       R10, $0x03
-	JEQ        wide0_near
+	JEQ        unrolled0_near
 	MOVQ       72(DI), AX
 	PREFETCHT0 512(AX)(CX*1)
 	PREFETCHT0 576(AX)(CX*1)
 	PREFETCHT0 640(AX)(CX*1)
 	PREFETCHT0 704(AX)(CX*1)
 
-wide0_near:
+unrolled0_near:
 	MOVQ   (DI), AX
 	VPXORD (AX)(CX*1), Z0, Z0
 	VPXORD 64(AX)(CX*1), Z1, Z1
 	VPXORD 128(AX)(CX*1), Z2, Z2
 	VPXORD 192(AX)(CX*1), Z3, Z3
 	CMPQ   R10, $0x01
-	JEQ    wide0_added
+	JEQ    unrolled0_added
 	MOVQ   24(DI), AX
 	VPXORD (AX)(CX*1), Z4, Z4
 	VPXORD 64(AX)(CX*1), Z5, Z5
 	VPXORD 128(AX)(CX*1), Z6, Z6
 	VPXORD 192(AX)(CX*1), Z7, Z7
 	CMPQ   R10, $0x02
-	JEQ    wide0_added
+	JEQ    unrolled0_added
 	MOVQ   48(DI), AX
 	VPXORD (AX)(CX*1), Z8, Z8
 	VPXORD 64(AX)(CX*1), Z9, Z9
 	VPXORD 128(AX)(CX*1), Z10, Z10
 	VPXORD 192(AX)(CX*1), Z11, Z11
 	CMPQ   R10, $0x03
-	JEQ    wide0_added
+	JEQ    unrolled0_added
 	MOVQ   72(DI), AX
 	VPXORD (AX)(CX*1), Z12, Z12
 	VPXORD 64(AX)(CX*1), Z13, Z13
 	VPXORD 128(AX)(CX*1), Z14, Z14
 	VPXORD 192(AX)(CX*1), Z15, Z15
 
-wide0_added:
+unrolled0_added:
 	CMPQ  R13, $0x02
-	JEQ   wide0_store
+	JEQ   unrolled0_store
 	VPORD Z1, Z0, Z0
 	VPORD Z2, Z0, Z0
 	VPORD Z3, Z0, Z0
 	CMPQ  R10, $0x01
-	JEQ   wide0_test
+	JEQ   unrolled0_test
 	VPORD Z4, Z0, Z0
 	VPORD Z5, Z0, Z0
 	VPORD Z6, Z0, Z0
 	VPORD Z7, Z0, Z0
 	CMPQ  R10, $0x02
-	JEQ   wide0_test
+	JEQ   unrolled0_test
 	VPORD Z8, Z0, Z0
 	VPORD Z9, Z0, Z0
 	VPORD Z10, Z0, Z0
 	VPORD Z11, Z0, Z0
 	CMPQ  R10, $0x03
-	JEQ   wide0_test
+	JEQ   unrolled0_test
 	VPORD Z12, Z0, Z0
 	VPORD Z13, Z0, Z0
 	VPORD Z14, Z0, Z0
 	VPORD Z15, Z0, Z0
 
-wide0_test:
+unrolled0_test:
 	VPTESTMD Z0, Z0, K7
 	KORTESTW K7, K7
-	JEQ      wide0_next
+	JEQ      unrolled0_next
 	JMP      return
 
-wide0_stream:
+unrolled0_stream:
 	MOVQ     (DI), AX
 	VMOVNTDQ Z0, (AX)(CX*1)
 	VMOVNTDQ Z1, 64(AX)(CX*1)
 	VMOVNTDQ Z2, 128(AX)(CX*1)
 	VMOVNTDQ Z3, 192(AX)(CX*1)
 	CMPQ     R10, $0x01
-	JEQ      wide0_next
+	JEQ      unrolled0_next
 	MOVQ     24(DI), AX
 	VMOVNTDQ Z4, (AX)(CX*1)
 	VMOVNTDQ Z5, 64(AX)(CX*1)
 	VMOVNTDQ Z6, 128(AX)(CX*1)
 	VMOVNTDQ Z7, 192(AX)(CX*1)
 	CMPQ     R10, $0x02
-	JEQ      wide0_next
+	JEQ      unrolled0_next
 	MOVQ     48(DI), AX
 	VMOVNTDQ Z8, (AX)(CX*1)
 	VMOVNTDQ Z9, 64(AX)(CX*1)
 	VMOVNTDQ Z10, 128(AX)(CX*1)
 	VMOVNTDQ Z11, 192(AX)(CX*1)
 	CMPQ     R10, $0x03
-	JEQ      wide0_next
+	JEQ      unrolled0_next
 	MOVQ     72(DI), AX
 	VMOVNTDQ Z12, (AX)(CX*1)
 	VMOVNTDQ Z13, 64(AX)(CX*1)
 	VMOVNTDQ Z14, 128(AX)(CX*1)
 	VMOVNTDQ Z15, 192(AX)(CX*1)
-	JMP      wide0_next
+	JMP      unrolled0_next
 
-wide0_store:
+unrolled0_store:
 	MOVQ      (DI), AX
 	VMOVDQU64 Z0, (AX)(CX*1)
 	VMOVDQU64 Z1, 64(AX)(CX*1)
 	VMOVDQU64 Z2, 128(AX)(CX*1)
 	VMOVDQU64 Z3, 192(AX)(CX*1)
 	CMPQ      R10, $0x01
-	JEQ       wide0_next
+	JEQ       unrolled0_next
 	MOVQ      24(DI), AX
 	VMOVDQU64 Z4, (AX)(CX*1)
 	VMOVDQU64 Z5, 64(AX)(CX*1)
 	VMOVDQU64 Z6, 128(AX)(CX*1)
 	VMOVDQU64 Z7, 192(AX)(CX*1)
 	CMPQ      R10, $0x02
-	JEQ       wide0_next
+	JEQ       unrolled0_next
 	MOVQ      48(DI), AX
 	VMOVDQU64 Z8, (AX)(CX*1)
 	VMOVDQU64 Z9, 64(AX)(CX*1)
 	VMOVDQU64 Z10, 128(AX)(CX*1)
 	VMOVDQU64 Z11, 192(AX)(CX*1)
 	CMPQ      R10, $0x03
-	JEQ       wide0_next
+	JEQ       unrolled0_next
 	MOVQ      72(DI), AX
 	VMOVDQU64 Z12, (AX)(CX*1)
 	VMOVDQU64 Z13, 64(AX)(CX*1)
 	VMOVDQU64 Z14, 128(AX)(CX*1)
 	VMOVDQU64 Z15, 192(AX)(CX*1)
 
-wide0_next:
+unrolled0_next:
 	ADDQ $0x00000100, CX
-	JMP  wide0_column
+	JMP  unrolled0_column
 
-wide0_prefetch0:
+unrolled0_prefetch0:
 	MOVQ       (DX), AX
 	PREFETCHT0 512(AX)(CX*1)
 	PREFETCHT0 576(AX)(CX*1)
 	PREFETCHT0 640(AX)(CX*1)
 	PREFETCHT0 704(AX)(CX*1)
-	JMP        wide0_prefetch0_done
+	JMP        unrolled0_prefetch0_done
 
-wide0_prefetch1:
-	MOVQ       (DX), AX
-	PREFETCHT0 512(AX)(CX*1)
-	PREFETCHT0 576(AX)(CX*1)
-	PREFETCHT0 640(AX)(CX*1)
-	PREFETCHT0 704(AX)(CX*1)
-	MOVQ       24(DX), AX
-	PREFETCHT0 512(AX)(CX*1)
-	PREFETCHT0 576(AX)(CX*1)
-	PREFETCHT0 640(AX)(CX*1)
-	PREFETCHT0 704(AX)(CX*1)
-	JMP        wide0_prefetch1_done
-
-wide0_prefetch2:
+unrolled0_prefetch1:
 	MOVQ       (DX), AX
 	PREFETCHT0 512(AX)(CX*1)
 	PREFETCHT0 576(AX)(CX*1)
@@ -1029,9 +1016,9 @@ wide0_prefetch2:
 	PREFETCHT0 576(AX)(CX*1)
 	PREFETCHT0 640(AX)(CX*1)
 	PREFETCHT0 704(AX)(CX*1)
-	JMP        wide0_prefetch2_done
+	JMP        unrolled0_prefetch1_done
 
-wide0_prefetch3:
+unrolled0_prefetch2:
 	MOVQ       (DX), AX
 	PREFETCHT0 512(AX)(CX*1)
 	PREFETCHT0 576(AX)(CX*1)
@@ -1042,9 +1029,9 @@ wide0_prefetch3:
 	PREFETCHT0 576(AX)(CX*1)
 	PREFETCHT0 640(AX)(CX*1)
 	PREFETCHT0 704(AX)(CX*1)
-	JMP        wide0_prefetch3_done
+	JMP        unrolled0_prefetch2_done
 
-wide0_prefetch4:
+unrolled0_prefetch3:
 	MOVQ       (DX), AX
 	PREFETCHT0 512(AX)(CX*1)
 	PREFETCHT0 576(AX)(CX*1)
@@ -1055,9 +1042,9 @@ wide0_prefetch4:
 	PREFETCHT0 576(AX)(CX*1)
 	PREFETCHT0 640(AX)(CX*1)
 	PREFETCHT0 704(AX)(CX*1)
-	JMP        wide0_prefetch4_done
+	JMP        unrolled0_prefetch3_done
 
-wide0_prefetch5:
+unrolled0_prefetch4:
 	MOVQ       (DX), AX
 	PREFETCHT0 512(AX)(CX*1)
 	PREFETCHT0 576(AX)(CX*1)
@@ -1068,9 +1055,9 @@ wide0_prefetch5:
 	PREFETCHT0 576(AX)(CX*1)
 	PREFETCHT0 640(AX)(CX*1)
 	PREFETCHT0 704(AX)(CX*1)
-	JMP        wide0_prefetch5_done
+	JMP        unrolled0_prefetch4_done
 
-wide0_prefetch6:
+unrolled0_prefetch5:
 	MOVQ       (DX), AX
 	PREFETCHT0 512(AX)(CX*1)
 	PREFETCHT0 576(AX)(CX*1)
@@ -1081,9 +1068,9 @@ wide0_prefetch6:
 	PREFETCHT0 576(AX)(CX*1)
 	PREFETCHT0 640(AX)(CX*1)
 	PREFETCHT0 704(AX)(CX*1)
-	JMP        wide0_prefetch6_done
+	JMP        unrolled0_prefetch5_done
 
-wide0_prefetch7:
+unrolled0_prefetch6:
 	MOVQ       (DX), AX
 	PREFETCHT0 512(AX)(CX*1)
 	PREFETCHT0 576(AX)(CX*1)
@@ -1094,9 +1081,9 @@ wide0_prefetch7:
 	PREFETCHT0 576(AX)(CX*1)
 	PREFETCHT0 640(AX)(CX*1)
 	PREFETCHT0 704(AX)(CX*1)
-	JMP        wide0_prefetch7_done
+	JMP        unrolled0_prefetch6_done
 
-wide0_prefetch8:
+unrolled0_prefetch7:
 	MOVQ       (DX), AX
 	PREFETCHT0 512(AX)(CX*1)
 	PREFETCHT0 576(AX)(CX*1)
@@ -1107,16 +1094,29 @@ wide0_prefetch8:
 	PREFETCHT0 576(AX)(CX*1)
 	PREFETCHT0 640(AX)(CX*1)
 	PREFETCHT0 704(AX)(CX*1)
-	JMP        wide0_prefetch8_done
+	JMP        unrolled0_prefetch7_done
 
-wide0_skip:
+unrolled0_prefetch8:
+	MOVQ       (DX), AX
+	PREFETCHT0 512(AX)(CX*1)
+	PREFETCHT0 576(AX)(CX*1)
+	PREFETCHT0 640(AX)(CX*1)
+	PREFETCHT0 704(AX)(CX*1)
+	MOVQ       24(DX), AX
+	PREFETCHT0 512(AX)(CX*1)
+	PREFETCHT0 576(AX)(CX*1)
+	PREFETCHT0 640(AX)(CX*1)
+	PREFETCHT0 704(AX)(CX*1)
+	JMP        unrolled0_prefetch8_done
+
+unrolled0_skip:
 	CMPQ R10, $0x04
-	JA   wide1_skip
+	JA   unrolled1_skip
 
-wide1_column:
+unrolled1_column:
 	LEAQ           129(CX), AX
 	CMPQ           AX, R12
-	JA             narrow_column
+	JA             tail_column
 	MOVQ           R12, AX
 	SUBQ           CX, AX
 	JLE            done
@@ -1152,7 +1152,7 @@ wide1_column:
 	MOVQ           R11, AX
 	SUBQ           SI, AX
 	TESTQ          $0x00000008, AX
-	JEQ            wide1_even
+	JEQ            unrolled1_even
 	MOVQ           (DX), AX
 	ADDQ           CX, AX
 	PREFETCHT0     512(AX)
@@ -1169,59 +1169,59 @@ wide1_column:
 	VGF2P8AFFINEQB $0x00, Z31, Z25, Z2
 	VGF2P8AFFINEQB $0x00, Z31, Z24, Z3
 	CMPQ           R10, $0x01
-	JEQ            wide1_started
+	JEQ            unrolled1_started
 	VPBROADCASTQ   8(BX), Z31
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z4
 	VGF2P8AFFINEQB $0x00, Z31, Z26, Z5
 	VGF2P8AFFINEQB $0x00, Z31, Z25, Z6
 	VGF2P8AFFINEQB $0x00, Z31, Z24, Z7
 	CMPQ           R10, $0x02
-	JEQ            wide1_started
+	JEQ            unrolled1_started
 	VPBROADCASTQ   16(BX), Z31
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z8
 	VGF2P8AFFINEQB $0x00, Z31, Z26, Z9
 	VGF2P8AFFINEQB $0x00, Z31, Z25, Z10
 	VGF2P8AFFINEQB $0x00, Z31, Z24, Z11
 	CMPQ           R10, $0x03
-	JEQ            wide1_started
+	JEQ            unrolled1_started
 	VPBROADCASTQ   24(BX), Z31
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z12
 	VGF2P8AFFINEQB $0x00, Z31, Z26, Z13
 	VGF2P8AFFINEQB $0x00, Z31, Z25, Z14
 	VGF2P8AFFINEQB $0x00, Z31, Z24, Z15
 
-wide1_started:
+unrolled1_started:
 	ADDQ R9, BX
 	ADDQ $0x18, DX
 	CMPQ DX, R11
-	JB   wide1_load
-	JMP  wide1_finish
+	JB   unrolled1_load
+	JMP  unrolled1_finish
 
-wide1_even:
+unrolled1_even:
 	VPXORD Z0, Z0, Z0
 	VPXORD Z1, Z1, Z1
 	VPXORD Z2, Z2, Z2
 	VPXORD Z3, Z3, Z3
 	CMPQ   R10, $0x01
-	JEQ    wide1_load
+	JEQ    unrolled1_load
 	VPXORD Z4, Z4, Z4
 	VPXORD Z5, Z5, Z5
 	VPXORD Z6, Z6, Z6
 	VPXORD Z7, Z7, Z7
 	CMPQ   R10, $0x02
-	JEQ    wide1_load
+	JEQ    unrolled1_load
 	VPXORD Z8, Z8, Z8
 	VPXORD Z9, Z9, Z9
 	VPXORD Z10, Z10, Z10
 	VPXORD Z11, Z11, Z11
 	CMPQ   R10, $0x03
-	JEQ    wide1_load
+	JEQ    unrolled1_load
 	VPXORD Z12, Z12, Z12
 	VPXORD Z13, Z13, Z13
 	VPXORD Z14, Z14, Z14
 	VPXORD Z15, Z15, Z15
 
-wide1_load:
+unrolled1_load:
 	MOVQ           (DX), AX
 	ADDQ           CX, AX
 	PREFETCHT0     512(AX)
@@ -1257,7 +1257,7 @@ wide1_load:
 	VGF2P8AFFINEQB $0x00, Z30, Z20, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z3
 	CMPQ           R10, $0x01
-	JEQ            wide1_advance0
+	JEQ            unrolled1_advance0
 	VPBROADCASTQ   8(BX), Z31
 	VPBROADCASTQ   8(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -1273,7 +1273,7 @@ wide1_load:
 	VGF2P8AFFINEQB $0x00, Z30, Z20, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z7
 	CMPQ           R10, $0x02
-	JEQ            wide1_advance0
+	JEQ            unrolled1_advance0
 	VPBROADCASTQ   16(BX), Z31
 	VPBROADCASTQ   16(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -1289,7 +1289,7 @@ wide1_load:
 	VGF2P8AFFINEQB $0x00, Z30, Z20, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z11
 	CMPQ           R10, $0x03
-	JEQ            wide1_advance0
+	JEQ            unrolled1_advance0
 	VPBROADCASTQ   24(BX), Z31
 	VPBROADCASTQ   24(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -1305,15 +1305,15 @@ wide1_load:
 	VGF2P8AFFINEQB $0x00, Z30, Z20, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z15
 
-wide1_advance0:
+unrolled1_advance0:
 	LEAQ (BX)(R9*2), BX
 	ADDQ $0x30, DX
 	CMPQ DX, R11
-	JB   wide1_load
+	JB   unrolled1_load
 
-wide1_finish:
+unrolled1_finish:
 	CMPQ       R13, $0x01
-	JBE        wide1_store
+	JBE        unrolled1_store
 	MOVQ       (DI), AX
 	VMOVDQU8.Z (AX)(CX*1), K1, Z31
 	VPXORD     Z31, Z0, Z0
@@ -1324,7 +1324,7 @@ wide1_finish:
 	VMOVDQU8.Z 192(AX)(CX*1), K4, Z31
 	VPXORD     Z31, Z3, Z3
 	CMPQ       R10, $0x01
-	JEQ        wide1_added
+	JEQ        unrolled1_added
 	MOVQ       24(DI), AX
 	VMOVDQU8.Z (AX)(CX*1), K1, Z31
 	VPXORD     Z31, Z4, Z4
@@ -1335,7 +1335,7 @@ wide1_finish:
 	VMOVDQU8.Z 192(AX)(CX*1), K4, Z31
 	VPXORD     Z31, Z7, Z7
 	CMPQ       R10, $0x02
-	JEQ        wide1_added
+	JEQ        unrolled1_added
 	MOVQ       48(DI), AX
 	VMOVDQU8.Z (AX)(CX*1), K1, Z31
 	VPXORD     Z31, Z8, Z8
@@ -1346,7 +1346,7 @@ wide1_finish:
 	VMOVDQU8.Z 192(AX)(CX*1), K4, Z31
 	VPXORD     Z31, Z11, Z11
 	CMPQ       R10, $0x03
-	JEQ        wide1_added
+	JEQ        unrolled1_added
 	MOVQ       72(DI), AX
 	VMOVDQU8.Z (AX)(CX*1), K1, Z31
 	VPXORD     Z31, Z12, Z12
@@ -1357,92 +1357,92 @@ wide1_finish:
 	VMOVDQU8.Z 192(AX)(CX*1), K4, Z31
 	VPXORD     Z31, Z15, Z15
 
-wide1_added:
+unrolled1_added:
 	CMPQ  R13, $0x02
-	JEQ   wide1_store
+	JEQ   unrolled1_store
 	VPORD Z1, Z0, Z0
 	VPORD Z2, Z0, Z0
 	VPORD Z3, Z0, Z0
 	CMPQ  R10, $0x01
-	JEQ   wide1_test
+	JEQ   unrolled1_test
 	VPORD Z4, Z0, Z0
 	VPORD Z5, Z0, Z0
 	VPORD Z6, Z0, Z0
 	VPORD Z7, Z0, Z0
 	CMPQ  R10, $0x02
-	JEQ   wide1_test
+	JEQ   unrolled1_test
 	VPORD Z8, Z0, Z0
 	VPORD Z9, Z0, Z0
 	VPORD Z10, Z0, Z0
 	VPORD Z11, Z0, Z0
 	CMPQ  R10, $0x03
-	JEQ   wide1_test
+	JEQ   unrolled1_test
 	VPORD Z12, Z0, Z0
 	VPORD Z13, Z0, Z0
 	VPORD Z14, Z0, Z0
 	VPORD Z15, Z0, Z0
 
-wide1_test:
+unrolled1_test:
 	VPTESTMD Z0, Z0, K7
 	KORTESTW K7, K7
-	JEQ      wide1_next
+	JEQ      unrolled1_next
 	JMP      return
 
-wide1_store:
+unrolled1_store:
 	MOVQ     (DI), AX
 	VMOVDQU8 Z0, K1, (AX)(CX*1)
 	VMOVDQU8 Z1, K2, 64(AX)(CX*1)
 	VMOVDQU8 Z2, K3, 128(AX)(CX*1)
 	VMOVDQU8 Z3, K4, 192(AX)(CX*1)
 	CMPQ     R10, $0x01
-	JEQ      wide1_next
+	JEQ      unrolled1_next
 	MOVQ     24(DI), AX
 	VMOVDQU8 Z4, K1, (AX)(CX*1)
 	VMOVDQU8 Z5, K2, 64(AX)(CX*1)
 	VMOVDQU8 Z6, K3, 128(AX)(CX*1)
 	VMOVDQU8 Z7, K4, 192(AX)(CX*1)
 	CMPQ     R10, $0x02
-	JEQ      wide1_next
+	JEQ      unrolled1_next
 	MOVQ     48(DI), AX
 	VMOVDQU8 Z8, K1, (AX)(CX*1)
 	VMOVDQU8 Z9, K2, 64(AX)(CX*1)
 	VMOVDQU8 Z10, K3, 128(AX)(CX*1)
 	VMOVDQU8 Z11, K4, 192(AX)(CX*1)
 	CMPQ     R10, $0x03
-	JEQ      wide1_next
+	JEQ      unrolled1_next
 	MOVQ     72(DI), AX
 	VMOVDQU8 Z12, K1, (AX)(CX*1)
 	VMOVDQU8 Z13, K2, 64(AX)(CX*1)
 	VMOVDQU8 Z14, K3, 128(AX)(CX*1)
 	VMOVDQU8 Z15, K4, 192(AX)(CX*1)
 
-wide1_next:
+unrolled1_next:
 	ADDQ $0x00000100, CX
-	JMP  wide1_column
+	JMP  unrolled1_column
 
-wide1_skip:
+unrolled1_skip:
 	CMPQ  R10, $0x0a
-	JA    wide2_skip
+	JA    unrolled2_skip
 	TESTQ $0x00000200, R14
-	JNE   wide2_skip
+	JNE   unrolled2_skip
 	LEAQ  312(SI), AX
 	CMPQ  R11, AX
-	JA    wide2_skip
+	JA    unrolled2_skip
 
-wide2_column:
+unrolled2_column:
 	LEAQ  128(CX), AX
 	CMPQ  AX, R12
-	JA    narrow_column
+	JA    tail_column
 	MOVQ  SI, DX
 	MOVQ  R8, BX
 	MOVQ  R11, AX
 	SUBQ  SI, AX
 	TESTQ $0x00000008, AX
-	JEQ   wide2_even
+	JEQ   unrolled2_even
 	TESTQ $0x00000100, R14
-	JNE   wide2_prefetch0
+	JNE   unrolled2_prefetch0
 
-wide2_prefetch0_done:
+unrolled2_prefetch0_done:
 	MOVQ           (DX), AX
 	ADDQ           CX, AX
 	VMOVDQU64      (AX), Z27
@@ -1463,39 +1463,39 @@ wide2_prefetch0_done:
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z8
 	VGF2P8AFFINEQB $0x00, Z31, Z26, Z9
 	CMPQ           R10, $0x05
-	JEQ            wide2_started
+	JEQ            unrolled2_started
 	VPBROADCASTQ   40(BX), Z31
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z10
 	VGF2P8AFFINEQB $0x00, Z31, Z26, Z11
 	CMPQ           R10, $0x06
-	JEQ            wide2_started
+	JEQ            unrolled2_started
 	VPBROADCASTQ   48(BX), Z31
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z12
 	VGF2P8AFFINEQB $0x00, Z31, Z26, Z13
 	CMPQ           R10, $0x07
-	JEQ            wide2_started
+	JEQ            unrolled2_started
 	VPBROADCASTQ   56(BX), Z31
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z14
 	VGF2P8AFFINEQB $0x00, Z31, Z26, Z15
 	CMPQ           R10, $0x08
-	JEQ            wide2_started
+	JEQ            unrolled2_started
 	VPBROADCASTQ   64(BX), Z31
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z16
 	VGF2P8AFFINEQB $0x00, Z31, Z26, Z17
 	CMPQ           R10, $0x09
-	JEQ            wide2_started
+	JEQ            unrolled2_started
 	VPBROADCASTQ   72(BX), Z31
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z18
 	VGF2P8AFFINEQB $0x00, Z31, Z26, Z19
 
-wide2_started:
+unrolled2_started:
 	ADDQ R9, BX
 	ADDQ $0x18, DX
 	CMPQ DX, R11
-	JB   wide2_load
-	JMP  wide2_finish
+	JB   unrolled2_load
+	JMP  unrolled2_finish
 
-wide2_even:
+unrolled2_even:
 	VPXORD Z0, Z0, Z0
 	VPXORD Z1, Z1, Z1
 	VPXORD Z2, Z2, Z2
@@ -1507,31 +1507,31 @@ wide2_even:
 	VPXORD Z8, Z8, Z8
 	VPXORD Z9, Z9, Z9
 	CMPQ   R10, $0x05
-	JEQ    wide2_load
+	JEQ    unrolled2_load
 	VPXORD Z10, Z10, Z10
 	VPXORD Z11, Z11, Z11
 	CMPQ   R10, $0x06
-	JEQ    wide2_load
+	JEQ    unrolled2_load
 	VPXORD Z12, Z12, Z12
 	VPXORD Z13, Z13, Z13
 	CMPQ   R10, $0x07
-	JEQ    wide2_load
+	JEQ    unrolled2_load
 	VPXORD Z14, Z14, Z14
 	VPXORD Z15, Z15, Z15
 	CMPQ   R10, $0x08
-	JEQ    wide2_load
+	JEQ    unrolled2_load
 	VPXORD Z16, Z16, Z16
 	VPXORD Z17, Z17, Z17
 	CMPQ   R10, $0x09
-	JEQ    wide2_load
+	JEQ    unrolled2_load
 	VPXORD Z18, Z18, Z18
 	VPXORD Z19, Z19, Z19
 
-wide2_load:
+unrolled2_load:
 	TESTQ $0x00000100, R14
-	JNE   wide2_prefetch1
+	JNE   unrolled2_prefetch1
 
-wide2_prefetch1_done:
+unrolled2_prefetch1_done:
 	MOVQ           (DX), AX
 	ADDQ           CX, AX
 	VMOVDQU64      (AX), Z27
@@ -1581,7 +1581,7 @@ wide2_prefetch1_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z9
 	CMPQ           R10, $0x05
-	JEQ            wide2_advance0
+	JEQ            unrolled2_advance0
 	VPBROADCASTQ   40(BX), Z31
 	VPBROADCASTQ   40(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -1591,7 +1591,7 @@ wide2_prefetch1_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z11
 	CMPQ           R10, $0x06
-	JEQ            wide2_advance0
+	JEQ            unrolled2_advance0
 	VPBROADCASTQ   48(BX), Z31
 	VPBROADCASTQ   48(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -1601,7 +1601,7 @@ wide2_prefetch1_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z13
 	CMPQ           R10, $0x07
-	JEQ            wide2_advance0
+	JEQ            unrolled2_advance0
 	VPBROADCASTQ   56(BX), Z31
 	VPBROADCASTQ   56(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -1611,7 +1611,7 @@ wide2_prefetch1_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z15
 	CMPQ           R10, $0x08
-	JEQ            wide2_advance0
+	JEQ            unrolled2_advance0
 	VPBROADCASTQ   64(BX), Z31
 	VPBROADCASTQ   64(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -1621,7 +1621,7 @@ wide2_prefetch1_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z17
 	CMPQ           R10, $0x09
-	JEQ            wide2_advance0
+	JEQ            unrolled2_advance0
 	VPBROADCASTQ   72(BX), Z31
 	VPBROADCASTQ   72(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -1631,15 +1631,15 @@ wide2_prefetch1_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z19
 
-wide2_advance0:
+unrolled2_advance0:
 	LEAQ  (BX)(R9*2), BX
 	ADDQ  $0x30, DX
 	CMPQ  DX, R11
-	JAE   wide2_finish
+	JAE   unrolled2_finish
 	TESTQ $0x00000100, R14
-	JNE   wide2_prefetch2
+	JNE   unrolled2_prefetch2
 
-wide2_prefetch2_done:
+unrolled2_prefetch2_done:
 	MOVQ           (DX), AX
 	ADDQ           CX, AX
 	VMOVDQU64      (AX), Z27
@@ -1689,7 +1689,7 @@ wide2_prefetch2_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z9
 	CMPQ           R10, $0x05
-	JEQ            wide2_advance1
+	JEQ            unrolled2_advance1
 	VPBROADCASTQ   40(BX), Z31
 	VPBROADCASTQ   40(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -1699,7 +1699,7 @@ wide2_prefetch2_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z11
 	CMPQ           R10, $0x06
-	JEQ            wide2_advance1
+	JEQ            unrolled2_advance1
 	VPBROADCASTQ   48(BX), Z31
 	VPBROADCASTQ   48(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -1709,7 +1709,7 @@ wide2_prefetch2_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z13
 	CMPQ           R10, $0x07
-	JEQ            wide2_advance1
+	JEQ            unrolled2_advance1
 	VPBROADCASTQ   56(BX), Z31
 	VPBROADCASTQ   56(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -1719,7 +1719,7 @@ wide2_prefetch2_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z15
 	CMPQ           R10, $0x08
-	JEQ            wide2_advance1
+	JEQ            unrolled2_advance1
 	VPBROADCASTQ   64(BX), Z31
 	VPBROADCASTQ   64(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -1729,7 +1729,7 @@ wide2_prefetch2_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z17
 	CMPQ           R10, $0x09
-	JEQ            wide2_advance1
+	JEQ            unrolled2_advance1
 	VPBROADCASTQ   72(BX), Z31
 	VPBROADCASTQ   72(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -1739,15 +1739,15 @@ wide2_prefetch2_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z19
 
-wide2_advance1:
+unrolled2_advance1:
 	LEAQ  (BX)(R9*2), BX
 	ADDQ  $0x30, DX
 	CMPQ  DX, R11
-	JAE   wide2_finish
+	JAE   unrolled2_finish
 	TESTQ $0x00000100, R14
-	JNE   wide2_prefetch3
+	JNE   unrolled2_prefetch3
 
-wide2_prefetch3_done:
+unrolled2_prefetch3_done:
 	MOVQ           (DX), AX
 	ADDQ           CX, AX
 	VMOVDQU64      (AX), Z27
@@ -1797,7 +1797,7 @@ wide2_prefetch3_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z9
 	CMPQ           R10, $0x05
-	JEQ            wide2_advance2
+	JEQ            unrolled2_advance2
 	VPBROADCASTQ   40(BX), Z31
 	VPBROADCASTQ   40(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -1807,7 +1807,7 @@ wide2_prefetch3_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z11
 	CMPQ           R10, $0x06
-	JEQ            wide2_advance2
+	JEQ            unrolled2_advance2
 	VPBROADCASTQ   48(BX), Z31
 	VPBROADCASTQ   48(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -1817,7 +1817,7 @@ wide2_prefetch3_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z13
 	CMPQ           R10, $0x07
-	JEQ            wide2_advance2
+	JEQ            unrolled2_advance2
 	VPBROADCASTQ   56(BX), Z31
 	VPBROADCASTQ   56(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -1827,7 +1827,7 @@ wide2_prefetch3_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z15
 	CMPQ           R10, $0x08
-	JEQ            wide2_advance2
+	JEQ            unrolled2_advance2
 	VPBROADCASTQ   64(BX), Z31
 	VPBROADCASTQ   64(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -1837,7 +1837,7 @@ wide2_prefetch3_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z17
 	CMPQ           R10, $0x09
-	JEQ            wide2_advance2
+	JEQ            unrolled2_advance2
 	VPBROADCASTQ   72(BX), Z31
 	VPBROADCASTQ   72(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -1847,15 +1847,15 @@ wide2_prefetch3_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z19
 
-wide2_advance2:
+unrolled2_advance2:
 	LEAQ  (BX)(R9*2), BX
 	ADDQ  $0x30, DX
 	CMPQ  DX, R11
-	JAE   wide2_finish
+	JAE   unrolled2_finish
 	TESTQ $0x00000100, R14
-	JNE   wide2_prefetch4
+	JNE   unrolled2_prefetch4
 
-wide2_prefetch4_done:
+unrolled2_prefetch4_done:
 	MOVQ           (DX), AX
 	ADDQ           CX, AX
 	VMOVDQU64      (AX), Z27
@@ -1905,7 +1905,7 @@ wide2_prefetch4_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z9
 	CMPQ           R10, $0x05
-	JEQ            wide2_advance3
+	JEQ            unrolled2_advance3
 	VPBROADCASTQ   40(BX), Z31
 	VPBROADCASTQ   40(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -1915,7 +1915,7 @@ wide2_prefetch4_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z11
 	CMPQ           R10, $0x06
-	JEQ            wide2_advance3
+	JEQ            unrolled2_advance3
 	VPBROADCASTQ   48(BX), Z31
 	VPBROADCASTQ   48(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -1925,7 +1925,7 @@ wide2_prefetch4_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z13
 	CMPQ           R10, $0x07
-	JEQ            wide2_advance3
+	JEQ            unrolled2_advance3
 	VPBROADCASTQ   56(BX), Z31
 	VPBROADCASTQ   56(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -1935,7 +1935,7 @@ wide2_prefetch4_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z15
 	CMPQ           R10, $0x08
-	JEQ            wide2_advance3
+	JEQ            unrolled2_advance3
 	VPBROADCASTQ   64(BX), Z31
 	VPBROADCASTQ   64(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -1945,7 +1945,7 @@ wide2_prefetch4_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z17
 	CMPQ           R10, $0x09
-	JEQ            wide2_advance3
+	JEQ            unrolled2_advance3
 	VPBROADCASTQ   72(BX), Z31
 	VPBROADCASTQ   72(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -1955,15 +1955,15 @@ wide2_prefetch4_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z19
 
-wide2_advance3:
+unrolled2_advance3:
 	LEAQ  (BX)(R9*2), BX
 	ADDQ  $0x30, DX
 	CMPQ  DX, R11
-	JAE   wide2_finish
+	JAE   unrolled2_finish
 	TESTQ $0x00000100, R14
-	JNE   wide2_prefetch5
+	JNE   unrolled2_prefetch5
 
-wide2_prefetch5_done:
+unrolled2_prefetch5_done:
 	MOVQ           (DX), AX
 	ADDQ           CX, AX
 	VMOVDQU64      (AX), Z27
@@ -2013,7 +2013,7 @@ wide2_prefetch5_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z9
 	CMPQ           R10, $0x05
-	JEQ            wide2_advance4
+	JEQ            unrolled2_advance4
 	VPBROADCASTQ   40(BX), Z31
 	VPBROADCASTQ   40(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -2023,7 +2023,7 @@ wide2_prefetch5_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z11
 	CMPQ           R10, $0x06
-	JEQ            wide2_advance4
+	JEQ            unrolled2_advance4
 	VPBROADCASTQ   48(BX), Z31
 	VPBROADCASTQ   48(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -2033,7 +2033,7 @@ wide2_prefetch5_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z13
 	CMPQ           R10, $0x07
-	JEQ            wide2_advance4
+	JEQ            unrolled2_advance4
 	VPBROADCASTQ   56(BX), Z31
 	VPBROADCASTQ   56(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -2043,7 +2043,7 @@ wide2_prefetch5_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z15
 	CMPQ           R10, $0x08
-	JEQ            wide2_advance4
+	JEQ            unrolled2_advance4
 	VPBROADCASTQ   64(BX), Z31
 	VPBROADCASTQ   64(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -2053,7 +2053,7 @@ wide2_prefetch5_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z17
 	CMPQ           R10, $0x09
-	JEQ            wide2_advance4
+	JEQ            unrolled2_advance4
 	VPBROADCASTQ   72(BX), Z31
 	VPBROADCASTQ   72(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -2063,15 +2063,15 @@ wide2_prefetch5_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z19
 
-wide2_advance4:
+unrolled2_advance4:
 	LEAQ  (BX)(R9*2), BX
 	ADDQ  $0x30, DX
 	CMPQ  DX, R11
-	JAE   wide2_finish
+	JAE   unrolled2_finish
 	TESTQ $0x00000100, R14
-	JNE   wide2_prefetch6
+	JNE   unrolled2_prefetch6
 
-wide2_prefetch6_done:
+unrolled2_prefetch6_done:
 	MOVQ           (DX), AX
 	ADDQ           CX, AX
 	VMOVDQU64      (AX), Z27
@@ -2121,7 +2121,7 @@ wide2_prefetch6_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z9
 	CMPQ           R10, $0x05
-	JEQ            wide2_advance5
+	JEQ            unrolled2_advance5
 	VPBROADCASTQ   40(BX), Z31
 	VPBROADCASTQ   40(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -2131,7 +2131,7 @@ wide2_prefetch6_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z11
 	CMPQ           R10, $0x06
-	JEQ            wide2_advance5
+	JEQ            unrolled2_advance5
 	VPBROADCASTQ   48(BX), Z31
 	VPBROADCASTQ   48(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -2141,7 +2141,7 @@ wide2_prefetch6_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z13
 	CMPQ           R10, $0x07
-	JEQ            wide2_advance5
+	JEQ            unrolled2_advance5
 	VPBROADCASTQ   56(BX), Z31
 	VPBROADCASTQ   56(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -2151,7 +2151,7 @@ wide2_prefetch6_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z15
 	CMPQ           R10, $0x08
-	JEQ            wide2_advance5
+	JEQ            unrolled2_advance5
 	VPBROADCASTQ   64(BX), Z31
 	VPBROADCASTQ   64(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -2161,7 +2161,7 @@ wide2_prefetch6_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z17
 	CMPQ           R10, $0x09
-	JEQ            wide2_advance5
+	JEQ            unrolled2_advance5
 	VPBROADCASTQ   72(BX), Z31
 	VPBROADCASTQ   72(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -2171,18 +2171,18 @@ wide2_prefetch6_done:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z19
 
-wide2_advance5:
+unrolled2_advance5:
 	LEAQ (BX)(R9*2), BX
 	ADDQ $0x30, DX
 	CMPQ DX, R11
-	JB   wide2_load
+	JB   unrolled2_load
 
-wide2_finish:
+unrolled2_finish:
 	CMPQ       R13, $0x01
-	JB         wide2_store
-	JEQ        wide2_stream
+	JB         unrolled2_store
+	JEQ        unrolled2_stream
 	TESTQ      $0x00000100, R14
-	JEQ        wide2_near
+	JEQ        unrolled2_near
 	MOVQ       (DI), AX
 	PREFETCHT0 512(AX)(CX*1)
 	PREFETCHT0 576(AX)(CX*1)
@@ -2199,32 +2199,32 @@ wide2_finish:
 	PREFETCHT0 512(AX)(CX*1)
 	PREFETCHT0 576(AX)(CX*1)
 	CMPQ       R10, $0x05
-	JEQ        wide2_near
+	JEQ        unrolled2_near
 	MOVQ       120(DI), AX
 	PREFETCHT0 512(AX)(CX*1)
 	PREFETCHT0 576(AX)(CX*1)
 	CMPQ       R10, $0x06
-	JEQ        wide2_near
+	JEQ        unrolled2_near
 	MOVQ       144(DI), AX
 	PREFETCHT0 512(AX)(CX*1)
 	PREFETCHT0 576(AX)(CX*1)
 	CMPQ       R10, $0x07
-	JEQ        wide2_near
+	JEQ        unrolled2_near
 	MOVQ       168(DI), AX
 	PREFETCHT0 512(AX)(CX*1)
 	PREFETCHT0 576(AX)(CX*1)
 	CMPQ       R10, $0x08
-	JEQ        wide2_near
+	JEQ        unrolled2_near
 	MOVQ       192(DI), AX
 	PREFETCHT0 512(AX)(CX*1)
 	PREFETCHT0 576(AX)(CX*1)
 	CMPQ       R10, $0x09
-	JEQ        wide2_near
+	JEQ        unrolled2_near
 	MOVQ       216(DI), AX
 	PREFETCHT0 512(AX)(CX*1)
 	PREFETCHT0 576(AX)(CX*1)
 
-wide2_near:
+unrolled2_near:
 	MOVQ   (DI), AX
 	VPXORD (AX)(CX*1), Z0, Z0
 	VPXORD 64(AX)(CX*1), Z1, Z1
@@ -2241,34 +2241,34 @@ wide2_near:
 	VPXORD (AX)(CX*1), Z8, Z8
 	VPXORD 64(AX)(CX*1), Z9, Z9
 	CMPQ   R10, $0x05
-	JEQ    wide2_added
+	JEQ    unrolled2_added
 	MOVQ   120(DI), AX
 	VPXORD (AX)(CX*1), Z10, Z10
 	VPXORD 64(AX)(CX*1), Z11, Z11
 	CMPQ   R10, $0x06
-	JEQ    wide2_added
+	JEQ    unrolled2_added
 	MOVQ   144(DI), AX
 	VPXORD (AX)(CX*1), Z12, Z12
 	VPXORD 64(AX)(CX*1), Z13, Z13
 	CMPQ   R10, $0x07
-	JEQ    wide2_added
+	JEQ    unrolled2_added
 	MOVQ   168(DI), AX
 	VPXORD (AX)(CX*1), Z14, Z14
 	VPXORD 64(AX)(CX*1), Z15, Z15
 	CMPQ   R10, $0x08
-	JEQ    wide2_added
+	JEQ    unrolled2_added
 	MOVQ   192(DI), AX
 	VPXORD (AX)(CX*1), Z16, Z16
 	VPXORD 64(AX)(CX*1), Z17, Z17
 	CMPQ   R10, $0x09
-	JEQ    wide2_added
+	JEQ    unrolled2_added
 	MOVQ   216(DI), AX
 	VPXORD (AX)(CX*1), Z18, Z18
 	VPXORD 64(AX)(CX*1), Z19, Z19
 
-wide2_added:
+unrolled2_added:
 	CMPQ  R13, $0x02
-	JEQ   wide2_store
+	JEQ   unrolled2_store
 	VPORD Z1, Z0, Z0
 	VPORD Z2, Z0, Z0
 	VPORD Z3, Z0, Z0
@@ -2279,33 +2279,33 @@ wide2_added:
 	VPORD Z8, Z0, Z0
 	VPORD Z9, Z0, Z0
 	CMPQ  R10, $0x05
-	JEQ   wide2_test
+	JEQ   unrolled2_test
 	VPORD Z10, Z0, Z0
 	VPORD Z11, Z0, Z0
 	CMPQ  R10, $0x06
-	JEQ   wide2_test
+	JEQ   unrolled2_test
 	VPORD Z12, Z0, Z0
 	VPORD Z13, Z0, Z0
 	CMPQ  R10, $0x07
-	JEQ   wide2_test
+	JEQ   unrolled2_test
 	VPORD Z14, Z0, Z0
 	VPORD Z15, Z0, Z0
 	CMPQ  R10, $0x08
-	JEQ   wide2_test
+	JEQ   unrolled2_test
 	VPORD Z16, Z0, Z0
 	VPORD Z17, Z0, Z0
 	CMPQ  R10, $0x09
-	JEQ   wide2_test
+	JEQ   unrolled2_test
 	VPORD Z18, Z0, Z0
 	VPORD Z19, Z0, Z0
 
-wide2_test:
+unrolled2_test:
 	VPTESTMD Z0, Z0, K7
 	KORTESTW K7, K7
-	JEQ      wide2_next
+	JEQ      unrolled2_next
 	JMP      return
 
-wide2_stream:
+unrolled2_stream:
 	MOVQ     (DI), AX
 	VMOVNTDQ Z0, (AX)(CX*1)
 	VMOVNTDQ Z1, 64(AX)(CX*1)
@@ -2322,33 +2322,33 @@ wide2_stream:
 	VMOVNTDQ Z8, (AX)(CX*1)
 	VMOVNTDQ Z9, 64(AX)(CX*1)
 	CMPQ     R10, $0x05
-	JEQ      wide2_next
+	JEQ      unrolled2_next
 	MOVQ     120(DI), AX
 	VMOVNTDQ Z10, (AX)(CX*1)
 	VMOVNTDQ Z11, 64(AX)(CX*1)
 	CMPQ     R10, $0x06
-	JEQ      wide2_next
+	JEQ      unrolled2_next
 	MOVQ     144(DI), AX
 	VMOVNTDQ Z12, (AX)(CX*1)
 	VMOVNTDQ Z13, 64(AX)(CX*1)
 	CMPQ     R10, $0x07
-	JEQ      wide2_next
+	JEQ      unrolled2_next
 	MOVQ     168(DI), AX
 	VMOVNTDQ Z14, (AX)(CX*1)
 	VMOVNTDQ Z15, 64(AX)(CX*1)
 	CMPQ     R10, $0x08
-	JEQ      wide2_next
+	JEQ      unrolled2_next
 	MOVQ     192(DI), AX
 	VMOVNTDQ Z16, (AX)(CX*1)
 	VMOVNTDQ Z17, 64(AX)(CX*1)
 	CMPQ     R10, $0x09
-	JEQ      wide2_next
+	JEQ      unrolled2_next
 	MOVQ     216(DI), AX
 	VMOVNTDQ Z18, (AX)(CX*1)
 	VMOVNTDQ Z19, 64(AX)(CX*1)
-	JMP      wide2_next
+	JMP      unrolled2_next
 
-wide2_store:
+unrolled2_store:
 	MOVQ      (DI), AX
 	VMOVDQU64 Z0, (AX)(CX*1)
 	VMOVDQU64 Z1, 64(AX)(CX*1)
@@ -2365,109 +2365,109 @@ wide2_store:
 	VMOVDQU64 Z8, (AX)(CX*1)
 	VMOVDQU64 Z9, 64(AX)(CX*1)
 	CMPQ      R10, $0x05
-	JEQ       wide2_next
+	JEQ       unrolled2_next
 	MOVQ      120(DI), AX
 	VMOVDQU64 Z10, (AX)(CX*1)
 	VMOVDQU64 Z11, 64(AX)(CX*1)
 	CMPQ      R10, $0x06
-	JEQ       wide2_next
+	JEQ       unrolled2_next
 	MOVQ      144(DI), AX
 	VMOVDQU64 Z12, (AX)(CX*1)
 	VMOVDQU64 Z13, 64(AX)(CX*1)
 	CMPQ      R10, $0x07
-	JEQ       wide2_next
+	JEQ       unrolled2_next
 	MOVQ      168(DI), AX
 	VMOVDQU64 Z14, (AX)(CX*1)
 	VMOVDQU64 Z15, 64(AX)(CX*1)
 	CMPQ      R10, $0x08
-	JEQ       wide2_next
+	JEQ       unrolled2_next
 	MOVQ      192(DI), AX
 	VMOVDQU64 Z16, (AX)(CX*1)
 	VMOVDQU64 Z17, 64(AX)(CX*1)
 	CMPQ      R10, $0x09
-	JEQ       wide2_next
+	JEQ       unrolled2_next
 	MOVQ      216(DI), AX
 	VMOVDQU64 Z18, (AX)(CX*1)
 	VMOVDQU64 Z19, 64(AX)(CX*1)
 
-wide2_next:
+unrolled2_next:
 	ADDQ $0x00000080, CX
-	JMP  wide2_column
+	JMP  unrolled2_column
 
-wide2_prefetch0:
+unrolled2_prefetch0:
 	MOVQ       (DX), AX
 	PREFETCHT0 512(AX)(CX*1)
 	PREFETCHT0 576(AX)(CX*1)
-	JMP        wide2_prefetch0_done
+	JMP        unrolled2_prefetch0_done
 
-wide2_prefetch1:
-	MOVQ       (DX), AX
-	PREFETCHT0 512(AX)(CX*1)
-	PREFETCHT0 576(AX)(CX*1)
-	MOVQ       24(DX), AX
-	PREFETCHT0 512(AX)(CX*1)
-	PREFETCHT0 576(AX)(CX*1)
-	JMP        wide2_prefetch1_done
-
-wide2_prefetch2:
+unrolled2_prefetch1:
 	MOVQ       (DX), AX
 	PREFETCHT0 512(AX)(CX*1)
 	PREFETCHT0 576(AX)(CX*1)
 	MOVQ       24(DX), AX
 	PREFETCHT0 512(AX)(CX*1)
 	PREFETCHT0 576(AX)(CX*1)
-	JMP        wide2_prefetch2_done
+	JMP        unrolled2_prefetch1_done
 
-wide2_prefetch3:
+unrolled2_prefetch2:
 	MOVQ       (DX), AX
 	PREFETCHT0 512(AX)(CX*1)
 	PREFETCHT0 576(AX)(CX*1)
 	MOVQ       24(DX), AX
 	PREFETCHT0 512(AX)(CX*1)
 	PREFETCHT0 576(AX)(CX*1)
-	JMP        wide2_prefetch3_done
+	JMP        unrolled2_prefetch2_done
 
-wide2_prefetch4:
+unrolled2_prefetch3:
 	MOVQ       (DX), AX
 	PREFETCHT0 512(AX)(CX*1)
 	PREFETCHT0 576(AX)(CX*1)
 	MOVQ       24(DX), AX
 	PREFETCHT0 512(AX)(CX*1)
 	PREFETCHT0 576(AX)(CX*1)
-	JMP        wide2_prefetch4_done
+	JMP        unrolled2_prefetch3_done
 
-wide2_prefetch5:
+unrolled2_prefetch4:
 	MOVQ       (DX), AX
 	PREFETCHT0 512(AX)(CX*1)
 	PREFETCHT0 576(AX)(CX*1)
 	MOVQ       24(DX), AX
 	PREFETCHT0 512(AX)(CX*1)
 	PREFETCHT0 576(AX)(CX*1)
-	JMP        wide2_prefetch5_done
+	JMP        unrolled2_prefetch4_done
 
-wide2_prefetch6:
+unrolled2_prefetch5:
 	MOVQ       (DX), AX
 	PREFETCHT0 512(AX)(CX*1)
 	PREFETCHT0 576(AX)(CX*1)
 	MOVQ       24(DX), AX
 	PREFETCHT0 512(AX)(CX*1)
 	PREFETCHT0 576(AX)(CX*1)
-	JMP        wide2_prefetch6_done
+	JMP        unrolled2_prefetch5_done
 
-wide2_skip:
+unrolled2_prefetch6:
+	MOVQ       (DX), AX
+	PREFETCHT0 512(AX)(CX*1)
+	PREFETCHT0 576(AX)(CX*1)
+	MOVQ       24(DX), AX
+	PREFETCHT0 512(AX)(CX*1)
+	PREFETCHT0 576(AX)(CX*1)
+	JMP        unrolled2_prefetch6_done
+
+unrolled2_skip:
 	CMPQ R10, $0x0a
-	JA   wide3_skip
+	JA   unrolled3_skip
 
-wide3_column:
+unrolled3_column:
 	LEAQ           128(CX), AX
 	CMPQ           AX, R12
-	JA             narrow_column
+	JA             tail_column
 	MOVQ           SI, DX
 	MOVQ           R8, BX
 	MOVQ           R11, AX
 	SUBQ           SI, AX
 	TESTQ          $0x00000008, AX
-	JEQ            wide3_even
+	JEQ            unrolled3_even
 	MOVQ           (DX), AX
 	ADDQ           CX, AX
 	PREFETCHT0     512(AX)
@@ -2490,39 +2490,39 @@ wide3_column:
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z8
 	VGF2P8AFFINEQB $0x00, Z31, Z26, Z9
 	CMPQ           R10, $0x05
-	JEQ            wide3_started
+	JEQ            unrolled3_started
 	VPBROADCASTQ   40(BX), Z31
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z10
 	VGF2P8AFFINEQB $0x00, Z31, Z26, Z11
 	CMPQ           R10, $0x06
-	JEQ            wide3_started
+	JEQ            unrolled3_started
 	VPBROADCASTQ   48(BX), Z31
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z12
 	VGF2P8AFFINEQB $0x00, Z31, Z26, Z13
 	CMPQ           R10, $0x07
-	JEQ            wide3_started
+	JEQ            unrolled3_started
 	VPBROADCASTQ   56(BX), Z31
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z14
 	VGF2P8AFFINEQB $0x00, Z31, Z26, Z15
 	CMPQ           R10, $0x08
-	JEQ            wide3_started
+	JEQ            unrolled3_started
 	VPBROADCASTQ   64(BX), Z31
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z16
 	VGF2P8AFFINEQB $0x00, Z31, Z26, Z17
 	CMPQ           R10, $0x09
-	JEQ            wide3_started
+	JEQ            unrolled3_started
 	VPBROADCASTQ   72(BX), Z31
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z18
 	VGF2P8AFFINEQB $0x00, Z31, Z26, Z19
 
-wide3_started:
+unrolled3_started:
 	ADDQ R9, BX
 	ADDQ $0x18, DX
 	CMPQ DX, R11
-	JB   wide3_load
-	JMP  wide3_finish
+	JB   unrolled3_load
+	JMP  unrolled3_finish
 
-wide3_even:
+unrolled3_even:
 	VPXORD Z0, Z0, Z0
 	VPXORD Z1, Z1, Z1
 	VPXORD Z2, Z2, Z2
@@ -2534,27 +2534,27 @@ wide3_even:
 	VPXORD Z8, Z8, Z8
 	VPXORD Z9, Z9, Z9
 	CMPQ   R10, $0x05
-	JEQ    wide3_load
+	JEQ    unrolled3_load
 	VPXORD Z10, Z10, Z10
 	VPXORD Z11, Z11, Z11
 	CMPQ   R10, $0x06
-	JEQ    wide3_load
+	JEQ    unrolled3_load
 	VPXORD Z12, Z12, Z12
 	VPXORD Z13, Z13, Z13
 	CMPQ   R10, $0x07
-	JEQ    wide3_load
+	JEQ    unrolled3_load
 	VPXORD Z14, Z14, Z14
 	VPXORD Z15, Z15, Z15
 	CMPQ   R10, $0x08
-	JEQ    wide3_load
+	JEQ    unrolled3_load
 	VPXORD Z16, Z16, Z16
 	VPXORD Z17, Z17, Z17
 	CMPQ   R10, $0x09
-	JEQ    wide3_load
+	JEQ    unrolled3_load
 	VPXORD Z18, Z18, Z18
 	VPXORD Z19, Z19, Z19
 
-wide3_load:
+unrolled3_load:
 	MOVQ           (DX), AX
 	ADDQ           CX, AX
 	PREFETCHT0     512(AX)
@@ -2608,7 +2608,7 @@ wide3_load:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z9
 	CMPQ           R10, $0x05
-	JEQ            wide3_advance0
+	JEQ            unrolled3_advance0
 	VPBROADCASTQ   40(BX), Z31
 	VPBROADCASTQ   40(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -2618,7 +2618,7 @@ wide3_load:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z11
 	CMPQ           R10, $0x06
-	JEQ            wide3_advance0
+	JEQ            unrolled3_advance0
 	VPBROADCASTQ   48(BX), Z31
 	VPBROADCASTQ   48(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -2628,7 +2628,7 @@ wide3_load:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z13
 	CMPQ           R10, $0x07
-	JEQ            wide3_advance0
+	JEQ            unrolled3_advance0
 	VPBROADCASTQ   56(BX), Z31
 	VPBROADCASTQ   56(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -2638,7 +2638,7 @@ wide3_load:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z15
 	CMPQ           R10, $0x08
-	JEQ            wide3_advance0
+	JEQ            unrolled3_advance0
 	VPBROADCASTQ   64(BX), Z31
 	VPBROADCASTQ   64(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -2648,7 +2648,7 @@ wide3_load:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z17
 	CMPQ           R10, $0x09
-	JEQ            wide3_advance0
+	JEQ            unrolled3_advance0
 	VPBROADCASTQ   72(BX), Z31
 	VPBROADCASTQ   72(BX)(R9*1), Z30
 	VGF2P8AFFINEQB $0x00, Z31, Z27, Z29
@@ -2658,18 +2658,18 @@ wide3_load:
 	VGF2P8AFFINEQB $0x00, Z30, Z24, Z28
 	VPTERNLOGD     $0x96, Z29, Z28, Z19
 
-wide3_advance0:
+unrolled3_advance0:
 	LEAQ (BX)(R9*2), BX
 	ADDQ $0x30, DX
 	CMPQ DX, R11
-	JB   wide3_load
+	JB   unrolled3_load
 
-wide3_finish:
+unrolled3_finish:
 	CMPQ       R13, $0x01
-	JB         wide3_store
-	JEQ        wide3_stream
+	JB         unrolled3_store
+	JEQ        unrolled3_stream
 	TESTQ      $0x00000100, R14
-	JEQ        wide3_near
+	JEQ        unrolled3_near
 	MOVQ       (DI), AX
 	PREFETCHT0 512(AX)(CX*1)
 	PREFETCHT0 576(AX)(CX*1)
@@ -2686,32 +2686,32 @@ wide3_finish:
 	PREFETCHT0 512(AX)(CX*1)
 	PREFETCHT0 576(AX)(CX*1)
 	CMPQ       R10, $0x05
-	JEQ        wide3_near
+	JEQ        unrolled3_near
 	MOVQ       120(DI), AX
 	PREFETCHT0 512(AX)(CX*1)
 	PREFETCHT0 576(AX)(CX*1)
 	CMPQ       R10, $0x06
-	JEQ        wide3_near
+	JEQ        unrolled3_near
 	MOVQ       144(DI), AX
 	PREFETCHT0 512(AX)(CX*1)
 	PREFETCHT0 576(AX)(CX*1)
 	CMPQ       R10, $0x07
-	JEQ        wide3_near
+	JEQ        unrolled3_near
 	MOVQ       168(DI), AX
 	PREFETCHT0 512(AX)(CX*1)
 	PREFETCHT0 576(AX)(CX*1)
 	CMPQ       R10, $0x08
-	JEQ        wide3_near
+	JEQ        unrolled3_near
 	MOVQ       192(DI), AX
 	PREFETCHT0 512(AX)(CX*1)
 	PREFETCHT0 576(AX)(CX*1)
 	CMPQ       R10, $0x09
-	JEQ        wide3_near
+	JEQ        unrolled3_near
 	MOVQ       216(DI), AX
 	PREFETCHT0 512(AX)(CX*1)
 	PREFETCHT0 576(AX)(CX*1)
 
-wide3_near:
+unrolled3_near:
 	MOVQ   (DI), AX
 	VPXORD (AX)(CX*1), Z0, Z0
 	VPXORD 64(AX)(CX*1), Z1, Z1
@@ -2728,34 +2728,34 @@ wide3_near:
 	VPXORD (AX)(CX*1), Z8, Z8
 	VPXORD 64(AX)(CX*1), Z9, Z9
 	CMPQ   R10, $0x05
-	JEQ    wide3_added
+	JEQ    unrolled3_added
 	MOVQ   120(DI), AX
 	VPXORD (AX)(CX*1), Z10, Z10
 	VPXORD 64(AX)(CX*1), Z11, Z11
 	CMPQ   R10, $0x06
-	JEQ    wide3_added
+	JEQ    unrolled3_added
 	MOVQ   144(DI), AX
 	VPXORD (AX)(CX*1), Z12, Z12
 	VPXORD 64(AX)(CX*1), Z13, Z13
 	CMPQ   R10, $0x07
-	JEQ    wide3_added
+	JEQ    unrolled3_added
 	MOVQ   168(DI), AX
 	VPXORD (AX)(CX*1), Z14, Z14
 	VPXORD 64(AX)(CX*1), Z15, Z15
 	CMPQ   R10, $0x08
-	JEQ    wide3_added
+	JEQ    unrolled3_added
 	MOVQ   192(DI), AX
 	VPXORD (AX)(CX*1), Z16, Z16
 	VPXORD 64(AX)(CX*1), Z17, Z17
 	CMPQ   R10, $0x09
-	JEQ    wide3_added
+	JEQ    unrolled3_added
 	MOVQ   216(DI), AX
 	VPXORD (AX)(CX*1), Z18, Z18
 	VPXORD 64(AX)(CX*1), Z19, Z19
 
-wide3_added:
+unrolled3_added:
 	CMPQ  R13, $0x02
-	JEQ   wide3_store
+	JEQ   unrolled3_store
 	VPORD Z1, Z0, Z0
 	VPORD Z2, Z0, Z0
 	VPORD Z3, Z0, Z0
@@ -2766,33 +2766,33 @@ wide3_added:
 	VPORD Z8, Z0, Z0
 	VPORD Z9, Z0, Z0
 	CMPQ  R10, $0x05
-	JEQ   wide3_test
+	JEQ   unrolled3_test
 	VPORD Z10, Z0, Z0
 	VPORD Z11, Z0, Z0
 	CMPQ  R10, $0x06
-	JEQ   wide3_test
+	JEQ   unrolled3_test
 	VPORD Z12, Z0, Z0
 	VPORD Z13, Z0, Z0
 	CMPQ  R10, $0x07
-	JEQ   wide3_test
+	JEQ   unrolled3_test
 	VPORD Z14, Z0, Z0
 	VPORD Z15, Z0, Z0
 	CMPQ  R10, $0x08
-	JEQ   wide3_test
+	JEQ   unrolled3_test
 	VPORD Z16, Z0, Z0
 	VPORD Z17, Z0, Z0
 	CMPQ  R10, $0x09
-	JEQ   wide3_test
+	JEQ   unrolled3_test
 	VPORD Z18, Z0, Z0
 	VPORD Z19, Z0, Z0
 
-wide3_test:
+unrolled3_test:
 	VPTESTMD Z0, Z0, K7
 	KORTESTW K7, K7
-	JEQ      wide3_next
+	JEQ      unrolled3_next
 	JMP      return
 
-wide3_stream:
+unrolled3_stream:
 	MOVQ     (DI), AX
 	VMOVNTDQ Z0, (AX)(CX*1)
 	VMOVNTDQ Z1, 64(AX)(CX*1)
@@ -2809,33 +2809,33 @@ wide3_stream:
 	VMOVNTDQ Z8, (AX)(CX*1)
 	VMOVNTDQ Z9, 64(AX)(CX*1)
 	CMPQ     R10, $0x05
-	JEQ      wide3_next
+	JEQ      unrolled3_next
 	MOVQ     120(DI), AX
 	VMOVNTDQ Z10, (AX)(CX*1)
 	VMOVNTDQ Z11, 64(AX)(CX*1)
 	CMPQ     R10, $0x06
-	JEQ      wide3_next
+	JEQ      unrolled3_next
 	MOVQ     144(DI), AX
 	VMOVNTDQ Z12, (AX)(CX*1)
 	VMOVNTDQ Z13, 64(AX)(CX*1)
 	CMPQ     R10, $0x07
-	JEQ      wide3_next
+	JEQ      unrolled3_next
 	MOVQ     168(DI), AX
 	VMOVNTDQ Z14, (AX)(CX*1)
 	VMOVNTDQ Z15, 64(AX)(CX*1)
 	CMPQ     R10, $0x08
-	JEQ      wide3_next
+	JEQ      unrolled3_next
 	MOVQ     192(DI), AX
 	VMOVNTDQ Z16, (AX)(CX*1)
 	VMOVNTDQ Z17, 64(AX)(CX*1)
 	CMPQ     R10, $0x09
-	JEQ      wide3_next
+	JEQ      unrolled3_next
 	MOVQ     216(DI), AX
 	VMOVNTDQ Z18, (AX)(CX*1)
 	VMOVNTDQ Z19, 64(AX)(CX*1)
-	JMP      wide3_next
+	JMP      unrolled3_next
 
-wide3_store:
+unrolled3_store:
 	MOVQ      (DI), AX
 	VMOVDQU64 Z0, (AX)(CX*1)
 	VMOVDQU64 Z1, 64(AX)(CX*1)
@@ -2852,37 +2852,37 @@ wide3_store:
 	VMOVDQU64 Z8, (AX)(CX*1)
 	VMOVDQU64 Z9, 64(AX)(CX*1)
 	CMPQ      R10, $0x05
-	JEQ       wide3_next
+	JEQ       unrolled3_next
 	MOVQ      120(DI), AX
 	VMOVDQU64 Z10, (AX)(CX*1)
 	VMOVDQU64 Z11, 64(AX)(CX*1)
 	CMPQ      R10, $0x06
-	JEQ       wide3_next
+	JEQ       unrolled3_next
 	MOVQ      144(DI), AX
 	VMOVDQU64 Z12, (AX)(CX*1)
 	VMOVDQU64 Z13, 64(AX)(CX*1)
 	CMPQ      R10, $0x07
-	JEQ       wide3_next
+	JEQ       unrolled3_next
 	MOVQ      168(DI), AX
 	VMOVDQU64 Z14, (AX)(CX*1)
 	VMOVDQU64 Z15, 64(AX)(CX*1)
 	CMPQ      R10, $0x08
-	JEQ       wide3_next
+	JEQ       unrolled3_next
 	MOVQ      192(DI), AX
 	VMOVDQU64 Z16, (AX)(CX*1)
 	VMOVDQU64 Z17, 64(AX)(CX*1)
 	CMPQ      R10, $0x09
-	JEQ       wide3_next
+	JEQ       unrolled3_next
 	MOVQ      216(DI), AX
 	VMOVDQU64 Z18, (AX)(CX*1)
 	VMOVDQU64 Z19, 64(AX)(CX*1)
 
-wide3_next:
+unrolled3_next:
 	ADDQ $0x00000080, CX
-	JMP  wide3_column
+	JMP  unrolled3_column
 
-wide3_skip:
-narrow_column:
+unrolled3_skip:
+tail_column:
 	MOVQ                R12, AX
 	SUBQ                CX, AX
 	JLE                 done
@@ -2897,77 +2897,77 @@ narrow_column:
 	MOVQ                R11, AX
 	SUBQ                SI, AX
 	TESTQ               $0x00000008, AX
-	JEQ                 narrow_even
+	JEQ                 tail_even
 	MOVQ                (DX), AX
 	ADDQ                CX, AX
 	VMOVDQU8.Z          (AX), K1, Z27
 	VGF2P8AFFINEQB.BCST $0x00, (BX), Z27, Z0
 	CMPQ                R10, $0x01
-	JEQ                 narrow_started
+	JEQ                 tail_started
 	VGF2P8AFFINEQB.BCST $0x00, 8(BX), Z27, Z1
 	CMPQ                R10, $0x02
-	JEQ                 narrow_started
+	JEQ                 tail_started
 	VGF2P8AFFINEQB.BCST $0x00, 16(BX), Z27, Z2
 	CMPQ                R10, $0x03
-	JEQ                 narrow_started
+	JEQ                 tail_started
 	VGF2P8AFFINEQB.BCST $0x00, 24(BX), Z27, Z3
 	CMPQ                R10, $0x04
-	JEQ                 narrow_started
+	JEQ                 tail_started
 	VGF2P8AFFINEQB.BCST $0x00, 32(BX), Z27, Z4
 	CMPQ                R10, $0x05
-	JEQ                 narrow_started
+	JEQ                 tail_started
 	VGF2P8AFFINEQB.BCST $0x00, 40(BX), Z27, Z5
 	CMPQ                R10, $0x06
-	JEQ                 narrow_started
+	JEQ                 tail_started
 	VGF2P8AFFINEQB.BCST $0x00, 48(BX), Z27, Z6
 	CMPQ                R10, $0x07
-	JEQ                 narrow_started
+	JEQ                 tail_started
 	VGF2P8AFFINEQB.BCST $0x00, 56(BX), Z27, Z7
 	CMPQ                R10, $0x08
-	JEQ                 narrow_started
+	JEQ                 tail_started
 	VGF2P8AFFINEQB.BCST $0x00, 64(BX), Z27, Z8
 	CMPQ                R10, $0x09
-	JEQ                 narrow_started
+	JEQ                 tail_started
 	VGF2P8AFFINEQB.BCST $0x00, 72(BX), Z27, Z9
 
-narrow_started:
+tail_started:
 	ADDQ R9, BX
 	ADDQ $0x18, DX
 	CMPQ DX, R11
-	JB   narrow_load
-	JMP  narrow_finish
+	JB   tail_load
+	JMP  tail_finish
 
-narrow_even:
+tail_even:
 	VPXORD Z0, Z0, Z0
 	CMPQ   R10, $0x01
-	JEQ    narrow_load
+	JEQ    tail_load
 	VPXORD Z1, Z1, Z1
 	CMPQ   R10, $0x02
-	JEQ    narrow_load
+	JEQ    tail_load
 	VPXORD Z2, Z2, Z2
 	CMPQ   R10, $0x03
-	JEQ    narrow_load
+	JEQ    tail_load
 	VPXORD Z3, Z3, Z3
 	CMPQ   R10, $0x04
-	JEQ    narrow_load
+	JEQ    tail_load
 	VPXORD Z4, Z4, Z4
 	CMPQ   R10, $0x05
-	JEQ    narrow_load
+	JEQ    tail_load
 	VPXORD Z5, Z5, Z5
 	CMPQ   R10, $0x06
-	JEQ    narrow_load
+	JEQ    tail_load
 	VPXORD Z6, Z6, Z6
 	CMPQ   R10, $0x07
-	JEQ    narrow_load
+	JEQ    tail_load
 	VPXORD Z7, Z7, Z7
 	CMPQ   R10, $0x08
-	JEQ    narrow_load
+	JEQ    tail_load
 	VPXORD Z8, Z8, Z8
 	CMPQ   R10, $0x09
-	JEQ    narrow_load
+	JEQ    tail_load
 	VPXORD Z9, Z9, Z9
 
-narrow_load:
+tail_load:
 	MOVQ                (DX), AX
 	ADDQ                CX, AX
 	VMOVDQU8.Z          (AX), K1, Z27
@@ -2978,189 +2978,189 @@ narrow_load:
 	VGF2P8AFFINEQB.BCST $0x00, (BX)(R9*1), Z26, Z28
 	VPTERNLOGD          $0x96, Z29, Z28, Z0
 	CMPQ                R10, $0x01
-	JEQ                 narrow_advance0
+	JEQ                 tail_advance0
 	VGF2P8AFFINEQB.BCST $0x00, 8(BX), Z27, Z29
 	VGF2P8AFFINEQB.BCST $0x00, 8(BX)(R9*1), Z26, Z28
 	VPTERNLOGD          $0x96, Z29, Z28, Z1
 	CMPQ                R10, $0x02
-	JEQ                 narrow_advance0
+	JEQ                 tail_advance0
 	VGF2P8AFFINEQB.BCST $0x00, 16(BX), Z27, Z29
 	VGF2P8AFFINEQB.BCST $0x00, 16(BX)(R9*1), Z26, Z28
 	VPTERNLOGD          $0x96, Z29, Z28, Z2
 	CMPQ                R10, $0x03
-	JEQ                 narrow_advance0
+	JEQ                 tail_advance0
 	VGF2P8AFFINEQB.BCST $0x00, 24(BX), Z27, Z29
 	VGF2P8AFFINEQB.BCST $0x00, 24(BX)(R9*1), Z26, Z28
 	VPTERNLOGD          $0x96, Z29, Z28, Z3
 	CMPQ                R10, $0x04
-	JEQ                 narrow_advance0
+	JEQ                 tail_advance0
 	VGF2P8AFFINEQB.BCST $0x00, 32(BX), Z27, Z29
 	VGF2P8AFFINEQB.BCST $0x00, 32(BX)(R9*1), Z26, Z28
 	VPTERNLOGD          $0x96, Z29, Z28, Z4
 	CMPQ                R10, $0x05
-	JEQ                 narrow_advance0
+	JEQ                 tail_advance0
 	VGF2P8AFFINEQB.BCST $0x00, 40(BX), Z27, Z29
 	VGF2P8AFFINEQB.BCST $0x00, 40(BX)(R9*1), Z26, Z28
 	VPTERNLOGD          $0x96, Z29, Z28, Z5
 	CMPQ                R10, $0x06
-	JEQ                 narrow_advance0
+	JEQ                 tail_advance0
 	VGF2P8AFFINEQB.BCST $0x00, 48(BX), Z27, Z29
 	VGF2P8AFFINEQB.BCST $0x00, 48(BX)(R9*1), Z26, Z28
 	VPTERNLOGD          $0x96, Z29, Z28, Z6
 	CMPQ                R10, $0x07
-	JEQ                 narrow_advance0
+	JEQ                 tail_advance0
 	VGF2P8AFFINEQB.BCST $0x00, 56(BX), Z27, Z29
 	VGF2P8AFFINEQB.BCST $0x00, 56(BX)(R9*1), Z26, Z28
 	VPTERNLOGD          $0x96, Z29, Z28, Z7
 	CMPQ                R10, $0x08
-	JEQ                 narrow_advance0
+	JEQ                 tail_advance0
 	VGF2P8AFFINEQB.BCST $0x00, 64(BX), Z27, Z29
 	VGF2P8AFFINEQB.BCST $0x00, 64(BX)(R9*1), Z26, Z28
 	VPTERNLOGD          $0x96, Z29, Z28, Z8
 	CMPQ                R10, $0x09
-	JEQ                 narrow_advance0
+	JEQ                 tail_advance0
 	VGF2P8AFFINEQB.BCST $0x00, 72(BX), Z27, Z29
 	VGF2P8AFFINEQB.BCST $0x00, 72(BX)(R9*1), Z26, Z28
 	VPTERNLOGD          $0x96, Z29, Z28, Z9
 
-narrow_advance0:
+tail_advance0:
 	LEAQ (BX)(R9*2), BX
 	ADDQ $0x30, DX
 	CMPQ DX, R11
-	JB   narrow_load
+	JB   tail_load
 
-narrow_finish:
+tail_finish:
 	CMPQ       R13, $0x01
-	JBE        narrow_store
+	JBE        tail_store
 	MOVQ       (DI), AX
 	VMOVDQU8.Z (AX)(CX*1), K1, Z31
 	VPXORD     Z31, Z0, Z0
 	CMPQ       R10, $0x01
-	JEQ        narrow_added
+	JEQ        tail_added
 	MOVQ       24(DI), AX
 	VMOVDQU8.Z (AX)(CX*1), K1, Z31
 	VPXORD     Z31, Z1, Z1
 	CMPQ       R10, $0x02
-	JEQ        narrow_added
+	JEQ        tail_added
 	MOVQ       48(DI), AX
 	VMOVDQU8.Z (AX)(CX*1), K1, Z31
 	VPXORD     Z31, Z2, Z2
 	CMPQ       R10, $0x03
-	JEQ        narrow_added
+	JEQ        tail_added
 	MOVQ       72(DI), AX
 	VMOVDQU8.Z (AX)(CX*1), K1, Z31
 	VPXORD     Z31, Z3, Z3
 	CMPQ       R10, $0x04
-	JEQ        narrow_added
+	JEQ        tail_added
 	MOVQ       96(DI), AX
 	VMOVDQU8.Z (AX)(CX*1), K1, Z31
 	VPXORD     Z31, Z4, Z4
 	CMPQ       R10, $0x05
-	JEQ        narrow_added
+	JEQ        tail_added
 	MOVQ       120(DI), AX
 	VMOVDQU8.Z (AX)(CX*1), K1, Z31
 	VPXORD     Z31, Z5, Z5
 	CMPQ       R10, $0x06
-	JEQ        narrow_added
+	JEQ        tail_added
 	MOVQ       144(DI), AX
 	VMOVDQU8.Z (AX)(CX*1), K1, Z31
 	VPXORD     Z31, Z6, Z6
 	CMPQ       R10, $0x07
-	JEQ        narrow_added
+	JEQ        tail_added
 	MOVQ       168(DI), AX
 	VMOVDQU8.Z (AX)(CX*1), K1, Z31
 	VPXORD     Z31, Z7, Z7
 	CMPQ       R10, $0x08
-	JEQ        narrow_added
+	JEQ        tail_added
 	MOVQ       192(DI), AX
 	VMOVDQU8.Z (AX)(CX*1), K1, Z31
 	VPXORD     Z31, Z8, Z8
 	CMPQ       R10, $0x09
-	JEQ        narrow_added
+	JEQ        tail_added
 	MOVQ       216(DI), AX
 	VMOVDQU8.Z (AX)(CX*1), K1, Z31
 	VPXORD     Z31, Z9, Z9
 
-narrow_added:
+tail_added:
 	CMPQ  R13, $0x02
-	JEQ   narrow_store
+	JEQ   tail_store
 	CMPQ  R10, $0x01
-	JEQ   narrow_test
+	JEQ   tail_test
 	VPORD Z1, Z0, Z0
 	CMPQ  R10, $0x02
-	JEQ   narrow_test
+	JEQ   tail_test
 	VPORD Z2, Z0, Z0
 	CMPQ  R10, $0x03
-	JEQ   narrow_test
+	JEQ   tail_test
 	VPORD Z3, Z0, Z0
 	CMPQ  R10, $0x04
-	JEQ   narrow_test
+	JEQ   tail_test
 	VPORD Z4, Z0, Z0
 	CMPQ  R10, $0x05
-	JEQ   narrow_test
+	JEQ   tail_test
 	VPORD Z5, Z0, Z0
 	CMPQ  R10, $0x06
-	JEQ   narrow_test
+	JEQ   tail_test
 	VPORD Z6, Z0, Z0
 	CMPQ  R10, $0x07
-	JEQ   narrow_test
+	JEQ   tail_test
 	VPORD Z7, Z0, Z0
 	CMPQ  R10, $0x08
-	JEQ   narrow_test
+	JEQ   tail_test
 	VPORD Z8, Z0, Z0
 	CMPQ  R10, $0x09
-	JEQ   narrow_test
+	JEQ   tail_test
 	VPORD Z9, Z0, Z0
 
-narrow_test:
+tail_test:
 	VPTESTMD Z0, Z0, K7
 	KORTESTW K7, K7
-	JEQ      narrow_next
+	JEQ      tail_next
 	JMP      return
 
-narrow_store:
+tail_store:
 	MOVQ     (DI), AX
 	VMOVDQU8 Z0, K1, (AX)(CX*1)
 	CMPQ     R10, $0x01
-	JEQ      narrow_next
+	JEQ      tail_next
 	MOVQ     24(DI), AX
 	VMOVDQU8 Z1, K1, (AX)(CX*1)
 	CMPQ     R10, $0x02
-	JEQ      narrow_next
+	JEQ      tail_next
 	MOVQ     48(DI), AX
 	VMOVDQU8 Z2, K1, (AX)(CX*1)
 	CMPQ     R10, $0x03
-	JEQ      narrow_next
+	JEQ      tail_next
 	MOVQ     72(DI), AX
 	VMOVDQU8 Z3, K1, (AX)(CX*1)
 	CMPQ     R10, $0x04
-	JEQ      narrow_next
+	JEQ      tail_next
 	MOVQ     96(DI), AX
 	VMOVDQU8 Z4, K1, (AX)(CX*1)
 	CMPQ     R10, $0x05
-	JEQ      narrow_next
+	JEQ      tail_next
 	MOVQ     120(DI), AX
 	VMOVDQU8 Z5, K1, (AX)(CX*1)
 	CMPQ     R10, $0x06
-	JEQ      narrow_next
+	JEQ      tail_next
 	MOVQ     144(DI), AX
 	VMOVDQU8 Z6, K1, (AX)(CX*1)
 	CMPQ     R10, $0x07
-	JEQ      narrow_next
+	JEQ      tail_next
 	MOVQ     168(DI), AX
 	VMOVDQU8 Z7, K1, (AX)(CX*1)
 	CMPQ     R10, $0x08
-	JEQ      narrow_next
+	JEQ      tail_next
 	MOVQ     192(DI), AX
 	VMOVDQU8 Z8, K1, (AX)(CX*1)
 	CMPQ     R10, $0x09
-	JEQ      narrow_next
+	JEQ      tail_next
 	MOVQ     216(DI), AX
 	VMOVDQU8 Z9, K1, (AX)(CX*1)
 
-narrow_next:
+tail_next:
 	ADDQ $0x00000040, CX
-	JMP  narrow_column
+	JMP  tail_column
 
 done:
 	MOVQ R12, CX
@@ -3190,14 +3190,14 @@ TEXT ·mulAVX2GFNI(SB), NOSPLIT, $0-96
 	MOVBQZX R14, R13
 	LEAQ    64(CX), AX
 	CMPQ    AX, R12
-	JA      narrow_column
+	JA      tail_column
 	CMPQ    R10, $0x02
-	JA      wide0_skip
+	JA      unrolled0_skip
 
-wide0_column:
+unrolled0_column:
 	LEAQ  128(CX), AX
 	CMPQ  AX, R12
-	JA    narrow_column
+	JA    tail_column
 	MOVQ  SI, DX
 	MOVQ  R8, BX
 	VPXOR Y0, Y0, Y0
@@ -3205,13 +3205,13 @@ wide0_column:
 	VPXOR Y2, Y2, Y2
 	VPXOR Y3, Y3, Y3
 	CMPQ  R10, $0x01
-	JEQ   wide0_load
+	JEQ   unrolled0_load
 	VPXOR Y4, Y4, Y4
 	VPXOR Y5, Y5, Y5
 	VPXOR Y6, Y6, Y6
 	VPXOR Y7, Y7, Y7
 
-wide0_load:
+unrolled0_load:
 	MOVQ           (DX), AX
 	ADDQ           CX, AX
 	PREFETCHT0     512(AX)
@@ -3230,7 +3230,7 @@ wide0_load:
 	VGF2P8AFFINEQB $0x00, Y15, Y10, Y14
 	VPXOR          Y14, Y3, Y3
 	CMPQ           R10, $0x01
-	JEQ            wide0_advance0
+	JEQ            unrolled0_advance0
 	VPBROADCASTQ   8(BX), Y15
 	VGF2P8AFFINEQB $0x00, Y15, Y13, Y14
 	VPXOR          Y14, Y4, Y4
@@ -3241,70 +3241,70 @@ wide0_load:
 	VGF2P8AFFINEQB $0x00, Y15, Y10, Y14
 	VPXOR          Y14, Y7, Y7
 
-wide0_advance0:
+unrolled0_advance0:
 	LEAQ  (BX)(R9*1), BX
 	ADDQ  $0x18, DX
 	CMPQ  DX, R11
-	JB    wide0_load
+	JB    unrolled0_load
 	CMPQ  R13, $0x01
-	JBE   wide0_store
+	JBE   unrolled0_store
 	MOVQ  (DI), AX
 	VPXOR (AX)(CX*1), Y0, Y0
 	VPXOR 32(AX)(CX*1), Y1, Y1
 	VPXOR 64(AX)(CX*1), Y2, Y2
 	VPXOR 96(AX)(CX*1), Y3, Y3
 	CMPQ  R10, $0x01
-	JEQ   wide0_added
+	JEQ   unrolled0_added
 	MOVQ  24(DI), AX
 	VPXOR (AX)(CX*1), Y4, Y4
 	VPXOR 32(AX)(CX*1), Y5, Y5
 	VPXOR 64(AX)(CX*1), Y6, Y6
 	VPXOR 96(AX)(CX*1), Y7, Y7
 
-wide0_added:
+unrolled0_added:
 	CMPQ R13, $0x02
-	JEQ  wide0_store
+	JEQ  unrolled0_store
 	VPOR Y1, Y0, Y0
 	VPOR Y2, Y0, Y0
 	VPOR Y3, Y0, Y0
 	CMPQ R10, $0x01
-	JEQ  wide0_test
+	JEQ  unrolled0_test
 	VPOR Y4, Y0, Y0
 	VPOR Y5, Y0, Y0
 	VPOR Y6, Y0, Y0
 	VPOR Y7, Y0, Y0
 
-wide0_test:
+unrolled0_test:
 	VPTEST Y0, Y0
-	JEQ    wide0_next
+	JEQ    unrolled0_next
 	JMP    return
 
-wide0_store:
+unrolled0_store:
 	MOVQ    (DI), AX
 	VMOVDQU Y0, (AX)(CX*1)
 	VMOVDQU Y1, 32(AX)(CX*1)
 	VMOVDQU Y2, 64(AX)(CX*1)
 	VMOVDQU Y3, 96(AX)(CX*1)
 	CMPQ    R10, $0x01
-	JEQ     wide0_next
+	JEQ     unrolled0_next
 	MOVQ    24(DI), AX
 	VMOVDQU Y4, (AX)(CX*1)
 	VMOVDQU Y5, 32(AX)(CX*1)
 	VMOVDQU Y6, 64(AX)(CX*1)
 	VMOVDQU Y7, 96(AX)(CX*1)
 
-wide0_next:
+unrolled0_next:
 	ADDQ $0x00000080, CX
-	JMP  wide0_column
+	JMP  unrolled0_column
 
-wide0_skip:
+unrolled0_skip:
 	CMPQ R10, $0x03
-	JA   wide1_skip
+	JA   unrolled1_skip
 
-wide1_column:
+unrolled1_column:
 	LEAQ  96(CX), AX
 	CMPQ  AX, R12
-	JA    narrow_column
+	JA    tail_column
 	MOVQ  SI, DX
 	MOVQ  R8, BX
 	VPXOR Y0, Y0, Y0
@@ -3317,7 +3317,7 @@ wide1_column:
 	VPXOR Y7, Y7, Y7
 	VPXOR Y8, Y8, Y8
 
-wide1_load:
+unrolled1_load:
 	MOVQ           (DX), AX
 	ADDQ           CX, AX
 	PREFETCHT0     512(AX)
@@ -3349,9 +3349,9 @@ wide1_load:
 	LEAQ           (BX)(R9*1), BX
 	ADDQ           $0x18, DX
 	CMPQ           DX, R11
-	JB             wide1_load
+	JB             unrolled1_load
 	CMPQ           R13, $0x01
-	JBE            wide1_store
+	JBE            unrolled1_store
 	MOVQ           (DI), AX
 	VPXOR          (AX)(CX*1), Y0, Y0
 	VPXOR          32(AX)(CX*1), Y1, Y1
@@ -3365,7 +3365,7 @@ wide1_load:
 	VPXOR          32(AX)(CX*1), Y7, Y7
 	VPXOR          64(AX)(CX*1), Y8, Y8
 	CMPQ           R13, $0x02
-	JEQ            wide1_store
+	JEQ            unrolled1_store
 	VPOR           Y1, Y0, Y0
 	VPOR           Y2, Y0, Y0
 	VPOR           Y3, Y0, Y0
@@ -3375,10 +3375,10 @@ wide1_load:
 	VPOR           Y7, Y0, Y0
 	VPOR           Y8, Y0, Y0
 	VPTEST         Y0, Y0
-	JEQ            wide1_next
+	JEQ            unrolled1_next
 	JMP            return
 
-wide1_store:
+unrolled1_store:
 	MOVQ    (DI), AX
 	VMOVDQU Y0, (AX)(CX*1)
 	VMOVDQU Y1, 32(AX)(CX*1)
@@ -3392,18 +3392,18 @@ wide1_store:
 	VMOVDQU Y7, 32(AX)(CX*1)
 	VMOVDQU Y8, 64(AX)(CX*1)
 
-wide1_next:
+unrolled1_next:
 	ADDQ $0x00000060, CX
-	JMP  wide1_column
+	JMP  unrolled1_column
 
-wide1_skip:
+unrolled1_skip:
 	CMPQ R10, $0x06
-	JA   wide2_skip
+	JA   unrolled2_skip
 
-wide2_column:
+unrolled2_column:
 	LEAQ  64(CX), AX
 	CMPQ  AX, R12
-	JA    narrow_column
+	JA    tail_column
 	MOVQ  SI, DX
 	MOVQ  R8, BX
 	VPXOR Y0, Y0, Y0
@@ -3415,15 +3415,15 @@ wide2_column:
 	VPXOR Y6, Y6, Y6
 	VPXOR Y7, Y7, Y7
 	CMPQ  R10, $0x04
-	JEQ   wide2_load
+	JEQ   unrolled2_load
 	VPXOR Y8, Y8, Y8
 	VPXOR Y9, Y9, Y9
 	CMPQ  R10, $0x05
-	JEQ   wide2_load
+	JEQ   unrolled2_load
 	VPXOR Y10, Y10, Y10
 	VPXOR Y11, Y11, Y11
 
-wide2_load:
+unrolled2_load:
 	MOVQ           (DX), AX
 	ADDQ           CX, AX
 	PREFETCHT0     512(AX)
@@ -3450,27 +3450,27 @@ wide2_load:
 	VGF2P8AFFINEQB $0x00, Y15, Y12, Y14
 	VPXOR          Y14, Y7, Y7
 	CMPQ           R10, $0x04
-	JEQ            wide2_advance0
+	JEQ            unrolled2_advance0
 	VPBROADCASTQ   32(BX), Y15
 	VGF2P8AFFINEQB $0x00, Y15, Y13, Y14
 	VPXOR          Y14, Y8, Y8
 	VGF2P8AFFINEQB $0x00, Y15, Y12, Y14
 	VPXOR          Y14, Y9, Y9
 	CMPQ           R10, $0x05
-	JEQ            wide2_advance0
+	JEQ            unrolled2_advance0
 	VPBROADCASTQ   40(BX), Y15
 	VGF2P8AFFINEQB $0x00, Y15, Y13, Y14
 	VPXOR          Y14, Y10, Y10
 	VGF2P8AFFINEQB $0x00, Y15, Y12, Y14
 	VPXOR          Y14, Y11, Y11
 
-wide2_advance0:
+unrolled2_advance0:
 	LEAQ  (BX)(R9*1), BX
 	ADDQ  $0x18, DX
 	CMPQ  DX, R11
-	JB    wide2_load
+	JB    unrolled2_load
 	CMPQ  R13, $0x01
-	JBE   wide2_store
+	JBE   unrolled2_store
 	MOVQ  (DI), AX
 	VPXOR (AX)(CX*1), Y0, Y0
 	VPXOR 32(AX)(CX*1), Y1, Y1
@@ -3484,19 +3484,19 @@ wide2_advance0:
 	VPXOR (AX)(CX*1), Y6, Y6
 	VPXOR 32(AX)(CX*1), Y7, Y7
 	CMPQ  R10, $0x04
-	JEQ   wide2_added
+	JEQ   unrolled2_added
 	MOVQ  96(DI), AX
 	VPXOR (AX)(CX*1), Y8, Y8
 	VPXOR 32(AX)(CX*1), Y9, Y9
 	CMPQ  R10, $0x05
-	JEQ   wide2_added
+	JEQ   unrolled2_added
 	MOVQ  120(DI), AX
 	VPXOR (AX)(CX*1), Y10, Y10
 	VPXOR 32(AX)(CX*1), Y11, Y11
 
-wide2_added:
+unrolled2_added:
 	CMPQ R13, $0x02
-	JEQ  wide2_store
+	JEQ  unrolled2_store
 	VPOR Y1, Y0, Y0
 	VPOR Y2, Y0, Y0
 	VPOR Y3, Y0, Y0
@@ -3505,20 +3505,20 @@ wide2_added:
 	VPOR Y6, Y0, Y0
 	VPOR Y7, Y0, Y0
 	CMPQ R10, $0x04
-	JEQ  wide2_test
+	JEQ  unrolled2_test
 	VPOR Y8, Y0, Y0
 	VPOR Y9, Y0, Y0
 	CMPQ R10, $0x05
-	JEQ  wide2_test
+	JEQ  unrolled2_test
 	VPOR Y10, Y0, Y0
 	VPOR Y11, Y0, Y0
 
-wide2_test:
+unrolled2_test:
 	VPTEST Y0, Y0
-	JEQ    wide2_next
+	JEQ    unrolled2_next
 	JMP    return
 
-wide2_store:
+unrolled2_store:
 	MOVQ    (DI), AX
 	VMOVDQU Y0, (AX)(CX*1)
 	VMOVDQU Y1, 32(AX)(CX*1)
@@ -3532,22 +3532,22 @@ wide2_store:
 	VMOVDQU Y6, (AX)(CX*1)
 	VMOVDQU Y7, 32(AX)(CX*1)
 	CMPQ    R10, $0x04
-	JEQ     wide2_next
+	JEQ     unrolled2_next
 	MOVQ    96(DI), AX
 	VMOVDQU Y8, (AX)(CX*1)
 	VMOVDQU Y9, 32(AX)(CX*1)
 	CMPQ    R10, $0x05
-	JEQ     wide2_next
+	JEQ     unrolled2_next
 	MOVQ    120(DI), AX
 	VMOVDQU Y10, (AX)(CX*1)
 	VMOVDQU Y11, 32(AX)(CX*1)
 
-wide2_next:
+unrolled2_next:
 	ADDQ $0x00000040, CX
-	JMP  wide2_column
+	JMP  unrolled2_column
 
-wide2_skip:
-narrow_column:
+unrolled2_skip:
+tail_column:
 	MOVQ    R12, AX
 	SUBQ    CX, AX
 	JLE     done
@@ -3563,22 +3563,22 @@ narrow_column:
 	MOVQ    R8, BX
 	VPXOR   Y0, Y0, Y0
 	CMPQ    R10, $0x01
-	JEQ     narrow_load
+	JEQ     tail_load
 	VPXOR   Y1, Y1, Y1
 	CMPQ    R10, $0x02
-	JEQ     narrow_load
+	JEQ     tail_load
 	VPXOR   Y2, Y2, Y2
 	CMPQ    R10, $0x03
-	JEQ     narrow_load
+	JEQ     tail_load
 	VPXOR   Y3, Y3, Y3
 	CMPQ    R10, $0x04
-	JEQ     narrow_load
+	JEQ     tail_load
 	VPXOR   Y4, Y4, Y4
 	CMPQ    R10, $0x05
-	JEQ     narrow_load
+	JEQ     tail_load
 	VPXOR   Y5, Y5, Y5
 
-narrow_load:
+tail_load:
 	MOVQ           (DX), AX
 	ADDQ           CX, AX
 	VMOVDQU        (AX), Y13
@@ -3586,119 +3586,119 @@ narrow_load:
 	VGF2P8AFFINEQB $0x00, Y15, Y13, Y14
 	VPXOR          Y14, Y0, Y0
 	CMPQ           R10, $0x01
-	JEQ            narrow_advance0
+	JEQ            tail_advance0
 	VPBROADCASTQ   8(BX), Y15
 	VGF2P8AFFINEQB $0x00, Y15, Y13, Y14
 	VPXOR          Y14, Y1, Y1
 	CMPQ           R10, $0x02
-	JEQ            narrow_advance0
+	JEQ            tail_advance0
 	VPBROADCASTQ   16(BX), Y15
 	VGF2P8AFFINEQB $0x00, Y15, Y13, Y14
 	VPXOR          Y14, Y2, Y2
 	CMPQ           R10, $0x03
-	JEQ            narrow_advance0
+	JEQ            tail_advance0
 	VPBROADCASTQ   24(BX), Y15
 	VGF2P8AFFINEQB $0x00, Y15, Y13, Y14
 	VPXOR          Y14, Y3, Y3
 	CMPQ           R10, $0x04
-	JEQ            narrow_advance0
+	JEQ            tail_advance0
 	VPBROADCASTQ   32(BX), Y15
 	VGF2P8AFFINEQB $0x00, Y15, Y13, Y14
 	VPXOR          Y14, Y4, Y4
 	CMPQ           R10, $0x05
-	JEQ            narrow_advance0
+	JEQ            tail_advance0
 	VPBROADCASTQ   40(BX), Y15
 	VGF2P8AFFINEQB $0x00, Y15, Y13, Y14
 	VPXOR          Y14, Y5, Y5
 
-narrow_advance0:
+tail_advance0:
 	LEAQ    (BX)(R9*1), BX
 	ADDQ    $0x18, DX
 	CMPQ    DX, R11
-	JB      narrow_load
+	JB      tail_load
 	CMPQ    R13, $0x01
-	JBE     narrow_store
+	JBE     tail_store
 	VMOVDQU (R14), Y14
 	MOVQ    (DI), AX
 	VPAND   Y14, Y0, Y0
 	VPXOR   (AX)(CX*1), Y0, Y0
 	CMPQ    R10, $0x01
-	JEQ     narrow_added
+	JEQ     tail_added
 	MOVQ    24(DI), AX
 	VPAND   Y14, Y1, Y1
 	VPXOR   (AX)(CX*1), Y1, Y1
 	CMPQ    R10, $0x02
-	JEQ     narrow_added
+	JEQ     tail_added
 	MOVQ    48(DI), AX
 	VPAND   Y14, Y2, Y2
 	VPXOR   (AX)(CX*1), Y2, Y2
 	CMPQ    R10, $0x03
-	JEQ     narrow_added
+	JEQ     tail_added
 	MOVQ    72(DI), AX
 	VPAND   Y14, Y3, Y3
 	VPXOR   (AX)(CX*1), Y3, Y3
 	CMPQ    R10, $0x04
-	JEQ     narrow_added
+	JEQ     tail_added
 	MOVQ    96(DI), AX
 	VPAND   Y14, Y4, Y4
 	VPXOR   (AX)(CX*1), Y4, Y4
 	CMPQ    R10, $0x05
-	JEQ     narrow_added
+	JEQ     tail_added
 	MOVQ    120(DI), AX
 	VPAND   Y14, Y5, Y5
 	VPXOR   (AX)(CX*1), Y5, Y5
 
-narrow_added:
+tail_added:
 	CMPQ R13, $0x02
-	JEQ  narrow_store
+	JEQ  tail_store
 	CMPQ R10, $0x01
-	JEQ  narrow_test
+	JEQ  tail_test
 	VPOR Y1, Y0, Y0
 	CMPQ R10, $0x02
-	JEQ  narrow_test
+	JEQ  tail_test
 	VPOR Y2, Y0, Y0
 	CMPQ R10, $0x03
-	JEQ  narrow_test
+	JEQ  tail_test
 	VPOR Y3, Y0, Y0
 	CMPQ R10, $0x04
-	JEQ  narrow_test
+	JEQ  tail_test
 	VPOR Y4, Y0, Y0
 	CMPQ R10, $0x05
-	JEQ  narrow_test
+	JEQ  tail_test
 	VPOR Y5, Y0, Y0
 
-narrow_test:
+tail_test:
 	VPTEST Y0, Y0
-	JEQ    narrow_next
+	JEQ    tail_next
 	JMP    return
 
-narrow_store:
+tail_store:
 	MOVQ    (DI), AX
 	VMOVDQU Y0, (AX)(CX*1)
 	CMPQ    R10, $0x01
-	JEQ     narrow_next
+	JEQ     tail_next
 	MOVQ    24(DI), AX
 	VMOVDQU Y1, (AX)(CX*1)
 	CMPQ    R10, $0x02
-	JEQ     narrow_next
+	JEQ     tail_next
 	MOVQ    48(DI), AX
 	VMOVDQU Y2, (AX)(CX*1)
 	CMPQ    R10, $0x03
-	JEQ     narrow_next
+	JEQ     tail_next
 	MOVQ    72(DI), AX
 	VMOVDQU Y3, (AX)(CX*1)
 	CMPQ    R10, $0x04
-	JEQ     narrow_next
+	JEQ     tail_next
 	MOVQ    96(DI), AX
 	VMOVDQU Y4, (AX)(CX*1)
 	CMPQ    R10, $0x05
-	JEQ     narrow_next
+	JEQ     tail_next
 	MOVQ    120(DI), AX
 	VMOVDQU Y5, (AX)(CX*1)
 
-narrow_next:
+tail_next:
 	ADDQ $0x00000020, CX
-	JMP  narrow_column
+	JMP  tail_column
 
 done:
 	MOVQ R12, CX
@@ -3725,14 +3725,14 @@ TEXT ·mulAVX2(SB), NOSPLIT, $0-96
 	MOVBQZX R14, R13
 	LEAQ    64(CX), AX
 	CMPQ    AX, R12
-	JA      narrow_column
+	JA      tail_column
 	CMPQ    R10, $0x02
-	JA      wide0_skip
+	JA      unrolled0_skip
 
-wide0_column:
+unrolled0_column:
 	LEAQ    128(CX), AX
 	CMPQ    AX, R12
-	JA      narrow_column
+	JA      tail_column
 	MOVQ    SI, DX
 	MOVQ    R8, BX
 	VMOVDQU nibble<>+0(SB), Y13
@@ -3741,13 +3741,13 @@ wide0_column:
 	VPXOR   Y2, Y2, Y2
 	VPXOR   Y3, Y3, Y3
 	CMPQ    R10, $0x01
-	JEQ     wide0_load
+	JEQ     unrolled0_load
 	VPXOR   Y4, Y4, Y4
 	VPXOR   Y5, Y5, Y5
 	VPXOR   Y6, Y6, Y6
 	VPXOR   Y7, Y7, Y7
 
-wide0_load:
+unrolled0_load:
 	MOVQ           (DX), AX
 	ADDQ           CX, AX
 	PREFETCHT0     512(AX)
@@ -3766,7 +3766,7 @@ wide0_load:
 	VPSHUFB        Y9, Y15, Y15
 	VPXOR          Y15, Y3, Y3
 	CMPQ           R10, $0x01
-	JEQ            wide0_advance0_high
+	JEQ            unrolled0_advance0_high
 	VBROADCASTI128 32(BX), Y15
 	VPSHUFB        Y12, Y15, Y14
 	VPXOR          Y14, Y4, Y4
@@ -3777,7 +3777,7 @@ wide0_load:
 	VPSHUFB        Y9, Y15, Y15
 	VPXOR          Y15, Y7, Y7
 
-wide0_advance0_high:
+unrolled0_advance0_high:
 	VPANDN         (AX), Y13, Y12
 	VPSRLQ         $0x04, Y12, Y12
 	VPANDN         32(AX), Y13, Y11
@@ -3796,7 +3796,7 @@ wide0_advance0_high:
 	VPSHUFB        Y9, Y15, Y15
 	VPXOR          Y15, Y3, Y3
 	CMPQ           R10, $0x01
-	JEQ            wide0_advance0
+	JEQ            unrolled0_advance0
 	VBROADCASTI128 48(BX), Y15
 	VPSHUFB        Y12, Y15, Y14
 	VPXOR          Y14, Y4, Y4
@@ -3807,70 +3807,70 @@ wide0_advance0_high:
 	VPSHUFB        Y9, Y15, Y15
 	VPXOR          Y15, Y7, Y7
 
-wide0_advance0:
+unrolled0_advance0:
 	LEAQ  (BX)(R9*1), BX
 	ADDQ  $0x18, DX
 	CMPQ  DX, R11
-	JB    wide0_load
+	JB    unrolled0_load
 	CMPQ  R13, $0x01
-	JBE   wide0_store
+	JBE   unrolled0_store
 	MOVQ  (DI), AX
 	VPXOR (AX)(CX*1), Y0, Y0
 	VPXOR 32(AX)(CX*1), Y1, Y1
 	VPXOR 64(AX)(CX*1), Y2, Y2
 	VPXOR 96(AX)(CX*1), Y3, Y3
 	CMPQ  R10, $0x01
-	JEQ   wide0_added
+	JEQ   unrolled0_added
 	MOVQ  24(DI), AX
 	VPXOR (AX)(CX*1), Y4, Y4
 	VPXOR 32(AX)(CX*1), Y5, Y5
 	VPXOR 64(AX)(CX*1), Y6, Y6
 	VPXOR 96(AX)(CX*1), Y7, Y7
 
-wide0_added:
+unrolled0_added:
 	CMPQ R13, $0x02
-	JEQ  wide0_store
+	JEQ  unrolled0_store
 	VPOR Y1, Y0, Y0
 	VPOR Y2, Y0, Y0
 	VPOR Y3, Y0, Y0
 	CMPQ R10, $0x01
-	JEQ  wide0_test
+	JEQ  unrolled0_test
 	VPOR Y4, Y0, Y0
 	VPOR Y5, Y0, Y0
 	VPOR Y6, Y0, Y0
 	VPOR Y7, Y0, Y0
 
-wide0_test:
+unrolled0_test:
 	VPTEST Y0, Y0
-	JEQ    wide0_next
+	JEQ    unrolled0_next
 	JMP    return
 
-wide0_store:
+unrolled0_store:
 	MOVQ    (DI), AX
 	VMOVDQU Y0, (AX)(CX*1)
 	VMOVDQU Y1, 32(AX)(CX*1)
 	VMOVDQU Y2, 64(AX)(CX*1)
 	VMOVDQU Y3, 96(AX)(CX*1)
 	CMPQ    R10, $0x01
-	JEQ     wide0_next
+	JEQ     unrolled0_next
 	MOVQ    24(DI), AX
 	VMOVDQU Y4, (AX)(CX*1)
 	VMOVDQU Y5, 32(AX)(CX*1)
 	VMOVDQU Y6, 64(AX)(CX*1)
 	VMOVDQU Y7, 96(AX)(CX*1)
 
-wide0_next:
+unrolled0_next:
 	ADDQ $0x00000080, CX
-	JMP  wide0_column
+	JMP  unrolled0_column
 
-wide0_skip:
+unrolled0_skip:
 	CMPQ R10, $0x03
-	JA   wide1_skip
+	JA   unrolled1_skip
 
-wide1_column:
+unrolled1_column:
 	LEAQ    96(CX), AX
 	CMPQ    AX, R12
-	JA      narrow_column
+	JA      tail_column
 	MOVQ    SI, DX
 	MOVQ    R8, BX
 	VMOVDQU nibble<>+0(SB), Y13
@@ -3884,7 +3884,7 @@ wide1_column:
 	VPXOR   Y7, Y7, Y7
 	VPXOR   Y8, Y8, Y8
 
-wide1_load:
+unrolled1_load:
 	MOVQ           (DX), AX
 	ADDQ           CX, AX
 	PREFETCHT0     512(AX)
@@ -3943,9 +3943,9 @@ wide1_load:
 	LEAQ           (BX)(R9*1), BX
 	ADDQ           $0x18, DX
 	CMPQ           DX, R11
-	JB             wide1_load
+	JB             unrolled1_load
 	CMPQ           R13, $0x01
-	JBE            wide1_store
+	JBE            unrolled1_store
 	MOVQ           (DI), AX
 	VPXOR          (AX)(CX*1), Y0, Y0
 	VPXOR          32(AX)(CX*1), Y1, Y1
@@ -3959,7 +3959,7 @@ wide1_load:
 	VPXOR          32(AX)(CX*1), Y7, Y7
 	VPXOR          64(AX)(CX*1), Y8, Y8
 	CMPQ           R13, $0x02
-	JEQ            wide1_store
+	JEQ            unrolled1_store
 	VPOR           Y1, Y0, Y0
 	VPOR           Y2, Y0, Y0
 	VPOR           Y3, Y0, Y0
@@ -3969,10 +3969,10 @@ wide1_load:
 	VPOR           Y7, Y0, Y0
 	VPOR           Y8, Y0, Y0
 	VPTEST         Y0, Y0
-	JEQ            wide1_next
+	JEQ            unrolled1_next
 	JMP            return
 
-wide1_store:
+unrolled1_store:
 	MOVQ    (DI), AX
 	VMOVDQU Y0, (AX)(CX*1)
 	VMOVDQU Y1, 32(AX)(CX*1)
@@ -3986,18 +3986,18 @@ wide1_store:
 	VMOVDQU Y7, 32(AX)(CX*1)
 	VMOVDQU Y8, 64(AX)(CX*1)
 
-wide1_next:
+unrolled1_next:
 	ADDQ $0x00000060, CX
-	JMP  wide1_column
+	JMP  unrolled1_column
 
-wide1_skip:
+unrolled1_skip:
 	CMPQ R10, $0x05
-	JA   wide2_skip
+	JA   unrolled2_skip
 
-wide2_column:
+unrolled2_column:
 	LEAQ    64(CX), AX
 	CMPQ    AX, R12
-	JA      narrow_column
+	JA      tail_column
 	MOVQ    SI, DX
 	MOVQ    R8, BX
 	VMOVDQU nibble<>+0(SB), Y13
@@ -4010,11 +4010,11 @@ wide2_column:
 	VPXOR   Y6, Y6, Y6
 	VPXOR   Y7, Y7, Y7
 	CMPQ    R10, $0x04
-	JEQ     wide2_load
+	JEQ     unrolled2_load
 	VPXOR   Y8, Y8, Y8
 	VPXOR   Y9, Y9, Y9
 
-wide2_load:
+unrolled2_load:
 	MOVQ           (DX), AX
 	ADDQ           CX, AX
 	PREFETCHT0     512(AX)
@@ -4041,14 +4041,14 @@ wide2_load:
 	VPSHUFB        Y11, Y15, Y15
 	VPXOR          Y15, Y7, Y7
 	CMPQ           R10, $0x04
-	JEQ            wide2_advance0_high
+	JEQ            unrolled2_advance0_high
 	VBROADCASTI128 128(BX), Y15
 	VPSHUFB        Y12, Y15, Y14
 	VPXOR          Y14, Y8, Y8
 	VPSHUFB        Y11, Y15, Y15
 	VPXOR          Y15, Y9, Y9
 
-wide2_advance0_high:
+unrolled2_advance0_high:
 	VPANDN         (AX), Y13, Y12
 	VPSRLQ         $0x04, Y12, Y12
 	VPANDN         32(AX), Y13, Y11
@@ -4074,20 +4074,20 @@ wide2_advance0_high:
 	VPSHUFB        Y11, Y15, Y15
 	VPXOR          Y15, Y7, Y7
 	CMPQ           R10, $0x04
-	JEQ            wide2_advance0
+	JEQ            unrolled2_advance0
 	VBROADCASTI128 144(BX), Y15
 	VPSHUFB        Y12, Y15, Y14
 	VPXOR          Y14, Y8, Y8
 	VPSHUFB        Y11, Y15, Y15
 	VPXOR          Y15, Y9, Y9
 
-wide2_advance0:
+unrolled2_advance0:
 	LEAQ  (BX)(R9*1), BX
 	ADDQ  $0x18, DX
 	CMPQ  DX, R11
-	JB    wide2_load
+	JB    unrolled2_load
 	CMPQ  R13, $0x01
-	JBE   wide2_store
+	JBE   unrolled2_store
 	MOVQ  (DI), AX
 	VPXOR (AX)(CX*1), Y0, Y0
 	VPXOR 32(AX)(CX*1), Y1, Y1
@@ -4101,14 +4101,14 @@ wide2_advance0:
 	VPXOR (AX)(CX*1), Y6, Y6
 	VPXOR 32(AX)(CX*1), Y7, Y7
 	CMPQ  R10, $0x04
-	JEQ   wide2_added
+	JEQ   unrolled2_added
 	MOVQ  96(DI), AX
 	VPXOR (AX)(CX*1), Y8, Y8
 	VPXOR 32(AX)(CX*1), Y9, Y9
 
-wide2_added:
+unrolled2_added:
 	CMPQ R13, $0x02
-	JEQ  wide2_store
+	JEQ  unrolled2_store
 	VPOR Y1, Y0, Y0
 	VPOR Y2, Y0, Y0
 	VPOR Y3, Y0, Y0
@@ -4117,16 +4117,16 @@ wide2_added:
 	VPOR Y6, Y0, Y0
 	VPOR Y7, Y0, Y0
 	CMPQ R10, $0x04
-	JEQ  wide2_test
+	JEQ  unrolled2_test
 	VPOR Y8, Y0, Y0
 	VPOR Y9, Y0, Y0
 
-wide2_test:
+unrolled2_test:
 	VPTEST Y0, Y0
-	JEQ    wide2_next
+	JEQ    unrolled2_next
 	JMP    return
 
-wide2_store:
+unrolled2_store:
 	MOVQ    (DI), AX
 	VMOVDQU Y0, (AX)(CX*1)
 	VMOVDQU Y1, 32(AX)(CX*1)
@@ -4140,17 +4140,17 @@ wide2_store:
 	VMOVDQU Y6, (AX)(CX*1)
 	VMOVDQU Y7, 32(AX)(CX*1)
 	CMPQ    R10, $0x04
-	JEQ     wide2_next
+	JEQ     unrolled2_next
 	MOVQ    96(DI), AX
 	VMOVDQU Y8, (AX)(CX*1)
 	VMOVDQU Y9, 32(AX)(CX*1)
 
-wide2_next:
+unrolled2_next:
 	ADDQ $0x00000040, CX
-	JMP  wide2_column
+	JMP  unrolled2_column
 
-wide2_skip:
-narrow_column:
+unrolled2_skip:
+tail_column:
 	MOVQ    R12, AX
 	SUBQ    CX, AX
 	JLE     done
@@ -4167,19 +4167,19 @@ narrow_column:
 	VMOVDQU nibble<>+0(SB), Y13
 	VPXOR   Y0, Y0, Y0
 	CMPQ    R10, $0x01
-	JEQ     narrow_load
+	JEQ     tail_load
 	VPXOR   Y1, Y1, Y1
 	CMPQ    R10, $0x02
-	JEQ     narrow_load
+	JEQ     tail_load
 	VPXOR   Y2, Y2, Y2
 	CMPQ    R10, $0x03
-	JEQ     narrow_load
+	JEQ     tail_load
 	VPXOR   Y3, Y3, Y3
 	CMPQ    R10, $0x04
-	JEQ     narrow_load
+	JEQ     tail_load
 	VPXOR   Y4, Y4, Y4
 
-narrow_load:
+tail_load:
 	MOVQ           (DX), AX
 	ADDQ           CX, AX
 	VPAND          (AX), Y13, Y12
@@ -4187,129 +4187,129 @@ narrow_load:
 	VPSHUFB        Y12, Y15, Y15
 	VPXOR          Y15, Y0, Y0
 	CMPQ           R10, $0x01
-	JEQ            narrow_advance0_high
+	JEQ            tail_advance0_high
 	VBROADCASTI128 32(BX), Y15
 	VPSHUFB        Y12, Y15, Y15
 	VPXOR          Y15, Y1, Y1
 	CMPQ           R10, $0x02
-	JEQ            narrow_advance0_high
+	JEQ            tail_advance0_high
 	VBROADCASTI128 64(BX), Y15
 	VPSHUFB        Y12, Y15, Y15
 	VPXOR          Y15, Y2, Y2
 	CMPQ           R10, $0x03
-	JEQ            narrow_advance0_high
+	JEQ            tail_advance0_high
 	VBROADCASTI128 96(BX), Y15
 	VPSHUFB        Y12, Y15, Y15
 	VPXOR          Y15, Y3, Y3
 	CMPQ           R10, $0x04
-	JEQ            narrow_advance0_high
+	JEQ            tail_advance0_high
 	VBROADCASTI128 128(BX), Y15
 	VPSHUFB        Y12, Y15, Y15
 	VPXOR          Y15, Y4, Y4
 
-narrow_advance0_high:
+tail_advance0_high:
 	VPANDN         (AX), Y13, Y12
 	VPSRLQ         $0x04, Y12, Y12
 	VBROADCASTI128 16(BX), Y15
 	VPSHUFB        Y12, Y15, Y15
 	VPXOR          Y15, Y0, Y0
 	CMPQ           R10, $0x01
-	JEQ            narrow_advance0
+	JEQ            tail_advance0
 	VBROADCASTI128 48(BX), Y15
 	VPSHUFB        Y12, Y15, Y15
 	VPXOR          Y15, Y1, Y1
 	CMPQ           R10, $0x02
-	JEQ            narrow_advance0
+	JEQ            tail_advance0
 	VBROADCASTI128 80(BX), Y15
 	VPSHUFB        Y12, Y15, Y15
 	VPXOR          Y15, Y2, Y2
 	CMPQ           R10, $0x03
-	JEQ            narrow_advance0
+	JEQ            tail_advance0
 	VBROADCASTI128 112(BX), Y15
 	VPSHUFB        Y12, Y15, Y15
 	VPXOR          Y15, Y3, Y3
 	CMPQ           R10, $0x04
-	JEQ            narrow_advance0
+	JEQ            tail_advance0
 	VBROADCASTI128 144(BX), Y15
 	VPSHUFB        Y12, Y15, Y15
 	VPXOR          Y15, Y4, Y4
 
-narrow_advance0:
+tail_advance0:
 	LEAQ    (BX)(R9*1), BX
 	ADDQ    $0x18, DX
 	CMPQ    DX, R11
-	JB      narrow_load
+	JB      tail_load
 	CMPQ    R13, $0x01
-	JBE     narrow_store
+	JBE     tail_store
 	VMOVDQU (R14), Y14
 	MOVQ    (DI), AX
 	VPAND   Y14, Y0, Y0
 	VPXOR   (AX)(CX*1), Y0, Y0
 	CMPQ    R10, $0x01
-	JEQ     narrow_added
+	JEQ     tail_added
 	MOVQ    24(DI), AX
 	VPAND   Y14, Y1, Y1
 	VPXOR   (AX)(CX*1), Y1, Y1
 	CMPQ    R10, $0x02
-	JEQ     narrow_added
+	JEQ     tail_added
 	MOVQ    48(DI), AX
 	VPAND   Y14, Y2, Y2
 	VPXOR   (AX)(CX*1), Y2, Y2
 	CMPQ    R10, $0x03
-	JEQ     narrow_added
+	JEQ     tail_added
 	MOVQ    72(DI), AX
 	VPAND   Y14, Y3, Y3
 	VPXOR   (AX)(CX*1), Y3, Y3
 	CMPQ    R10, $0x04
-	JEQ     narrow_added
+	JEQ     tail_added
 	MOVQ    96(DI), AX
 	VPAND   Y14, Y4, Y4
 	VPXOR   (AX)(CX*1), Y4, Y4
 
-narrow_added:
+tail_added:
 	CMPQ R13, $0x02
-	JEQ  narrow_store
+	JEQ  tail_store
 	CMPQ R10, $0x01
-	JEQ  narrow_test
+	JEQ  tail_test
 	VPOR Y1, Y0, Y0
 	CMPQ R10, $0x02
-	JEQ  narrow_test
+	JEQ  tail_test
 	VPOR Y2, Y0, Y0
 	CMPQ R10, $0x03
-	JEQ  narrow_test
+	JEQ  tail_test
 	VPOR Y3, Y0, Y0
 	CMPQ R10, $0x04
-	JEQ  narrow_test
+	JEQ  tail_test
 	VPOR Y4, Y0, Y0
 
-narrow_test:
+tail_test:
 	VPTEST Y0, Y0
-	JEQ    narrow_next
+	JEQ    tail_next
 	JMP    return
 
-narrow_store:
+tail_store:
 	MOVQ    (DI), AX
 	VMOVDQU Y0, (AX)(CX*1)
 	CMPQ    R10, $0x01
-	JEQ     narrow_next
+	JEQ     tail_next
 	MOVQ    24(DI), AX
 	VMOVDQU Y1, (AX)(CX*1)
 	CMPQ    R10, $0x02
-	JEQ     narrow_next
+	JEQ     tail_next
 	MOVQ    48(DI), AX
 	VMOVDQU Y2, (AX)(CX*1)
 	CMPQ    R10, $0x03
-	JEQ     narrow_next
+	JEQ     tail_next
 	MOVQ    72(DI), AX
 	VMOVDQU Y3, (AX)(CX*1)
 	CMPQ    R10, $0x04
-	JEQ     narrow_next
+	JEQ     tail_next
 	MOVQ    96(DI), AX
 	VMOVDQU Y4, (AX)(CX*1)
 
-narrow_next:
+tail_next:
 	ADDQ $0x00000020, CX
-	JMP  narrow_column
+	JMP  tail_column
 
 done:
 	MOVQ R12, CX
@@ -4336,37 +4336,37 @@ TEXT ·mulSSSE3(SB), NOSPLIT, $0-96
 	MOVBQZX R14, R13
 	LEAQ    32(CX), AX
 	CMPQ    AX, R12
-	JA      narrow_column
+	JA      tail_column
 	CMPQ    R10, $0x05
-	JA      wide0_skip
+	JA      unrolled0_skip
 
-wide0_column:
+unrolled0_column:
 	LEAQ  32(CX), AX
 	CMPQ  AX, R12
-	JA    narrow_column
+	JA    tail_column
 	MOVQ  SI, DX
 	MOVQ  R8, BX
 	MOVOU nibble<>+0(SB), X13
 	PXOR  X0, X0
 	PXOR  X1, X1
 	CMPQ  R10, $0x01
-	JEQ   wide0_load
+	JEQ   unrolled0_load
 	PXOR  X2, X2
 	PXOR  X3, X3
 	CMPQ  R10, $0x02
-	JEQ   wide0_load
+	JEQ   unrolled0_load
 	PXOR  X4, X4
 	PXOR  X5, X5
 	CMPQ  R10, $0x03
-	JEQ   wide0_load
+	JEQ   unrolled0_load
 	PXOR  X6, X6
 	PXOR  X7, X7
 	CMPQ  R10, $0x04
-	JEQ   wide0_load
+	JEQ   unrolled0_load
 	PXOR  X8, X8
 	PXOR  X9, X9
 
-wide0_load:
+unrolled0_load:
 	MOVQ       (DX), AX
 	ADDQ       CX, AX
 	PREFETCHT0 512(AX)
@@ -4381,7 +4381,7 @@ wide0_load:
 	PSHUFB     X11, X15
 	PXOR       X15, X1
 	CMPQ       R10, $0x01
-	JEQ        wide0_advance0_high
+	JEQ        unrolled0_advance0_high
 	MOVOU      32(BX), X15
 	MOVO       X15, X14
 	PSHUFB     X12, X14
@@ -4389,7 +4389,7 @@ wide0_load:
 	PSHUFB     X11, X15
 	PXOR       X15, X3
 	CMPQ       R10, $0x02
-	JEQ        wide0_advance0_high
+	JEQ        unrolled0_advance0_high
 	MOVOU      64(BX), X15
 	MOVO       X15, X14
 	PSHUFB     X12, X14
@@ -4397,7 +4397,7 @@ wide0_load:
 	PSHUFB     X11, X15
 	PXOR       X15, X5
 	CMPQ       R10, $0x03
-	JEQ        wide0_advance0_high
+	JEQ        unrolled0_advance0_high
 	MOVOU      96(BX), X15
 	MOVO       X15, X14
 	PSHUFB     X12, X14
@@ -4405,7 +4405,7 @@ wide0_load:
 	PSHUFB     X11, X15
 	PXOR       X15, X7
 	CMPQ       R10, $0x04
-	JEQ        wide0_advance0_high
+	JEQ        unrolled0_advance0_high
 	MOVOU      128(BX), X15
 	MOVO       X15, X14
 	PSHUFB     X12, X14
@@ -4413,7 +4413,7 @@ wide0_load:
 	PSHUFB     X11, X15
 	PXOR       X15, X9
 
-wide0_advance0_high:
+unrolled0_advance0_high:
 	MOVOU  (AX), X12
 	PSRLQ  $0x04, X12
 	PAND   X13, X12
@@ -4427,7 +4427,7 @@ wide0_advance0_high:
 	PSHUFB X11, X15
 	PXOR   X15, X1
 	CMPQ   R10, $0x01
-	JEQ    wide0_advance0
+	JEQ    unrolled0_advance0
 	MOVOU  48(BX), X15
 	MOVO   X15, X14
 	PSHUFB X12, X14
@@ -4435,7 +4435,7 @@ wide0_advance0_high:
 	PSHUFB X11, X15
 	PXOR   X15, X3
 	CMPQ   R10, $0x02
-	JEQ    wide0_advance0
+	JEQ    unrolled0_advance0
 	MOVOU  80(BX), X15
 	MOVO   X15, X14
 	PSHUFB X12, X14
@@ -4443,7 +4443,7 @@ wide0_advance0_high:
 	PSHUFB X11, X15
 	PXOR   X15, X5
 	CMPQ   R10, $0x03
-	JEQ    wide0_advance0
+	JEQ    unrolled0_advance0
 	MOVOU  112(BX), X15
 	MOVO   X15, X14
 	PSHUFB X12, X14
@@ -4451,7 +4451,7 @@ wide0_advance0_high:
 	PSHUFB X11, X15
 	PXOR   X15, X7
 	CMPQ   R10, $0x04
-	JEQ    wide0_advance0
+	JEQ    unrolled0_advance0
 	MOVOU  144(BX), X15
 	MOVO   X15, X14
 	PSHUFB X12, X14
@@ -4459,107 +4459,107 @@ wide0_advance0_high:
 	PSHUFB X11, X15
 	PXOR   X15, X9
 
-wide0_advance0:
+unrolled0_advance0:
 	LEAQ  (BX)(R9*1), BX
 	ADDQ  $0x18, DX
 	CMPQ  DX, R11
-	JB    wide0_load
+	JB    unrolled0_load
 	CMPQ  R13, $0x01
-	JBE   wide0_store
+	JBE   unrolled0_store
 	MOVQ  (DI), AX
 	MOVOU (AX)(CX*1), X15
 	PXOR  X15, X0
 	MOVOU 16(AX)(CX*1), X15
 	PXOR  X15, X1
 	CMPQ  R10, $0x01
-	JEQ   wide0_added
+	JEQ   unrolled0_added
 	MOVQ  24(DI), AX
 	MOVOU (AX)(CX*1), X15
 	PXOR  X15, X2
 	MOVOU 16(AX)(CX*1), X15
 	PXOR  X15, X3
 	CMPQ  R10, $0x02
-	JEQ   wide0_added
+	JEQ   unrolled0_added
 	MOVQ  48(DI), AX
 	MOVOU (AX)(CX*1), X15
 	PXOR  X15, X4
 	MOVOU 16(AX)(CX*1), X15
 	PXOR  X15, X5
 	CMPQ  R10, $0x03
-	JEQ   wide0_added
+	JEQ   unrolled0_added
 	MOVQ  72(DI), AX
 	MOVOU (AX)(CX*1), X15
 	PXOR  X15, X6
 	MOVOU 16(AX)(CX*1), X15
 	PXOR  X15, X7
 	CMPQ  R10, $0x04
-	JEQ   wide0_added
+	JEQ   unrolled0_added
 	MOVQ  96(DI), AX
 	MOVOU (AX)(CX*1), X15
 	PXOR  X15, X8
 	MOVOU 16(AX)(CX*1), X15
 	PXOR  X15, X9
 
-wide0_added:
+unrolled0_added:
 	CMPQ R13, $0x02
-	JEQ  wide0_store
+	JEQ  unrolled0_store
 	POR  X1, X0
 	CMPQ R10, $0x01
-	JEQ  wide0_test
+	JEQ  unrolled0_test
 	POR  X2, X0
 	POR  X3, X0
 	CMPQ R10, $0x02
-	JEQ  wide0_test
+	JEQ  unrolled0_test
 	POR  X4, X0
 	POR  X5, X0
 	CMPQ R10, $0x03
-	JEQ  wide0_test
+	JEQ  unrolled0_test
 	POR  X6, X0
 	POR  X7, X0
 	CMPQ R10, $0x04
-	JEQ  wide0_test
+	JEQ  unrolled0_test
 	POR  X8, X0
 	POR  X9, X0
 
-wide0_test:
+unrolled0_test:
 	PXOR     X15, X15
 	PCMPEQB  X0, X15
 	PMOVMSKB X15, AX
 	CMPL     AX, $0x0000ffff
-	JEQ      wide0_next
+	JEQ      unrolled0_next
 	JMP      return
 
-wide0_store:
+unrolled0_store:
 	MOVQ  (DI), AX
 	MOVOU X0, (AX)(CX*1)
 	MOVOU X1, 16(AX)(CX*1)
 	CMPQ  R10, $0x01
-	JEQ   wide0_next
+	JEQ   unrolled0_next
 	MOVQ  24(DI), AX
 	MOVOU X2, (AX)(CX*1)
 	MOVOU X3, 16(AX)(CX*1)
 	CMPQ  R10, $0x02
-	JEQ   wide0_next
+	JEQ   unrolled0_next
 	MOVQ  48(DI), AX
 	MOVOU X4, (AX)(CX*1)
 	MOVOU X5, 16(AX)(CX*1)
 	CMPQ  R10, $0x03
-	JEQ   wide0_next
+	JEQ   unrolled0_next
 	MOVQ  72(DI), AX
 	MOVOU X6, (AX)(CX*1)
 	MOVOU X7, 16(AX)(CX*1)
 	CMPQ  R10, $0x04
-	JEQ   wide0_next
+	JEQ   unrolled0_next
 	MOVQ  96(DI), AX
 	MOVOU X8, (AX)(CX*1)
 	MOVOU X9, 16(AX)(CX*1)
 
-wide0_next:
+unrolled0_next:
 	ADDQ $0x00000020, CX
-	JMP  wide0_column
+	JMP  unrolled0_column
 
-wide0_skip:
-narrow_column:
+unrolled0_skip:
+tail_column:
 	MOVQ    R12, AX
 	SUBQ    CX, AX
 	JLE     done
@@ -4576,19 +4576,19 @@ narrow_column:
 	MOVOU   nibble<>+0(SB), X13
 	PXOR    X0, X0
 	CMPQ    R10, $0x01
-	JEQ     narrow_load
+	JEQ     tail_load
 	PXOR    X1, X1
 	CMPQ    R10, $0x02
-	JEQ     narrow_load
+	JEQ     tail_load
 	PXOR    X2, X2
 	CMPQ    R10, $0x03
-	JEQ     narrow_load
+	JEQ     tail_load
 	PXOR    X3, X3
 	CMPQ    R10, $0x04
-	JEQ     narrow_load
+	JEQ     tail_load
 	PXOR    X4, X4
 
-narrow_load:
+tail_load:
 	MOVQ   (DX), AX
 	ADDQ   CX, AX
 	MOVOU  (AX), X12
@@ -4597,27 +4597,27 @@ narrow_load:
 	PSHUFB X12, X15
 	PXOR   X15, X0
 	CMPQ   R10, $0x01
-	JEQ    narrow_advance0_high
+	JEQ    tail_advance0_high
 	MOVOU  32(BX), X15
 	PSHUFB X12, X15
 	PXOR   X15, X1
 	CMPQ   R10, $0x02
-	JEQ    narrow_advance0_high
+	JEQ    tail_advance0_high
 	MOVOU  64(BX), X15
 	PSHUFB X12, X15
 	PXOR   X15, X2
 	CMPQ   R10, $0x03
-	JEQ    narrow_advance0_high
+	JEQ    tail_advance0_high
 	MOVOU  96(BX), X15
 	PSHUFB X12, X15
 	PXOR   X15, X3
 	CMPQ   R10, $0x04
-	JEQ    narrow_advance0_high
+	JEQ    tail_advance0_high
 	MOVOU  128(BX), X15
 	PSHUFB X12, X15
 	PXOR   X15, X4
 
-narrow_advance0_high:
+tail_advance0_high:
 	MOVOU  (AX), X12
 	PSRLQ  $0x04, X12
 	PAND   X13, X12
@@ -4625,110 +4625,110 @@ narrow_advance0_high:
 	PSHUFB X12, X15
 	PXOR   X15, X0
 	CMPQ   R10, $0x01
-	JEQ    narrow_advance0
+	JEQ    tail_advance0
 	MOVOU  48(BX), X15
 	PSHUFB X12, X15
 	PXOR   X15, X1
 	CMPQ   R10, $0x02
-	JEQ    narrow_advance0
+	JEQ    tail_advance0
 	MOVOU  80(BX), X15
 	PSHUFB X12, X15
 	PXOR   X15, X2
 	CMPQ   R10, $0x03
-	JEQ    narrow_advance0
+	JEQ    tail_advance0
 	MOVOU  112(BX), X15
 	PSHUFB X12, X15
 	PXOR   X15, X3
 	CMPQ   R10, $0x04
-	JEQ    narrow_advance0
+	JEQ    tail_advance0
 	MOVOU  144(BX), X15
 	PSHUFB X12, X15
 	PXOR   X15, X4
 
-narrow_advance0:
+tail_advance0:
 	LEAQ  (BX)(R9*1), BX
 	ADDQ  $0x18, DX
 	CMPQ  DX, R11
-	JB    narrow_load
+	JB    tail_load
 	CMPQ  R13, $0x01
-	JBE   narrow_store
+	JBE   tail_store
 	MOVOU (R14), X14
 	MOVQ  (DI), AX
 	PAND  X14, X0
 	MOVOU (AX)(CX*1), X15
 	PXOR  X15, X0
 	CMPQ  R10, $0x01
-	JEQ   narrow_added
+	JEQ   tail_added
 	MOVQ  24(DI), AX
 	PAND  X14, X1
 	MOVOU (AX)(CX*1), X15
 	PXOR  X15, X1
 	CMPQ  R10, $0x02
-	JEQ   narrow_added
+	JEQ   tail_added
 	MOVQ  48(DI), AX
 	PAND  X14, X2
 	MOVOU (AX)(CX*1), X15
 	PXOR  X15, X2
 	CMPQ  R10, $0x03
-	JEQ   narrow_added
+	JEQ   tail_added
 	MOVQ  72(DI), AX
 	PAND  X14, X3
 	MOVOU (AX)(CX*1), X15
 	PXOR  X15, X3
 	CMPQ  R10, $0x04
-	JEQ   narrow_added
+	JEQ   tail_added
 	MOVQ  96(DI), AX
 	PAND  X14, X4
 	MOVOU (AX)(CX*1), X15
 	PXOR  X15, X4
 
-narrow_added:
+tail_added:
 	CMPQ R13, $0x02
-	JEQ  narrow_store
+	JEQ  tail_store
 	CMPQ R10, $0x01
-	JEQ  narrow_test
+	JEQ  tail_test
 	POR  X1, X0
 	CMPQ R10, $0x02
-	JEQ  narrow_test
+	JEQ  tail_test
 	POR  X2, X0
 	CMPQ R10, $0x03
-	JEQ  narrow_test
+	JEQ  tail_test
 	POR  X3, X0
 	CMPQ R10, $0x04
-	JEQ  narrow_test
+	JEQ  tail_test
 	POR  X4, X0
 
-narrow_test:
+tail_test:
 	PXOR     X15, X15
 	PCMPEQB  X0, X15
 	PMOVMSKB X15, AX
 	CMPL     AX, $0x0000ffff
-	JEQ      narrow_next
+	JEQ      tail_next
 	JMP      return
 
-narrow_store:
+tail_store:
 	MOVQ  (DI), AX
 	MOVOU X0, (AX)(CX*1)
 	CMPQ  R10, $0x01
-	JEQ   narrow_next
+	JEQ   tail_next
 	MOVQ  24(DI), AX
 	MOVOU X1, (AX)(CX*1)
 	CMPQ  R10, $0x02
-	JEQ   narrow_next
+	JEQ   tail_next
 	MOVQ  48(DI), AX
 	MOVOU X2, (AX)(CX*1)
 	CMPQ  R10, $0x03
-	JEQ   narrow_next
+	JEQ   tail_next
 	MOVQ  72(DI), AX
 	MOVOU X3, (AX)(CX*1)
 	CMPQ  R10, $0x04
-	JEQ   narrow_next
+	JEQ   tail_next
 	MOVQ  96(DI), AX
 	MOVOU X4, (AX)(CX*1)
 
-narrow_next:
+tail_next:
 	ADDQ $0x00000010, CX
-	JMP  narrow_column
+	JMP  tail_column
 
 done:
 	MOVQ R12, CX
@@ -4737,9 +4737,9 @@ return:
 	MOVQ CX, ret+88(FP)
 	RET
 
-// func mulWideAVX512GFNI(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
+// func mulGF16AVX512GFNI(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
 // Requires: AVX, AVX512BW, AVX512F, BMI2, CMOV, GFNI, MMX+
-TEXT ·mulWideAVX512GFNI(SB), NOSPLIT, $0-96
+TEXT ·mulGF16AVX512GFNI(SB), NOSPLIT, $0-96
 	MOVQ    table+0(FP), R8
 	MOVQ    stride+8(FP), R9
 	MOVQ    dst_base+16(FP), DI
@@ -4754,14 +4754,14 @@ TEXT ·mulWideAVX512GFNI(SB), NOSPLIT, $0-96
 	MOVBQZX R14, R13
 	LEAQ    128(CX), AX
 	CMPQ    AX, R12
-	JA      narrow_column
+	JA      tail_column
 	CMPQ    R10, $0x04
-	JA      wide0_skip
+	JA      unrolled0_skip
 
-wide0_column:
+unrolled0_column:
 	LEAQ   256(CX), AX
 	CMPQ   AX, R12
-	JA     narrow_column
+	JA     tail_column
 	MOVQ   SI, DX
 	MOVQ   R8, BX
 	VPXORD Z0, Z0, Z0
@@ -4769,25 +4769,25 @@ wide0_column:
 	VPXORD Z2, Z2, Z2
 	VPXORD Z3, Z3, Z3
 	CMPQ   R10, $0x01
-	JEQ    wide0_load
+	JEQ    unrolled0_load
 	VPXORD Z4, Z4, Z4
 	VPXORD Z5, Z5, Z5
 	VPXORD Z6, Z6, Z6
 	VPXORD Z7, Z7, Z7
 	CMPQ   R10, $0x02
-	JEQ    wide0_load
+	JEQ    unrolled0_load
 	VPXORD Z8, Z8, Z8
 	VPXORD Z9, Z9, Z9
 	VPXORD Z10, Z10, Z10
 	VPXORD Z11, Z11, Z11
 	CMPQ   R10, $0x03
-	JEQ    wide0_load
+	JEQ    unrolled0_load
 	VPXORD Z12, Z12, Z12
 	VPXORD Z13, Z13, Z13
 	VPXORD Z14, Z14, Z14
 	VPXORD Z15, Z15, Z15
 
-wide0_load:
+unrolled0_load:
 	MOVQ            (DX), AX
 	ADDQ            CX, AX
 	PREFETCHT0      512(AX)
@@ -4798,13 +4798,13 @@ wide0_load:
 	VMOVDQU64       64(AX), Z26
 	VMOVDQU64       128(AX), Z25
 	VMOVDQU64       192(AX), Z24
-	VPSHUFB         part<>+0(SB), Z27, Z27
+	VPSHUFB         deinterleave<>+0(SB), Z27, Z27
 	VPSHUFD         $0x4e, Z27, Z23
-	VPSHUFB         part<>+0(SB), Z26, Z26
+	VPSHUFB         deinterleave<>+0(SB), Z26, Z26
 	VPSHUFD         $0x4e, Z26, Z22
-	VPSHUFB         part<>+0(SB), Z25, Z25
+	VPSHUFB         deinterleave<>+0(SB), Z25, Z25
 	VPSHUFD         $0x4e, Z25, Z21
-	VPSHUFB         part<>+0(SB), Z24, Z24
+	VPSHUFB         deinterleave<>+0(SB), Z24, Z24
 	VPSHUFD         $0x4e, Z24, Z20
 	VBROADCASTI32X4 (BX), Z31
 	VBROADCASTI32X4 16(BX), Z30
@@ -4821,7 +4821,7 @@ wide0_load:
 	VGF2P8AFFINEQB  $0x00, Z30, Z20, Z28
 	VPTERNLOGD      $0x96, Z29, Z28, Z3
 	CMPQ            R10, $0x01
-	JEQ             wide0_advance0
+	JEQ             unrolled0_advance0
 	VBROADCASTI32X4 32(BX), Z31
 	VBROADCASTI32X4 48(BX), Z30
 	VGF2P8AFFINEQB  $0x00, Z31, Z27, Z29
@@ -4837,7 +4837,7 @@ wide0_load:
 	VGF2P8AFFINEQB  $0x00, Z30, Z20, Z28
 	VPTERNLOGD      $0x96, Z29, Z28, Z7
 	CMPQ            R10, $0x02
-	JEQ             wide0_advance0
+	JEQ             unrolled0_advance0
 	VBROADCASTI32X4 64(BX), Z31
 	VBROADCASTI32X4 80(BX), Z30
 	VGF2P8AFFINEQB  $0x00, Z31, Z27, Z29
@@ -4853,7 +4853,7 @@ wide0_load:
 	VGF2P8AFFINEQB  $0x00, Z30, Z20, Z28
 	VPTERNLOGD      $0x96, Z29, Z28, Z11
 	CMPQ            R10, $0x03
-	JEQ             wide0_advance0
+	JEQ             unrolled0_advance0
 	VBROADCASTI32X4 96(BX), Z31
 	VBROADCASTI32X4 112(BX), Z30
 	VGF2P8AFFINEQB  $0x00, Z31, Z27, Z29
@@ -4869,159 +4869,159 @@ wide0_load:
 	VGF2P8AFFINEQB  $0x00, Z30, Z20, Z28
 	VPTERNLOGD      $0x96, Z29, Z28, Z15
 
-wide0_advance0:
+unrolled0_advance0:
 	LEAQ    (BX)(R9*1), BX
 	ADDQ    $0x18, DX
 	CMPQ    DX, R11
-	JB      wide0_load
+	JB      unrolled0_load
 	VPSHUFB interleave<>+0(SB), Z0, Z0
 	VPSHUFB interleave<>+0(SB), Z1, Z1
 	VPSHUFB interleave<>+0(SB), Z2, Z2
 	VPSHUFB interleave<>+0(SB), Z3, Z3
 	CMPQ    R10, $0x01
-	JEQ     wide0_finish
+	JEQ     unrolled0_finish
 	VPSHUFB interleave<>+0(SB), Z4, Z4
 	VPSHUFB interleave<>+0(SB), Z5, Z5
 	VPSHUFB interleave<>+0(SB), Z6, Z6
 	VPSHUFB interleave<>+0(SB), Z7, Z7
 	CMPQ    R10, $0x02
-	JEQ     wide0_finish
+	JEQ     unrolled0_finish
 	VPSHUFB interleave<>+0(SB), Z8, Z8
 	VPSHUFB interleave<>+0(SB), Z9, Z9
 	VPSHUFB interleave<>+0(SB), Z10, Z10
 	VPSHUFB interleave<>+0(SB), Z11, Z11
 	CMPQ    R10, $0x03
-	JEQ     wide0_finish
+	JEQ     unrolled0_finish
 	VPSHUFB interleave<>+0(SB), Z12, Z12
 	VPSHUFB interleave<>+0(SB), Z13, Z13
 	VPSHUFB interleave<>+0(SB), Z14, Z14
 	VPSHUFB interleave<>+0(SB), Z15, Z15
 
-wide0_finish:
+unrolled0_finish:
 	CMPQ   R13, $0x01
-	JB     wide0_store
-	JEQ    wide0_stream
+	JB     unrolled0_store
+	JEQ    unrolled0_stream
 	MOVQ   (DI), AX
 	VPXORD (AX)(CX*1), Z0, Z0
 	VPXORD 64(AX)(CX*1), Z1, Z1
 	VPXORD 128(AX)(CX*1), Z2, Z2
 	VPXORD 192(AX)(CX*1), Z3, Z3
 	CMPQ   R10, $0x01
-	JEQ    wide0_added
+	JEQ    unrolled0_added
 	MOVQ   24(DI), AX
 	VPXORD (AX)(CX*1), Z4, Z4
 	VPXORD 64(AX)(CX*1), Z5, Z5
 	VPXORD 128(AX)(CX*1), Z6, Z6
 	VPXORD 192(AX)(CX*1), Z7, Z7
 	CMPQ   R10, $0x02
-	JEQ    wide0_added
+	JEQ    unrolled0_added
 	MOVQ   48(DI), AX
 	VPXORD (AX)(CX*1), Z8, Z8
 	VPXORD 64(AX)(CX*1), Z9, Z9
 	VPXORD 128(AX)(CX*1), Z10, Z10
 	VPXORD 192(AX)(CX*1), Z11, Z11
 	CMPQ   R10, $0x03
-	JEQ    wide0_added
+	JEQ    unrolled0_added
 	MOVQ   72(DI), AX
 	VPXORD (AX)(CX*1), Z12, Z12
 	VPXORD 64(AX)(CX*1), Z13, Z13
 	VPXORD 128(AX)(CX*1), Z14, Z14
 	VPXORD 192(AX)(CX*1), Z15, Z15
 
-wide0_added:
+unrolled0_added:
 	CMPQ  R13, $0x02
-	JEQ   wide0_store
+	JEQ   unrolled0_store
 	VPORD Z1, Z0, Z0
 	VPORD Z2, Z0, Z0
 	VPORD Z3, Z0, Z0
 	CMPQ  R10, $0x01
-	JEQ   wide0_test
+	JEQ   unrolled0_test
 	VPORD Z4, Z0, Z0
 	VPORD Z5, Z0, Z0
 	VPORD Z6, Z0, Z0
 	VPORD Z7, Z0, Z0
 	CMPQ  R10, $0x02
-	JEQ   wide0_test
+	JEQ   unrolled0_test
 	VPORD Z8, Z0, Z0
 	VPORD Z9, Z0, Z0
 	VPORD Z10, Z0, Z0
 	VPORD Z11, Z0, Z0
 	CMPQ  R10, $0x03
-	JEQ   wide0_test
+	JEQ   unrolled0_test
 	VPORD Z12, Z0, Z0
 	VPORD Z13, Z0, Z0
 	VPORD Z14, Z0, Z0
 	VPORD Z15, Z0, Z0
 
-wide0_test:
+unrolled0_test:
 	VPTESTMD Z0, Z0, K7
 	KORTESTW K7, K7
-	JEQ      wide0_next
+	JEQ      unrolled0_next
 	JMP      return
 
-wide0_stream:
+unrolled0_stream:
 	MOVQ     (DI), AX
 	VMOVNTDQ Z0, (AX)(CX*1)
 	VMOVNTDQ Z1, 64(AX)(CX*1)
 	VMOVNTDQ Z2, 128(AX)(CX*1)
 	VMOVNTDQ Z3, 192(AX)(CX*1)
 	CMPQ     R10, $0x01
-	JEQ      wide0_next
+	JEQ      unrolled0_next
 	MOVQ     24(DI), AX
 	VMOVNTDQ Z4, (AX)(CX*1)
 	VMOVNTDQ Z5, 64(AX)(CX*1)
 	VMOVNTDQ Z6, 128(AX)(CX*1)
 	VMOVNTDQ Z7, 192(AX)(CX*1)
 	CMPQ     R10, $0x02
-	JEQ      wide0_next
+	JEQ      unrolled0_next
 	MOVQ     48(DI), AX
 	VMOVNTDQ Z8, (AX)(CX*1)
 	VMOVNTDQ Z9, 64(AX)(CX*1)
 	VMOVNTDQ Z10, 128(AX)(CX*1)
 	VMOVNTDQ Z11, 192(AX)(CX*1)
 	CMPQ     R10, $0x03
-	JEQ      wide0_next
+	JEQ      unrolled0_next
 	MOVQ     72(DI), AX
 	VMOVNTDQ Z12, (AX)(CX*1)
 	VMOVNTDQ Z13, 64(AX)(CX*1)
 	VMOVNTDQ Z14, 128(AX)(CX*1)
 	VMOVNTDQ Z15, 192(AX)(CX*1)
-	JMP      wide0_next
+	JMP      unrolled0_next
 
-wide0_store:
+unrolled0_store:
 	MOVQ      (DI), AX
 	VMOVDQU64 Z0, (AX)(CX*1)
 	VMOVDQU64 Z1, 64(AX)(CX*1)
 	VMOVDQU64 Z2, 128(AX)(CX*1)
 	VMOVDQU64 Z3, 192(AX)(CX*1)
 	CMPQ      R10, $0x01
-	JEQ       wide0_next
+	JEQ       unrolled0_next
 	MOVQ      24(DI), AX
 	VMOVDQU64 Z4, (AX)(CX*1)
 	VMOVDQU64 Z5, 64(AX)(CX*1)
 	VMOVDQU64 Z6, 128(AX)(CX*1)
 	VMOVDQU64 Z7, 192(AX)(CX*1)
 	CMPQ      R10, $0x02
-	JEQ       wide0_next
+	JEQ       unrolled0_next
 	MOVQ      48(DI), AX
 	VMOVDQU64 Z8, (AX)(CX*1)
 	VMOVDQU64 Z9, 64(AX)(CX*1)
 	VMOVDQU64 Z10, 128(AX)(CX*1)
 	VMOVDQU64 Z11, 192(AX)(CX*1)
 	CMPQ      R10, $0x03
-	JEQ       wide0_next
+	JEQ       unrolled0_next
 	MOVQ      72(DI), AX
 	VMOVDQU64 Z12, (AX)(CX*1)
 	VMOVDQU64 Z13, 64(AX)(CX*1)
 	VMOVDQU64 Z14, 128(AX)(CX*1)
 	VMOVDQU64 Z15, 192(AX)(CX*1)
 
-wide0_next:
+unrolled0_next:
 	ADDQ $0x00000100, CX
-	JMP  wide0_column
+	JMP  unrolled0_column
 
-wide0_skip:
-narrow_column:
+unrolled0_skip:
+tail_column:
 	MOVQ    R12, AX
 	SUBQ    CX, AX
 	JLE     done
@@ -5035,20 +5035,20 @@ narrow_column:
 	MOVQ    R8, BX
 	VPXORD  Z0, Z0, Z0
 	CMPQ    R10, $0x01
-	JEQ     narrow_load
+	JEQ     tail_load
 	VPXORD  Z1, Z1, Z1
 	CMPQ    R10, $0x02
-	JEQ     narrow_load
+	JEQ     tail_load
 	VPXORD  Z2, Z2, Z2
 	CMPQ    R10, $0x03
-	JEQ     narrow_load
+	JEQ     tail_load
 	VPXORD  Z3, Z3, Z3
 
-narrow_load:
+tail_load:
 	MOVQ            (DX), AX
 	ADDQ            CX, AX
 	VMOVDQU8.Z      (AX), K1, Z27
-	VPSHUFB         part<>+0(SB), Z27, Z27
+	VPSHUFB         deinterleave<>+0(SB), Z27, Z27
 	VPSHUFD         $0x4e, Z27, Z26
 	VBROADCASTI32X4 (BX), Z31
 	VBROADCASTI32X4 16(BX), Z30
@@ -5056,103 +5056,103 @@ narrow_load:
 	VGF2P8AFFINEQB  $0x00, Z30, Z26, Z28
 	VPTERNLOGD      $0x96, Z29, Z28, Z0
 	CMPQ            R10, $0x01
-	JEQ             narrow_advance0
+	JEQ             tail_advance0
 	VBROADCASTI32X4 32(BX), Z31
 	VBROADCASTI32X4 48(BX), Z30
 	VGF2P8AFFINEQB  $0x00, Z31, Z27, Z29
 	VGF2P8AFFINEQB  $0x00, Z30, Z26, Z28
 	VPTERNLOGD      $0x96, Z29, Z28, Z1
 	CMPQ            R10, $0x02
-	JEQ             narrow_advance0
+	JEQ             tail_advance0
 	VBROADCASTI32X4 64(BX), Z31
 	VBROADCASTI32X4 80(BX), Z30
 	VGF2P8AFFINEQB  $0x00, Z31, Z27, Z29
 	VGF2P8AFFINEQB  $0x00, Z30, Z26, Z28
 	VPTERNLOGD      $0x96, Z29, Z28, Z2
 	CMPQ            R10, $0x03
-	JEQ             narrow_advance0
+	JEQ             tail_advance0
 	VBROADCASTI32X4 96(BX), Z31
 	VBROADCASTI32X4 112(BX), Z30
 	VGF2P8AFFINEQB  $0x00, Z31, Z27, Z29
 	VGF2P8AFFINEQB  $0x00, Z30, Z26, Z28
 	VPTERNLOGD      $0x96, Z29, Z28, Z3
 
-narrow_advance0:
+tail_advance0:
 	LEAQ    (BX)(R9*1), BX
 	ADDQ    $0x18, DX
 	CMPQ    DX, R11
-	JB      narrow_load
+	JB      tail_load
 	VPSHUFB interleave<>+0(SB), Z0, Z0
 	CMPQ    R10, $0x01
-	JEQ     narrow_finish
+	JEQ     tail_finish
 	VPSHUFB interleave<>+0(SB), Z1, Z1
 	CMPQ    R10, $0x02
-	JEQ     narrow_finish
+	JEQ     tail_finish
 	VPSHUFB interleave<>+0(SB), Z2, Z2
 	CMPQ    R10, $0x03
-	JEQ     narrow_finish
+	JEQ     tail_finish
 	VPSHUFB interleave<>+0(SB), Z3, Z3
 
-narrow_finish:
+tail_finish:
 	CMPQ       R13, $0x01
-	JBE        narrow_store
+	JBE        tail_store
 	MOVQ       (DI), AX
 	VMOVDQU8.Z (AX)(CX*1), K1, Z31
 	VPXORD     Z31, Z0, Z0
 	CMPQ       R10, $0x01
-	JEQ        narrow_added
+	JEQ        tail_added
 	MOVQ       24(DI), AX
 	VMOVDQU8.Z (AX)(CX*1), K1, Z31
 	VPXORD     Z31, Z1, Z1
 	CMPQ       R10, $0x02
-	JEQ        narrow_added
+	JEQ        tail_added
 	MOVQ       48(DI), AX
 	VMOVDQU8.Z (AX)(CX*1), K1, Z31
 	VPXORD     Z31, Z2, Z2
 	CMPQ       R10, $0x03
-	JEQ        narrow_added
+	JEQ        tail_added
 	MOVQ       72(DI), AX
 	VMOVDQU8.Z (AX)(CX*1), K1, Z31
 	VPXORD     Z31, Z3, Z3
 
-narrow_added:
+tail_added:
 	CMPQ  R13, $0x02
-	JEQ   narrow_store
+	JEQ   tail_store
 	CMPQ  R10, $0x01
-	JEQ   narrow_test
+	JEQ   tail_test
 	VPORD Z1, Z0, Z0
 	CMPQ  R10, $0x02
-	JEQ   narrow_test
+	JEQ   tail_test
 	VPORD Z2, Z0, Z0
 	CMPQ  R10, $0x03
-	JEQ   narrow_test
+	JEQ   tail_test
 	VPORD Z3, Z0, Z0
 
-narrow_test:
+tail_test:
 	VPTESTMD Z0, Z0, K7
 	KORTESTW K7, K7
-	JEQ      narrow_next
+	JEQ      tail_next
 	JMP      return
 
-narrow_store:
+tail_store:
 	MOVQ     (DI), AX
 	VMOVDQU8 Z0, K1, (AX)(CX*1)
 	CMPQ     R10, $0x01
-	JEQ      narrow_next
+	JEQ      tail_next
 	MOVQ     24(DI), AX
 	VMOVDQU8 Z1, K1, (AX)(CX*1)
 	CMPQ     R10, $0x02
-	JEQ      narrow_next
+	JEQ      tail_next
 	MOVQ     48(DI), AX
 	VMOVDQU8 Z2, K1, (AX)(CX*1)
 	CMPQ     R10, $0x03
-	JEQ      narrow_next
+	JEQ      tail_next
 	MOVQ     72(DI), AX
 	VMOVDQU8 Z3, K1, (AX)(CX*1)
 
-narrow_next:
+tail_next:
 	ADDQ $0x00000040, CX
-	JMP  narrow_column
+	JMP  tail_column
 
 done:
 	MOVQ R12, CX
@@ -5165,9 +5165,9 @@ return:
 	VZEROUPPER
 	RET
 
-// func mulWideAVX2GFNI(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
+// func mulGF16AVX2GFNI(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
 // Requires: AVX, AVX2, CMOV, GFNI, MMX+
-TEXT ·mulWideAVX2GFNI(SB), NOSPLIT, $0-96
+TEXT ·mulGF16AVX2GFNI(SB), NOSPLIT, $0-96
 	MOVQ    table+0(FP), R8
 	MOVQ    stride+8(FP), R9
 	MOVQ    dst_base+16(FP), DI
@@ -5182,40 +5182,40 @@ TEXT ·mulWideAVX2GFNI(SB), NOSPLIT, $0-96
 	MOVBQZX R14, R13
 	LEAQ    64(CX), AX
 	CMPQ    AX, R12
-	JA      narrow_column
+	JA      tail_column
 	CMPQ    R10, $0x04
-	JA      wide0_skip
+	JA      unrolled0_skip
 
-wide0_column:
+unrolled0_column:
 	LEAQ  64(CX), AX
 	CMPQ  AX, R12
-	JA    narrow_column
+	JA    tail_column
 	MOVQ  SI, DX
 	MOVQ  R8, BX
 	VPXOR Y0, Y0, Y0
 	VPXOR Y1, Y1, Y1
 	CMPQ  R10, $0x01
-	JEQ   wide0_load
+	JEQ   unrolled0_load
 	VPXOR Y2, Y2, Y2
 	VPXOR Y3, Y3, Y3
 	CMPQ  R10, $0x02
-	JEQ   wide0_load
+	JEQ   unrolled0_load
 	VPXOR Y4, Y4, Y4
 	VPXOR Y5, Y5, Y5
 	CMPQ  R10, $0x03
-	JEQ   wide0_load
+	JEQ   unrolled0_load
 	VPXOR Y6, Y6, Y6
 	VPXOR Y7, Y7, Y7
 
-wide0_load:
+unrolled0_load:
 	MOVQ           (DX), AX
 	ADDQ           CX, AX
 	PREFETCHT0     512(AX)
 	VMOVDQU        (AX), Y11
 	VMOVDQU        32(AX), Y10
-	VPSHUFB        part<>+0(SB), Y11, Y11
+	VPSHUFB        deinterleave<>+0(SB), Y11, Y11
 	VPSHUFD        $0x4e, Y11, Y9
-	VPSHUFB        part<>+0(SB), Y10, Y10
+	VPSHUFB        deinterleave<>+0(SB), Y10, Y10
 	VPSHUFD        $0x4e, Y10, Y8
 	VBROADCASTI128 (BX), Y15
 	VBROADCASTI128 16(BX), Y14
@@ -5228,7 +5228,7 @@ wide0_load:
 	VPXOR          Y13, Y12, Y12
 	VPXOR          Y12, Y1, Y1
 	CMPQ           R10, $0x01
-	JEQ            wide0_advance0
+	JEQ            unrolled0_advance0
 	VBROADCASTI128 32(BX), Y15
 	VBROADCASTI128 48(BX), Y14
 	VGF2P8AFFINEQB $0x00, Y15, Y11, Y13
@@ -5240,7 +5240,7 @@ wide0_load:
 	VPXOR          Y13, Y12, Y12
 	VPXOR          Y12, Y3, Y3
 	CMPQ           R10, $0x02
-	JEQ            wide0_advance0
+	JEQ            unrolled0_advance0
 	VBROADCASTI128 64(BX), Y15
 	VBROADCASTI128 80(BX), Y14
 	VGF2P8AFFINEQB $0x00, Y15, Y11, Y13
@@ -5252,7 +5252,7 @@ wide0_load:
 	VPXOR          Y13, Y12, Y12
 	VPXOR          Y12, Y5, Y5
 	CMPQ           R10, $0x03
-	JEQ            wide0_advance0
+	JEQ            unrolled0_advance0
 	VBROADCASTI128 96(BX), Y15
 	VBROADCASTI128 112(BX), Y14
 	VGF2P8AFFINEQB $0x00, Y15, Y11, Y13
@@ -5264,96 +5264,96 @@ wide0_load:
 	VPXOR          Y13, Y12, Y12
 	VPXOR          Y12, Y7, Y7
 
-wide0_advance0:
+unrolled0_advance0:
 	LEAQ    (BX)(R9*1), BX
 	ADDQ    $0x18, DX
 	CMPQ    DX, R11
-	JB      wide0_load
+	JB      unrolled0_load
 	VPSHUFB interleave<>+0(SB), Y0, Y0
 	VPSHUFB interleave<>+0(SB), Y1, Y1
 	CMPQ    R10, $0x01
-	JEQ     wide0_finish
+	JEQ     unrolled0_finish
 	VPSHUFB interleave<>+0(SB), Y2, Y2
 	VPSHUFB interleave<>+0(SB), Y3, Y3
 	CMPQ    R10, $0x02
-	JEQ     wide0_finish
+	JEQ     unrolled0_finish
 	VPSHUFB interleave<>+0(SB), Y4, Y4
 	VPSHUFB interleave<>+0(SB), Y5, Y5
 	CMPQ    R10, $0x03
-	JEQ     wide0_finish
+	JEQ     unrolled0_finish
 	VPSHUFB interleave<>+0(SB), Y6, Y6
 	VPSHUFB interleave<>+0(SB), Y7, Y7
 
-wide0_finish:
+unrolled0_finish:
 	CMPQ  R13, $0x01
-	JBE   wide0_store
+	JBE   unrolled0_store
 	MOVQ  (DI), AX
 	VPXOR (AX)(CX*1), Y0, Y0
 	VPXOR 32(AX)(CX*1), Y1, Y1
 	CMPQ  R10, $0x01
-	JEQ   wide0_added
+	JEQ   unrolled0_added
 	MOVQ  24(DI), AX
 	VPXOR (AX)(CX*1), Y2, Y2
 	VPXOR 32(AX)(CX*1), Y3, Y3
 	CMPQ  R10, $0x02
-	JEQ   wide0_added
+	JEQ   unrolled0_added
 	MOVQ  48(DI), AX
 	VPXOR (AX)(CX*1), Y4, Y4
 	VPXOR 32(AX)(CX*1), Y5, Y5
 	CMPQ  R10, $0x03
-	JEQ   wide0_added
+	JEQ   unrolled0_added
 	MOVQ  72(DI), AX
 	VPXOR (AX)(CX*1), Y6, Y6
 	VPXOR 32(AX)(CX*1), Y7, Y7
 
-wide0_added:
+unrolled0_added:
 	CMPQ R13, $0x02
-	JEQ  wide0_store
+	JEQ  unrolled0_store
 	VPOR Y1, Y0, Y0
 	CMPQ R10, $0x01
-	JEQ  wide0_test
+	JEQ  unrolled0_test
 	VPOR Y2, Y0, Y0
 	VPOR Y3, Y0, Y0
 	CMPQ R10, $0x02
-	JEQ  wide0_test
+	JEQ  unrolled0_test
 	VPOR Y4, Y0, Y0
 	VPOR Y5, Y0, Y0
 	CMPQ R10, $0x03
-	JEQ  wide0_test
+	JEQ  unrolled0_test
 	VPOR Y6, Y0, Y0
 	VPOR Y7, Y0, Y0
 
-wide0_test:
+unrolled0_test:
 	VPTEST Y0, Y0
-	JEQ    wide0_next
+	JEQ    unrolled0_next
 	JMP    return
 
-wide0_store:
+unrolled0_store:
 	MOVQ    (DI), AX
 	VMOVDQU Y0, (AX)(CX*1)
 	VMOVDQU Y1, 32(AX)(CX*1)
 	CMPQ    R10, $0x01
-	JEQ     wide0_next
+	JEQ     unrolled0_next
 	MOVQ    24(DI), AX
 	VMOVDQU Y2, (AX)(CX*1)
 	VMOVDQU Y3, 32(AX)(CX*1)
 	CMPQ    R10, $0x02
-	JEQ     wide0_next
+	JEQ     unrolled0_next
 	MOVQ    48(DI), AX
 	VMOVDQU Y4, (AX)(CX*1)
 	VMOVDQU Y5, 32(AX)(CX*1)
 	CMPQ    R10, $0x03
-	JEQ     wide0_next
+	JEQ     unrolled0_next
 	MOVQ    72(DI), AX
 	VMOVDQU Y6, (AX)(CX*1)
 	VMOVDQU Y7, 32(AX)(CX*1)
 
-wide0_next:
+unrolled0_next:
 	ADDQ $0x00000040, CX
-	JMP  wide0_column
+	JMP  unrolled0_column
 
-wide0_skip:
-narrow_column:
+unrolled0_skip:
+tail_column:
 	MOVQ    R12, AX
 	SUBQ    CX, AX
 	JLE     done
@@ -5369,20 +5369,20 @@ narrow_column:
 	MOVQ    R8, BX
 	VPXOR   Y0, Y0, Y0
 	CMPQ    R10, $0x01
-	JEQ     narrow_load
+	JEQ     tail_load
 	VPXOR   Y1, Y1, Y1
 	CMPQ    R10, $0x02
-	JEQ     narrow_load
+	JEQ     tail_load
 	VPXOR   Y2, Y2, Y2
 	CMPQ    R10, $0x03
-	JEQ     narrow_load
+	JEQ     tail_load
 	VPXOR   Y3, Y3, Y3
 
-narrow_load:
+tail_load:
 	MOVQ           (DX), AX
 	ADDQ           CX, AX
 	VMOVDQU        (AX), Y11
-	VPSHUFB        part<>+0(SB), Y11, Y11
+	VPSHUFB        deinterleave<>+0(SB), Y11, Y11
 	VPSHUFD        $0x4e, Y11, Y10
 	VBROADCASTI128 (BX), Y15
 	VBROADCASTI128 16(BX), Y14
@@ -5391,7 +5391,7 @@ narrow_load:
 	VPXOR          Y13, Y12, Y12
 	VPXOR          Y12, Y0, Y0
 	CMPQ           R10, $0x01
-	JEQ            narrow_advance0
+	JEQ            tail_advance0
 	VBROADCASTI128 32(BX), Y15
 	VBROADCASTI128 48(BX), Y14
 	VGF2P8AFFINEQB $0x00, Y15, Y11, Y13
@@ -5399,7 +5399,7 @@ narrow_load:
 	VPXOR          Y13, Y12, Y12
 	VPXOR          Y12, Y1, Y1
 	CMPQ           R10, $0x02
-	JEQ            narrow_advance0
+	JEQ            tail_advance0
 	VBROADCASTI128 64(BX), Y15
 	VBROADCASTI128 80(BX), Y14
 	VGF2P8AFFINEQB $0x00, Y15, Y11, Y13
@@ -5407,7 +5407,7 @@ narrow_load:
 	VPXOR          Y13, Y12, Y12
 	VPXOR          Y12, Y2, Y2
 	CMPQ           R10, $0x03
-	JEQ            narrow_advance0
+	JEQ            tail_advance0
 	VBROADCASTI128 96(BX), Y15
 	VBROADCASTI128 112(BX), Y14
 	VGF2P8AFFINEQB $0x00, Y15, Y11, Y13
@@ -5415,82 +5415,82 @@ narrow_load:
 	VPXOR          Y13, Y12, Y12
 	VPXOR          Y12, Y3, Y3
 
-narrow_advance0:
+tail_advance0:
 	LEAQ    (BX)(R9*1), BX
 	ADDQ    $0x18, DX
 	CMPQ    DX, R11
-	JB      narrow_load
+	JB      tail_load
 	VPSHUFB interleave<>+0(SB), Y0, Y0
 	CMPQ    R10, $0x01
-	JEQ     narrow_finish
+	JEQ     tail_finish
 	VPSHUFB interleave<>+0(SB), Y1, Y1
 	CMPQ    R10, $0x02
-	JEQ     narrow_finish
+	JEQ     tail_finish
 	VPSHUFB interleave<>+0(SB), Y2, Y2
 	CMPQ    R10, $0x03
-	JEQ     narrow_finish
+	JEQ     tail_finish
 	VPSHUFB interleave<>+0(SB), Y3, Y3
 
-narrow_finish:
+tail_finish:
 	CMPQ    R13, $0x01
-	JBE     narrow_store
+	JBE     tail_store
 	VMOVDQU (R14), Y14
 	MOVQ    (DI), AX
 	VPAND   Y14, Y0, Y0
 	VPXOR   (AX)(CX*1), Y0, Y0
 	CMPQ    R10, $0x01
-	JEQ     narrow_added
+	JEQ     tail_added
 	MOVQ    24(DI), AX
 	VPAND   Y14, Y1, Y1
 	VPXOR   (AX)(CX*1), Y1, Y1
 	CMPQ    R10, $0x02
-	JEQ     narrow_added
+	JEQ     tail_added
 	MOVQ    48(DI), AX
 	VPAND   Y14, Y2, Y2
 	VPXOR   (AX)(CX*1), Y2, Y2
 	CMPQ    R10, $0x03
-	JEQ     narrow_added
+	JEQ     tail_added
 	MOVQ    72(DI), AX
 	VPAND   Y14, Y3, Y3
 	VPXOR   (AX)(CX*1), Y3, Y3
 
-narrow_added:
+tail_added:
 	CMPQ R13, $0x02
-	JEQ  narrow_store
+	JEQ  tail_store
 	CMPQ R10, $0x01
-	JEQ  narrow_test
+	JEQ  tail_test
 	VPOR Y1, Y0, Y0
 	CMPQ R10, $0x02
-	JEQ  narrow_test
+	JEQ  tail_test
 	VPOR Y2, Y0, Y0
 	CMPQ R10, $0x03
-	JEQ  narrow_test
+	JEQ  tail_test
 	VPOR Y3, Y0, Y0
 
-narrow_test:
+tail_test:
 	VPTEST Y0, Y0
-	JEQ    narrow_next
+	JEQ    tail_next
 	JMP    return
 
-narrow_store:
+tail_store:
 	MOVQ    (DI), AX
 	VMOVDQU Y0, (AX)(CX*1)
 	CMPQ    R10, $0x01
-	JEQ     narrow_next
+	JEQ     tail_next
 	MOVQ    24(DI), AX
 	VMOVDQU Y1, (AX)(CX*1)
 	CMPQ    R10, $0x02
-	JEQ     narrow_next
+	JEQ     tail_next
 	MOVQ    48(DI), AX
 	VMOVDQU Y2, (AX)(CX*1)
 	CMPQ    R10, $0x03
-	JEQ     narrow_next
+	JEQ     tail_next
 	MOVQ    72(DI), AX
 	VMOVDQU Y3, (AX)(CX*1)
 
-narrow_next:
+tail_next:
 	ADDQ $0x00000020, CX
-	JMP  narrow_column
+	JMP  tail_column
 
 done:
 	MOVQ R12, CX
@@ -5500,9 +5500,9 @@ return:
 	VZEROUPPER
 	RET
 
-// func mulWideAVX2(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
+// func mulGF16AVX2(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
 // Requires: AVX, AVX2, CMOV
-TEXT ·mulWideAVX2(SB), NOSPLIT, $0-96
+TEXT ·mulGF16AVX2(SB), NOSPLIT, $0-96
 	MOVQ    table+0(FP), R8
 	MOVQ    stride+8(FP), R9
 	MOVQ    dst_base+16(FP), DI
@@ -5517,9 +5517,9 @@ TEXT ·mulWideAVX2(SB), NOSPLIT, $0-96
 	MOVBQZX R14, R13
 	LEAQ    64(CX), AX
 	CMPQ    AX, R12
-	JA      narrow_column
+	JA      tail_column
 
-narrow_column:
+tail_column:
 	MOVQ    R12, AX
 	SUBQ    CX, AX
 	JLE     done
@@ -5537,24 +5537,24 @@ narrow_column:
 	VPXOR   Y0, Y0, Y0
 	VPXOR   Y1, Y1, Y1
 	CMPQ    R10, $0x01
-	JEQ     narrow_load
+	JEQ     tail_load
 	VPXOR   Y2, Y2, Y2
 	VPXOR   Y3, Y3, Y3
 	CMPQ    R10, $0x02
-	JEQ     narrow_load
+	JEQ     tail_load
 	VPXOR   Y4, Y4, Y4
 	VPXOR   Y5, Y5, Y5
 	CMPQ    R10, $0x03
-	JEQ     narrow_load
+	JEQ     tail_load
 	VPXOR   Y6, Y6, Y6
 	VPXOR   Y7, Y7, Y7
 
-narrow_load:
+tail_load:
 	MOVQ           (DX), AX
 	ADDQ           CX, AX
 	VMOVDQU        (AX), Y13
 	VMOVDQU        32(AX), Y12
-	VMOVDQU        part<>+0(SB), Y15
+	VMOVDQU        deinterleave<>+0(SB), Y15
 	VPSHUFB        Y15, Y13, Y13
 	VPSHUFB        Y15, Y12, Y12
 	VMOVDQU        Y13, Y11
@@ -5591,7 +5591,7 @@ narrow_load:
 	VPSHUFB        Y10, Y15, Y15
 	VPXOR          Y15, Y1, Y1
 	CMPQ           R10, $0x01
-	JEQ            narrow_advance0
+	JEQ            tail_advance0
 	VBROADCASTI128 128(BX), Y15
 	VPSHUFB        Y13, Y15, Y15
 	VPXOR          Y15, Y2, Y2
@@ -5617,7 +5617,7 @@ narrow_load:
 	VPSHUFB        Y10, Y15, Y15
 	VPXOR          Y15, Y3, Y3
 	CMPQ           R10, $0x02
-	JEQ            narrow_advance0
+	JEQ            tail_advance0
 	VBROADCASTI128 256(BX), Y15
 	VPSHUFB        Y13, Y15, Y15
 	VPXOR          Y15, Y4, Y4
@@ -5643,7 +5643,7 @@ narrow_load:
 	VPSHUFB        Y10, Y15, Y15
 	VPXOR          Y15, Y5, Y5
 	CMPQ           R10, $0x03
-	JEQ            narrow_advance0
+	JEQ            tail_advance0
 	VBROADCASTI128 384(BX), Y15
 	VPSHUFB        Y13, Y15, Y15
 	VPXOR          Y15, Y6, Y6
@@ -5669,37 +5669,37 @@ narrow_load:
 	VPSHUFB        Y10, Y15, Y15
 	VPXOR          Y15, Y7, Y7
 
-narrow_advance0:
+tail_advance0:
 	LEAQ       (BX)(R9*1), BX
 	ADDQ       $0x18, DX
 	CMPQ       DX, R11
-	JB         narrow_load
+	JB         tail_load
 	VMOVDQU    Y0, Y15
 	VPUNPCKLBW Y1, Y0, Y0
 	VPUNPCKHBW Y1, Y15, Y15
 	VMOVDQU    Y15, Y1
 	CMPQ       R10, $0x01
-	JEQ        narrow_finish
+	JEQ        tail_finish
 	VMOVDQU    Y2, Y15
 	VPUNPCKLBW Y3, Y2, Y2
 	VPUNPCKHBW Y3, Y15, Y15
 	VMOVDQU    Y15, Y3
 	CMPQ       R10, $0x02
-	JEQ        narrow_finish
+	JEQ        tail_finish
 	VMOVDQU    Y4, Y15
 	VPUNPCKLBW Y5, Y4, Y4
 	VPUNPCKHBW Y5, Y15, Y15
 	VMOVDQU    Y15, Y5
 	CMPQ       R10, $0x03
-	JEQ        narrow_finish
+	JEQ        tail_finish
 	VMOVDQU    Y6, Y15
 	VPUNPCKLBW Y7, Y6, Y6
 	VPUNPCKHBW Y7, Y15, Y15
 	VMOVDQU    Y15, Y7
 
-narrow_finish:
+tail_finish:
 	CMPQ    R13, $0x01
-	JBE     narrow_store
+	JBE     tail_store
 	VMOVDQU (R14), Y14
 	VMOVDQU 32(R14), Y13
 	MOVQ    (DI), AX
@@ -5708,72 +5708,72 @@ narrow_finish:
 	VPAND   Y13, Y1, Y1
 	VPXOR   32(AX)(CX*1), Y1, Y1
 	CMPQ    R10, $0x01
-	JEQ     narrow_added
+	JEQ     tail_added
 	MOVQ    24(DI), AX
 	VPAND   Y14, Y2, Y2
 	VPXOR   (AX)(CX*1), Y2, Y2
 	VPAND   Y13, Y3, Y3
 	VPXOR   32(AX)(CX*1), Y3, Y3
 	CMPQ    R10, $0x02
-	JEQ     narrow_added
+	JEQ     tail_added
 	MOVQ    48(DI), AX
 	VPAND   Y14, Y4, Y4
 	VPXOR   (AX)(CX*1), Y4, Y4
 	VPAND   Y13, Y5, Y5
 	VPXOR   32(AX)(CX*1), Y5, Y5
 	CMPQ    R10, $0x03
-	JEQ     narrow_added
+	JEQ     tail_added
 	MOVQ    72(DI), AX
 	VPAND   Y14, Y6, Y6
 	VPXOR   (AX)(CX*1), Y6, Y6
 	VPAND   Y13, Y7, Y7
 	VPXOR   32(AX)(CX*1), Y7, Y7
 
-narrow_added:
+tail_added:
 	CMPQ R13, $0x02
-	JEQ  narrow_store
+	JEQ  tail_store
 	VPOR Y1, Y0, Y0
 	CMPQ R10, $0x01
-	JEQ  narrow_test
+	JEQ  tail_test
 	VPOR Y2, Y0, Y0
 	VPOR Y3, Y0, Y0
 	CMPQ R10, $0x02
-	JEQ  narrow_test
+	JEQ  tail_test
 	VPOR Y4, Y0, Y0
 	VPOR Y5, Y0, Y0
 	CMPQ R10, $0x03
-	JEQ  narrow_test
+	JEQ  tail_test
 	VPOR Y6, Y0, Y0
 	VPOR Y7, Y0, Y0
 
-narrow_test:
+tail_test:
 	VPTEST Y0, Y0
-	JEQ    narrow_next
+	JEQ    tail_next
 	JMP    return
 
-narrow_store:
+tail_store:
 	MOVQ    (DI), AX
 	VMOVDQU Y0, (AX)(CX*1)
 	VMOVDQU Y1, 32(AX)(CX*1)
 	CMPQ    R10, $0x01
-	JEQ     narrow_next
+	JEQ     tail_next
 	MOVQ    24(DI), AX
 	VMOVDQU Y2, (AX)(CX*1)
 	VMOVDQU Y3, 32(AX)(CX*1)
 	CMPQ    R10, $0x02
-	JEQ     narrow_next
+	JEQ     tail_next
 	MOVQ    48(DI), AX
 	VMOVDQU Y4, (AX)(CX*1)
 	VMOVDQU Y5, 32(AX)(CX*1)
 	CMPQ    R10, $0x03
-	JEQ     narrow_next
+	JEQ     tail_next
 	MOVQ    72(DI), AX
 	VMOVDQU Y6, (AX)(CX*1)
 	VMOVDQU Y7, 32(AX)(CX*1)
 
-narrow_next:
+tail_next:
 	ADDQ $0x00000040, CX
-	JMP  narrow_column
+	JMP  tail_column
 
 done:
 	MOVQ R12, CX
@@ -5783,9 +5783,9 @@ return:
 	VZEROUPPER
 	RET
 
-// func mulWideSSSE3(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
+// func mulGF16SSSE3(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int) int
 // Requires: CMOV, SSE2, SSSE3
-TEXT ·mulWideSSSE3(SB), NOSPLIT, $0-96
+TEXT ·mulGF16SSSE3(SB), NOSPLIT, $0-96
 	MOVQ    table+0(FP), R8
 	MOVQ    stride+8(FP), R9
 	MOVQ    dst_base+16(FP), DI
@@ -5800,9 +5800,9 @@ TEXT ·mulWideSSSE3(SB), NOSPLIT, $0-96
 	MOVBQZX R14, R13
 	LEAQ    32(CX), AX
 	CMPQ    AX, R12
-	JA      narrow_column
+	JA      tail_column
 
-narrow_column:
+tail_column:
 	MOVQ    R12, AX
 	SUBQ    CX, AX
 	JLE     done
@@ -5820,24 +5820,24 @@ narrow_column:
 	PXOR    X0, X0
 	PXOR    X1, X1
 	CMPQ    R10, $0x01
-	JEQ     narrow_load
+	JEQ     tail_load
 	PXOR    X2, X2
 	PXOR    X3, X3
 	CMPQ    R10, $0x02
-	JEQ     narrow_load
+	JEQ     tail_load
 	PXOR    X4, X4
 	PXOR    X5, X5
 	CMPQ    R10, $0x03
-	JEQ     narrow_load
+	JEQ     tail_load
 	PXOR    X6, X6
 	PXOR    X7, X7
 
-narrow_load:
+tail_load:
 	MOVQ       (DX), AX
 	ADDQ       CX, AX
 	MOVOU      (AX), X13
 	MOVOU      16(AX), X12
-	MOVOU      part<>+0(SB), X15
+	MOVOU      deinterleave<>+0(SB), X15
 	PSHUFB     X15, X13
 	PSHUFB     X15, X12
 	MOVOU      X13, X11
@@ -5876,7 +5876,7 @@ narrow_load:
 	PSHUFB     X10, X15
 	PXOR       X15, X1
 	CMPQ       R10, $0x01
-	JEQ        narrow_advance0
+	JEQ        tail_advance0
 	MOVOU      128(BX), X15
 	PSHUFB     X13, X15
 	PXOR       X15, X2
@@ -5902,7 +5902,7 @@ narrow_load:
 	PSHUFB     X10, X15
 	PXOR       X15, X3
 	CMPQ       R10, $0x02
-	JEQ        narrow_advance0
+	JEQ        tail_advance0
 	MOVOU      256(BX), X15
 	PSHUFB     X13, X15
 	PXOR       X15, X4
@@ -5928,7 +5928,7 @@ narrow_load:
 	PSHUFB     X10, X15
 	PXOR       X15, X5
 	CMPQ       R10, $0x03
-	JEQ        narrow_advance0
+	JEQ        tail_advance0
 	MOVOU      384(BX), X15
 	PSHUFB     X13, X15
 	PXOR       X15, X6
@@ -5954,37 +5954,37 @@ narrow_load:
 	PSHUFB     X10, X15
 	PXOR       X15, X7
 
-narrow_advance0:
+tail_advance0:
 	LEAQ      (BX)(R9*1), BX
 	ADDQ      $0x18, DX
 	CMPQ      DX, R11
-	JB        narrow_load
+	JB        tail_load
 	MOVOU     X0, X15
 	PUNPCKLBW X1, X0
 	PUNPCKHBW X1, X15
 	MOVOU     X15, X1
 	CMPQ      R10, $0x01
-	JEQ       narrow_finish
+	JEQ       tail_finish
 	MOVOU     X2, X15
 	PUNPCKLBW X3, X2
 	PUNPCKHBW X3, X15
 	MOVOU     X15, X3
 	CMPQ      R10, $0x02
-	JEQ       narrow_finish
+	JEQ       tail_finish
 	MOVOU     X4, X15
 	PUNPCKLBW X5, X4
 	PUNPCKHBW X5, X15
 	MOVOU     X15, X5
 	CMPQ      R10, $0x03
-	JEQ       narrow_finish
+	JEQ       tail_finish
 	MOVOU     X6, X15
 	PUNPCKLBW X7, X6
 	PUNPCKHBW X7, X15
 	MOVOU     X15, X7
 
-narrow_finish:
+tail_finish:
 	CMPQ  R13, $0x01
-	JBE   narrow_store
+	JBE   tail_store
 	MOVOU (R14), X14
 	MOVOU 16(R14), X13
 	MOVQ  (DI), AX
@@ -5995,7 +5995,7 @@ narrow_finish:
 	MOVOU 16(AX)(CX*1), X15
 	PXOR  X15, X1
 	CMPQ  R10, $0x01
-	JEQ   narrow_added
+	JEQ   tail_added
 	MOVQ  24(DI), AX
 	PAND  X14, X2
 	MOVOU (AX)(CX*1), X15
@@ -6004,7 +6004,7 @@ narrow_finish:
 	MOVOU 16(AX)(CX*1), X15
 	PXOR  X15, X3
 	CMPQ  R10, $0x02
-	JEQ   narrow_added
+	JEQ   tail_added
 	MOVQ  48(DI), AX
 	PAND  X14, X4
 	MOVOU (AX)(CX*1), X15
@@ -6013,7 +6013,7 @@ narrow_finish:
 	MOVOU 16(AX)(CX*1), X15
 	PXOR  X15, X5
 	CMPQ  R10, $0x03
-	JEQ   narrow_added
+	JEQ   tail_added
 	MOVQ  72(DI), AX
 	PAND  X14, X6
 	MOVOU (AX)(CX*1), X15
@@ -6022,54 +6022,54 @@ narrow_finish:
 	MOVOU 16(AX)(CX*1), X15
 	PXOR  X15, X7
 
-narrow_added:
+tail_added:
 	CMPQ R13, $0x02
-	JEQ  narrow_store
+	JEQ  tail_store
 	POR  X1, X0
 	CMPQ R10, $0x01
-	JEQ  narrow_test
+	JEQ  tail_test
 	POR  X2, X0
 	POR  X3, X0
 	CMPQ R10, $0x02
-	JEQ  narrow_test
+	JEQ  tail_test
 	POR  X4, X0
 	POR  X5, X0
 	CMPQ R10, $0x03
-	JEQ  narrow_test
+	JEQ  tail_test
 	POR  X6, X0
 	POR  X7, X0
 
-narrow_test:
+tail_test:
 	PXOR     X15, X15
 	PCMPEQB  X0, X15
 	PMOVMSKB X15, AX
 	CMPL     AX, $0x0000ffff
-	JEQ      narrow_next
+	JEQ      tail_next
 	JMP      return
 
-narrow_store:
+tail_store:
 	MOVQ  (DI), AX
 	MOVOU X0, (AX)(CX*1)
 	MOVOU X1, 16(AX)(CX*1)
 	CMPQ  R10, $0x01
-	JEQ   narrow_next
+	JEQ   tail_next
 	MOVQ  24(DI), AX
 	MOVOU X2, (AX)(CX*1)
 	MOVOU X3, 16(AX)(CX*1)
 	CMPQ  R10, $0x02
-	JEQ   narrow_next
+	JEQ   tail_next
 	MOVQ  48(DI), AX
 	MOVOU X4, (AX)(CX*1)
 	MOVOU X5, 16(AX)(CX*1)
 	CMPQ  R10, $0x03
-	JEQ   narrow_next
+	JEQ   tail_next
 	MOVQ  72(DI), AX
 	MOVOU X6, (AX)(CX*1)
 	MOVOU X7, 16(AX)(CX*1)
 
-narrow_next:
+tail_next:
 	ADDQ $0x00000020, CX
-	JMP  narrow_column
+	JMP  tail_column
 
 done:
 	MOVQ R12, CX
@@ -6078,9 +6078,9 @@ return:
 	MOVQ CX, ret+88(FP)
 	RET
 
-// func mulResident(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int)
+// func mulInRegisters(table *uint64, stride int, dst [][]byte, src [][]byte, lo int, hi int, op int)
 // Requires: AVX, AVX512F, GFNI, MMX+
-TEXT ·mulResident(SB), NOSPLIT, $0-88
+TEXT ·mulInRegisters(SB), NOSPLIT, $0-88
 	MOVQ         table+0(FP), R8
 	MOVQ         stride+8(FP), R9
 	MOVQ         dst_base+16(FP), DI
@@ -6501,9 +6501,9 @@ last1:
 	VZEROUPPER
 	RET
 
-// func mulFused(table *uint64, stride int, dst [][]byte, src [][]byte) bool
+// func mulChecked(table *uint64, stride int, dst [][]byte, src [][]byte) bool
 // Requires: AVX, AVX512BW, AVX512F, BMI2, CMOV, GFNI
-TEXT ·mulFused(SB), NOSPLIT, $0-65
+TEXT ·mulChecked(SB), NOSPLIT, $0-65
 	MOVQ         table+0(FP), R8
 	MOVQ         stride+8(FP), R9
 	MOVQ         dst_base+16(FP), DI
@@ -6531,7 +6531,7 @@ output:
 	DECQ         BX
 	JNE          output
 
-fused_column:
+checked_column:
 	MOVQ                R12, AX
 	SUBQ                CX, AX
 	JLE                 done
@@ -6546,7 +6546,7 @@ fused_column:
 	MOVQ                R11, AX
 	SUBQ                SI, AX
 	TESTQ               $0x00000008, AX
-	JEQ                 fused_even
+	JEQ                 checked_even
 	CMPQ                8(DX), R12
 	JNE                 refuse
 	VPSUBQ.BCST         (DX), Z23, Z20
@@ -6557,59 +6557,59 @@ fused_column:
 	VMOVDQU8.Z          (AX), K1, Z27
 	VGF2P8AFFINEQB.BCST $0x00, (BX), Z27, Z0
 	CMPQ                R10, $0x01
-	JEQ                 fused_started
+	JEQ                 checked_started
 	VGF2P8AFFINEQB.BCST $0x00, 8(BX), Z27, Z1
 	CMPQ                R10, $0x02
-	JEQ                 fused_started
+	JEQ                 checked_started
 	VGF2P8AFFINEQB.BCST $0x00, 16(BX), Z27, Z2
 	CMPQ                R10, $0x03
-	JEQ                 fused_started
+	JEQ                 checked_started
 	VGF2P8AFFINEQB.BCST $0x00, 24(BX), Z27, Z3
 	CMPQ                R10, $0x04
-	JEQ                 fused_started
+	JEQ                 checked_started
 	VGF2P8AFFINEQB.BCST $0x00, 32(BX), Z27, Z4
 	CMPQ                R10, $0x05
-	JEQ                 fused_started
+	JEQ                 checked_started
 	VGF2P8AFFINEQB.BCST $0x00, 40(BX), Z27, Z5
 	CMPQ                R10, $0x06
-	JEQ                 fused_started
+	JEQ                 checked_started
 	VGF2P8AFFINEQB.BCST $0x00, 48(BX), Z27, Z6
 	CMPQ                R10, $0x07
-	JEQ                 fused_started
+	JEQ                 checked_started
 	VGF2P8AFFINEQB.BCST $0x00, 56(BX), Z27, Z7
 
-fused_started:
+checked_started:
 	ADDQ R9, BX
 	ADDQ $0x18, DX
 	CMPQ DX, R11
-	JB   fused_load
-	JMP  fused_finish
+	JB   checked_load
+	JMP  checked_finish
 
-fused_even:
+checked_even:
 	VPXORD Z0, Z0, Z0
 	CMPQ   R10, $0x01
-	JEQ    fused_load
+	JEQ    checked_load
 	VPXORD Z1, Z1, Z1
 	CMPQ   R10, $0x02
-	JEQ    fused_load
+	JEQ    checked_load
 	VPXORD Z2, Z2, Z2
 	CMPQ   R10, $0x03
-	JEQ    fused_load
+	JEQ    checked_load
 	VPXORD Z3, Z3, Z3
 	CMPQ   R10, $0x04
-	JEQ    fused_load
+	JEQ    checked_load
 	VPXORD Z4, Z4, Z4
 	CMPQ   R10, $0x05
-	JEQ    fused_load
+	JEQ    checked_load
 	VPXORD Z5, Z5, Z5
 	CMPQ   R10, $0x06
-	JEQ    fused_load
+	JEQ    checked_load
 	VPXORD Z6, Z6, Z6
 	CMPQ   R10, $0x07
-	JEQ    fused_load
+	JEQ    checked_load
 	VPXORD Z7, Z7, Z7
 
-fused_load:
+checked_load:
 	CMPQ                8(DX), R12
 	JNE                 refuse
 	VPSUBQ.BCST         (DX), Z23, Z20
@@ -6630,86 +6630,86 @@ fused_load:
 	VGF2P8AFFINEQB.BCST $0x00, (BX)(R9*1), Z26, Z28
 	VPTERNLOGD          $0x96, Z29, Z28, Z0
 	CMPQ                R10, $0x01
-	JEQ                 fused_advance0
+	JEQ                 checked_advance0
 	VGF2P8AFFINEQB.BCST $0x00, 8(BX), Z27, Z29
 	VGF2P8AFFINEQB.BCST $0x00, 8(BX)(R9*1), Z26, Z28
 	VPTERNLOGD          $0x96, Z29, Z28, Z1
 	CMPQ                R10, $0x02
-	JEQ                 fused_advance0
+	JEQ                 checked_advance0
 	VGF2P8AFFINEQB.BCST $0x00, 16(BX), Z27, Z29
 	VGF2P8AFFINEQB.BCST $0x00, 16(BX)(R9*1), Z26, Z28
 	VPTERNLOGD          $0x96, Z29, Z28, Z2
 	CMPQ                R10, $0x03
-	JEQ                 fused_advance0
+	JEQ                 checked_advance0
 	VGF2P8AFFINEQB.BCST $0x00, 24(BX), Z27, Z29
 	VGF2P8AFFINEQB.BCST $0x00, 24(BX)(R9*1), Z26, Z28
 	VPTERNLOGD          $0x96, Z29, Z28, Z3
 	CMPQ                R10, $0x04
-	JEQ                 fused_advance0
+	JEQ                 checked_advance0
 	VGF2P8AFFINEQB.BCST $0x00, 32(BX), Z27, Z29
 	VGF2P8AFFINEQB.BCST $0x00, 32(BX)(R9*1), Z26, Z28
 	VPTERNLOGD          $0x96, Z29, Z28, Z4
 	CMPQ                R10, $0x05
-	JEQ                 fused_advance0
+	JEQ                 checked_advance0
 	VGF2P8AFFINEQB.BCST $0x00, 40(BX), Z27, Z29
 	VGF2P8AFFINEQB.BCST $0x00, 40(BX)(R9*1), Z26, Z28
 	VPTERNLOGD          $0x96, Z29, Z28, Z5
 	CMPQ                R10, $0x06
-	JEQ                 fused_advance0
+	JEQ                 checked_advance0
 	VGF2P8AFFINEQB.BCST $0x00, 48(BX), Z27, Z29
 	VGF2P8AFFINEQB.BCST $0x00, 48(BX)(R9*1), Z26, Z28
 	VPTERNLOGD          $0x96, Z29, Z28, Z6
 	CMPQ                R10, $0x07
-	JEQ                 fused_advance0
+	JEQ                 checked_advance0
 	VGF2P8AFFINEQB.BCST $0x00, 56(BX), Z27, Z29
 	VGF2P8AFFINEQB.BCST $0x00, 56(BX)(R9*1), Z26, Z28
 	VPTERNLOGD          $0x96, Z29, Z28, Z7
 
-fused_advance0:
+checked_advance0:
 	LEAQ (BX)(R9*2), BX
 	ADDQ $0x30, DX
 	CMPQ DX, R11
-	JB   fused_load
+	JB   checked_load
 
-fused_finish:
+checked_finish:
 	VPCMPUQ  $0x01, Z21, Z22, K2
 	KORTESTW K2, K2
 	JNE      refuse
 	MOVQ     (DI), AX
 	VMOVDQU8 Z0, K1, (AX)(CX*1)
 	CMPQ     R10, $0x01
-	JEQ      fused_next
+	JEQ      checked_next
 	MOVQ     24(DI), AX
 	VMOVDQU8 Z1, K1, (AX)(CX*1)
 	CMPQ     R10, $0x02
-	JEQ      fused_next
+	JEQ      checked_next
 	MOVQ     48(DI), AX
 	VMOVDQU8 Z2, K1, (AX)(CX*1)
 	CMPQ     R10, $0x03
-	JEQ      fused_next
+	JEQ      checked_next
 	MOVQ     72(DI), AX
 	VMOVDQU8 Z3, K1, (AX)(CX*1)
 	CMPQ     R10, $0x04
-	JEQ      fused_next
+	JEQ      checked_next
 	MOVQ     96(DI), AX
 	VMOVDQU8 Z4, K1, (AX)(CX*1)
 	CMPQ     R10, $0x05
-	JEQ      fused_next
+	JEQ      checked_next
 	MOVQ     120(DI), AX
 	VMOVDQU8 Z5, K1, (AX)(CX*1)
 	CMPQ     R10, $0x06
-	JEQ      fused_next
+	JEQ      checked_next
 	MOVQ     144(DI), AX
 	VMOVDQU8 Z6, K1, (AX)(CX*1)
 	CMPQ     R10, $0x07
-	JEQ      fused_next
+	JEQ      checked_next
 	MOVQ     168(DI), AX
 	VMOVDQU8 Z7, K1, (AX)(CX*1)
 
-fused_next:
+checked_next:
 	ADDQ $0x00000040, CX
 	CMPQ CX, R12
-	JB   fused_column
+	JB   checked_column
 
 done:
 	MOVB $0x01, AL
@@ -7262,9 +7262,9 @@ next:
 	VZEROUPPER
 	RET
 
-// func edgeAVX512GFNI(entries *uint64, rows *byte, width int, values *[]byte, end int, groups int, c int, step int)
+// func leafLayersAVX512GFNI(entries *uint64, rows *byte, width int, values *[]byte, end int, groups int, c int, step int)
 // Requires: AVX, AVX512F, GFNI
-TEXT ·edgeAVX512GFNI(SB), NOSPLIT, $0-64
+TEXT ·leafLayersAVX512GFNI(SB), NOSPLIT, $0-64
 	MOVQ entries+0(FP), R8
 	MOVQ rows+8(FP), DI
 	MOVQ width+16(FP), R9
@@ -7356,9 +7356,9 @@ next:
 	VZEROUPPER
 	RET
 
-// func butterfliesWideAVX512GFNI(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
+// func butterfliesGF16AVX512GFNI(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
 // Requires: AVX, AVX2, AVX512F, CMOV, GFNI
-TEXT ·butterfliesWideAVX512GFNI(SB), NOSPLIT, $0-56
+TEXT ·butterfliesGF16AVX512GFNI(SB), NOSPLIT, $0-56
 	MOVQ entries+0(FP), R8
 	MOVQ a+8(FP), DI
 	MOVQ b+16(FP), SI
@@ -7553,9 +7553,9 @@ next:
 	VZEROUPPER
 	RET
 
-// func edgeWideAVX512GFNI(entries *uint64, rows *byte, width int, values *[]byte, end int, groups int, c int, step int)
+// func leafLayersGF16AVX512GFNI(entries *uint64, rows *byte, width int, values *[]byte, end int, groups int, c int, step int)
 // Requires: AVX, AVX2, AVX512F, GFNI
-TEXT ·edgeWideAVX512GFNI(SB), NOSPLIT, $0-64
+TEXT ·leafLayersGF16AVX512GFNI(SB), NOSPLIT, $0-64
 	MOVQ entries+0(FP), R8
 	MOVQ rows+8(FP), DI
 	MOVQ width+16(FP), R9
@@ -7768,9 +7768,9 @@ next:
 	VZEROUPPER
 	RET
 
-// func butterfliesWideAVX2GFNI(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
+// func butterfliesGF16AVX2GFNI(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
 // Requires: AVX, AVX2, GFNI
-TEXT ·butterfliesWideAVX2GFNI(SB), NOSPLIT, $0-56
+TEXT ·butterfliesGF16AVX2GFNI(SB), NOSPLIT, $0-56
 	MOVQ entries+0(FP), R8
 	MOVQ a+8(FP), DI
 	MOVQ b+16(FP), SI
@@ -8016,9 +8016,9 @@ next:
 	VZEROUPPER
 	RET
 
-// func butterfliesWideAVX2(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
+// func butterfliesGF16AVX2(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
 // Requires: AVX, AVX2
-TEXT ·butterfliesWideAVX2(SB), NOSPLIT, $0-56
+TEXT ·butterfliesGF16AVX2(SB), NOSPLIT, $0-56
 	MOVQ    entries+0(FP), R8
 	MOVQ    a+8(FP), DI
 	MOVQ    b+16(FP), SI
@@ -8358,9 +8358,9 @@ next:
 	JNZ  group
 	RET
 
-// func butterfliesWideSSSE3(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
+// func butterfliesGF16SSSE3(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
 // Requires: SSE2, SSSE3
-TEXT ·butterfliesWideSSSE3(SB), NOSPLIT, $0-56
+TEXT ·butterfliesGF16SSSE3(SB), NOSPLIT, $0-56
 	MOVQ  entries+0(FP), R8
 	MOVQ  a+8(FP), DI
 	MOVQ  b+16(FP), SI

@@ -31,7 +31,7 @@ TEXT ·mulNEON(SB), NOSPLIT, $0-96
 rows4_column:
 	ADD $64, R6, R11
 	CMP R7, R11
-	BHI narrow_column
+	BHI tail_column
 	MOVD R0, R9
 	MOVD R4, R10
 	VMOVI $0, V0.B16
@@ -248,7 +248,7 @@ rows4_skip:
 rows8_column:
 	ADD $32, R6, R11
 	CMP R7, R11
-	BHI narrow_column
+	BHI tail_column
 	MOVD R0, R9
 	MOVD R4, R10
 	VMOVI $0, V0.B16
@@ -484,7 +484,7 @@ rows8_next:
 
 rows8_skip:
 
-narrow_column:
+tail_column:
 	SUBS R6, R7, R11
 	BLE done
 	MOVD $16, R12
@@ -500,28 +500,28 @@ narrow_column:
 	MOVD R4, R10
 	VMOVI $0, V0.B16
 	CMP $1, R3
-	BEQ narrow_load
+	BEQ tail_load
 	VMOVI $0, V1.B16
 	CMP $2, R3
-	BEQ narrow_load
+	BEQ tail_load
 	VMOVI $0, V2.B16
 	CMP $3, R3
-	BEQ narrow_load
+	BEQ tail_load
 	VMOVI $0, V3.B16
 	CMP $4, R3
-	BEQ narrow_load
+	BEQ tail_load
 	VMOVI $0, V4.B16
 	CMP $5, R3
-	BEQ narrow_load
+	BEQ tail_load
 	VMOVI $0, V5.B16
 	CMP $6, R3
-	BEQ narrow_load
+	BEQ tail_load
 	VMOVI $0, V6.B16
 	CMP $7, R3
-	BEQ narrow_load
+	BEQ tail_load
 	VMOVI $0, V7.B16
 
-narrow_load:
+tail_load:
 	MOVD.P 24(R10), R11
 	ADD R6, R11
 	VLD1 (R11), [V16.B16]
@@ -533,61 +533,61 @@ narrow_load:
 	VTBL V20.B16, [V25.B16], V26.B16
 	VEOR V26.B16, V0.B16, V0.B16
 	CMP $1, R3
-	BEQ narrow_advance
+	BEQ tail_advance
 	VLD1.P 32(R9), [V24.B16, V25.B16]
 	VTBL V16.B16, [V24.B16], V26.B16
 	VEOR V26.B16, V1.B16, V1.B16
 	VTBL V20.B16, [V25.B16], V26.B16
 	VEOR V26.B16, V1.B16, V1.B16
 	CMP $2, R3
-	BEQ narrow_advance
+	BEQ tail_advance
 	VLD1.P 32(R9), [V24.B16, V25.B16]
 	VTBL V16.B16, [V24.B16], V26.B16
 	VEOR V26.B16, V2.B16, V2.B16
 	VTBL V20.B16, [V25.B16], V26.B16
 	VEOR V26.B16, V2.B16, V2.B16
 	CMP $3, R3
-	BEQ narrow_advance
+	BEQ tail_advance
 	VLD1.P 32(R9), [V24.B16, V25.B16]
 	VTBL V16.B16, [V24.B16], V26.B16
 	VEOR V26.B16, V3.B16, V3.B16
 	VTBL V20.B16, [V25.B16], V26.B16
 	VEOR V26.B16, V3.B16, V3.B16
 	CMP $4, R3
-	BEQ narrow_advance
+	BEQ tail_advance
 	VLD1.P 32(R9), [V24.B16, V25.B16]
 	VTBL V16.B16, [V24.B16], V26.B16
 	VEOR V26.B16, V4.B16, V4.B16
 	VTBL V20.B16, [V25.B16], V26.B16
 	VEOR V26.B16, V4.B16, V4.B16
 	CMP $5, R3
-	BEQ narrow_advance
+	BEQ tail_advance
 	VLD1.P 32(R9), [V24.B16, V25.B16]
 	VTBL V16.B16, [V24.B16], V26.B16
 	VEOR V26.B16, V5.B16, V5.B16
 	VTBL V20.B16, [V25.B16], V26.B16
 	VEOR V26.B16, V5.B16, V5.B16
 	CMP $6, R3
-	BEQ narrow_advance
+	BEQ tail_advance
 	VLD1.P 32(R9), [V24.B16, V25.B16]
 	VTBL V16.B16, [V24.B16], V26.B16
 	VEOR V26.B16, V6.B16, V6.B16
 	VTBL V20.B16, [V25.B16], V26.B16
 	VEOR V26.B16, V6.B16, V6.B16
 	CMP $7, R3
-	BEQ narrow_advance
+	BEQ tail_advance
 	VLD1.P 32(R9), [V24.B16, V25.B16]
 	VTBL V16.B16, [V24.B16], V26.B16
 	VEOR V26.B16, V7.B16, V7.B16
 	VTBL V20.B16, [V25.B16], V26.B16
 	VEOR V26.B16, V7.B16, V7.B16
 
-narrow_advance:
+tail_advance:
 	ADD R1, R9
 	CMP R5, R10
-	BLO narrow_load
+	BLO tail_load
 	CMP $2, R8
-	BLO narrow_store
+	BLO tail_store
 	VLD1 (R14), [V16.B16]
 	MOVD 0(R2), R11
 	ADD R6, R11
@@ -595,130 +595,130 @@ narrow_advance:
 	VAND V16.B16, V0.B16, V0.B16
 	VEOR V26.B16, V0.B16, V0.B16
 	CMP $1, R3
-	BEQ narrow_added
+	BEQ tail_added
 	MOVD 24(R2), R11
 	ADD R6, R11
 	VLD1 (R11), [V26.B16]
 	VAND V16.B16, V1.B16, V1.B16
 	VEOR V26.B16, V1.B16, V1.B16
 	CMP $2, R3
-	BEQ narrow_added
+	BEQ tail_added
 	MOVD 48(R2), R11
 	ADD R6, R11
 	VLD1 (R11), [V26.B16]
 	VAND V16.B16, V2.B16, V2.B16
 	VEOR V26.B16, V2.B16, V2.B16
 	CMP $3, R3
-	BEQ narrow_added
+	BEQ tail_added
 	MOVD 72(R2), R11
 	ADD R6, R11
 	VLD1 (R11), [V26.B16]
 	VAND V16.B16, V3.B16, V3.B16
 	VEOR V26.B16, V3.B16, V3.B16
 	CMP $4, R3
-	BEQ narrow_added
+	BEQ tail_added
 	MOVD 96(R2), R11
 	ADD R6, R11
 	VLD1 (R11), [V26.B16]
 	VAND V16.B16, V4.B16, V4.B16
 	VEOR V26.B16, V4.B16, V4.B16
 	CMP $5, R3
-	BEQ narrow_added
+	BEQ tail_added
 	MOVD 120(R2), R11
 	ADD R6, R11
 	VLD1 (R11), [V26.B16]
 	VAND V16.B16, V5.B16, V5.B16
 	VEOR V26.B16, V5.B16, V5.B16
 	CMP $6, R3
-	BEQ narrow_added
+	BEQ tail_added
 	MOVD 144(R2), R11
 	ADD R6, R11
 	VLD1 (R11), [V26.B16]
 	VAND V16.B16, V6.B16, V6.B16
 	VEOR V26.B16, V6.B16, V6.B16
 	CMP $7, R3
-	BEQ narrow_added
+	BEQ tail_added
 	MOVD 168(R2), R11
 	ADD R6, R11
 	VLD1 (R11), [V26.B16]
 	VAND V16.B16, V7.B16, V7.B16
 	VEOR V26.B16, V7.B16, V7.B16
 
-narrow_added:
+tail_added:
 	CMP $2, R8
-	BEQ narrow_store
+	BEQ tail_store
 	CMP $1, R3
-	BEQ narrow_test
+	BEQ tail_test
 	VORR V1.B16, V0.B16, V0.B16
 	CMP $2, R3
-	BEQ narrow_test
+	BEQ tail_test
 	VORR V2.B16, V0.B16, V0.B16
 	CMP $3, R3
-	BEQ narrow_test
+	BEQ tail_test
 	VORR V3.B16, V0.B16, V0.B16
 	CMP $4, R3
-	BEQ narrow_test
+	BEQ tail_test
 	VORR V4.B16, V0.B16, V0.B16
 	CMP $5, R3
-	BEQ narrow_test
+	BEQ tail_test
 	VORR V5.B16, V0.B16, V0.B16
 	CMP $6, R3
-	BEQ narrow_test
+	BEQ tail_test
 	VORR V6.B16, V0.B16, V0.B16
 	CMP $7, R3
-	BEQ narrow_test
+	BEQ tail_test
 	VORR V7.B16, V0.B16, V0.B16
 
-narrow_test:
+tail_test:
 	VMOV V0.D[0], R12
 	VMOV V0.D[1], R13
 	ORR R13, R12
-	CBZ R12, narrow_next
+	CBZ R12, tail_next
 	B return
 
-narrow_store:
+tail_store:
 	MOVD 0(R2), R11
 	ADD R6, R11
 	VST1 [V0.B16], (R11)
 	CMP $1, R3
-	BEQ narrow_next
+	BEQ tail_next
 	MOVD 24(R2), R11
 	ADD R6, R11
 	VST1 [V1.B16], (R11)
 	CMP $2, R3
-	BEQ narrow_next
+	BEQ tail_next
 	MOVD 48(R2), R11
 	ADD R6, R11
 	VST1 [V2.B16], (R11)
 	CMP $3, R3
-	BEQ narrow_next
+	BEQ tail_next
 	MOVD 72(R2), R11
 	ADD R6, R11
 	VST1 [V3.B16], (R11)
 	CMP $4, R3
-	BEQ narrow_next
+	BEQ tail_next
 	MOVD 96(R2), R11
 	ADD R6, R11
 	VST1 [V4.B16], (R11)
 	CMP $5, R3
-	BEQ narrow_next
+	BEQ tail_next
 	MOVD 120(R2), R11
 	ADD R6, R11
 	VST1 [V5.B16], (R11)
 	CMP $6, R3
-	BEQ narrow_next
+	BEQ tail_next
 	MOVD 144(R2), R11
 	ADD R6, R11
 	VST1 [V6.B16], (R11)
 	CMP $7, R3
-	BEQ narrow_next
+	BEQ tail_next
 	MOVD 168(R2), R11
 	ADD R6, R11
 	VST1 [V7.B16], (R11)
 
-narrow_next:
+tail_next:
 	ADD $16, R6
-	B narrow_column
+	B tail_column
 
 done:
 	MOVD R7, R6
@@ -727,8 +727,8 @@ return:
 	MOVD R6, ret+88(FP)
 	RET
 
-// func mulWideNEON(table *uint64, stride int, dst, src [][]byte, lo, hi, op int) int
-TEXT ·mulWideNEON(SB), NOSPLIT, $0-96
+// func mulGF16NEON(table *uint64, stride int, dst, src [][]byte, lo, hi, op int) int
+TEXT ·mulGF16NEON(SB), NOSPLIT, $0-96
 	MOVD table+0(FP), R0
 	MOVD stride+8(FP), R1
 	MOVD dst_base+16(FP), R2
@@ -743,7 +743,7 @@ TEXT ·mulWideNEON(SB), NOSPLIT, $0-96
 	VMOVI $15, V31.B16
 	SUB R3<<7, R1, R1
 
-narrow_column:
+tail_column:
 	SUBS R6, R7, R11
 	BLE done
 	MOVD $32, R12
@@ -760,19 +760,19 @@ narrow_column:
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	CMP $1, R3
-	BEQ narrow_load
+	BEQ tail_load
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
 	CMP $2, R3
-	BEQ narrow_load
+	BEQ tail_load
 	VMOVI $0, V4.B16
 	VMOVI $0, V5.B16
 	CMP $3, R3
-	BEQ narrow_load
+	BEQ tail_load
 	VMOVI $0, V6.B16
 	VMOVI $0, V7.B16
 
-narrow_load:
+tail_load:
 	MOVD.P 24(R10), R11
 	ADD R6, R11
 	VLD2 (R11), [V16.B16, V17.B16]
@@ -799,7 +799,7 @@ narrow_load:
 	VTBL V21.B16, [V29.B16], V25.B16
 	VEOR V25.B16, V1.B16, V1.B16
 	CMP $1, R3
-	BEQ narrow_advance
+	BEQ tail_advance
 	VLD1.P 64(R9), [V26.B16, V27.B16, V28.B16, V29.B16]
 	VTBL V16.B16, [V26.B16], V24.B16
 	VEOR V24.B16, V2.B16, V2.B16
@@ -819,7 +819,7 @@ narrow_load:
 	VTBL V21.B16, [V29.B16], V25.B16
 	VEOR V25.B16, V3.B16, V3.B16
 	CMP $2, R3
-	BEQ narrow_advance
+	BEQ tail_advance
 	VLD1.P 64(R9), [V26.B16, V27.B16, V28.B16, V29.B16]
 	VTBL V16.B16, [V26.B16], V24.B16
 	VEOR V24.B16, V4.B16, V4.B16
@@ -839,7 +839,7 @@ narrow_load:
 	VTBL V21.B16, [V29.B16], V25.B16
 	VEOR V25.B16, V5.B16, V5.B16
 	CMP $3, R3
-	BEQ narrow_advance
+	BEQ tail_advance
 	VLD1.P 64(R9), [V26.B16, V27.B16, V28.B16, V29.B16]
 	VTBL V16.B16, [V26.B16], V24.B16
 	VEOR V24.B16, V6.B16, V6.B16
@@ -859,32 +859,32 @@ narrow_load:
 	VTBL V21.B16, [V29.B16], V25.B16
 	VEOR V25.B16, V7.B16, V7.B16
 
-narrow_advance:
+tail_advance:
 	ADD R1, R9
 	CMP R5, R10
-	BLO narrow_load
+	BLO tail_load
 	VZIP1 V1.B16, V0.B16, V24.B16
 	VZIP2 V1.B16, V0.B16, V1.B16
 	VMOV V24.B16, V0.B16
 	CMP $1, R3
-	BEQ narrow_finish
+	BEQ tail_finish
 	VZIP1 V3.B16, V2.B16, V24.B16
 	VZIP2 V3.B16, V2.B16, V3.B16
 	VMOV V24.B16, V2.B16
 	CMP $2, R3
-	BEQ narrow_finish
+	BEQ tail_finish
 	VZIP1 V5.B16, V4.B16, V24.B16
 	VZIP2 V5.B16, V4.B16, V5.B16
 	VMOV V24.B16, V4.B16
 	CMP $3, R3
-	BEQ narrow_finish
+	BEQ tail_finish
 	VZIP1 V7.B16, V6.B16, V24.B16
 	VZIP2 V7.B16, V6.B16, V7.B16
 	VMOV V24.B16, V6.B16
 
-narrow_finish:
+tail_finish:
 	CMP $2, R8
-	BLO narrow_store
+	BLO tail_store
 	VLD1 (R14), [V16.B16, V17.B16]
 	MOVD 0(R2), R11
 	ADD R6, R11
@@ -894,7 +894,7 @@ narrow_finish:
 	VAND V17.B16, V1.B16, V1.B16
 	VEOR V27.B16, V1.B16, V1.B16
 	CMP $1, R3
-	BEQ narrow_added
+	BEQ tail_added
 	MOVD 24(R2), R11
 	ADD R6, R11
 	VLD1 (R11), [V26.B16, V27.B16]
@@ -903,7 +903,7 @@ narrow_finish:
 	VAND V17.B16, V3.B16, V3.B16
 	VEOR V27.B16, V3.B16, V3.B16
 	CMP $2, R3
-	BEQ narrow_added
+	BEQ tail_added
 	MOVD 48(R2), R11
 	ADD R6, R11
 	VLD1 (R11), [V26.B16, V27.B16]
@@ -912,7 +912,7 @@ narrow_finish:
 	VAND V17.B16, V5.B16, V5.B16
 	VEOR V27.B16, V5.B16, V5.B16
 	CMP $3, R3
-	BEQ narrow_added
+	BEQ tail_added
 	MOVD 72(R2), R11
 	ADD R6, R11
 	VLD1 (R11), [V26.B16, V27.B16]
@@ -921,53 +921,53 @@ narrow_finish:
 	VAND V17.B16, V7.B16, V7.B16
 	VEOR V27.B16, V7.B16, V7.B16
 
-narrow_added:
+tail_added:
 	CMP $2, R8
-	BEQ narrow_store
+	BEQ tail_store
 	VORR V1.B16, V0.B16, V0.B16
 	CMP $1, R3
-	BEQ narrow_test
+	BEQ tail_test
 	VORR V2.B16, V0.B16, V0.B16
 	VORR V3.B16, V0.B16, V0.B16
 	CMP $2, R3
-	BEQ narrow_test
+	BEQ tail_test
 	VORR V4.B16, V0.B16, V0.B16
 	VORR V5.B16, V0.B16, V0.B16
 	CMP $3, R3
-	BEQ narrow_test
+	BEQ tail_test
 	VORR V6.B16, V0.B16, V0.B16
 	VORR V7.B16, V0.B16, V0.B16
 
-narrow_test:
+tail_test:
 	VMOV V0.D[0], R12
 	VMOV V0.D[1], R13
 	ORR R13, R12
-	CBZ R12, narrow_next
+	CBZ R12, tail_next
 	B return
 
-narrow_store:
+tail_store:
 	MOVD 0(R2), R11
 	ADD R6, R11
 	VST1 [V0.B16, V1.B16], (R11)
 	CMP $1, R3
-	BEQ narrow_next
+	BEQ tail_next
 	MOVD 24(R2), R11
 	ADD R6, R11
 	VST1 [V2.B16, V3.B16], (R11)
 	CMP $2, R3
-	BEQ narrow_next
+	BEQ tail_next
 	MOVD 48(R2), R11
 	ADD R6, R11
 	VST1 [V4.B16, V5.B16], (R11)
 	CMP $3, R3
-	BEQ narrow_next
+	BEQ tail_next
 	MOVD 72(R2), R11
 	ADD R6, R11
 	VST1 [V6.B16, V7.B16], (R11)
 
-narrow_next:
+tail_next:
 	ADD $32, R6
-	B narrow_column
+	B tail_column
 
 done:
 	MOVD R7, R6
@@ -1156,8 +1156,8 @@ step_store:
 	BNE group
 	RET
 
-// func butterfliesWideNEON(entries *uint64, a, b *byte, length, groups, c, step int)
-TEXT ·butterfliesWideNEON(SB), NOSPLIT, $0-56
+// func butterfliesGF16NEON(entries *uint64, a, b *byte, length, groups, c, step int)
+TEXT ·butterfliesGF16NEON(SB), NOSPLIT, $0-56
 	MOVD entries+0(FP), R0
 	MOVD a+8(FP), R1
 	MOVD b+16(FP), R2

@@ -26,13 +26,13 @@ const (
 // hasTwoLayerSteps reports whether the kernel has stepForwardTwice, stepInverseTwice and callLeafLayers.
 func (k *kernel) hasTwoLayerSteps() bool { return k.vector == 64 }
 
-func (k *kernel) usesGFNI() bool { return k.form == affine || k.form == wideAffine }
+func (k *kernel) usesGFNI() bool { return k.format == formatAffine || k.format == formatAffineGF16 }
 
 // call applies a step to length bytes of each row of so many groups, the first of which has
 // the factor with the given number. If there are several groups, each row lies distance bytes
 // after the one before it, and the number grows by 2 from group to group.
 //
-// Like panel.call, it checks nothing and is a point of preemption.
+// Like packedMatrix.call, it checks nothing and is a point of preemption.
 //
 //go:noinline
 func (t *Transform) call(s step, factors *factorTable, a, b []byte, length, distance, groups, number int) {
@@ -60,7 +60,7 @@ func (t *Transform) callLeafLayers(s step, rows []byte, width int, values [][]by
 		raceAccess(opStore, nil, values, at, at+width)
 	}
 	f := t.field
-	edgeAssembly(f.kernel.routine, &f.entries[0], &rows[0], width, &values[0], at+width, len(values)/leafRows, number, int(s))
+	leafLayersAssembly(f.kernel.routine, &f.entries[0], &rows[0], width, &values[0], at+width, len(values)/leafRows, number, int(s))
 }
 
 // portableFactor looks a factor up in the entries of the portable kernel, which are the elements themselves.

@@ -14,8 +14,8 @@ type cantorBasis struct {
 
 // cantorBases are those of Leopard, by Christopher Taylor, by the bits in an element.
 var cantorBases = map[int]cantorBasis{
-	8: {0x11d, []uint16{1, 214, 152, 146, 86, 200, 88, 230}},
-	16: {0x1002d, []uint16{
+	8: {poly: 0x11d, elements: []uint16{1, 214, 152, 146, 86, 200, 88, 230}},
+	16: {poly: 0x1002d, elements: []uint16{
 		0x0001, 0xacca, 0x3c0e, 0x163e, 0xc582, 0xed2e, 0x914c, 0x4012,
 		0x6c98, 0x10d8, 0x6a72, 0xb900, 0xfdb8, 0xfb34, 0xff38, 0x991e,
 	}},

@@ -11,7 +11,7 @@
 //
 // # Slices
 //
-// In a field of up to 8 bits an element takes one byte. In a wider one it takes
+// In a field of up to 8 bits an element takes one byte. In a larger one it takes
 // two, the low byte first. Bits above the field's width are ignored in an input,
 // and are zero in a product. Any length and any alignment is allowed.
 //

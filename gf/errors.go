@@ -30,6 +30,6 @@ var (
 	errZeroHash      = errors.New("gf: the Hash was not made by NewHash")
 )
 
-func raggedError(n int) error {
+func splitElementError(n int) error {
 	return fmt.Errorf("%w: %d bytes, and an element takes two", ErrLength, n)
 }

@@ -9,15 +9,15 @@ import "fmt"
 // Addition and subtraction are both XOR. The scalar methods panic on an
 // argument that is not an element, as they do on division by zero.
 type Field struct {
-	bits  int
-	poly  uint32
-	order int      // 2^bits - 1, the number of non-zero elements
-	log   []uint16 // log[x^i] = i
+	bits  int      // 2 to 16; above 8 an element takes two bytes, and the code for that has GF16 in its name
+	poly  uint32   // primitive, with its top bit
+	order int      // 2^bits - 1: the number of non-zero elements, and the mask of an element's bits
+	log   []uint16 // log[x^i] = i; it has a place for each element
 	exp   []uint16 // exp[i] = x^i; long enough for a sum of three logarithms
 
-	kernel   *kernel
-	entries  []uint64        // the elements in the form that kernel multiplies by
-	products *[256][256]byte // for the portable kernel, if an element fits a byte
+	kernel   *kernel         // suits the size of an element; nil only in a zero Field
+	entries  []uint64        // the elements in the kernel's format, as coeffFormat.entries lays them out
+	products *[256][256]byte // products[a][b] = a*b; set only for the portable kernel, if an element fits a byte
 }
 
 const (
@@ -53,16 +53,21 @@ func newField(bits int, poly uint32, k *kernel) (*Field, error) {
 			ErrField, poly, bits, 1<<bits)
 	}
 	order := 1<<bits - 1
-	f := &Field{bits: bits, poly: poly, order: order, log: make([]uint16, order+1), exp: make([]uint16, 3*order)}
+	f := &Field{bits: bits, poly: poly, order: order}
+	f.log = make([]uint16, order+1)
+	f.exp = make([]uint16, 3*order)
 
 	// The polynomial is primitive if the powers of x first return to 1 at the order.
 	power := uint32(1)
 	for i := range order {
-		f.exp[i], f.log[power] = uint16(power), uint16(i)
-		if power <<= 1; power>>bits != 0 {
+		f.exp[i] = uint16(power)
+		f.log[power] = uint16(i)
+		power <<= 1
+		if power>>bits != 0 {
 			power ^= poly
 		}
-		if (power == 1) != (i == order-1) {
+		returned, last := power == 1, i == order-1
+		if returned != last {
 			return nil, fmt.Errorf("%w: polynomial %#x is not primitive", ErrField, poly)
 		}
 	}
@@ -76,9 +81,10 @@ func newField(bits int, poly uint32, k *kernel) (*Field, error) {
 // use makes k the kernel of f.
 func (f *Field) use(k *kernel) {
 	if f.bits > 8 {
-		k = k.wide()
+		k = k.forGF16()
 	}
-	f.kernel, f.entries = k, k.form.entries(f)
+	f.kernel = k
+	f.entries = k.format.entries(f)
 	if k.routine == routinePortable && f.bits <= 8 {
 		f.products = productTable(f)
 	}
@@ -160,5 +166,5 @@ func (f *Field) Log(a uint16) uint16 {
 	return f.log[a]
 }
 
-// ragged reports whether n bytes end inside an element.
-func (f *Field) ragged(n int) bool { return f.bits > 8 && n%2 != 0 }
+// splitsElement reports whether n bytes end inside an element.
+func (f *Field) splitsElement(n int) bool { return f.bits > 8 && n%2 != 0 }

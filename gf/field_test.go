@@ -97,7 +97,7 @@ func TestPowTakesExponentsOfAnySizeAndSign(t *testing.T) {
 }
 
 func TestPanicsNameTheCause(t *testing.T) {
-	f, wide := mustField(t, 4, polys[4], portable), mustField(t, 12, polys[12], portable)
+	f, gf16 := mustField(t, 4, polys[4], portable), mustField(t, 12, polys[12], portable)
 	b := make([]byte, 8)
 	for i, c := range []struct {
 		call func()
@@ -115,7 +115,7 @@ func TestPanicsNameTheCause(t *testing.T) {
 		{func() { f.MulSlice(b, b, 16) }, "not an element"},
 		{func() { f.MulSlice(b[:3], b[4:], 1) }, "dst has 3 bytes and src has 4"},
 		{func() { f.MulAddSlice(b[1:5], b[:4], 1) }, "overlap"},
-		{func() { wide.MulSlice(b[:3], b[5:], 1) }, "an element takes two"},
+		{func() { gf16.MulSlice(b[:3], b[5:], 1) }, "an element takes two"},
 	} {
 		func() {
 			defer func() {

@@ -28,16 +28,16 @@ func guardedPage(t *testing.T) []byte {
 
 func TestNothingOutsideTheSlicesIsTouched(t *testing.T) {
 	const cols = 3
-	pages := make([][]byte, cols+mostRows)
+	pages := make([][]byte, cols+maxKernelRows)
 	for i := range pages {
 		pages[i] = guardedPage(t)
 	}
 	eachWidth(t, func(t *testing.T, f *Field, width int) {
 		random := seeded()
 		for _, rows := range []int{1, 3, f.kernel.maxRows} {
-			for size := width; size < residentBytes+70; size += width {
+			for size := width; size < minRegisterBytes+70; size += width {
 				if size == 330 {
-					size = residentBytes
+					size = minRegisterBytes
 				}
 				tr := newTrial(t, f, random, rows, cols, size)
 				for _, start := range []int{0, len(pages[0]) - size} {
@@ -63,7 +63,7 @@ func TestHashReadsNothingOutsideItsInput(t *testing.T) {
 	copy(page, randomBytes(seeded(), len(page)))
 	eachHashKernel(t, func(t *testing.T, k *hashKernel) {
 		h := newHash(seededKey(), k)
-		for size := range 2*hashBatch + 3*mostHashVector {
+		for size := range 2*hashBatch + 3*maxHashVector {
 			for _, start := range []int{0, len(page) - size} {
 				data := page[start : start+size]
 				if got, want := h.Sum(data), twin.Sum(slices.Clone(data)); got != want {

@@ -14,8 +14,8 @@ const HashSize = 16
 // It is not a MAC and not a digest. Whoever knows the key can make collisions, and
 // the sum of a known input gives the key away.
 type Hash struct {
-	kernel *hashKernel
-	table  *hashTable // for the portable kernel only
+	kernel *hashKernel // nil only in a zero Hash
+	table  *hashTable  // for the portable kernel only
 	// For the others, the key's powers under POLYVAL's product, falling to the key itself.
 	powers [hashBatch / HashSize][HashSize]byte
 }
@@ -38,11 +38,15 @@ func newHash(key [HashSize]byte, k *hashKernel) *Hash {
 	}
 	// Hashing one block multiplies it by the last of the powers given. Each power is
 	// made from its two halves, so that few products have to wait for another.
+	// Power e is at index n-e.
 	const n = len(h.powers)
 	h.powers[n-1] = key
 	for i := range n - 1 {
-		a, b := 1+i/2, 1+(i+1)/2 // the exponents, which add up to i+2
-		hashAssembly(HashSize, &h.powers[n-a-b], h.powers[:n-a+1], h.powers[n-b][:])
+		exponent := i + 2
+		a := exponent / 2
+		b := exponent - a
+		endingInA := h.powers[:n-a+1]
+		hashAssembly(HashSize, &h.powers[n-exponent], endingInA, h.powers[n-b][:])
 	}
 	return h
 }
@@ -58,8 +62,9 @@ func (h *Hash) Sum(data []byte) [HashSize]byte {
 	whole := len(data) &^ (h.kernel.vector - 1)
 	h.absorb(&sum, data[:whole])
 
-	var tail [mostHashVector + HashSize]byte
-	padded := ceilDiv(copy(tail[:], data[whole:]), HashSize) * HashSize
+	var tail [maxHashVector + HashSize]byte
+	left := copy(tail[:], data[whole:])
+	padded := ceilDiv(left, HashSize) * HashSize
 	binary.LittleEndian.PutUint64(tail[padded:], uint64(len(data)))
 	h.absorb(&sum, tail[:padded+HashSize])
 	return sum
@@ -71,11 +76,12 @@ func (h *Hash) absorb(sum *[HashSize]byte, blocks []byte) {
 		h.table.absorb(sum, blocks)
 		return
 	}
-	for vector := h.kernel.vector; len(blocks) >= HashSize; {
+	vector := h.kernel.vector
+	for len(blocks) >= HashSize {
 		if len(blocks) < vector {
 			vector = HashSize
 		}
-		n := min(len(blocks), hashRun) &^ (vector - 1)
+		n := min(len(blocks), maxHashCallBytes) &^ (vector - 1)
 		hashCall(vector, sum, h.powers[:], blocks[:n])
 		blocks = blocks[n:]
 	}

@@ -9,15 +9,15 @@ import (
 const (
 	// hashBatch bytes share one reduction. The assembly knows this number.
 	hashBatch = 512
-	// hashRun is the most bytes in a kernel call.
-	hashRun = 64 * hashBatch
-	// mostHashVector bounds the kernels' vectors, for scratch space on the stack.
-	mostHashVector = 64
+	// maxHashCallBytes is the most bytes in a kernel call.
+	maxHashCallBytes = 64 * hashBatch
+	// maxHashVector bounds the kernels' vectors, for scratch space on the stack.
+	maxHashVector = 64
 )
 
 // A hashKernel is one implementation of Hash.absorb.
 type hashKernel struct {
-	name   string
+	name   string            // for tests and benchmarks
 	needs  []cpuid.FeatureID // with those of the one-block kernel, which takes short ends
 	vector int               // bytes in a step; it selects the assembly
 }
@@ -25,7 +25,7 @@ type hashKernel struct {
 var portableHash = &hashKernel{name: "portable", vector: HashSize}
 
 // hashCall absorbs blocks, which is one or more whole vectors, into sum. It reads
-// a power for each block of a batch, from the end of powers. Like panel.call, it
+// a power for each block of a batch, from the end of powers. Like packedMatrix.call, it
 // checks nothing and is a point of preemption.
 //
 //go:noinline
@@ -46,7 +46,10 @@ var chosenHashKernel = sync.OnceValues(func() (*hashKernel, error) {
 // the CPU has and that is sound, or else the portable one.
 func chooseHash(candidates []*hashKernel, matrix *kernel, sound func(*hashKernel) bool) *hashKernel {
 	for _, k := range candidates {
-		if k.vector <= matrix.vector && cpuHas(k.needs) == nil && sound(k) {
+		if k.vector > matrix.vector || cpuHas(k.needs) != nil {
+			continue
+		}
+		if sound(k) {
 			return k
 		}
 	}

@@ -36,14 +36,14 @@ func TestHashKernelFollowsTheMatrixKernel(t *testing.T) {
 func TestUnsupportedHashKernelIsPassedOver(t *testing.T) {
 	foreign := &hashKernel{name: "foreign", vector: HashSize, needs: []cpuid.FeatureID{cpuid.SSE2, cpuid.SVE}} // no CPU has both
 	eachHashKernel(t, func(t *testing.T, k *hashKernel) {
-		if got := chooseHash([]*hashKernel{foreign, k}, &kernel{vector: mostHashVector}, (*hashKernel).passesSelfTest); got != k {
+		if got := chooseHash([]*hashKernel{foreign, k}, &kernel{vector: maxHashVector}, (*hashKernel).passesSelfTest); got != k {
 			t.Errorf("chose %s", got.name)
 		}
 	})
 }
 
 func TestAnUnsoundHashKernelIsPassedOver(t *testing.T) {
-	got := chooseHash(assemblyHashKernels, &kernel{vector: mostHashVector}, func(*hashKernel) bool { return false })
+	got := chooseHash(assemblyHashKernels, &kernel{vector: maxHashVector}, func(*hashKernel) bool { return false })
 	if got != portableHash {
 		t.Errorf("chose %s", got.name)
 	}

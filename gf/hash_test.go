@@ -90,7 +90,7 @@ func TestHashExampleOfRFC8452(t *testing.T) {
 	eachHashKernel(t, func(t *testing.T, k *hashKernel) {
 		h := newHash([HashSize]byte(key), k)
 		// Leading zero blocks change nothing, and bring the widest vector into play.
-		for _, zeros := range []int{0, mostHashVector - len(blocks)} {
+		for _, zeros := range []int{0, maxHashVector - len(blocks)} {
 			var sum [HashSize]byte
 			h.absorb(&sum, append(make([]byte, zeros), blocks...))
 			if got, want := hex.EncodeToString(sum[:]), "f7a3b47b846119fae5b7866cf5e5b77e"; got != want {
@@ -101,8 +101,8 @@ func TestHashExampleOfRFC8452(t *testing.T) {
 }
 
 func TestHashOfEveryLengthAndAlignment(t *testing.T) {
-	lengths := []int{hashRun - 1, hashRun, hashRun + 1, hashRun + 48, 3*hashRun + hashBatch + 77}
-	for n := range 2*hashBatch + 3*mostHashVector {
+	lengths := []int{maxHashCallBytes - 1, maxHashCallBytes, maxHashCallBytes + 1, maxHashCallBytes + 48, 3*maxHashCallBytes + hashBatch + 77}
+	for n := range 2*hashBatch + 3*maxHashVector {
 		lengths = append(lengths, n)
 	}
 	step := 1

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math/bits"
 	"os"
+	"slices"
 	"strings"
 	"sync"
 
@@ -20,8 +21,9 @@ const (
 	opCompare           // find where dst != product
 
 	// Hints on prefetching, which the assembly for AVX-512 takes added to one of those.
-	opPrefetch = 1 << 8 // prefetch in a loop that is unrolled over the inputs too
-	opLoop     = 1 << 9 // take the loop that is not, which always prefetches
+	// It has straight-line code for a few inputs, and a loop over any number, which always prefetches.
+	opPrefetch = 1 << 8 // prefetch in the straight-line code too
+	opLoop     = 1 << 9 // take the loop, however few the inputs
 )
 
 // A routine selects a kernel's code. A function value would do, but a call
@@ -36,60 +38,69 @@ const (
 	routineSSSE3
 	routineNEON
 
-	routineWide routine = 8 // added to one of those, for elements of two bytes
+	routineGF16 routine = 8 // added to one of those, for elements of two bytes
 )
 
 // A kernel is one implementation of a matrix times slices.
 type kernel struct {
-	name     string
-	routine  routine
-	needs    []cpuid.FeatureID
-	form     form
-	maxRows  int // the most outputs in a call
-	minBytes int // the shortest range in a call
-	speed    int // products per nanosecond, roughly; it sizes blocks and threads
-	vector   int // bytes in its registers, or 0 without assembly; no hash kernel is wider
+	name     string            // the value of EVARISTE_KERNEL that selects it
+	routine  routine           // its code
+	needs    []cpuid.FeatureID // every feature that the code uses
+	barred   error             // if not nil, why this system must not run it even on a CPU with those features
+	format   coeffFormat       // how the code reads coefficients
+	maxRows  int               // the most outputs in a call
+	minBytes int               // the shortest range in a call
+	speed    int               // products per nanosecond, roughly; it sizes blocks and threads
+	vector   int               // bytes in its registers, or 0 without assembly; no hash kernel is wider
 }
 
 // Bounds over all kernels, for scratch space on the stack.
 const (
-	mostRows     = 10
-	mostMinBytes = 32
+	maxKernelRows = 10 // the largest maxRows
+	maxMinBytes   = 32 // the largest minBytes
 )
 
 const (
-	wideRows = 4 // maxRows of the assembly for elements of two bytes
-	// No kernel steps back in a range that is a multiple of wholeBytes.
+	maxRowsGF16 = 4 // maxRows of the assembly for elements of two bytes
+	// A kernel may end a range with a vector that steps back over bytes that it has done.
+	// None does so in a range that is a multiple of wholeBytes.
 	wholeBytes = 64
 )
 
 // AVX-512 has code of its own for two cases in which the loop over columns is not what takes the time.
 const (
-	// On short slices, it checks the operands while it multiplies.
-	fusedRows, fusedBytes = 8, 255
-	// It keeps a small matrix in registers, on slices that repay loading it.
-	residentRows, residentInputs, residentBytes = 4, 6, 1 << 10
+	// On short slices, mulChecked checks the operands while it multiplies.
+	maxCheckedRows  = 8
+	maxCheckedBytes = 255
+
+	// On slices that repay loading it, mulInRegisters keeps a small matrix in registers.
+	maxRegisterRows   = 4
+	maxRegisterInputs = 6
+	minRegisterBytes  = 1 << 10
 )
 
-var portable = &kernel{name: "portable", form: plain, maxRows: 8, minBytes: 1, speed: 16}
+var portable = &kernel{name: "portable", format: formatPlain, maxRows: 8, minBytes: 1, speed: 16}
 
-// wide returns the kernel's counterpart for elements of two bytes.
-func (k *kernel) wide() *kernel {
-	w := *k
-	switch k.form {
-	case affine:
-		w.form = wideAffine
-	case nibbles:
-		w.form, w.minBytes = wideNibbles, 2*k.minBytes
+// forGF16 returns the kernel's counterpart for elements of two bytes.
+func (k *kernel) forGF16() *kernel {
+	gf16 := *k
+	switch k.format {
+	case formatAffine:
+		gf16.format = formatAffineGF16
+	case formatNibbles:
+		gf16.format = formatNibblesGF16
+		gf16.minBytes = 2 * k.minBytes // a vector of low bytes and one of high bytes
 	default:
 		return k
 	}
-	w.routine, w.maxRows, w.speed = k.routine+routineWide, wideRows, k.speed/2
-	return &w
+	gf16.routine = k.routine + routineGF16
+	gf16.maxRows = maxRowsGF16
+	gf16.speed = k.speed / 2
+	return &gf16
 }
 
 // kernels lists those in this build, fastest first.
-var kernels = append(assemblyKernels[:len(assemblyKernels):len(assemblyKernels)], portable)
+var kernels = append(slices.Clip(assemblyKernels), portable)
 
 const kernelVariable = "EVARISTE_KERNEL"
 
@@ -115,6 +126,7 @@ func choose(candidates []*kernel, name string) (*kernel, error) {
 	return nil, fmt.Errorf("%s=%s: %w: this build has %s", kernelVariable, name, ErrKernel, strings.Join(names, ", "))
 }
 
+// usable returns nil if the kernel can run here and passes its self-test, and otherwise the cause.
 func (k *kernel) usable() error {
 	if err := k.supported(); err != nil {
 		return err
@@ -122,9 +134,10 @@ func (k *kernel) usable() error {
 	if k == portable {
 		return nil
 	}
-	// 13 bits reach every nibble of a wide element, and their tables are quick to build.
+	// 13 bits reach every nibble of an element of two bytes, and their tables are quick to build.
 	for _, poly := range []uint32{0x11d, 0x201b} {
-		f, err := newField(bits.Len32(poly)-1, poly, k)
+		degree := bits.Len32(poly) - 1
+		f, err := newField(degree, poly, k)
 		if err != nil {
 			return err
 		}
@@ -135,7 +148,13 @@ func (k *kernel) usable() error {
 	return nil
 }
 
-func (k *kernel) supported() error { return cpuHas(k.needs) }
+// supported returns nil if the CPU and the system can run the kernel, and otherwise the cause.
+func (k *kernel) supported() error {
+	if err := cpuHas(k.needs); err != nil {
+		return err
+	}
+	return k.barred
+}
 
 func cpuHas(needs []cpuid.FeatureID) error {
 	var missing []string
@@ -163,14 +182,14 @@ func Kernel() string {
 // KernelStatus says whether a kernel can be used on this machine.
 type KernelStatus struct {
 	Name string // the value of EVARISTE_KERNEL that selects it
-	Err  error  // nil if the CPU has its instructions and it passes its self-test
+	Err  error  // nil if the CPU and the system support it, and it passes its self-test
 }
 
 // Kernels tests every kernel in this build, and lists them fastest first.
 func Kernels() []KernelStatus {
 	list := make([]KernelStatus, len(kernels))
 	for i, k := range kernels {
-		list[i] = KernelStatus{k.name, k.usable()}
+		list[i] = KernelStatus{Name: k.name, Err: k.usable()}
 	}
 	return list
 }

@@ -3,8 +3,10 @@
 package gf
 
 import (
+	"errors"
 	"os"
 	"os/exec"
+	"strings"
 	"testing"
 
 	"github.com/klauspost/cpuid/v2"
@@ -28,5 +30,13 @@ func TestAVX512NeedsTheSystemsConsent(t *testing.T) {
 		if k.vector == 64 && k.usable() == nil {
 			t.Errorf("%s can be chosen", k.name)
 		}
+	}
+	want := "AVX-512 is unsafe on this system"
+	if cpuHas(kernels[0].needs) != nil {
+		want = "this CPU lacks"
+	}
+	_, err := choose(kernels, "avx512-gfni")
+	if !errors.Is(err, ErrKernel) || !strings.Contains(err.Error(), want) {
+		t.Errorf("asking for it gave %v, want %q", err, want)
 	}
 }

@@ -9,28 +9,32 @@ import (
 
 // NEON needs no feature test: Go itself requires it on arm64.
 var assemblyKernels = []*kernel{
-	{name: "neon", routine: routineNEON, form: nibbles, maxRows: 8, minBytes: 16, speed: 32, vector: 16},
+	{name: "neon", routine: routineNEON, format: formatNibbles, maxRows: 8, minBytes: 16, speed: 32, vector: 16},
 }
 
 //go:noescape
 func mulNEON(table *uint64, stride int, dst, src [][]byte, lo, hi, op int) int
 
 //go:noescape
-func mulWideNEON(table *uint64, stride int, dst, src [][]byte, lo, hi, op int) int
+func mulGF16NEON(table *uint64, stride int, dst, src [][]byte, lo, hi, op int) int
 
+// callAssembly is call for the kernels in assembly.
+//
 // Assembly cannot be preempted. This function's prologue is where the scheduler
 // and the collector get their turn, so it must not be inlined.
 //
 //go:noinline
-func (p *panel) callAssembly(o op, at int, dst, src [][]byte, lo, hi int) int {
+func (p *packedMatrix) callAssembly(o op, at int, dst, src [][]byte, lo, hi int) int {
 	raceAccess(o, dst, src, lo, hi)
-	if p.field.kernel.routine > routineWide {
-		return mulWideNEON(&p.table[at], 8*p.stride, dst, src, lo, hi, int(o))
+	table := &p.table[at]
+	stride := 8 * p.stride // in bytes
+	if p.field.kernel.routine > routineGF16 {
+		return mulGF16NEON(table, stride, dst, src, lo, hi, int(o))
 	}
-	return mulNEON(&p.table[at], 8*p.stride, dst, src, lo, hi, int(o))
+	return mulNEON(table, stride, dst, src, lo, hi, int(o))
 }
 
-func (*panel) callFused(_, _ [][]byte) bool { return false }
+func (*packedMatrix) callChecked(_, _ [][]byte) bool { return false }
 
 //go:noescape
 func combineNEON(sum *[stripBytes]byte, entries *uint64, strip *byte, coefficients []byte)
@@ -63,16 +67,16 @@ func hashAssembly(_ int, sum *[HashSize]byte, powers [][HashSize]byte, blocks []
 func butterfliesNEON(entries *uint64, a, b *byte, length, groups, c, step int)
 
 //go:noescape
-func butterfliesWideNEON(entries *uint64, a, b *byte, length, groups, c, step int)
+func butterfliesGF16NEON(entries *uint64, a, b *byte, length, groups, c, step int)
 
 func butterflyAssembly(r routine, entries *uint64, a, b *byte, length, groups, c, s int) {
-	if r > routineWide {
-		butterfliesWideNEON(entries, a, b, length, groups, c, s)
+	if r > routineGF16 {
+		butterfliesGF16NEON(entries, a, b, length, groups, c, s)
 	} else {
 		butterfliesNEON(entries, a, b, length, groups, c, s)
 	}
 }
 
-func edgeAssembly(routine, *uint64, *byte, int, *[]byte, int, int, int, int) {
+func leafLayersAssembly(routine, *uint64, *byte, int, *[]byte, int, int, int, int) {
 	panic("gf: this build has no kernel that takes two layers")
 }

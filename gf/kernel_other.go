@@ -4,11 +4,11 @@ package gf
 
 var assemblyKernels []*kernel
 
-func (*panel) callAssembly(op, int, [][]byte, [][]byte, int, int) int {
+func (*packedMatrix) callAssembly(op, int, [][]byte, [][]byte, int, int) int {
 	panic("gf: this build has no assembly")
 }
 
-func (*panel) callFused(_, _ [][]byte) bool { return false }
+func (*packedMatrix) callChecked(_, _ [][]byte) bool { return false }
 
 func combineAssembly(routine, *[stripBytes]byte, *uint64, *byte, []byte) {
 	panic("gf: this build has no assembly")
@@ -24,6 +24,6 @@ func butterflyAssembly(routine, *uint64, *byte, *byte, int, int, int, int) {
 	panic("gf: this build has no assembly")
 }
 
-func edgeAssembly(routine, *uint64, *byte, int, *[]byte, int, int, int, int) {
+func leafLayersAssembly(routine, *uint64, *byte, int, *[]byte, int, int, int, int) {
 	panic("gf: this build has no kernel that takes two layers")
 }

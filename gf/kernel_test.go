@@ -57,7 +57,7 @@ func TestSelfTestCatchesAWrongProduct(t *testing.T) {
 		if !matchesPortable(f) {
 			t.Fatal("the sound kernel failed")
 		}
-		for i := range f.entries[:256*f.kernel.form.words()] {
+		for i := range f.entries[:256*f.kernel.format.words()] {
 			f.entries[i] ^= 1
 		}
 		if matchesPortable(f) {
@@ -66,10 +66,10 @@ func TestSelfTestCatchesAWrongProduct(t *testing.T) {
 	})
 }
 
-// A kernel that gets its coefficients in the wrong form stands in for one that the CPU runs wrongly.
+// A kernel that gets its coefficients in the wrong format stands in for one that the CPU runs wrongly.
 func TestAKernelThatFailsItsSelfTestIsNeverChosen(t *testing.T) {
 	faulty := *portable
-	faulty.name, faulty.form = "faulty", affine
+	faulty.name, faulty.format = "faulty", formatAffine
 	candidates := []*kernel{&faulty, portable}
 	if k, err := choose(candidates, ""); k != portable {
 		t.Errorf("chose %v, %v; want the portable kernel", k, err)
@@ -83,10 +83,10 @@ func TestAKernelThatFailsItsSelfTestIsNeverChosen(t *testing.T) {
 // However large the product, no kernel call runs long enough to hold off the scheduler. A call
 // may pass callTime only where it takes no more than a few of the shortest blocks.
 func TestCallsAreShort(t *testing.T) {
-	for _, narrow := range kernels {
-		for _, k := range []*kernel{narrow, narrow.wide()} {
+	for _, gf8 := range kernels {
+		for _, k := range []*kernel{gf8, gf8.forGF16()} {
 			for _, rows := range []int{1, 2, fewRows, k.maxRows, k.maxRows + 1, 300} {
-				for _, cols := range []int{1, unrolledInputs, unrolledInputs + 1, memoryInputs + 1, mostInputs, 1000} {
+				for _, cols := range []int{1, maxStraightInputs, maxStraightInputs + 1, memoryInputs + 1, maxCallInputs, 1000} {
 					checkCallsAreShort(t, k, rows, cols)
 				}
 			}
@@ -97,17 +97,17 @@ func TestCallsAreShort(t *testing.T) {
 func checkCallsAreShort(t *testing.T, k *kernel, rows, cols int) {
 	check := func(inputs, length int) {
 		products := min(rows, k.maxRows) * inputs * length
-		brief := products/k.speed <= callTime || length <= leastBlock || length <= 4*leastBlock && inputs <= memoryInputs
-		if !brief || inputs > mostInputs || length%cacheLine != 0 {
+		brief := products/k.speed <= callTime || length <= minBlockBytes || length <= 4*minBlockBytes && inputs <= memoryInputs
+		if !brief || inputs > maxCallInputs || length%cacheLine != 0 {
 			t.Fatalf("%s, %d by %d: a call takes %d inputs of %d bytes", k.name, rows, cols, inputs, length)
 		}
 	}
-	if whole := k.uncut(rows, cols); whole > 0 {
+	if whole := k.maxSingleCall(rows, cols); whole > 0 {
 		check(cols, whole)
 	}
 	for _, o := range []op{opStore, opAdd, opCompare} {
-		for _, size := range []int{leastBlock, 100_000, 1 << 30} {
-			check(k.cut(o, rows, cols, size))
+		for _, size := range []int{minBlockBytes, 100_000, 1 << 30} {
+			check(k.callSize(o, rows, cols, size))
 		}
 	}
 }
@@ -126,10 +126,10 @@ func TestAProductIsCutIntoCalls(t *testing.T) {
 		dst[r] = make([]byte, size)
 	}
 	defer func() {
-		_, want := portable.cut(opStore, rows, 1, size)
+		_, want := portable.callSize(opStore, rows, 1, size)
 		if got := bytes.IndexByte(dst[0], 0); recover() == nil || got != want {
 			t.Errorf("the first call took %d bytes, want %d", got, want)
 		}
 	}()
-	m.run(opStore, dst, [][]byte{bytes.Repeat([]byte{1}, size)}, 0, size)
+	m.packed.run(opStore, dst, [][]byte{bytes.Repeat([]byte{1}, size)}, 0, size)
 }

@@ -10,8 +10,8 @@ import (
 )
 
 const (
-	// largeBytes is the longest slice that is never worth a thread or streaming.
-	largeBytes = 4 << 10
+	// maxSmallBytes is the longest slice that is never worth a thread or streaming.
+	maxSmallBytes = 4 << 10
 	// memorySpeed is the bytes per nanosecond, roughly, that a core moves beyond its own cache.
 	memorySpeed = 64
 	// threadTime is the least work, in nanoseconds, that repays starting a thread.
@@ -21,50 +21,56 @@ const (
 // cacheBytes is how much of the last-level cache a call can count on: other
 // cores share it, and virtual machines often hide its size.
 var cacheBytes = func() int64 {
-	if size := cpuid.CPU.Cache.L3; size > 0 {
-		return int64(min(max(size/4, 8<<20), 32<<20))
-	}
-	return 8 << 20
+	const minBytes, maxBytes = 8 << 20, 32 << 20
+	share := cpuid.CPU.Cache.L3 / 4 // not positive if the size is unknown
+	return int64(min(max(share, minBytes), maxBytes))
 }()
 
+// exceedsCache reports whether count slices of size bytes are more than cacheBytes.
 func exceedsCache(count, size int) bool { return int64(count)*int64(size) > cacheBytes }
 
 // runLarge is run over whole slices, with streaming stores and threads where they pay.
-func runLarge(p panel, o op, dst, src [][]byte, threads int) int {
-	k, lo, hi := p.field.kernel, 0, len(src[0])
-	last := src[len(src)-1]
-	p.hint = hint(len(dst), len(src), hi, untilAligned(src[0])+untilAligned(last) > 0)
+func runLarge(p packedMatrix, o op, dst, src [][]byte, maxThreads int) int {
+	k := p.field.kernel
+	rows, cols, size := len(dst), len(src), len(src[0])
+	firstInputHead := untilAligned(src[0])
+	lastInputHead := untilAligned(src[cols-1])
+	p.hint = prefetchHint(rows, cols, size, firstInputHead+lastInputHead > 0)
 
-	// A head of its own leaves the rest on whole cache lines.
-	streams := o == opStore && k.streams(len(dst), len(src), hi) && p.canStream(dst)
-	if head := untilAligned(dst[0]); streams || o != opCompare && head == untilAligned(last) && !p.field.ragged(head) {
-		if lo = head; head > 0 {
-			p.run(o, dst, src, 0, head)
-		}
+	// The head is the bytes before the first cache line. Doing it apart leaves the rest on whole
+	// lines, which streaming needs, and which pays anyway if the inputs are aligned as the outputs are.
+	head := untilAligned(dst[0])
+	streams := o == opStore && k.streams(rows, cols, size) && p.canStream(dst)
+	alignsInputs := o != opCompare && head == lastInputHead && !p.field.splitsElement(head)
+	lo := 0
+	if head > 0 && (streams || alignsInputs) {
+		p.run(o, dst, src, 0, head)
+		lo = head
 	}
 	if streams {
 		o = opStream
 	}
 
-	if threads = k.threads(len(dst), len(src), hi, threads); threads == 1 {
-		return p.run(o, dst, src, lo, hi)
+	threads := k.threads(rows, cols, size, maxThreads)
+	if threads == 1 {
+		return p.run(o, dst, src, lo, size)
 	}
 	// The copies keep the caller's slice headers off the heap.
-	return runParallel(p, o, slices.Clone(dst), slices.Clone(src), lo, hi, threads)
+	return runParallel(p, o, slices.Clone(dst), slices.Clone(src), lo, size, threads)
 }
 
-// hint says how AVX-512 should fetch inputs that are too large for the core's own cache. The cases are
+// prefetchHint says how AVX-512 should fetch inputs that are too large for the core's own cache. The cases are
 // as measured: the hardware's prefetcher keeps up with the last cache only while the outputs are few.
-func hint(rows, cols, size int, unaligned bool) op {
-	const ownBytes = 1 << 20
+func prefetchHint(rows, cols, size int, unaligned bool) op {
+	const ownCacheBytes = 1 << 20
 	switch {
 	case exceedsCache(rows+cols, size):
 		return opPrefetch
-	case (rows+cols)*size <= ownBytes:
+	case (rows+cols)*size <= ownCacheBytes:
 		return 0
 	case unaligned || rows > fewRows:
 		return opLoop
-	case rows == fewRows && cols <= unrolledInputs:
+	case rows == fewRows && cols <= maxStraightInputs:
 		return opPrefetch
 	default:
 		return 0
@@ -77,7 +83,7 @@ func (k *kernel) streams(rows, cols, size int) bool {
 		size /= 3
 	}
 	// Narrower kernels have a loop that is slower with streaming stores than without.
-	return k.vector == 64 && cols <= k.nearInputs(rows) && exceedsCache(rows+cols, size)
+	return k.vector == 64 && cols <= k.maxFastInputs(rows) && exceedsCache(rows+cols, size)
 }
 
 // threads returns how many goroutines a product repays, under a limit as
@@ -86,25 +92,32 @@ func (k *kernel) threads(rows, cols, size, limit int) int {
 	if limit == 1 {
 		return 1
 	}
-	r, c, n := int64(rows), int64(cols), int64(size)
-	shares := max(r*c*n/int64(k.speed), (r+c)*n/memorySpeed) / threadTime
-	if shares < 2 {
+	products := int64(rows) * int64(cols) * int64(size)
+	bytesMoved := int64(rows+cols) * int64(size)
+	nanoseconds := max(products/int64(k.speed), bytesMoved/memorySpeed)
+	repaid := nanoseconds / threadTime
+	if repaid < 2 {
 		return 1
 	}
-	if procs := runtime.GOMAXPROCS(0); limit < 1 || limit > procs {
+	procs := runtime.GOMAXPROCS(0)
+	if limit < 1 || limit > procs {
 		limit = procs
 	}
-	return int(min(int64(limit), shares))
+	return int(min(int64(limit), repaid))
 }
 
 // canStream reports whether all outputs reach a cache line at the same element.
-func (p *panel) canStream(dst [][]byte) bool {
+func (p *packedMatrix) canStream(dst [][]byte) bool {
 	head := untilAligned(dst[0])
-	return !p.field.ragged(head) && !slices.ContainsFunc(dst, func(d []byte) bool { return untilAligned(d) != head })
+	differs := func(d []byte) bool { return untilAligned(d) != head }
+	return !p.field.splitsElement(head) && !slices.ContainsFunc(dst, differs)
 }
 
-func runParallel(p panel, o op, dst, src [][]byte, lo, hi, threads int) int {
-	const piecesPerThread, grain = 8, 1024
-	size := ceilDiv(hi-lo, threads*piecesPerThread*grain) * grain
-	return parallel.Scan(threads, lo, hi, size, func(start, end int) int { return p.run(o, dst, src, start, end) })
+// runParallel is run on several goroutines, which take pieces of the range in turn.
+func runParallel(p packedMatrix, o op, dst, src [][]byte, lo, hi, threads int) int {
+	const piecesPerThread = 8
+	const grain = 1024 // a piece is a multiple of this, so that it keeps the alignment of lo
+	pieceBytes := ceilDiv(hi-lo, threads*piecesPerThread*grain) * grain
+	runPiece := func(start, end int) int { return p.run(o, dst, src, start, end) }
+	return parallel.Scan(threads, lo, hi, pieceBytes, runPiece)
 }

@@ -83,9 +83,9 @@ func TestEveryLoopThatStreams(t *testing.T) {
 	cacheBytes = 1
 	eachWidth(t, func(t *testing.T, f *Field, _ int) {
 		random := seeded()
-		for rows := 1; rows <= mostRows; rows++ {
-			for _, cols := range []int{1, residentInputs, 9, 15} {
-				tr := newTrial(t, f, random, rows, cols, largeBytes+2*random.IntN(200)+2)
+		for rows := 1; rows <= maxKernelRows; rows++ {
+			for _, cols := range []int{1, maxRegisterInputs, 9, 15} {
+				tr := newTrial(t, f, random, rows, cols, maxSmallBytes+2*random.IntN(200)+2)
 				for _, skew := range []int{0, 6, 33} {
 					src, dst := skewed(tr.src, skew), skewed(slices.Repeat(tr.src[:1], rows), skew)
 					if err := tr.Mul(dst, src); err != nil || !slices.EqualFunc(dst, tr.product, bytes.Equal) {

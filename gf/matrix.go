@@ -14,11 +14,13 @@ import (
 //
 // A Matrix is safe for concurrent use, except for its Set methods.
 type Matrix struct {
-	panel
-	rows, cols int
-	threads    int
-	fused      bool // Mul may try callFused
-	uncut      int  // the longest slices for one call of the assembly, or 0
+	packed     packedMatrix // the coefficients; its field is nil only in a zero Matrix
+	rows, cols int          // rows may be 0, but cols is at least 1 except in a zero Matrix
+	threads    int          // as SetMaxThreads takes it
+
+	// Set derives these from the kernel and the shape, to keep that work out of short products.
+	hasChecked    bool // the kernel has callChecked for this shape
+	maxSingleCall int  // the longest slices for one call of the assembly, or 0
 }
 
 // NewMatrix prepares a matrix of at least one column from its coefficients,
@@ -27,7 +29,7 @@ func (f *Field) NewMatrix(rows, cols int, coefficients []uint16) (*Matrix, error
 	if f.kernel == nil {
 		return nil, errZeroField
 	}
-	m := &Matrix{panel: panel{field: f}, threads: 1}
+	m := &Matrix{packed: packedMatrix{field: f}, threads: 1}
 	if err := m.Set(rows, cols, coefficients); err != nil {
 		return nil, err
 	}
@@ -37,24 +39,26 @@ func (f *Field) NewMatrix(rows, cols int, coefficients []uint16) (*Matrix, error
 // Set gives m a new shape and coefficients, as [Field.NewMatrix] takes them. It
 // allocates only to grow.
 func (m *Matrix) Set(rows, cols int, coefficients []uint16) error {
-	if m.field == nil {
+	if m.packed.field == nil {
 		return errZeroMatrix
 	}
 	if rows < 0 || cols < 1 || len(coefficients)/cols != rows || len(coefficients)%cols != 0 {
 		return fmt.Errorf("%w: %d rows and %d columns, with %d coefficients", ErrShape, rows, cols, len(coefficients))
 	}
-	order := m.field.order
+	order := m.packed.field.order
 	for i, c := range coefficients {
 		if int(c) > order {
-			return fmt.Errorf("%w: %#x at row %d, column %d, in GF(2^%d)", ErrElement, c, i/cols, i%cols, m.field.bits)
+			return fmt.Errorf("%w: %#x at row %d, column %d, in GF(2^%d)", ErrElement, c, i/cols, i%cols, m.packed.field.bits)
 		}
 	}
 	m.rows, m.cols = rows, cols
-	m.set(rows, cols, coefficients)
-	k := m.field.kernel
-	m.fused, m.uncut = k.routine == routineAVX512GFNI && rows > 0 && rows <= fusedRows && cols <= mostInputs, 0
+	m.packed.set(rows, cols, coefficients)
+	k := m.packed.field.kernel
+	fitsChecked := rows > 0 && rows <= maxCheckedRows && cols <= maxCallInputs
+	m.hasChecked = k.routine == routineAVX512GFNI && fitsChecked
+	m.maxSingleCall = 0
 	if k != portable && rows > 0 {
-		m.uncut = k.uncut(rows, cols)
+		m.maxSingleCall = k.maxSingleCall(rows, cols)
 	}
 	return nil
 }
@@ -66,16 +70,23 @@ func (m *Matrix) SetMaxThreads(n int) { m.threads = n }
 
 // Mul sets dst, one slice per row, to m times src, one slice per column.
 func (m *Matrix) Mul(dst, src [][]byte) error {
-	if m.fused && len(dst) == m.rows && len(src) == m.cols && uint(len(src[0])-1) < fusedBytes && m.callFused(dst, src) {
-		return nil
+	if m.hasChecked && len(dst) == m.rows && len(src) == m.cols {
+		lastByte := uint(len(src[0]) - 1) // huge for an empty slice, which saves a test
+		if lastByte < maxCheckedBytes {
+			stored := m.packed.callChecked(dst, src)
+			if stored {
+				return nil
+			}
+			// The operands are wrong, and product will say how.
+		}
 	}
-	_, err := m.product(&m.panel, opStore, dst, m.rows, src, m.cols)
+	_, err := m.product(&m.packed, opStore, dst, m.rows, src, m.cols)
 	return err
 }
 
 // MulAdd adds m times src to dst.
 func (m *Matrix) MulAdd(dst, src [][]byte) error {
-	_, err := m.product(&m.panel, opAdd, dst, m.rows, src, m.cols)
+	_, err := m.product(&m.packed, opAdd, dst, m.rows, src, m.cols)
 	return err
 }
 
@@ -83,7 +94,7 @@ func (m *Matrix) MulAdd(dst, src [][]byte) error {
 // returns the lowest byte offset at which any row differs, or -1 if none does.
 // It only reads, so its slices may overlap.
 func (m *Matrix) Mismatch(want, src [][]byte) (int, error) {
-	at, err := m.product(&m.panel, opCompare, want, m.rows, src, m.cols)
+	at, err := m.product(&m.packed, opCompare, want, m.rows, src, m.cols)
 	if err == nil && at == len(src[0]) {
 		at = -1
 	}
@@ -95,7 +106,7 @@ func (m *Matrix) MulRow(dst []byte, row int, src [][]byte) error {
 	if row < 0 || row >= m.rows {
 		return m.shapeError(fmt.Sprintf("row %d of %d", row, m.rows))
 	}
-	p := m.row(row)
+	p := m.packed.row(row)
 	_, err := m.product(&p, opStore, [][]byte{dst}, 1, src, m.cols)
 	return err
 }
@@ -107,13 +118,15 @@ func (m *Matrix) MulAddColumn(dst [][]byte, column int, src ...[]byte) error {
 	if column < 0 || column >= m.cols {
 		return m.shapeError(fmt.Sprintf("column %d of %d", column, m.cols))
 	}
-	p := m.column(column)
-	_, err := m.product(&p, opAdd, dst, m.rows, src, max(len(src), 1))
+	inputs := max(len(src), 1) // any number but none
+	p := m.packed.column(column)
+	_, err := m.product(&p, opAdd, dst, m.rows, src, inputs)
 	return err
 }
 
 // product checks the operands of p, a view of m with the given shape, and runs it.
-func (m *Matrix) product(p *panel, o op, dst [][]byte, rows int, src [][]byte, cols int) (int, error) {
+// It returns what packedMatrix.run does.
+func (m *Matrix) product(p *packedMatrix, o op, dst [][]byte, rows int, src [][]byte, cols int) (int, error) {
 	if len(dst) != rows || len(src) != cols || len(src) == 0 {
 		return 0, m.shapeError(fmt.Sprintf("%d outputs and %d inputs, want %d and %d", len(dst), len(src), rows, cols))
 	}
@@ -124,18 +137,20 @@ func (m *Matrix) product(p *panel, o op, dst [][]byte, rows int, src [][]byte, c
 	} else {
 		fit = overlap.Apart(dst, src, n)
 	}
-	if !fit || m.field.ragged(n) {
+	if !fit || m.packed.field.splitsElement(n) {
 		return 0, m.operandError(dst, src)
 	}
 	switch {
-	case n <= m.uncut && n >= m.field.kernel.minBytes && cols <= m.cols:
-		if at := p.callAssembly(o, 0, dst, src, 0, n); at < n {
-			return p.staged(o, dst, src, at, n), nil
+	case n <= m.maxSingleCall && n >= m.packed.field.kernel.minBytes && cols <= m.cols:
+		// This is the single call that run would make, without the cost of getting there.
+		at := p.callAssembly(o, 0, dst, src, 0, n)
+		if at < n {
+			return p.runBuffered(o, dst, src, at, n), nil
 		}
 		return n, nil
 	case n == 0 || rows == 0:
 		return n, nil
-	case n <= largeBytes:
+	case n <= maxSmallBytes:
 		return p.run(o, dst, src, 0, n), nil
 	default:
 		return runLarge(*p, o, dst, src, m.threads), nil
@@ -144,7 +159,7 @@ func (m *Matrix) product(p *panel, o op, dst [][]byte, rows int, src [][]byte, c
 
 // shapeError is an ErrShape with the given detail, unless the cause is a zero Matrix, which nothing fits.
 func (m *Matrix) shapeError(detail string) error {
-	if m.field == nil {
+	if m.packed.field == nil {
 		return errZeroMatrix
 	}
 	return fmt.Errorf("%w: %s", ErrShape, detail)
@@ -163,8 +178,8 @@ func (m *Matrix) operandError(dst, src [][]byte) error {
 			return fmt.Errorf("%w: output %d has %d bytes and input 0 has %d", ErrLength, r, len(d), n)
 		}
 	}
-	if m.field.ragged(n) {
-		return raggedError(n)
+	if m.packed.field.splitsElement(n) {
+		return splitElementError(n)
 	}
 	for r, d := range dst {
 		for i, other := range dst[:r] {

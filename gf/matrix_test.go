@@ -30,7 +30,7 @@ func (tr trial) check(t *testing.T, random *rand.Rand) {
 			change(r, expected[r][margin:margin+size])
 		}
 		if err != nil || !slices.EqualFunc(whole, expected, bytes.Equal) {
-			t.Fatalf("GF(2^%d), %d by %d, %d bytes: %s is wrong (error %v)", tr.field.bits, tr.rows, tr.cols, size, name, err)
+			t.Fatalf("GF(2^%d), %d by %d, %d bytes: %s is wrong (error %v)", tr.packed.field.bits, tr.rows, tr.cols, size, name, err)
 		}
 	}
 	mismatch := func(want int) {
@@ -64,7 +64,7 @@ func (tr trial) check(t *testing.T, random *rand.Rand) {
 	col, parts := random.IntN(tr.cols), tr.src[:min(tr.cols, 1+random.IntN(3))]
 	step("MulAddColumn", tr.MulAddColumn(dst, col, parts...), func(r int, want []byte) {
 		for _, s := range parts {
-			addProduct(tr.field, want, s, tr.coefficients[r*tr.cols+col])
+			addProduct(tr.packed.field, want, s, tr.coefficients[r*tr.cols+col])
 		}
 	})
 }
@@ -102,10 +102,10 @@ func TestEveryShape(t *testing.T) {
 func TestEverySmallMatrix(t *testing.T) {
 	eachKernel(t, func(t *testing.T, k *kernel) {
 		f, random := mustField(t, 8, 0x11d, k), seeded()
-		for rows := 1; rows <= residentRows+1; rows++ {
-			for cols := 1; cols <= residentInputs+1; cols++ {
+		for rows := 1; rows <= maxRegisterRows+1; rows++ {
+			for cols := 1; cols <= maxRegisterInputs+1; cols++ {
 				for _, more := range []int{-1, 0, 1, 63, 64, 65, 4000} {
-					newTrial(t, f, random, rows, cols, residentBytes+more).check(t, random)
+					newTrial(t, f, random, rows, cols, minRegisterBytes+more).check(t, random)
 				}
 			}
 		}
@@ -202,7 +202,7 @@ func TestAColumnTakesMoreInputsThanOneCall(t *testing.T) {
 	eachWidth(t, func(t *testing.T, f *Field, _ int) {
 		tr := newTrial(t, f, seeded(), 2, 1, 100)
 		dst := [][]byte{make([]byte, 100), make([]byte, 100)}
-		err := tr.MulAddColumn(dst, 0, slices.Repeat(tr.src, mostInputs+3)...)
+		err := tr.MulAddColumn(dst, 0, slices.Repeat(tr.src, maxCallInputs+3)...)
 		if err != nil || !slices.EqualFunc(dst, tr.product, bytes.Equal) {
 			t.Errorf("GF(2^%d): wrong sum (error %v)", f.bits, err)
 		}

@@ -6,14 +6,17 @@ import (
 )
 
 // The portable kernel looks products up. Its loops are small functions that keep
-// their sums in memory, because the compiler spills anything larger.
+// their sums in memory, because the compiler spills anything larger. They take eight
+// bytes a turn as arrays, which need no bounds checks.
 
 // productTable returns the product of every element of f with every byte.
+// The row of a sum is the sum of the rows, so only those of single bits take any products.
 func productTable(f *Field) *[256][256]byte {
 	t := new([256][256]byte)
 	for c := 1; c <= f.order; c++ {
-		if low := c & -c; c != low {
-			subtle.XORBytes(t[c][:], t[low][:], t[c^low][:])
+		lowestBit := c & -c
+		if c != lowestBit {
+			subtle.XORBytes(t[c][:], t[lowestBit][:], t[c^lowestBit][:])
 			continue
 		}
 		for b := range 256 {
@@ -23,9 +26,11 @@ func productTable(f *Field) *[256][256]byte {
 	return t
 }
 
+// mulPortable is packedMatrix.call for the portable kernel, with table at the first entry.
 func mulPortable(f *Field, o op, table []uint64, stride int, dst, src [][]byte, lo, hi int) int {
-	if f.products != nil && (hi-lo)*(len(dst)-1) >= packedLeast && len(dst)*len(src) > packedFewest {
-		return mulPacked(f.products, o, table, stride, dst, src, lo, hi)
+	savedLookups := (hi - lo) * (len(dst) - 1)
+	if f.products != nil && savedLookups >= minSavedLookups && len(dst)*len(src) >= minWordCoefficients {
+		return mulByWords(f.products, o, table, stride, dst, src, lo, hi)
 	}
 	if f.products != nil && o != opCompare {
 		for r, d := range dst {
@@ -33,23 +38,28 @@ func mulPortable(f *Field, o op, table []uint64, stride int, dst, src [][]byte, 
 		}
 		return hi
 	}
+
+	// Comparisons, and elements of two bytes, are summed on the stack.
 	var room [256]byte
 	for ; lo < hi; lo += len(room) {
 		sum := room[:min(len(room), hi-lo)]
 		for r, d := range dst {
 			clear(sum)
 			for j := 0; j < len(src); j++ {
-				switch c := table[j*stride+r]; {
+				c := table[j*stride+r]
+				switch {
 				case f.products == nil:
-					addWide(sum, f, uint16(c), src[j][lo:])
+					addOneGF16(sum, f, uint16(c), src[j][lo:])
 				case j+1 == len(src):
 					addOne(sum, &f.products[uint8(c)], src[j][lo:])
-				default:
+				default: // take the next input as well
 					j++
-					addTwo(sum, &f.products[uint8(c)], &f.products[uint8(table[j*stride+r])], src[j-1][lo:], src[j][lo:])
+					next := table[j*stride+r]
+					addTwo(sum, &f.products[uint8(c)], &f.products[uint8(next)], src[j-1][lo:], src[j][lo:])
 				}
 			}
-			if settle(o, d[lo:][:len(sum)], sum) < len(sum) {
+			at := applyOp(o, d[lo:][:len(sum)], sum)
+			if at < len(sum) {
 				return lo
 			}
 		}
@@ -62,8 +72,10 @@ func mulOneRow(products *[256][256]byte, o op, table []uint64, stride int, dst [
 	const block = 4 << 10
 	factor := func(j int) *[256]byte { return &products[uint8(table[j*stride])] }
 	for ; lo < hi; lo += block {
-		sum, j := dst[lo:min(lo+block, hi)], 0
+		sum := dst[lo:min(lo+block, hi)]
+		j := 0 // the next input
 		if o != opAdd && len(src) == 1 {
+			// The second term is a product with zero.
 			setTwo(sum, factor(0), &products[0], src[0][lo:], src[0][lo:])
 			continue
 		}
@@ -80,9 +92,11 @@ func mulOneRow(products *[256][256]byte, o op, table []uint64, stride int, dst [
 	}
 }
 
+// setTwo sets sum[i] to t[a[i]] + u[b[i]].
 func setTwo(sum []byte, t, u *[256]byte, a, b []byte) {
+	a, b = a[:len(sum)], b[:len(sum)]
 	i := 0
-	for a, b = a[:len(sum)], b[:len(sum)]; i < len(sum)-7; i += 8 {
+	for ; i < len(sum)-7; i += 8 {
 		s, x, y := (*[8]byte)(sum[i:i+8]), (*[8]byte)(a[i:i+8]), (*[8]byte)(b[i:i+8])
 		s[0] = t[x[0]] ^ u[y[0]]
 		s[1] = t[x[1]] ^ u[y[1]]
@@ -98,9 +112,11 @@ func setTwo(sum []byte, t, u *[256]byte, a, b []byte) {
 	}
 }
 
+// addOne adds t[a[i]] to sum[i].
 func addOne(sum []byte, t *[256]byte, a []byte) {
+	a = a[:len(sum)]
 	i := 0
-	for a = a[:len(sum)]; i < len(sum)-7; i += 8 {
+	for ; i < len(sum)-7; i += 8 {
 		s, x := (*[8]byte)(sum[i:i+8]), (*[8]byte)(a[i:i+8])
 		s[0] ^= t[x[0]]
 		s[1] ^= t[x[1]]
@@ -116,9 +132,11 @@ func addOne(sum []byte, t *[256]byte, a []byte) {
 	}
 }
 
+// addTwo adds t[a[i]] + u[b[i]] to sum[i].
 func addTwo(sum []byte, t, u *[256]byte, a, b []byte) {
+	a, b = a[:len(sum)], b[:len(sum)]
 	i := 0
-	for a, b = a[:len(sum)], b[:len(sum)]; i < len(sum)-7; i += 8 {
+	for ; i < len(sum)-7; i += 8 {
 		s, x, y := (*[8]byte)(sum[i:i+8]), (*[8]byte)(a[i:i+8]), (*[8]byte)(b[i:i+8])
 		s[0] ^= t[x[0]] ^ u[y[0]]
 		s[1] ^= t[x[1]] ^ u[y[1]]
@@ -134,15 +152,19 @@ func addTwo(sum []byte, t, u *[256]byte, a, b []byte) {
 	}
 }
 
-// addWide is addOne for elements of two bytes.
-func addWide(sum []byte, f *Field, c uint16, a []byte) {
+// addOneGF16 adds c times a to sum, for elements of two bytes. It multiplies by adding logarithms.
+// It is just small enough to be inlined.
+func addOneGF16(sum []byte, f *Field, c uint16, a []byte) {
 	if c == 0 {
 		return
 	}
-	le, scaled, log, mask := binary.LittleEndian, f.exp[f.log[c]:], f.log, uint16(f.order)
+	le := binary.LittleEndian
+	timesC := f.exp[f.log[c]:] // by the other factor's logarithm
+	log, mask := f.log, uint16(f.order)
 	for i := 0; i < len(sum); i += 2 {
-		if x := le.Uint16(a[i:]) & mask; x != 0 {
-			le.PutUint16(sum[i:], le.Uint16(sum[i:])^scaled[log[x]])
+		x := le.Uint16(a[i:]) & mask
+		if x != 0 {
+			le.PutUint16(sum[i:], le.Uint16(sum[i:])^timesC[log[x]])
 		}
 	}
 }

@@ -21,16 +21,21 @@ func raceAccess(o op, dst, src [][]byte, lo, hi int) {
 	}
 }
 
+// raceRead does the same for one input, which is not empty.
 func raceRead(b []byte) { runtime.RaceReadRange(unsafe.Pointer(&b[0]), len(b)) }
 
 // raceButterflies does the same for Transform.call.
 func raceButterflies(s step, a, b []byte, length, distance, groups int) {
-	if s < stepForward {
+	written := groups // rows, from a
+	switch s {
+	case stepMul, stepMulAdd:
 		raceRead(b[:length])
-	} else {
-		groups *= 2 << (s / stepForwardTwice)
+	case stepForward, stepInverse:
+		written *= 2
+	case stepForwardTwice, stepInverseTwice:
+		written *= 4
 	}
-	for row := range groups {
+	for row := range written {
 		runtime.RaceWriteRange(unsafe.Pointer(&a[row*distance]), length)
 	}
 }

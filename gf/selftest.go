@@ -6,91 +6,137 @@ import (
 	"slices"
 )
 
-// matchesPortable runs the kernel of f beside the portable kernel.
-// It tries every operation on every number of outputs, with a length that
-// takes both wide and narrow columns, and with many, few, odd and even inputs.
+const (
+	selfTestInputs = maxStraightInputs + 1        // enough to reach the loop over the inputs
+	selfTestBytes  = minRegisterBytes + cacheLine // enough to reach mulInRegisters
+)
+
+// A selfTest runs a kernel beside the portable one, on fixed pseudo-random operands.
+type selfTest struct {
+	field *Field // on the kernel under test
+	twin  *Field // the same field, on the portable kernel
+	// The slices have selfTestBytes of capacity, and start at a cache line, as opStream needs.
+	src          [][]byte // selfTestInputs of them
+	got, want    [][]byte // the outputs of field and of twin, for the kernel's maxRows
+	coefficients []uint16 // enough for all of those
+}
+
+// matchesPortable reports whether all the code of the kernel of f gives what the portable kernel does.
 func matchesPortable(f *Field) bool {
-	const inputs, pitch = 18, residentBytes + cacheLine
-	k, twin, size := f.kernel, *f, 256+7*ceilDiv(f.bits, 8)
+	s := newSelfTest(f)
+	for rows := 1; rows <= f.kernel.maxRows; rows++ {
+		if !s.callsMatch(rows) {
+			return false
+		}
+	}
+	if f.kernel.routine == routineAVX512GFNI && !s.specialCasesMatch() {
+		return false
+	}
+	return f.bits > 8 || s.combineMatches()
+}
+
+func newSelfTest(f *Field) *selfTest {
+	twin := *f
 	twin.use(portable)
 
+	// This length takes whole turns of every kernel's widest loop, and then a part of a vector.
+	size := 256 + 7*ceilDiv(f.bits, 8)
 	random := rand.NewChaCha8([32]byte{})
-	fill := func(n int) [][]byte {
-		memory := make([]byte, n*pitch+cacheLine)
+	randomSlices := func(n int) [][]byte {
+		memory := make([]byte, n*selfTestBytes+cacheLine)
 		_, _ = random.Read(memory) // it cannot fail
 		memory = memory[untilAligned(memory):]
-		slices := make([][]byte, n)
-		for i := range slices {
-			slices[i] = memory[i*pitch:][:size]
+		list := make([][]byte, n)
+		for i := range list {
+			list[i] = memory[i*selfTestBytes:][:size]
 		}
-		return slices
+		return list
 	}
-	src, got, want := fill(inputs), fill(k.maxRows), fill(k.maxRows)
-	coefficients := make([]uint16, inputs*k.maxRows)
-	for i := range coefficients {
-		coefficients[i] = uint16(random.Uint64() & uint64(f.order))
+	s := &selfTest{field: f, twin: &twin}
+	s.src = randomSlices(selfTestInputs)
+	s.got = randomSlices(f.kernel.maxRows)
+	s.want = randomSlices(f.kernel.maxRows)
+	s.coefficients = make([]uint16, selfTestInputs*f.kernel.maxRows)
+	for i := range s.coefficients {
+		s.coefficients[i] = uint16(random.Uint64() & uint64(f.order))
 	}
+	return s
+}
 
-	a, b := panel{field: f}, panel{field: &twin}
-	for rows := 1; rows <= k.maxRows; rows++ {
-		a.set(rows, inputs, coefficients)
-		b.set(rows, inputs, coefficients)
-		got, want := got[:rows], want[:rows]
-		for o, cols := range [...]int{opStore: inputs, opStream: 3, opAdd: 2} {
-			a.call(op(o), 0, got, src[:cols], 0, size)
-			b.run(op(o), want, src[:cols], 0, size)
-			for r := range got {
-				if !bytes.Equal(got[r], want[r]) {
-					return false
-				}
-			}
-		}
-		b.run(opStore, got, src[:1], 0, size)
-		same := a.call(opCompare, 0, got, src[:1], 0, size) == size
-		got[rows-1][size*rows/k.maxRows-1]++
-		if !same || a.call(opCompare, 0, got, src[:1], 0, size) == size {
+// callsMatch tries every operation on so many outputs, with many, few, odd and even inputs among them.
+func (s *selfTest) callsMatch(rows int) bool {
+	tested, twin := packedMatrix{field: s.field}, packedMatrix{field: s.twin}
+	tested.set(rows, selfTestInputs, s.coefficients)
+	twin.set(rows, selfTestInputs, s.coefficients)
+	got, want := s.got[:rows], s.want[:rows]
+	size := len(s.src[0])
+	for o, cols := range [...]int{opStore: selfTestInputs, opStream: 3, opAdd: 2} {
+		tested.call(op(o), 0, got, s.src[:cols], 0, size)
+		twin.run(op(o), want, s.src[:cols], 0, size)
+		if !slices.EqualFunc(got, want, bytes.Equal) {
 			return false
 		}
 	}
 
-	if k.routine == routineAVX512GFNI && !smallMatchesPortable(f, &twin, coefficients, got, want, src[:residentInputs]) {
-		return false
-	}
-
-	var sum, twinSum [stripBytes]byte
-	for n := 1; n <= size/stripBytes && f.bits <= 8; n++ {
-		f.combineStrip(&sum, stripBytes, src[0], src[1][:n])
-		twin.combineStrip(&twinSum, stripBytes, src[0], src[1][:n])
-	}
-	return sum == twinSum
+	// A comparison must pass the right product, and notice one wrong byte, whose place moves with rows.
+	src := s.src[:1]
+	twin.run(opStore, got, src, 0, size)
+	whenRight := tested.call(opCompare, 0, got, src, 0, size)
+	wrongByte := size*rows/s.field.kernel.maxRows - 1
+	got[rows-1][wrongByte]++
+	whenWrong := tested.call(opCompare, 0, got, src, 0, size)
+	return whenRight == size && whenWrong != size
 }
 
-// smallMatchesPortable tries the code for short slices and that for small matrices.
-func smallMatchesPortable(f, twin *Field, coefficients []uint16, got, want, src [][]byte) bool {
-	product := func(f *Field, dst [][]byte, size int) ([][]byte, bool) {
-		operands := slices.Concat(dst, src)
-		for i := range operands {
-			operands[i] = operands[i][:size]
+// specialCasesMatch tries mulChecked and mulInRegisters, at sizes for which Matrix.Mul takes them.
+func (s *selfTest) specialCasesMatch() bool {
+	return s.mulMatches(maxCheckedRows, 100) && s.mulMatches(maxRegisterRows, minRegisterBytes+7)
+}
+
+// mulMatches tries Matrix.Mul on slices of size bytes, with 1 to maxRows outputs.
+func (s *selfTest) mulMatches(maxRows, size int) bool {
+	resized := func(list [][]byte) [][]byte {
+		list = slices.Clone(list)
+		for i := range list {
+			list[i] = list[i][:size]
 		}
-		m, err := f.NewMatrix(len(dst), len(src), coefficients[:len(dst)*len(src)])
-		return operands[:len(dst)], err == nil && m.Mul(operands[:len(dst)], operands[len(dst):]) == nil
+		return list
 	}
-	for size, mostRows := range map[int]int{100: fusedRows, residentBytes + 7: residentRows} {
-		for rows := 1; rows <= mostRows; rows++ {
-			a, ok := product(f, got[:rows], size)
-			if b, _ := product(twin, want[:rows], size); !ok || !slices.EqualFunc(a, b, bytes.Equal) {
-				return false
-			}
+	src := resized(s.src[:maxRegisterInputs])
+	mul := func(f *Field, dst [][]byte) error {
+		m, err := f.NewMatrix(len(dst), len(src), s.coefficients[:len(dst)*len(src)])
+		if err != nil {
+			return err
+		}
+		return m.Mul(dst, src)
+	}
+	for rows := 1; rows <= maxRows; rows++ {
+		got, want := resized(s.got[:rows]), resized(s.want[:rows])
+		testedErr := mul(s.field, got)
+		twinErr := mul(s.twin, want)
+		if testedErr != nil || twinErr != nil || !slices.EqualFunc(got, want, bytes.Equal) {
+			return false
 		}
 	}
 	return true
+}
+
+// combineMatches tries combineStrip on each number of strips that an input holds.
+func (s *selfTest) combineMatches() bool {
+	var got, want [stripBytes]byte
+	strips, coefficients := s.src[0], s.src[1]
+	for n := 1; n <= len(strips)/stripBytes; n++ {
+		s.field.combineStrip(&got, stripBytes, strips, coefficients[:n])
+		s.twin.combineStrip(&want, stripBytes, strips, coefficients[:n])
+	}
+	return got == want
 }
 
 // hashMatchesPortable runs h beside the portable hash of the same key. The lengths
 // take every size of batch, alone and after whole ones, and every kind of end.
 func hashMatchesPortable(h *Hash, key [HashSize]byte) bool {
 	twin := newHash(key, portableHash)
-	data := make([]byte, 2*hashBatch+2*mostHashVector)
+	data := make([]byte, 2*hashBatch+2*maxHashVector)
 	_, _ = rand.NewChaCha8([32]byte{}).Read(data) // it cannot fail
 	for n := 0; n <= len(data); n += HashSize - 1 {
 		if h.Sum(data[:n]) != twin.Sum(data[:n]) {
@@ -106,16 +152,20 @@ func transformMatchesPortable(t *Transform) bool {
 	field := *t.field
 	field.use(portable)
 	run := func(t *Transform) []byte {
-		memory, top := make([]byte, rows*width), t.field.order+1
+		elements := t.field.order + 1
+		memory := make([]byte, rows*width)
 		_, _ = rand.NewChaCha8([32]byte{}).Read(memory) // it cannot fail
-		t.Mul(memory[:width], memory[width:][:width], uint16(top/3))
-		t.MulAdd(memory[width:][:width], memory[:width], uint16(top/5))
-		t.Inverse(memory, width, top-rows, rows)
-		t.Forward(memory, width, top/2, rows)
+		first, second := memory[:width], memory[width:][:width]
+		t.Mul(first, second, uint16(elements/3))
+		t.MulAdd(second, first, uint16(elements/5))
+		t.Inverse(memory, width, elements-rows, rows)
+		t.Forward(memory, width, elements/2, rows)
 		values := slices.Collect(slices.Chunk(bytes.Clone(memory), width))
-		t.InverseFrom(values, 0, memory, width, top-rows)
-		t.ForwardTo(values, 0, memory, width, top/2)
+		t.InverseFrom(values, 0, memory, width, elements-rows)
+		t.ForwardTo(values, 0, memory, width, elements/2)
 		return slices.Concat(values...)
 	}
-	return bytes.Equal(run(t), run(newTransform(&field)))
+	got := run(t)
+	want := run(newTransform(&field))
+	return bytes.Equal(got, want)
 }

@@ -17,6 +17,7 @@ func (f *Field) MulSlice(dst, src []byte, c uint16) { f.scale(opStore, dst, src,
 // rules of [Field.MulSlice].
 func (f *Field) MulAddSlice(dst, src []byte, c uint16) { f.scale(opAdd, dst, src, c) }
 
+// scale checks its operands, and multiplies by c as a matrix of one row and one column.
 func (f *Field) scale(o op, dst, src []byte, c uint16) {
 	f.mustBeMade()
 	n := len(src)
@@ -25,15 +26,16 @@ func (f *Field) scale(o op, dst, src []byte, c uint16) {
 		panic(notElement)
 	case len(dst) < n:
 		panic(fmt.Errorf("%w: dst has %d bytes and src has %d", ErrLength, len(dst), n))
-	case f.ragged(n):
-		panic(raggedError(n))
+	case f.splitsElement(n):
+		panic(splitElementError(n))
 	case n == 0:
 		return
 	}
-	p, words := panel{field: f, height: 1}, f.kernel.form.words()
+	p := packedMatrix{field: f, height: 1}
+	words := f.kernel.format.words()
 	if f.bits > 8 {
-		p.table = make([]uint64, words, mostWords)
-		f.wideEntry(p.table, c)
+		p.table = make([]uint64, words, maxEntryWords)
+		f.entryGF16(p.table, c)
 	} else {
 		p.table = f.entries[int(c)*words:]
 	}
@@ -46,7 +48,7 @@ func (f *Field) scale(o op, dst, src []byte, c uint16) {
 		// A kernel that steps back for its last column would read its own results.
 		whole := n - n%wholeBytes
 		if whole < n {
-			p.staged(o, out, in, whole, n)
+			p.runBuffered(o, out, in, whole, n)
 		}
 		n = whole
 	}

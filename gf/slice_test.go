@@ -66,7 +66,7 @@ func TestSlices(t *testing.T) {
 				if size == 600 {
 					size = 3<<20 + 6 // several kernel calls
 				}
-				if f.ragged(size) || size > 600 && bits != 8 {
+				if f.splitsElement(size) || size > 600 && bits != 8 {
 					continue
 				}
 				c := uint16(random.IntN(f.order + 1))

@@ -45,7 +45,7 @@ func factorTables(f *Field) (tables []factorTable, shared bool) {
 	for range f.bits {
 		table := factorTable{ofBit: values, entries: f.entries}
 		if !table.isIdentity() {
-			table.entries = f.kernel.form.entriesOf(f, table.factor)
+			table.entries = f.kernel.format.entriesOf(f, table.factor)
 			shared = false
 		}
 		tables = append(tables, table)

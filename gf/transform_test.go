@@ -155,7 +155,7 @@ func TestTransformSelfTest(t *testing.T) {
 	eachTransform(t, func(t *testing.T, tr *Transform) {
 		f := tr.field
 		_, soundErr := f.NewTransform()
-		for i := range f.entries[:256*f.kernel.form.words()] {
+		for i := range f.entries[:256*f.kernel.format.words()] {
 			f.entries[i] ^= 1
 		}
 		_, faultyErr := f.NewTransform()

@@ -8,20 +8,22 @@ import (
 )
 
 const (
-	// stripBytes of every vector are summed at a time. The assembly knows this number.
+	// A vector is cut into strips of stripBytes, the last padded with zeros. One strip of the
+	// sum stays in registers while all coefficients go by. The assembly knows this number.
 	stripBytes = 32
-	// stripRun is the most bytes of coefficients in a kernel call.
-	stripRun = 4096
+	// maxCombineBytes is the most bytes of coefficients in a kernel call.
+	maxCombineBytes = 4096
 )
 
 // Vectors is a fixed list of vectors, prepared for summing with coefficients that
 // change from call to call. That is the work of encoding one short codeword, or of
 // evaluating a polynomial at fixed points. It is safe for concurrent use.
 type Vectors struct {
-	field       *Field
-	count, size int
-	strips      []byte // the first strip of each vector, then the second, and so on
-	// In a wide field each vector's strips lie together instead, and these are their slices.
+	field  *Field // nil only in zero Vectors
+	count  int    // of vectors, at least 1
+	size   int    // of each, in bytes
+	strips []byte // the first strip of each vector, then the second, and so on
+	// If an element takes two bytes, each vector's strips lie together instead, and these are their slices.
 	whole [][]byte
 }
 
@@ -34,8 +36,8 @@ func (f *Field) NewVectors(vectors [][]byte) (*Vectors, error) {
 		return nil, fmt.Errorf("%w: no vectors", ErrShape)
 	}
 	v := &Vectors{field: f, count: len(vectors), size: len(vectors[0])}
-	if f.ragged(v.size) {
-		return nil, raggedError(v.size)
+	if f.splitsElement(v.size) {
+		return nil, splitElementError(v.size)
 	}
 	pitch := ceilDiv(v.size, stripBytes) * stripBytes
 	v.strips = make([]byte, pitch*v.count)
@@ -62,28 +64,31 @@ func (v *Vectors) Combine(dst, coefficients []byte) error {
 	if v.field == nil {
 		return errZeroVectors
 	}
-	f, width := v.field, 1
+	f := v.field
+	elementBytes := 1
 	if f.bits > 8 {
-		width = 2
+		elementBytes = 2
 	}
 	switch {
 	case len(dst) != v.size:
 		return fmt.Errorf("%w: dst has %d bytes and a vector has %d", ErrLength, len(dst), v.size)
-	case f.ragged(len(coefficients)):
-		return raggedError(len(coefficients))
-	case len(coefficients) > v.count*width:
-		return fmt.Errorf("%w: %d coefficients for %d vectors", ErrShape, len(coefficients)/width, v.count)
+	case f.splitsElement(len(coefficients)):
+		return splitElementError(len(coefficients))
+	case len(coefficients) > v.count*elementBytes:
+		return fmt.Errorf("%w: %d coefficients for %d vectors", ErrShape, len(coefficients)/elementBytes, v.count)
 	case overlap.Pair(dst, coefficients):
 		return fmt.Errorf("%w: dst and the coefficients", ErrOverlap)
 	case f.bits > 8:
-		v.combineWide(dst, coefficients)
+		v.combineGF16(dst, coefficients)
 		return nil
 	}
 	for at := 0; at < v.size; at += stripBytes {
 		var sum [stripBytes]byte
-		strip, n := v.strips[at*v.count:], min(stripBytes, v.size-at)
-		for i := 0; i < len(coefficients); i += stripRun {
-			f.combineStrip(&sum, n, strip[i*stripBytes:], coefficients[i:min(i+stripRun, len(coefficients))])
+		strips := v.strips[at*v.count:]
+		n := min(stripBytes, v.size-at)
+		for i := 0; i < len(coefficients); i += maxCombineBytes {
+			end := min(i+maxCombineBytes, len(coefficients))
+			f.combineStrip(&sum, n, strips[i*stripBytes:], coefficients[i:end])
 		}
 		copy(dst[at:], sum[:n])
 	}
@@ -91,7 +96,7 @@ func (v *Vectors) Combine(dst, coefficients []byte) error {
 }
 
 // combineStrip adds to sum each of the coefficients, at least one, times the next
-// stripBytes of strip. Only the first n bytes of sum are needed. Like call, it
+// stripBytes of strip. Only the first n bytes of sum are needed. Like packedMatrix.call, it
 // checks nothing and is a point of preemption.
 //
 //go:noinline
@@ -106,25 +111,29 @@ func (f *Field) combineStrip(sum *[stripBytes]byte, n int, strip, coefficients [
 	}
 }
 
-// combineWide multiplies by the coefficients as a matrix of one row, a batch at a time.
-func (v *Vectors) combineWide(dst, coefficients []byte) {
+// combineGF16 multiplies by the coefficients as a matrix of one row, a batch at a time.
+func (v *Vectors) combineGF16(dst, coefficients []byte) {
 	const batch = memoryInputs
 	var (
-		table [batch * mostWords]uint64
+		table [batch * maxEntryWords]uint64
 		short [stripBytes]byte
 	)
-	f, sum := v.field, dst
 	if len(dst) == 0 {
 		return
-	} else if len(dst) < f.kernel.minBytes {
-		sum = short[:f.kernel.minBytes]
+	}
+	f := v.field
+	sum := dst
+	if len(dst) < f.kernel.minBytes {
+		sum = short[:f.kernel.minBytes] // the vectors are padded that far
 	}
 	clear(sum)
-	p := panel{field: f, table: table[:], height: 1, stride: f.kernel.form.words()}
-	for i, count := 0, len(coefficients)/2; i < count; i += batch {
+	p := packedMatrix{field: f, table: table[:], height: 1, stride: f.kernel.format.words()}
+	count := len(coefficients) / 2
+	for i := 0; i < count; i += batch {
 		src := v.whole[i:min(i+batch, count)]
 		for j := range src {
-			f.wideEntry(table[j*p.stride:][:p.stride], binary.LittleEndian.Uint16(coefficients[2*(i+j):]))
+			c := binary.LittleEndian.Uint16(coefficients[2*(i+j):])
+			f.entryGF16(table[j*p.stride:][:p.stride], c)
 		}
 		p.run(opAdd, [][]byte{sum}, src, 0, len(sum))
 	}

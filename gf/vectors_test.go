@@ -11,7 +11,7 @@ func TestCombine(t *testing.T) {
 		random := seeded()
 		for _, bits := range []int{3, 8, 10, 16} {
 			f, width := mustField(t, bits, polys[bits], k), (bits+7)/8
-			for _, shape := range [][2]int{{1, 0}, {1, 1}, {2, 31}, {3, 32}, {17, 33}, {223, 32}, {9, 255}, {stripRun + 3, 5}} {
+			for _, shape := range [][2]int{{1, 0}, {1, 1}, {2, 31}, {3, 32}, {17, 33}, {223, 32}, {9, 255}, {maxCombineBytes + 3, 5}} {
 				count, size := shape[0], shape[1]*width
 				vectors := make([][]byte, count)
 				for i := range vectors {
@@ -43,7 +43,7 @@ func TestVectorsErrors(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	narrow, err := mustField(t, 8, polys[8], portable).NewVectors([][]byte{b[:4], b[:4]})
+	gf8, err := mustField(t, 8, polys[8], portable).NewVectors([][]byte{b[:4], b[:4]})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -55,7 +55,7 @@ func TestVectorsErrors(t *testing.T) {
 		{v.Combine(b[:2], nil), ErrLength},
 		{v.Combine(b[:4], b[4:7]), ErrLength},
 		{v.Combine(b[:4], b[4:10]), ErrShape},
-		{narrow.Combine(b[:4], b[4:7]), ErrShape},
+		{gf8.Combine(b[:4], b[4:7]), ErrShape},
 		{v.Combine(b[:4], b[2:6]), ErrOverlap},
 	} {
 		if !errors.Is(c[0], c[1]) {

@@ -11,24 +11,67 @@ import (
 
 // A family is one kernel: an instruction set and the tiles that suit it.
 type family struct {
-	name   string
-	width  vector
-	sum    func(*body) // emits the loop over the inputs
-	wide   []tile      // the first that fits is used
-	narrow tile        // takes the end of the range
-	masked tile        // if any, the wide one that can take a column that is over half full
+	name     string            // the function is "mul" and this
+	width    vector            // of its registers
+	sum      func(*columnLoop) // emits the loop over the inputs
+	unrolled []tile            // by rising maxRows; the first that fits is used
+	tail     tile              // takes the end of the range, for any number of outputs
+	masked   tile              // if any, the unrolled one that can take a column that is over half full
 }
 
 var families = []family{
-	{"AVX512GFNI", zmm, sumAffinePairs, []tile{{1, 4, 4, 17}, {1, 4, 4, 0}, {5, 10, 2, 13}, {5, 10, 2, 0}}, tile{1, 10, 1, 0}, tile{1, 4, 4, 0}},
-	{"AVX2GFNI", ymm, sumAffine, []tile{{1, 2, 4, 0}, {3, 3, 3, 0}, {4, 6, 2, 0}}, tile{1, 6, 1, 0}, tile{}},
-	{"AVX2", ymm, sumNibbles, []tile{{1, 2, 4, 0}, {3, 3, 3, 0}, {4, 5, 2, 0}}, tile{1, 5, 1, 0}, tile{}},
-	{"SSSE3", xmm, sumNibbles, []tile{{1, 5, 2, 0}}, tile{1, 5, 1, 0}, tile{}},
-
-	{"WideAVX512GFNI", zmm, sumWideAffine, []tile{{1, 4, 4, 0}}, tile{1, 4, 1, 0}, tile{}},
-	{"WideAVX2GFNI", ymm, sumWideAffine, []tile{{1, 4, 2, 0}}, tile{1, 4, 1, 0}, tile{}},
-	{"WideAVX2", ymm, sumWideNibbles, nil, tile{1, 4, 2, 0}, tile{}},
-	{"WideSSSE3", xmm, sumWideNibbles, nil, tile{1, 4, 2, 0}, tile{}},
+	{
+		name: "AVX512GFNI", width: zmm, sum: sumAffinePairs,
+		unrolled: []tile{
+			{minRows: 1, maxRows: 4, vecs: 4, straightInputs: 17},
+			{minRows: 1, maxRows: 4, vecs: 4},
+			{minRows: 5, maxRows: 10, vecs: 2, straightInputs: 13},
+			{minRows: 5, maxRows: 10, vecs: 2},
+		},
+		tail:   tile{minRows: 1, maxRows: 10, vecs: 1},
+		masked: tile{minRows: 1, maxRows: 4, vecs: 4},
+	},
+	{
+		name: "AVX2GFNI", width: ymm, sum: sumAffine,
+		unrolled: []tile{
+			{minRows: 1, maxRows: 2, vecs: 4},
+			{minRows: 3, maxRows: 3, vecs: 3},
+			{minRows: 4, maxRows: 6, vecs: 2},
+		},
+		tail: tile{minRows: 1, maxRows: 6, vecs: 1},
+	},
+	{
+		name: "AVX2", width: ymm, sum: sumNibbles,
+		unrolled: []tile{
+			{minRows: 1, maxRows: 2, vecs: 4},
+			{minRows: 3, maxRows: 3, vecs: 3},
+			{minRows: 4, maxRows: 5, vecs: 2},
+		},
+		tail: tile{minRows: 1, maxRows: 5, vecs: 1},
+	},
+	{
+		name: "SSSE3", width: xmm, sum: sumNibbles,
+		unrolled: []tile{{minRows: 1, maxRows: 5, vecs: 2}},
+		tail:     tile{minRows: 1, maxRows: 5, vecs: 1},
+	},
+	{
+		name: "GF16AVX512GFNI", width: zmm, sum: sumAffineGF16,
+		unrolled: []tile{{minRows: 1, maxRows: 4, vecs: 4}},
+		tail:     tile{minRows: 1, maxRows: 4, vecs: 1},
+	},
+	{
+		name: "GF16AVX2GFNI", width: ymm, sum: sumAffineGF16,
+		unrolled: []tile{{minRows: 1, maxRows: 4, vecs: 2}},
+		tail:     tile{minRows: 1, maxRows: 4, vecs: 1},
+	},
+	{
+		name: "GF16AVX2", width: ymm, sum: sumNibblesGF16,
+		tail: tile{minRows: 1, maxRows: 4, vecs: 2},
+	},
+	{
+		name: "GF16SSSE3", width: xmm, sum: sumNibblesGF16,
+		tail: tile{minRows: 1, maxRows: 4, vecs: 2},
+	},
 }
 
 // General registers, the same in every kernel.
@@ -37,19 +80,20 @@ var (
 	dst, rows     = reg.RDI, reg.R10 // output headers and their number
 	src, srcEnd   = reg.RSI, reg.R11 // input headers
 	pos, end      = reg.RCX, reg.R12 // the current column; the end of the range
-	op            = reg.R13
+	op            = reg.R13          // the operation, without its hints
 	coef, input   = reg.RBX, reg.RDX // walk table and src within a column
 	ptr           = reg.RAX          // scratch
-	hints         = reg.R14          // in a wide column, has the hints
-	fresh         = reg.R14          // in a narrow one, the address of the mask of its new bytes
+	hints         = reg.R14          // in an unrolled tile, has the hints
+	newBytes      = reg.R14          // in a tail tile, the address of the mask of the column's new bytes
 )
 
+// constants are the read-only data that the kernels share.
 type constants struct {
-	nibble     Mem // 32 bytes of 0x0f
-	ramp       Mem // rampBytes of 0x00, then as many of 0xff
-	part       Mem // shuffles each lane's even bytes into its first word, and the odd into its second
-	interleave Mem // shuffles them back
-	spread     Mem // the words 0 to 3, four times each
+	nibble       Mem // 32 bytes of 0x0f
+	ramp         Mem // rampBytes of 0x00, then as many of 0xff
+	deinterleave Mem // shuffles each lane's even bytes into its first word, and the odd into its second
+	interleave   Mem // shuffles them back
+	spread       Mem // the words 0 to 3, four times each
 }
 
 const rampBytes = 64
@@ -63,12 +107,13 @@ func declareConstants() constants {
 		return m
 	}
 	times := func(n int, words ...uint64) []uint64 { return slices.Repeat(words, n) }
+	zeros, ones := times(rampBytes/8, 0), times(rampBytes/8, 1<<64-1)
 	return constants{
-		declare("nibble", times(4, 0x0f0f0f0f0f0f0f0f)),
-		declare("ramp", append(times(rampBytes/8, 0), times(rampBytes/8, 1<<64-1)...)),
-		declare("part", times(4, 0x0e0c0a0806040200, 0x0f0d0b0907050301)),
-		declare("interleave", times(4, 0x0b030a0209010800, 0x0f070e060d050c04)),
-		declare("spread", slices.Concat(times(4, 0), times(4, 1), times(4, 2), times(4, 3))),
+		nibble:       declare("nibble", times(4, 0x0f0f0f0f0f0f0f0f)),
+		ramp:         declare("ramp", slices.Concat(zeros, ones)),
+		deinterleave: declare("deinterleave", times(4, 0x0e0c0a0806040200, 0x0f0d0b0907050301)),
+		interleave:   declare("interleave", times(4, 0x0b030a0209010800, 0x0f070e060d050c04)),
+		spread:       declare("spread", slices.Concat(times(4, 0), times(4, 1), times(4, 2), times(4, 3))),
 	}
 }
 
@@ -82,14 +127,17 @@ func loadCounts() {
 	Load(Param("src").Len(), srcEnd)
 }
 
+// loadOperands is loadCounts, but leaves srcEnd just past the last input's header.
 func loadOperands() {
 	loadCounts()
+	// srcEnd = src + count*3*8, since sliceHeader is 24.
 	LEAQ(Mem{Base: srcEnd, Index: srcEnd, Scale: 2}, srcEnd)
 	LEAQ(Mem{Base: src, Index: srcEnd, Scale: 8}, srcEnd)
 }
 
+// emit writes the matrix kernel: a loop for each unrolled tile, and then one for the tail.
 func (f family) emit(c constants) {
-	TEXT("mul"+f.name, NOSPLIT, signature)
+	TEXT("mul"+f.name, NOSPLIT, mulSignature)
 	Pragma("noescape")
 	loadOperands()
 	Load(Param("lo"), pos)
@@ -97,16 +145,18 @@ func (f family) emit(c constants) {
 	Load(Param("op"), hints)
 	MOVBQZX(hints.As8(), op)
 
+	// A range of less than two vectors is all tail.
 	LEAQ(Mem{Base: pos, Disp: 2 * int(f.width)}, ptr)
 	CMPQ(ptr, end)
-	JA(LabelRef("narrow_column"))
-	for i, t := range f.wide {
-		b := &body{tile: t, vector: f.width, constants: c, name: fmt.Sprintf("wide%d", i), partial: t == f.masked}
-		// An unrolled tile leaves the end of the range to the masked one, if that serves its outputs.
-		f.emitWide(b, t.maxInputs > 0 && t.maxRows <= f.masked.maxRows)
+	JA(LabelRef("tail_column"))
+	for i, t := range f.unrolled {
+		b := &columnLoop{tile: t, vector: f.width, constants: c, name: fmt.Sprintf("unrolled%d", i), partial: t == f.masked}
+		// A straight-line tile leaves the end of the range to the masked one, if that serves its outputs.
+		passesOn := t.straightInputs > 0 && t.maxRows <= f.masked.maxRows
+		f.emitUnrolled(b, passesOn)
 	}
 
-	b := &body{tile: f.narrow, vector: f.width, constants: c, name: "narrow", partial: true, narrow: true}
+	b := &columnLoop{tile: f.tail, vector: f.width, constants: c, name: "tail", partial: true, tail: true}
 	b.label("column")
 	b.clip()
 	f.sum(b)
@@ -127,26 +177,28 @@ func (f family) emit(c constants) {
 	RET()
 }
 
-// emitWide emits a wide tile's loop, behind the tests that pass over it.
-func (f family) emitWide(b *body, passesOn bool) {
-	CMPQ(rows, Imm(uint64(b.maxRows)))
+// emitUnrolled emits an unrolled tile's loop, behind the tests that pass over it. What is too
+// short for a column goes to the tail, or with passesOn to the next tile.
+func (f family) emitUnrolled(b *columnLoop, passesOn bool) {
+	CMPQ(rows, Imm(uint64(b.tile.maxRows)))
 	JA(b.ref("skip"))
-	if b.maxInputs > 0 {
+	if b.tile.straightInputs > 0 {
 		TESTQ(U32(opLoop), hints)
 		JNE(b.ref("skip"))
-		LEAQ(Mem{Base: src, Disp: b.maxInputs * sliceHeader}, ptr)
+		LEAQ(Mem{Base: src, Disp: b.tile.straightInputs * sliceHeader}, ptr)
 		CMPQ(srcEnd, ptr)
 		JA(b.ref("skip"))
 	}
-	least, rest := b.span(), LabelRef("narrow_column")
+	minBytes := b.span()
 	if b.partial {
-		least = b.span()/2 + 1
+		minBytes = b.span()/2 + 1
 	}
+	rest := LabelRef("tail_column")
 	if passesOn {
 		rest = b.ref("skip")
 	}
 	b.label("column")
-	LEAQ(Mem{Base: pos, Disp: least}, ptr)
+	LEAQ(Mem{Base: pos, Disp: minBytes}, ptr)
 	CMPQ(ptr, end)
 	JA(rest)
 	if b.partial {
@@ -154,7 +206,7 @@ func (f family) emitWide(b *body, passesOn bool) {
 	}
 	f.sum(b)
 	b.finish()
-	for _, emit := range b.detours {
+	for _, emit := range b.outOfLine {
 		emit()
 	}
 	b.label("skip")

@@ -9,12 +9,16 @@ import (
 // A combiner is a kernel with the contract of gf's combineStrip. Its coefficients
 // are the data, so each is looked up as it is read.
 type combiner struct {
-	name  string
-	width vector
-	gfni  bool
+	name  string // the function is "combine" and this
+	width vector // at most stripBytes; with GFNI, exactly that
+	gfni  bool   // it multiplies with GFNI, and not with tables
 }
 
-var combiners = []combiner{{"GFNI", ymm, true}, {"AVX2", ymm, false}, {"SSSE3", xmm, false}}
+var combiners = []combiner{
+	{name: "GFNI", width: ymm, gfni: true},
+	{name: "AVX2", width: ymm},
+	{name: "SSSE3", width: xmm},
+}
 
 func (c combiner) emit(k constants) {
 	TEXT("combine"+c.name, NOSPLIT, combineSignature)
@@ -27,7 +31,8 @@ func (c combiner) emit(k constants) {
 	Load(Param("coefficients").Len(), end)
 	ADDQ(coef, end)
 
-	w, vecs := c.width, stripBytes/int(c.width)
+	w := c.width
+	vecs := stripBytes / int(w)
 	t, x, p, mask := w.reg(8), w.reg(9), w.reg(10), w.reg(11)
 	if !c.gfni {
 		w.move(k.nibble, mask)

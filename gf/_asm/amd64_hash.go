@@ -8,11 +8,15 @@ import (
 
 // A hasher is a hash kernel. Each 16-byte lane of its vectors takes a block.
 type hasher struct {
-	name  string
-	width vector
+	name  string // the function is "hash" and this
+	width vector // the vector of its hashKernel in gf
 }
 
-var hashers = []hasher{{"AVX512", zmm}, {"AVX2", ymm}, {"SSE", xmm}}
+var hashers = []hasher{
+	{name: "AVX512", width: zmm},
+	{name: "AVX2", width: ymm},
+	{name: "SSE", width: xmm},
+}
 
 func (h hasher) emit() {
 	TEXT("hash"+h.name, NOSPLIT, hashSignature)
@@ -24,12 +28,14 @@ func (h hasher) emit() {
 	Load(Param("powers").Len(), ptr)
 	Load(Param("blocks").Base(), next)
 	Load(Param("blocks").Len(), left)
-	SHLQ(Imm(4), ptr)
+	SHLQ(Imm(4), ptr) // a power takes 16 bytes
 	ADDQ(ptr, table)
 
 	w := h.width
 	sum, low, middle, high := w.reg(0), w.reg(1), w.reg(2), w.reg(3)
-	block, power, p, q, terms := w.reg(4), w.reg(5), w.reg(6), w.reg(7), w.reg(8)
+	block, power := w.reg(4), w.reg(5)
+	p, q := w.reg(6), w.reg(7) // products
+	terms := w.reg(8)          // foldTerms, in the low word of each lane
 	MOVQ(U64(foldTerms), ptr)
 	moveBlock := VMOVDQU // a load clears the other lanes
 	if w == xmm {
@@ -41,6 +47,7 @@ func (h hasher) emit() {
 	}
 	moveBlock(Mem{Base: dst}, xmm.reg(0))
 
+	// multiply adds x times the power at index to low, middle and high.
 	multiply := func(x reg.VecPhysical, index reg.Register) {
 		w.move(Mem{Base: table, Index: index, Scale: 1}, power)
 		w.carryless(x, 0, power, 0, p)

@@ -15,7 +15,7 @@ const (
 )
 
 // The hardware's prefetcher loses track of inputs that share a load instruction,
-// so wide loops ask for each this far ahead. A prefetch past the end cannot fault.
+// so loops over them ask for each this far ahead. A prefetch past the end cannot fault.
 // Prefetching outputs that are only written costs more than it gains.
 const (
 	prefetchAhead = 512
@@ -28,19 +28,21 @@ func rewind() {
 	MOVQ(table, coef)
 }
 
-func (b *body) clearSums() {
-	b.ladder("load", func(r int) {
-		for v := range b.vecs {
-			b.zero(b.acc(r, v))
+// clearSums zeroes the sums of the outputs that there are.
+func (b *columnLoop) clearSums() {
+	b.eachRow("load", func(r int) {
+		for v := range b.tile.vecs {
+			b.vector.zero(b.acc(r, v))
 		}
 	})
 }
 
-// passes emits the loop over the inputs, n at a time. A pass ends with a ladder
-// that leaves to the given label.
-func (b *body) passes(n int, pass func(exit string)) {
+// passes emits the loop over the inputs, n at a time. A pass ends with an eachRow
+// that leaves to the given label. Straight-line code repeats the pass, with an exit after each.
+func (b *columnLoop) passes(n int, pass func(exit string)) {
 	b.label("load")
-	for i := range max(b.maxInputs/n, 1) {
+	copies := max(b.tile.straightInputs/n, 1)
+	for i := range copies {
 		if i > 0 {
 			JAE(b.ref("finish"))
 		}
@@ -55,36 +57,36 @@ func (b *body) passes(n int, pass func(exit string)) {
 	JB(b.ref("load"))
 }
 
-// point sets ptr to the column of the i-th input from here.
-func (b *body) point(i int) {
+// pointAtInput sets ptr to the column of the i-th input from here.
+func (b *columnLoop) pointAtInput(i int) {
 	if b.check != nil {
 		b.check(Mem{Base: input, Disp: i * sliceHeader})
 	}
 	MOVQ(Mem{Base: input, Disp: i * sliceHeader}, ptr)
 	ADDQ(pos, ptr)
-	if !b.narrow && b.maxInputs == 0 {
+	if !b.tail && b.tile.straightInputs == 0 {
 		b.prefetch(Mem{Base: ptr})
 	}
 }
 
-func (b *body) prefetch(column Mem) {
+func (b *columnLoop) prefetch(column Mem) {
 	for line := 0; line < b.span(); line += cacheLine {
 		PREFETCHT0(column.Offset(prefetchAhead + line))
 	}
 }
 
-// prefetchIfHinted prefetches the next n inputs of an unrolled loop, but only
+// prefetchIfHinted prefetches the next n inputs of straight-line code, but only
 // on a hint. From a near cache it would be a loss.
-func (b *body) prefetchIfHinted(n int) {
-	if b.maxInputs == 0 {
+func (b *columnLoop) prefetchIfHinted(n int) {
+	if b.tile.straightInputs == 0 {
 		return
 	}
-	there := fmt.Sprintf("prefetch%d", len(b.detours))
+	there := fmt.Sprintf("prefetch%d", len(b.outOfLine))
 	back := there + "_done"
 	TESTQ(U32(opPrefetch), hints)
 	JNE(b.ref(there))
 	b.label(back)
-	b.detours = append(b.detours, func() {
+	b.outOfLine = append(b.outOfLine, func() {
 		b.label(there)
 		for i := range n {
 			MOVQ(Mem{Base: input, Disp: i * sliceHeader}, ptr)
@@ -96,9 +98,9 @@ func (b *body) prefetchIfHinted(n int) {
 
 // load reads the column of the i-th input from here into the scratch registers
 // that start at first.
-func (b *body) load(i, first int) []reg.VecPhysical {
-	b.point(i)
-	x := make([]reg.VecPhysical, b.vecs)
+func (b *columnLoop) load(i, first int) []reg.VecPhysical {
+	b.pointAtInput(i)
+	x := make([]reg.VecPhysical, b.tile.vecs)
 	for v := range x {
 		x[v] = b.scratch(first + v)
 		b.read(Mem{Base: ptr, Disp: v * int(b.vector)}, x[v])
@@ -108,8 +110,8 @@ func (b *body) load(i, first int) []reg.VecPhysical {
 
 // affine returns a function that multiplies by an entry with AVX-512. The entry is loaded into a
 // register only if several vectors share it.
-func (b *body) affine(entry Mem, room reg.VecPhysical) func(x, product Op) {
-	if b.vecs == 1 {
+func (b *columnLoop) affine(entry Mem, room reg.VecPhysical) func(x, product Op) {
+	if b.tile.vecs == 1 {
 		return func(x, product Op) { VGF2P8AFFINEQB_BCST(Imm(0), entry, x, product) }
 	}
 	VPBROADCASTQ(entry, room)
@@ -119,8 +121,9 @@ func (b *body) affine(entry Mem, room reg.VecPhysical) func(x, product Op) {
 // sumAffinePairs multiplies with GFNI, and takes two inputs a pass so that one
 // three-way XOR folds in both products. An odd input goes first, and its
 // products start the sums.
-func sumAffinePairs(b *body) {
-	c0, c1, p0, p1 := b.scratch(0), b.scratch(1), b.scratch(2), b.scratch(3)
+func sumAffinePairs(b *columnLoop) {
+	c0, c1 := b.scratch(0), b.scratch(1) // coefficients
+	p0, p1 := b.scratch(2), b.scratch(3) // products
 	rewind()
 	MOVQ(srcEnd, ptr)
 	SUBQ(src, ptr)
@@ -128,7 +131,7 @@ func sumAffinePairs(b *body) {
 	JEQ(b.ref("even"))
 	b.prefetchIfHinted(1)
 	x := b.load(0, 4)
-	b.ladder("started", func(r int) {
+	b.eachRow("started", func(r int) {
 		multiply := b.affine(Mem{Base: coef, Disp: r * affineEntry}, c0)
 		for v := range x {
 			multiply(x[v], b.acc(r, v))
@@ -144,31 +147,32 @@ func sumAffinePairs(b *body) {
 	b.label("even")
 	b.clearSums()
 	b.passes(2, func(exit string) {
-		x, y := b.load(0, 4), b.load(1, 4+b.vecs)
-		b.ladder(exit, func(r int) {
+		x := b.load(0, 4)
+		y := b.load(1, 4+b.tile.vecs)
+		b.eachRow(exit, func(r int) {
 			first := b.affine(Mem{Base: coef, Disp: r * affineEntry}, c0)
 			second := b.affine(Mem{Base: coef, Index: stride, Scale: 1, Disp: r * affineEntry}, c1)
 			for v := range x {
 				first(x[v], p0)
 				second(y[v], p1)
-				b.xorBoth(p0, p1, b.acc(r, v))
+				b.vector.xorBoth(p0, p1, b.acc(r, v))
 			}
 		})
 	})
 }
 
 // sumAffine multiplies with GFNI, one input a pass.
-func sumAffine(b *body) {
+func sumAffine(b *columnLoop) {
 	c, p := b.scratch(0), b.scratch(1)
 	rewind()
 	b.clearSums()
 	b.passes(1, func(exit string) {
 		x := b.load(0, 2)
-		b.ladder(exit, func(r int) {
+		b.eachRow(exit, func(r int) {
 			VPBROADCASTQ(Mem{Base: coef, Disp: r * affineEntry}, c)
 			for v := range x {
 				VGF2P8AFFINEQB(Imm(0), c, x[v], p)
-				b.xor(p, b.acc(r, v))
+				b.vector.xor(p, b.acc(r, v))
 			}
 		})
 	})
@@ -177,29 +181,29 @@ func sumAffine(b *body) {
 // sumNibbles multiplies by looking up each half of a byte in a table of 16
 // products: c*x = c*(x&0x0f) + c*(x&0xf0). Reading the input once for each half
 // takes fewer instructions and fewer registers than reading it once for both.
-func sumNibbles(b *body) {
+func sumNibbles(b *columnLoop) {
 	t, p, mask := b.scratch(0), b.scratch(1), b.scratch(2)
 	rewind()
-	b.move(b.nibble, mask)
+	b.vector.move(b.constants.nibble, mask)
 	b.clearSums()
 	b.passes(1, func(exit string) {
-		b.point(0)
+		b.pointAtInput(0)
 		for half, next := range []string{exit + "_high", exit} {
 			if half == 1 {
 				b.label(exit + "_high")
 			}
-			for v := range b.vecs {
-				b.nibbles(half, Mem{Base: ptr, Disp: v * int(b.vector)}, mask, b.scratch(3+v))
+			for v := range b.tile.vecs {
+				b.vector.nibbles(half, Mem{Base: ptr, Disp: v * int(b.vector)}, mask, b.scratch(3+v))
 			}
-			b.ladder(next, func(r int) {
-				b.loadTable(Mem{Base: coef, Disp: r*nibbleEntry + half*16}, t)
-				for v := range b.vecs {
+			b.eachRow(next, func(r int) {
+				b.vector.loadTable(Mem{Base: coef, Disp: r*nibbleEntry + half*16}, t)
+				for v := range b.tile.vecs {
 					product := p
-					if v == b.vecs-1 {
+					if v == b.tile.vecs-1 {
 						product = t // its last use, so it may be overwritten
 					}
-					b.lookUp(t, b.scratch(3+v), product)
-					b.xor(product, b.acc(r, v))
+					b.vector.lookUp(t, b.scratch(3+v), product)
+					b.vector.xor(product, b.acc(r, v))
 				}
 			})
 		}

@@ -17,6 +17,14 @@ const (
 	zmm vector = 64
 )
 
+// Immediate operands.
+const (
+	swapHalves = 0x4e // a shuffle of four parts into the order 2, 3, 0, 1
+	xorOfThree = 0x96 // the truth table of x ^ y ^ z
+	lessThan   = 1    // the predicate of a comparison
+)
+
+// registers returns how many there are of this width.
 func (w vector) registers() int {
 	if w == zmm {
 		return 32
@@ -43,6 +51,7 @@ func (w vector) move(from, to Op) {
 // stream stores around the cache, to an aligned address.
 func stream(from reg.VecPhysical, to Mem) { VMOVNTDQ(from, to) }
 
+// binary emits y = y <instruction> x, with the instruction that suits the width.
 func (w vector) binary(sse func(x, y Op), avx func(x, y, z Op), avx512 func(...Op), x, y Op) {
 	switch w {
 	case xmm:
@@ -62,7 +71,7 @@ func (w vector) zero(x Op)   { w.xor(x, x) }
 // xorBoth adds x and y to z. It may overwrite y.
 func (w vector) xorBoth(x, y, z Op) {
 	if w == zmm {
-		VPTERNLOGD(Imm(0x96), x, y, z)
+		VPTERNLOGD(Imm(xorOfThree), x, y, z)
 		return
 	}
 	w.xor(x, y)
@@ -125,6 +134,7 @@ func (w vector) loadTable(from Mem, to Op) {
 	}
 }
 
+// lookUp sets each byte of to to the byte of table, in the same lane, that index names.
 func (w vector) lookUp(table, index, to reg.VecPhysical) {
 	if w != xmm {
 		VPSHUFB(index, table, to)
@@ -150,9 +160,9 @@ func (w vector) carryless(x Op, i uint64, y Op, j uint64, to Op) {
 // swapWords exchanges the two words of each 16-byte lane.
 func (w vector) swapWords(x Op) {
 	if w == xmm {
-		PSHUFD(Imm(0x4e), x, x)
+		PSHUFD(Imm(swapHalves), x, x)
 	} else {
-		VPSHUFD(Imm(0x4e), x, x)
+		VPSHUFD(Imm(swapHalves), x, x)
 	}
 }
 

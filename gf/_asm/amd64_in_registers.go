@@ -9,23 +9,27 @@ import (
 )
 
 // The largest matrix that fits the registers, as in gf.
-const residentRows, residentInputs = 4, 6
+const (
+	maxRegisterRows   = 4
+	maxRegisterInputs = 6
+)
 
-// emitResident emits a kernel that stores or streams the product of a small matrix, over at least one vector.
+// emitInRegisters emits a kernel that stores or streams the product of a small matrix, over at least one vector.
 // Every coefficient and every address stays in a register. The other kernels load those again for
 // each column, and with so little arithmetic to hide them, those loads hold up the ones of the data.
-func emitResident() {
-	TEXT("mulResident", NOSPLIT, residentSignature)
+func emitInRegisters() {
+	TEXT("mulInRegisters", NOSPLIT, inRegistersSignature)
 	Pragma("noescape")
 	var (
-		inputs    = [residentInputs]reg.Register{reg.RAX, reg.RBX, reg.RDX, reg.R13, reg.R14, reg.R15}
-		outputs   = [residentRows]reg.Register{table, stride, src, dst} // in the order that they fall free
+		inputs    = [maxRegisterInputs]reg.Register{reg.RAX, reg.RBX, reg.RDX, reg.R13, reg.R14, reg.R15}
+		outputs   = [maxRegisterRows]reg.Register{table, stride, src, dst} // in the order that they fall free
 		cols      = srcEnd
-		last      = end
+		last      = end  // where the last whole column starts
 		operation = rows // once that has chosen the loop
 		x, p      = zmm.reg(30), zmm.reg(31)
 	)
-	factor := func(r, j int) reg.VecPhysical { return zmm.reg(residentRows*(1+j) + r) }
+	// The sums take the first registers, and each input's coefficients follow.
+	factor := func(r, j int) reg.VecPhysical { return zmm.reg(maxRegisterRows*(1+j) + r) }
 	leaveAt := func(count reg.Register, n int, to string) {
 		if n > 0 {
 			CMPQ(count, Imm(uint64(n)))
@@ -41,7 +45,7 @@ func emitResident() {
 		leaveAt(cols, j, "outputs")
 		MOVQ(Mem{Base: src, Disp: j * sliceHeader}, input)
 		loaded := fmt.Sprint("input", j)
-		for r := range residentRows {
+		for r := range maxRegisterRows {
 			leaveAt(rows, r, loaded)
 			VPBROADCASTQ(Mem{Base: table, Disp: r * affineEntry}, factor(r, j))
 		}
@@ -54,7 +58,8 @@ func emitResident() {
 		MOVQ(Mem{Base: dst, Disp: r * sliceHeader}, output)
 	}
 
-	for height := residentRows; height > 0; height-- {
+	// Each number of outputs has a loop of its own.
+	for height := maxRegisterRows; height > 0; height-- {
 		name := func(s string) string { return fmt.Sprint(s, height) }
 		column, store := name("column"), name("store")
 		Label(name("rows"))
