@@ -47,21 +47,20 @@ func (p *packedMatrix) set(rows, cols int, coefficients []uint16) {
 	for r := range rows {
 		table, stride := p.row(r).table, p.stride
 		row := coefficients[r*cols:][:cols]
-		if p.field.bits > 8 {
+		// Copies of a fixed size are quicker than calls to copy.
+		switch {
+		case p.field.bits > 8:
 			for j, c := range row {
 				p.field.entryGF16(table[j*stride:][:words], c)
 			}
-			continue
-		}
-		// An entry is one word or four here, and copies of a fixed size are quicker than a call to copy.
-		at := 0
-		for _, c := range row {
-			if words == 1 {
-				table[at] = entries[c]
-			} else {
-				*(*[4]uint64)(table[at:]) = [4]uint64(entries[4*int(c):])
+		case words == 1:
+			for j, c := range row {
+				table[j*stride] = entries[c]
 			}
-			at += stride
+		default: // formatNibbles
+			for j, c := range row {
+				*(*[4]uint64)(table[j*stride:]) = [4]uint64(entries[4*int(c):])
+			}
 		}
 	}
 }
