@@ -51,10 +51,11 @@ func (w *Writer) codewordOf(block int) int { return block & (len(w.edits.load) -
 
 // loadCodeword copies a codeword's blocks into scratch space, which the next call reuses.
 func (w *Writer) loadCodeword(codeword int) [][]byte {
+	b := w.buf
 	blocks := w.edits.codeword
 	for shard := range blocks {
-		blocks[shard] = blocks[shard][:w.buf.Block]
-		w.buf.mem.Read(blocks[shard], w.buf.shardAt(shard)+codeword*w.buf.Block)
+		blocks[shard] = blocks[shard][:b.Block]
+		b.mem.Read(blocks[shard], b.shardAt(shard)+codeword*b.Block)
 	}
 	return blocks
 }
@@ -122,9 +123,10 @@ func (w *Writer) undoInCopy(blocks [][]byte, codeword int) {
 
 // sumEdited notes the checksums of committed bytes, which start at a block.
 func (w *Writer) sumEdited(offset int, committed []byte) {
+	sums, blockSize := w.edits.sums, w.buf.Block
 	for block := offset >> w.blockBits; len(committed) > 0; block++ {
-		n := min(w.buf.Block, len(committed))
-		w.edits.sums[block] = checksum(committed[:n])
+		n := min(blockSize, len(committed))
+		sums[block] = checksum(committed[:n])
 		committed = committed[n:]
 	}
 }
@@ -134,13 +136,14 @@ var errOverdrawn = fmt.Errorf("%w: its journal lists more than a transaction may
 // undoByParity restores the blocks that a dead writer's open transaction announced.
 // They are erasures, and the parity that they leave over guards against flips in the rest.
 func (w *Writer) undoByParity() error {
-	if !w.buf.holds(w.tail, w.head) {
+	b := w.buf
+	if !b.holds(w.tail, w.head) {
 		return errOverdrawn
 	}
 	done := make([]bool, len(w.edits.load))
 	for n := w.tail; n != w.head; n++ {
-		s := w.buf.entry(w.buf.mem, n)
-		s.hi = min(s.hi, s.lo+w.buf.ShardSize) // that reaches every codeword
+		s := b.entry(b.mem, n)
+		s.hi = min(s.hi, s.lo+b.ShardSize) // that reaches every codeword
 		for block := s.lo >> w.blockBits; block<<w.blockBits < s.hi; block++ {
 			codeword := w.codewordOf(block)
 			if done[codeword] {
@@ -156,25 +159,26 @@ func (w *Writer) undoByParity() error {
 }
 
 func (w *Writer) undoCodeword(codeword int) error {
-	columns := span{codeword * w.buf.Block, (codeword + 1) * w.buf.Block}
-	erased := w.buf.erasedBy(erasures{}, w.tail, w.head, columns)
-	if erased.count > w.buf.Parity {
+	b := w.buf
+	columns := span{codeword * b.Block, (codeword + 1) * b.Block}
+	erased := b.erasedBy(erasures{}, w.tail, w.head, columns)
+	if erased.count > b.Parity {
 		return errOverdrawn
 	}
 	blocks := w.loadCodeword(codeword)
-	for shard := range w.buf.Shards {
+	for shard := range b.Shards {
 		if erased.has(shard) {
 			blocks[shard] = blocks[shard][:0]
 		}
 	}
-	if _, err := w.buf.code.Repair(blocks); err != nil {
+	if _, err := b.code.Repair(blocks); err != nil {
 		return fmt.Errorf("%w: an unfinished transaction cannot be undone, since the codeword at offset %d is damaged too",
 			ErrCorrupt, columns.lo)
 	}
-	for shard := range w.buf.Shards {
+	for shard := range b.Shards {
 		if erased.has(shard) {
 			s := w.blockSpan(w.blockOf(codeword, shard))
-			w.buf.mem.Write(w.buf.Data+s.lo, blocks[shard][:s.len()])
+			b.mem.Write(b.Data+s.lo, blocks[shard][:s.len()])
 		}
 	}
 	return nil

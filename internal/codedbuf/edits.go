@@ -73,28 +73,29 @@ func (w *Writer) reserve(s span) (span, error) {
 
 // updateParity adds the difference that the transaction made to the parity.
 func (w *Writer) updateParity() error {
+	b := w.buf
 	e, before := w.edits, w.edits.before
-	w.buf.mem.beginStreaming()
+	b.mem.beginStreaming()
 	for _, s := range w.spans {
 		for !s.empty() {
-			shard, columns := w.buf.piece(s)
-			n, at := columns.len(), w.buf.Redundancy+columns.lo
+			shard, columns := b.piece(s)
+			n, at := columns.len(), b.Redundancy+columns.lo
 			for j := range e.parity {
-				e.parity[j] = w.buf.mem.borrow(at+j*w.buf.Pitch, n, &e.room[j])
+				e.parity[j] = b.mem.borrow(at+j*b.Pitch, n, &e.room[j])
 			}
-			after := w.buf.mem.borrow(w.buf.Data+s.lo, n, &e.after)
+			after := b.mem.borrow(b.Data+s.lo, n, &e.after)
 			w.sumEdited(s.lo, after)
-			if err := w.buf.code.Update(e.parity, shard, 0, before[:n], after); err != nil {
+			if err := b.code.Update(e.parity, shard, 0, before[:n], after); err != nil {
 				return err
 			}
-			for j := 0; j < len(e.parity) && w.buf.mem.bus != nil; j++ {
-				w.buf.mem.giveBack(at+j*w.buf.Pitch, e.parity[j])
+			for j := 0; j < len(e.parity) && b.mem.bus != nil; j++ {
+				b.mem.giveBack(at+j*b.Pitch, e.parity[j])
 			}
 			before = before[n:]
 			s.lo += n
 		}
 	}
-	w.buf.mem.endStreaming()
+	b.mem.endStreaming()
 	return nil
 }
 

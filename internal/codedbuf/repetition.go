@@ -64,7 +64,8 @@ func (w *Writer) claim(s span) span {
 // reconcileCopies mends a bit that has flipped in copy 1 or 2, while copy 0 can still
 // break the tie. Once that is edited, a rollback would have to guess.
 func (w *Writer) reconcileCopies(s span) {
-	if w.buf.matches(w.buf.mem.borrow(w.buf.copyAt(1)+s.lo, s.len(), &w.room), w.buf.copyAt(2)+s.lo) {
+	b := w.buf
+	if b.matches(b.mem.borrow(b.copyAt(1)+s.lo, s.len(), &w.room), b.copyAt(2)+s.lo) {
 		return
 	}
 	var room [3][line]byte
@@ -72,11 +73,11 @@ func (w *Writer) reconcileCopies(s span) {
 		n := min(line, s.len())
 		copies := [][]byte{room[0][:n], room[1][:n], room[2][:n]}
 		for i, c := range copies {
-			w.buf.mem.Read(c, w.buf.copyAt(i)+s.lo)
+			b.mem.Read(c, b.copyAt(i)+s.lo)
 		}
 		majority(copies)
-		w.buf.mem.Write(w.buf.copyAt(1)+s.lo, copies[1])
-		w.buf.mem.Write(w.buf.copyAt(2)+s.lo, copies[2])
+		b.mem.Write(b.copyAt(1)+s.lo, copies[1])
+		b.mem.Write(b.copyAt(2)+s.lo, copies[2])
 	}
 }
 

@@ -11,17 +11,18 @@ import (
 // It stores only bytes that were wrong, and only their right values, so readers
 // need no warning and a crash does no harm.
 func (w *Writer) Scrub() (repaired int, err error) {
-	if err := w.buf.checkSeal(); err != nil {
+	b := w.buf
+	if err := b.checkSeal(); err != nil {
 		return 0, err
 	}
 	// The padding of the last block counts too, since the FPGA core compares whole blocks.
-	padded := ceilDiv(w.buf.Size, w.buf.Block) * w.buf.Block
+	padded := ceilDiv(b.Size, b.Block) * b.Block
 	// The parts to compare are the three copies, or all the shards.
 	count, length := 3, padded
-	offset, mend := w.buf.copyAt, majority
-	if w.buf.code != nil {
-		count, length = w.buf.Shards+w.buf.Parity, w.buf.ShardSize
-		offset, mend = w.buf.shardAt, w.correct
+	offset, mend := b.copyAt, majority
+	if b.code != nil {
+		count, length = b.Shards+b.Parity, b.ShardSize
+		offset, mend = b.shardAt, w.correct
 	}
 	parts := newShards(count, min(length, maxPiece))
 	lost := 0
@@ -29,7 +30,7 @@ func (w *Writer) Scrub() (repaired int, err error) {
 	for at := 0; at < length; at += maxPiece {
 		for i := range parts {
 			parts[i] = parts[i][:min(maxPiece, length-at)]
-			w.buf.mem.Read(parts[i], offset(i)+at)
+			b.mem.Read(parts[i], offset(i)+at)
 		}
 		changed, bad := mend(parts)
 		lost += bad
@@ -37,9 +38,9 @@ func (w *Writer) Scrub() (repaired int, err error) {
 			continue
 		}
 		for i := range parts {
-			for j, old := range w.buf.mem.borrow(offset(i)+at, len(parts[i]), &room) {
+			for j, old := range b.mem.borrow(offset(i)+at, len(parts[i]), &room) {
 				if old != parts[i][j] {
-					w.buf.mem.Write(offset(i)+at+j, parts[i][j:j+1])
+					b.mem.Write(offset(i)+at+j, parts[i][j:j+1])
 					repaired++
 				}
 			}
@@ -48,7 +49,7 @@ func (w *Writer) Scrub() (repaired int, err error) {
 	if lost > 0 {
 		return repaired, fmt.Errorf("%w: %d byte columns are beyond repair", ErrCorrupt, lost)
 	}
-	return repaired, w.buf.checkSeal()
+	return repaired, b.checkSeal()
 }
 
 // majority gives each bit of three copies the value that most have. At rest no

@@ -52,21 +52,22 @@ func NewWriter(b *Buffer) (*Writer, error) {
 
 // mend makes the data and the redundancy agree where the open entries lie.
 func (w *Writer) mend() error {
+	b := w.buf
 	committed := w.state%2 != 0
-	if w.buf.code != nil && !committed {
+	if b.code != nil && !committed {
 		return w.undoByParity()
 	}
 	for _, s := range w.openSpans() {
 		switch {
-		case w.buf.code != nil:
-			if err := w.buf.reencode(s); err != nil {
+		case b.code != nil:
+			if err := b.reencode(s); err != nil {
 				return err
 			}
 		case committed:
-			w.buf.replicate(s)
+			b.replicate(s)
 		default:
 			w.reconcileCopies(s)
-			w.buf.revert(s)
+			b.revert(s)
 		}
 	}
 	return nil
@@ -106,6 +107,7 @@ func (w *Writer) Read(dst []byte, offset int) error {
 // Write edits bytes within the value. After an error, nothing was stored, and the
 // transaction must be aborted.
 func (w *Writer) Write(src []byte, offset int) (err error) {
+	b := w.buf
 	if len(src) == 0 {
 		return nil
 	}
@@ -120,15 +122,15 @@ func (w *Writer) Write(src []byte, offset int) (err error) {
 		return err
 	}
 
-	m := w.buf.mem
+	m := b.mem
 	if !fresh.empty() {
-		m.Store(w.buf.slot(w.head), packEntry(fresh))
+		m.Store(b.slot(w.head), packEntry(fresh))
 		m.storeFence(AfterEntry)
 		w.head++
-		m.Store(w.buf.Head, w.head)
+		m.Store(b.Head, w.head)
 		m.storeFence(AfterAnnouncing)
 	}
-	m.Write(w.buf.Data+offset, src)
+	m.Write(b.Data+offset, src)
 	return nil
 }
 
@@ -143,10 +145,11 @@ func (w *Writer) remember(s span) {
 
 // Commit makes the transaction the next version. It takes effect at one store.
 func (w *Writer) Commit() error {
-	m := w.buf.mem
+	b := w.buf
+	m := b.mem
 	m.storeFence(AfterEdits)
 	w.state++
-	m.Store(w.buf.State, w.state)
+	m.Store(b.State, w.state)
 	m.storeFence(AfterCommit)
 
 	if w.edits != nil {
@@ -155,11 +158,11 @@ func (w *Writer) Commit() error {
 		}
 	} else {
 		for _, s := range w.spans {
-			w.buf.replicate(s)
+			b.replicate(s)
 		}
 	}
 	w.finish()
-	return w.buf.checkSeal()
+	return b.checkSeal()
 }
 
 // Abort undoes the transaction.
