@@ -16,6 +16,14 @@ const (
 	stepInverseTwice
 )
 
+// twice returns the step that does to two layers what stepForward or stepInverse does to one.
+func (s step) twice() step {
+	if s == stepForward {
+		return stepForwardTwice
+	}
+	return stepInverseTwice
+}
+
 const (
 	// maxButterflyBytes is the most bytes of a row in a kernel call.
 	maxButterflyBytes = 32 << 10
@@ -32,7 +40,7 @@ func (k *kernel) usesGFNI() bool { return k.format == formatAffine || k.format =
 // the factor with the given number. If there are several groups, each row lies distance bytes
 // after the one before it, and the number grows by 2 from group to group.
 //
-// Like packedMatrix.call, it checks nothing and is a point of preemption.
+// Like callAssembly, it checks nothing and is a point of preemption.
 //
 //go:noinline
 func (t *Transform) call(s step, factors *factorTable, a, b []byte, length, distance, groups, number int) {
@@ -67,7 +75,7 @@ func (t *Transform) callLeafLayers(s step, rows []byte, width int, values [][]by
 func portableFactor(f *Field, factors *factorTable, number int) uint16 {
 	factor := factors.entries[number&0xff]
 	if f.bits > 8 {
-		factor ^= factors.entries[256+number>>8]
+		factor ^= factors.entries[256+(number>>8)]
 	}
 	return uint16(factor)
 }

@@ -25,7 +25,7 @@ type hashKernel struct {
 var portableHash = &hashKernel{name: "portable", vector: HashSize}
 
 // hashCall absorbs blocks, which is one or more whole vectors, into sum. It reads
-// a power for each block of a batch, from the end of powers. Like packedMatrix.call, it
+// a power for each block of a batch, from the end of powers. Like callAssembly, it
 // checks nothing and is a point of preemption.
 //
 //go:noinline

@@ -63,8 +63,8 @@ const (
 const (
 	maxRowsGF16 = 4 // maxRows of the assembly for elements of two bytes
 	// A kernel may end a range with a vector that steps back over bytes that it has done.
-	// None does so in a range that is a multiple of wholeBytes.
-	wholeBytes = 64
+	// None does so in a range that is a multiple of noStepBackBytes.
+	noStepBackBytes = 64
 )
 
 // AVX-512 has code of its own for two cases in which the loop over columns is not what takes the time.

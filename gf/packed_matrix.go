@@ -14,7 +14,7 @@ const (
 // A packedMatrix is coefficients laid out for a kernel, and the loops that cut a
 // product of any size into kernel calls. It checks nothing.
 //
-// The rows are dealt into groups of equal height, each a kernel call. Row r of
+// The rows are dealt into groups, each a kernel call, all but the last of equal height. Row r of
 // group g has its entry for input j at table[g*groupSize + j*stride + r*words].
 //
 // A product is cut three ways, from the outside in: the bytes into blocks, the inputs into
@@ -197,16 +197,16 @@ func (p *packedMatrix) runBlock(o op, dst, src [][]byte, inputs, lo, hi int) int
 }
 
 // call applies o to bytes lo to hi of each dst[r], with the product that is the
-// sum over j of src[j] times the entry at table[at + j*stride + r*words].
+// sum over j of src[j] times the entry at table[entry + j*stride + r*words].
 //
 // It returns hi, unless o is opCompare and there is a difference: then it
 // returns an offset at or before the first one.
 //
 // Nothing is checked. There are 1 to maxRows outputs and 1 to maxCallInputs inputs,
 // the range is at least minBytes long, and no output overlaps another slice.
-func (p *packedMatrix) call(o op, at int, dst, src [][]byte, lo, hi int) int {
+func (p *packedMatrix) call(o op, entry int, dst, src [][]byte, lo, hi int) int {
 	if p.field.kernel.routine == routinePortable {
-		return mulPortable(p.field, o, p.table[at:], p.stride, dst, src, lo, hi)
+		return mulPortable(p.field, o, p.table[entry:], p.stride, dst, src, lo, hi)
 	}
-	return p.callAssembly(o, at, dst, src, lo, hi)
+	return p.callAssembly(o, entry, dst, src, lo, hi)
 }

@@ -46,7 +46,7 @@ func (f *Field) scale(o op, dst, src []byte, c uint16) {
 			panic(fmt.Errorf("%w: dst and src start at different bytes", ErrOverlap))
 		}
 		// A kernel that steps back for its last column would read its own results.
-		whole := n - n%wholeBytes
+		whole := n - n%noStepBackBytes
 		if whole < n {
 			p.runBuffered(o, out, in, whole, n)
 		}

@@ -73,15 +73,16 @@ func (t *Transform) scale(s step, dst, src []byte, c uint16) {
 	case overlap.Pair(dst, src) && &dst[0] != &src[0]:
 		panic(fmt.Errorf("%w: dst and src start at different bytes", ErrOverlap))
 	}
-	// A product by 1 is a plain sum, which only GFNI multiplies faster than.
+	// Adding a product by 1 is a plain XOR, which is faster than any kernel without GFNI.
 	if c == 1 && s == stepMulAdd && !t.field.kernel.usesGFNI() {
 		subtle.XORBytes(dst, dst, src)
 		return
 	}
+	const distance, groups = 0, 1 // there is one pair of rows
 	// In the lowest layer, factor number c is the element c in any basis.
 	for at := 0; at < len(src); at += maxButterflyBytes {
 		length := min(len(src)-at, maxButterflyBytes)
-		t.call(s, &t.factors[0], dst[at:], src[at:], length, 0, 1, int(c))
+		t.call(s, &t.factors[0], dst[at:], src[at:], length, distance, groups, int(c))
 	}
 }
 

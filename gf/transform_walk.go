@@ -58,7 +58,7 @@ func (w *walk) descend(rows []byte, layers, point int) {
 func (w *walk) topLayers(rows []byte, layers, taken, used, point int) {
 	s := w.step
 	if taken == 2 {
-		s += stepForwardTwice - stepForward
+		s = s.twice()
 	}
 	top := layers - 1
 	factors := &w.transform.factors[top]

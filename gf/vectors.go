@@ -96,7 +96,7 @@ func (v *Vectors) Combine(dst, coefficients []byte) error {
 }
 
 // combineStrip adds to sum each of the coefficients, at least one, times the next
-// stripBytes of strip. Only the first n bytes of sum are needed. Like packedMatrix.call, it
+// stripBytes of strip. Only the first n bytes of sum are needed. Like callAssembly, it
 // checks nothing and is a point of preemption.
 //
 //go:noinline

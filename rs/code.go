@@ -10,7 +10,7 @@ import (
 	"github.com/evariste/evariste/rs/internal/matrix"
 )
 
-// maxByteShards is the limit in GF(2^8), which must have a point for each shard.
+// maxByteShards is the limit in GF(2^8), since each shard needs an element of the field for its own.
 const maxByteShards = 1 << 8
 
 // A Code is a Reed-Solomon code of a fixed shape and layout. Make one with [New].
@@ -19,16 +19,16 @@ type Code struct {
 	data, parity int // data is 0 only in a zero value
 	layout       Layout
 	symbolSize   int // 1 or 2 bytes; a shard's size is a multiple of it
-	streamBlock  int // the bytes of each shard that a stream holds at a time, in whole blocks of the layout
+	streamBlock  int // the bytes of each shard that a stream holds at a time
 
 	engine engine.Engine
-	// direct is the engine again, if that is a plain matrix. A call on shards of 64 bytes takes
-	// some 20 ns, so the commonest ones go past the interface and its pools, straight to gf.
+	// direct is the engine again if that is a plain matrix, and nil if it ever uses a transform. A call on shards
+	// of 64 bytes takes some 20 ns, so the commonest calls go past the interface and its pools, straight to gf.
 	direct *matrix.Engine
 	// encoding has the data shards as sources and the parity as targets. It is set if direct is not.
 	encoding engine.Roles
-	// search describes the code to package locate. It has no Checker in the layout Custom.
-	search locate.Code
+	// description is the code as package locate needs it. It has no Checker in the layout Custom.
+	description locate.Code
 
 	stripes *sync.Pool // of *stripe, for streams
 }
@@ -36,8 +36,8 @@ type Code struct {
 // config is what the options set.
 type config struct {
 	layout      Layout
-	layoutSet   bool      // and otherwise New chooses one by the shape
-	rows        *[][]byte // from WithMatrix
+	layoutSet   bool      // If it is false, New chooses a layout by the shape.
+	rows        *[][]byte // It is nil without WithMatrix, which may itself be given nil.
 	threads     int
 	maxErrors   int
 	joint       bool
@@ -95,8 +95,11 @@ func WithMaxErrors(n int) Option { return func(c *config) { c.maxErrors = n } }
 // blamed and rewritten, so never use it against an adversary. [Leopard16] does not offer it.
 func WithJointDecoding() Option { return func(c *config) { c.joint = true } }
 
-// New returns a code with at least one data shard, any number of parity shards,
-// and at most 256 shards in all, or 65,536 in [Leopard16]. Any data of them give back the rest.
+// New returns a code with at least one data shard, and any number of parity shards. With k for
+// the number of data shards, any k of the shards give back the rest.
+//
+// There may be 256 shards in all, or 65,536 in [Leopard16]. In both Leopard
+// layouts, the parity counts towards that limit as the next power of two.
 //
 // It returns [gf.ErrKernel] if EVARISTE_KERNEL names a kernel that cannot be used.
 func New(data, parity int, opts ...Option) (*Code, error) {
@@ -119,7 +122,7 @@ func New(data, parity int, opts ...Option) (*Code, error) {
 		layout:      cfg.layout,
 		symbolSize:  cfg.layout.symbolSize(),
 		streamBlock: cfg.streamBlockFor(data + parity),
-		search: locate.Code{
+		description: locate.Code{
 			Shape:     locate.Shape{Layout: int(cfg.layout), Data: data, Parity: parity},
 			MaxErrors: cfg.maxErrors,
 			Joint:     cfg.joint,
@@ -132,6 +135,7 @@ func New(data, parity int, opts ...Option) (*Code, error) {
 	return c, nil
 }
 
+// check refuses a shape or an option that is out of range.
 func (cfg *config) check(data, parity int) error {
 	maxShards := cfg.layout.maxShards()
 	switch {

@@ -2,7 +2,6 @@ package rs
 
 import (
 	"fmt"
-	"sync"
 
 	"github.com/evariste/evariste/internal/overlap"
 	"github.com/evariste/evariste/rs/internal/locate"
@@ -34,7 +33,9 @@ func (c *Code) Correct(shards [][]byte) (Report, error) { return c.correct(shard
 // so its shards may overlap.
 func (c *Code) Locate(shards [][]byte) (Report, error) { return c.correct(shards, false) }
 
-// correct writes only if write is set, and only once it has accounted for every column.
+// correct has three phases, and stops after any that leaves nothing to do. The engine compares the
+// shards as Verify does. Package locate finds the errors from the first difference on. Then,
+// if write is set and every column could be decoded, repair.go writes.
 func (c *Code) correct(shards [][]byte, write bool) (Report, error) {
 	if len(shards) != c.TotalShards() || c.isZero() {
 		return Report{}, c.countError("shards", len(shards), c.TotalShards())
@@ -66,7 +67,7 @@ func (c *Code) correct(shards [][]byte, write bool) (Report, error) {
 	}
 }
 
-// findAndRepair is correct for shards that are clean before start.
+// findAndRepair runs the last two phases. The shards are known to be clean before start.
 func (c *Code) findAndRepair(shards [][]byte, start int, write bool) (Report, error) {
 	if err := c.checkPresent(shards); err != nil {
 		return Report{}, err
@@ -77,7 +78,7 @@ func (c *Code) findAndRepair(shards [][]byte, start int, write bool) (Report, er
 	}
 	report := Report{Checked: spare > 0}
 
-	search := locate.Begin(&c.search, shards, write)
+	search := locate.Begin(&c.description, shards, write)
 	defer search.Release()
 	if err := search.Find(start); err != nil {
 		return report, err
@@ -89,66 +90,4 @@ func (c *Code) findAndRepair(shards [][]byte, start int, write bool) (Report, er
 	}
 	report.Corrupt = search.Corrupt()
 	return report, nil
-}
-
-// repair carries out what the search noted, and then rebuilds the missing shards.
-func (c *Code) repair(search *locate.Search, shards [][]byte) error {
-	if err := c.checkRepair(search, shards); err != nil {
-		return err
-	}
-	if err := search.Repair(); err != nil {
-		return err
-	}
-	if c.spare(shards) == c.parity {
-		return nil
-	}
-	return c.Reconstruct(shards)
-}
-
-// A repairCheck is the memory for one call of checkRepair.
-type repairCheck struct {
-	written, read [][]byte
-	overlap       overlap.Sorter
-}
-
-var repairChecks = sync.Pool{New: func() any { return new(repairCheck) }}
-
-// release returns r to the pool, holding on to none of the caller's memory.
-func (r *repairCheck) release() {
-	clear(r.written)
-	clear(r.read)
-	r.written = r.written[:0]
-	r.read = r.read[:0]
-	repairChecks.Put(r)
-}
-
-// checkRepair checks, before anything is written, that all that will be is apart from the rest.
-func (c *Code) checkRepair(search *locate.Search, shards [][]byte) error {
-	size := shardSize(shards)
-	isWritten := func(i int) bool {
-		rebuiltInPlace := len(shards[i]) == 0 && cap(shards[i]) >= size
-		return rebuiltInPlace || search.IsCorrupt(i)
-	}
-	r := repairChecks.Get().(*repairCheck)
-	defer r.release()
-	for i, s := range shards {
-		switch {
-		case isWritten(i):
-			r.written = append(r.written, s[:size])
-		case len(s) > 0:
-			r.read = append(r.read, s)
-		}
-	}
-	if r.overlap.Apart(r.written, r.read, size) {
-		return nil
-	}
-
-	operands := numbered(shards, 0, read)
-	for i, s := range shards {
-		if isWritten(i) {
-			operands[i].bytes = s[:size]
-			operands[i].use = written
-		}
-	}
-	return c.explain(withoutEmpty(operands)...)
 }

@@ -3,7 +3,6 @@ package rs
 import (
 	"cmp"
 	"fmt"
-	"slices"
 
 	"github.com/evariste/evariste/internal/overlap"
 	"github.com/evariste/evariste/rs/internal/engine"
@@ -22,8 +21,10 @@ func (c *Code) Encode(shards [][]byte) error {
 	} else {
 		err = c.engine.Compute(c.encoding, parity, data)
 	}
-	if err != nil || len(data[0]) == 0 {
-		return c.explain(slices.Concat(numbered(data, 0, read), numbered(parity, c.data, written))...)
+	if err != nil || len(data[0]) == 0 { // an engine accepts empty slices, but here they are missing shards
+		operands := numbered(data, 0, read)
+		operands = append(operands, numbered(parity, c.data, written)...)
+		return c.explain(operands...)
 	}
 	return nil
 }
@@ -99,19 +100,21 @@ func (c *Code) computeParityShard(dst []byte, index int, data [][]byte) error {
 // that is all zeros and add each data shard exactly once, in any order: the
 // result is that of [Code.Encode]. Calls on the same parity must not be concurrent.
 func (c *Code) AddShard(parity [][]byte, index int, shard []byte) error {
-	if err := c.checkColumn(parity, index); err != nil {
+	if err := c.checkParityAndIndex(parity, index); err != nil {
 		return err
 	}
 	var ok bool
 	switch {
-	case len(shard) == 0:
+	case len(shard) == 0: // it is missing
 	case c.direct != nil:
 		ok = c.direct.Encoder().MulAddColumn(parity, index, shard) == nil
 	case !c.endsInsideSymbol(len(shard)) && overlap.Sized(parity, len(shard)):
 		ok = c.engine.Add(parity, index, 0, nil, shard) == nil
 	}
 	if !ok {
-		return c.explain(slices.Concat(numbered([][]byte{shard}, index, read), numbered(parity, c.data, written))...)
+		operands := numbered([][]byte{shard}, index, read)
+		operands = append(operands, numbered(parity, c.data, written)...)
+		return c.explain(operands...)
 	}
 	return nil
 }
@@ -121,7 +124,7 @@ func (c *Code) AddShard(parity [][]byte, index int, shard []byte) error {
 // parity, or in [Leopard16] the blocks of 64 bytes that it reaches, and needs no other
 // data shard. Storing the new bytes in the data shard is left to the caller.
 func (c *Code) Update(parity [][]byte, index, offset int, before, after []byte) error {
-	if err := c.checkColumn(parity, index); err != nil {
+	if err := c.checkParityAndIndex(parity, index); err != nil {
 		return err
 	}
 	if len(before) != len(after) {
@@ -154,7 +157,8 @@ func (c *Code) updateOverlapError(parity [][]byte, index, offset int, before, af
 	return fmt.Errorf("%w, in an update of shard %d", err, index)
 }
 
-func (c *Code) checkColumn(parity [][]byte, index int) error {
+// checkParityAndIndex checks the arguments that AddShard and Update share.
+func (c *Code) checkParityAndIndex(parity [][]byte, index int) error {
 	if len(parity) != c.parity || c.isZero() {
 		return c.countError("parity shards", len(parity), c.parity)
 	}

@@ -10,7 +10,7 @@ import (
 	"github.com/evariste/evariste/rs/internal/transform"
 )
 
-// This file is the only one that knows which engine serves which layout.
+// This file alone decides which engine serves which layout. Other files only ask whether Code.direct is set.
 
 var byteField = sync.OnceValues(func() (*gf.Field, error) { return gf.New(8, 0x11d) })
 
@@ -28,7 +28,7 @@ func (c *Code) chooseEngine(cfg *config) error {
 	if err != nil {
 		return err
 	}
-	c.search.Engine = c.engine
+	c.description.Engine = c.engine
 	if c.direct == nil {
 		c.encoding = make(engine.Roles, c.TotalShards())
 		c.encoding[:c.data].Fill(engine.Source)
@@ -58,6 +58,7 @@ func (c *Code) useStandardBasis(cfg *config) error {
 	return c.useMatrix(f, nodes, cfg.threads)
 }
 
+// useMatrix makes a Reed-Solomon code over bytes run on the matrix engine.
 func (c *Code) useMatrix(f *gf.Field, nodes []matrix.Node, threads int) error {
 	m, err := matrix.New(f, c.data, nodes, threads)
 	if err != nil {
@@ -65,11 +66,12 @@ func (c *Code) useMatrix(f *gf.Field, nodes []matrix.Node, threads int) error {
 	}
 	c.engine = m
 	c.direct = m
-	c.search.Field = f
-	c.search.Checker = m
+	c.description.Field = f
+	c.description.Checker = m
 	return nil
 }
 
+// useLeopard serves the two layouts that are made for the transform.
 func (c *Code) useLeopard(cfg *config) error {
 	group, points := transform.GroupSize(c.parity), c.layout.maxShards()
 	if c.data > points-group {
@@ -82,8 +84,8 @@ func (c *Code) useLeopard(cfg *config) error {
 	}
 	if c.layout == Leopard16 {
 		c.engine = t
-		c.search.Field = t.Field()
-		c.search.Checker = t
+		c.description.Field = t.Field()
+		c.description.Checker = t
 		return nil
 	}
 
@@ -102,6 +104,7 @@ func (c *Code) useLeopard(cfg *config) error {
 	return nil
 }
 
+// useCustom checks and copies the caller's matrix.
 func (c *Code) useCustom(cfg *config) error {
 	f, err := byteField()
 	if err != nil {

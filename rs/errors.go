@@ -16,7 +16,7 @@ var (
 	ErrOption = errors.New("rs: invalid option")
 	// ErrShardCount means that a list does not have one entry per shard.
 	ErrShardCount = errors.New("rs: wrong number of shards")
-	// ErrShardSize means that a shard is empty, or differs in size from another.
+	// ErrShardSize means that a shard is empty, differs in size from another, or in [Leopard16] has an odd size.
 	ErrShardSize = errors.New("rs: wrong shard size")
 	// ErrOverlap means that a shard to be written shares memory with another.
 	ErrOverlap = errors.New("rs: shards overlap")

@@ -77,7 +77,8 @@ func findWrongSize(operands []operand) error {
 	return nil
 }
 
-// findOverlap takes operands of one size. So if any overlaps a written one, its neighbour in memory does.
+// findOverlap blames two operands that share memory, if one of them is written. The operands
+// have one size, so it is enough to test neighbours in memory.
 func findOverlap(operands []operand) error {
 	byAddress := make([]int, len(operands))
 	for i := range byAddress {

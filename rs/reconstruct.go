@@ -53,11 +53,10 @@ func (c *Code) reconstruct(shards [][]byte, limit int, want []bool) error {
 // A rebuild is the memory for one call of reconstruct.
 type rebuild struct {
 	roles engine.Roles // by shard
-	// slices has two places for each shard. The first half starts with the shards that are present,
-	// and the second with the targets, which go into the caller's list only once they are computed.
-	// Between calls all are nil.
+	// slices has two places for each shard, and all are nil between calls. In a rebuild, the first half starts
+	// with the shards that are present, and the second with the targets. One list is quicker to clear than two.
 	slices  [][]byte
-	indexes []int // of the targets
+	indexes []int // of the targets; it is as long as roles
 	overlap overlap.Sorter
 	plans   matrix.Plans // for a direct call
 }

@@ -54,12 +54,13 @@ const (
 	defaultStripeBytes = 16 << 20
 )
 
-// streamBlockFor returns the size of a block, in a code of so many shards.
+// streamBlockFor returns how much of each shard a stream holds at a time, in a code of so many shards.
 func (cfg *config) streamBlockFor(shards int) int {
 	switch {
 	case cfg.streamBlock == 0:
-		return min(defaultStreamBlock, defaultStripeBytes/shards&^(gf.TransformBlock-1))
-	case cfg.layout.symbolSize() > 1: // its shards can be cut only between blocks
+		share := defaultStripeBytes / shards
+		return min(defaultStreamBlock, share-share%gf.TransformBlock)
+	case cfg.layout.symbolSize() > 1: // its shards can be cut only at multiples of 64 bytes
 		return roundUp(cfg.streamBlock, gf.TransformBlock)
 	default:
 		return cfg.streamBlock

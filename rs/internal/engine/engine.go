@@ -35,8 +35,9 @@ func (r Roles) Fill(role Role) {
 // An Engine computes shards of one code from others. It is safe for concurrent use.
 //
 // The lists of targets and sources hold the shards that have those roles, by ascending index.
-// They may hold one range of each shard instead, if that starts and ends where the code's
-// blocks do, or ends with the shard.
+// They may hold one range of each shard instead. If symbols take two bytes, a shard is made of
+// blocks of 64 bytes, each with the low bytes of its symbols and then the high ones. A range
+// must then start where a block does, and end where a block or the shard does.
 //
 // An Engine refuses slices of unequal lengths, a length that ends inside a symbol, and a slice to
 // be written that shares memory with another. It has then written nothing. Its error need not
@@ -46,7 +47,7 @@ type Engine interface {
 	Compute(roles Roles, targets, sources [][]byte) error
 
 	// Compare returns the first offset at which a target is not what Compute would write, or -1
-	// if there is none. In a code with blocks, it returns the start of that offset's block.
+	// if there is none. If symbols take two bytes, it returns the start of that offset's block.
 	Compare(roles Roles, targets, sources [][]byte) (int, error)
 
 	// Add adds to the parity shards the contribution of a data shard that is zero except

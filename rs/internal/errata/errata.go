@@ -112,8 +112,8 @@ func (d *Decoder) findLocator(syndromes []uint16, erasures []int, maxErrors int)
 	}
 
 	// previous is the locator as it was before it last grew, which is shift steps ago.
-	// It was then off by previousDiscrepancy. spare is room for the next such copy.
-	previous, spare := d.temp[0], d.temp[1]
+	// It was then off by previousDiscrepancy. The copy that will replace it goes into next.
+	previous, next := d.temp[0], d.temp[1]
 	previous = append(previous[:0], locator...)
 	shift := 0
 	previousDiscrepancy := uint16(1)
@@ -134,12 +134,12 @@ func (d *Decoder) findLocator(syndromes []uint16, erasures []int, maxErrors int)
 		if neededDegree-len(erasures) > maxErrors {
 			return nil, false
 		}
-		spare = append(spare[:0], locator...) // the locator before it grows
+		next = append(next[:0], locator...) // the locator before it grows
 		locator = locator[:neededDegree+1]
 		clear(locator[degree+1:])
 		addMultiple(f, locator[shift:], previous, factor)
 
-		previous, spare = spare, previous
+		previous, next = next, previous
 		previousDiscrepancy = discrepancy
 		shift = 0
 	}

@@ -28,7 +28,7 @@ type blockDecoder struct {
 	roles          engine.Roles            // by shard: the first that are present are sources, and the spare ones targets
 	errata         map[int]*errata.Decoder // by the number of errors that they look for
 
-	received [][]byte // the block of each shard, in place
+	received [][]byte // the block of each shard, in place; it is the shardList's window, and valid as long
 	copies   [][]byte // as long as those, in memory of their own
 	errors   []symbolError
 	dirty    int // the columns that those are in
@@ -58,11 +58,11 @@ func (d *blockDecoder) decode(shards *shardList, lo, hi, limit int, found *findi
 		if !ok {
 			return lo, err
 		}
-		found.dirtyColumns += d.dirty
+		found.columnsWithErrors += d.dirty
 		for _, e := range d.errors {
 			for half, value := range e.bytes() {
 				if value != 0 {
-					found.addError(shards.present[e.position], lo+half*size/2+e.column, value)
+					found.addError(shards.present[e.position], lo+byteOffset(size, e.column, half), value)
 				}
 			}
 		}
@@ -73,6 +73,7 @@ func (d *blockDecoder) decode(shards *shardList, lo, hi, limit int, found *findi
 // bytes returns the low byte of the value, and then the high one.
 func (e symbolError) bytes() [2]byte { return [2]byte{byte(e.value), byte(e.value >> 8)} }
 
+// prepare makes all that depends only on which shards are present.
 func (d *blockDecoder) prepare(shards *shardList) {
 	d.code = shards.code
 	d.points, d.scales = d.code.Checker.Checks(shards.present)
@@ -94,7 +95,7 @@ func (d *blockDecoder) decodeBlock(limit int) (bool, error) {
 	for i := range d.copies {
 		d.copies[i] = d.copies[i][:size]
 	}
-	for errors := min(firstTry, limit); ; errors = min(growth*errors, limit) {
+	for maxErrors := min(firstTry, limit); ; maxErrors = min(growth*maxErrors, limit) {
 		if err := d.code.Engine.Compute(d.roles, d.copies[data:], d.received[:data]); err != nil {
 			return false, err
 		}
@@ -103,25 +104,25 @@ func (d *blockDecoder) decodeBlock(limit int) (bool, error) {
 		if slices.EqualFunc(d.copies[data:], d.received[data:], bytes.Equal) {
 			return true, nil
 		}
-		ok, err := d.try(errors)
-		if ok || err != nil || errors == limit {
+		ok, err := d.try(maxErrors)
+		if ok || err != nil || maxErrors == limit {
 			return ok, err
 		}
 	}
 }
 
 // try looks for up to so many errors in each column, and reports whether those leave a codeword.
-func (d *blockDecoder) try(errors int) (bool, error) {
-	decoder, err := d.decoderFor(errors)
+func (d *blockDecoder) try(maxErrors int) (bool, error) {
+	decoder, err := d.decoderFor(maxErrors)
 	if err != nil {
 		return false, err
 	}
-	syndromes := make([]uint16, 2*errors)
+	syndromes := make([]uint16, 2*maxErrors)
 	for column := range len(d.received[0]) / 2 {
 		if !d.computeSyndromes(syndromes, column) {
 			continue
 		}
-		found, ok := decoder.Decode(syndromes, nil, errors)
+		found, ok := decoder.Decode(syndromes, nil, maxErrors)
 		if !ok {
 			return false, nil
 		}
@@ -133,15 +134,15 @@ func (d *blockDecoder) try(errors int) (bool, error) {
 	return d.errorsLeaveACodeword()
 }
 
-func (d *blockDecoder) decoderFor(errors int) (*errata.Decoder, error) {
-	if d.errata[errors] == nil {
-		points, err := errata.NewPoints(d.code.Field, d.points, errors+1)
+func (d *blockDecoder) decoderFor(maxErrors int) (*errata.Decoder, error) {
+	if d.errata[maxErrors] == nil {
+		points, err := errata.NewPoints(d.code.Field, d.points, maxErrors+1)
 		if err != nil {
 			return nil, err
 		}
-		d.errata[errors] = errata.NewDecoder(points, d.scales, 2*errors)
+		d.errata[maxErrors] = errata.NewDecoder(points, d.scales, 2*maxErrors)
 	}
-	return d.errata[errors], nil
+	return d.errata[maxErrors], nil
 }
 
 // computeSyndromes gives the first syndromes of a column, while d.copies holds the computed
@@ -164,11 +165,15 @@ func (d *blockDecoder) computeSyndromes(syndromes []uint16, column int) (dirty b
 	return dirty
 }
 
+// byteOffset returns where a symbol has its low byte (half 0) or its high byte (half 1), in a block of the given size.
+func byteOffset(size, column, half int) int { return half*(size/2) + column }
+
 func symbolAt(block []byte, column int) uint16 {
-	return uint16(block[column]) | uint16(block[len(block)/2+column])<<8
+	low, high := block[byteOffset(len(block), column, 0)], block[byteOffset(len(block), column, 1)]
+	return uint16(low) | uint16(high)<<8
 }
 
-// errorsLeaveACodeword undoes d.errors in a copy of the block, and holds that to all the checks.
+// errorsLeaveACodeword undoes d.errors in a copy of the block, and tests that against all the checks.
 func (d *blockDecoder) errorsLeaveACodeword() (bool, error) {
 	data, size := d.code.Shape.Data, len(d.received[0])
 	for i, block := range d.received {
@@ -176,7 +181,7 @@ func (d *blockDecoder) errorsLeaveACodeword() (bool, error) {
 	}
 	for _, e := range d.errors {
 		for half, value := range e.bytes() {
-			d.copies[e.position][half*size/2+e.column] ^= value
+			d.copies[e.position][byteOffset(size, e.column, half)] ^= value
 		}
 	}
 	at, err := d.code.Engine.Compare(d.roles, d.copies[data:], d.copies[:data])

@@ -47,7 +47,7 @@ func (d *columnDecoder) decode(shards *shardList, lo, hi, limit int, found *find
 		if !ok {
 			return lo + column, nil
 		}
-		found.dirtyColumns++
+		found.columnsWithErrors++
 		for _, e := range errors {
 			found.addError(d.present[e.Position], lo+column, byte(e.Value))
 		}

@@ -6,7 +6,7 @@ import (
 	"github.com/evariste/evariste/gf"
 )
 
-// jointBytes of each shard are held to the checks at a time.
+// jointBytes of each shard are tested against the checks at a time.
 const jointBytes = 16 << 10
 
 // findJointly looks for one set of shards whose errors explain all columns from start. If there

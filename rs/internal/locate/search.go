@@ -1,6 +1,6 @@
 // Package locate finds the wrong symbols in the shards of a Reed-Solomon code, on any engine.
 //
-// A search first accounts for every column, and only notes the repairs that it would take. So
+// A search first decodes every column, and only notes the repairs that it would take. So
 // nothing is written unless all damage can be repaired. It alternates between two tools (see walk.go):
 // the engine, which passes over stretches of columns at full speed, and a syndrome decoder for the
 // columns at which the engine stops. There is a decoder for symbols of one byte, in columns.go,
@@ -40,8 +40,9 @@ type Search struct {
 	limit    int // the most errors allowed in a column
 	findings findings
 
-	suspects shardSet // left out of the engine's comparisons; never more than limit
-	decoder  decoder  // one of the next two
+	// suspects are the shards that the engine leaves out of its sources. In the walk they never outnumber limit.
+	suspects indexSet
+	decoder  decoder // one of the next two
 	blocks   blockDecoder
 	columns  columnDecoder // Searches are pooled, and this serves the next one on the same code too.
 }
@@ -71,7 +72,7 @@ func (s *Search) Release() {
 	searches.Put(s)
 }
 
-// Find accounts for all columns from start, before which they are known to be clean.
+// Find decodes all columns from start, before which they are known to be clean.
 // It fails with [ErrUncorrectable] if there is one that it cannot.
 func (s *Search) Find(start int) error {
 	if s.shards.spare() == 0 {
@@ -109,19 +110,4 @@ func (s *Search) Corrupt() []int {
 	list := append([]int(nil), s.findings.corrupt.members...)
 	slices.Sort(list)
 	return list
-}
-
-// Repair writes what a successful Find noted. It writes only to corrupt shards,
-// which must share no memory with any other.
-func (s *Search) Repair() error {
-	repairs := &s.findings.repairs
-	for _, r := range repairs.rewrites {
-		s.suspects.clear()
-		s.suspects.addAll(repairs.rewritten[r.first:r.end])
-		if err := s.shards.rewrite(&s.suspects, r.lo, r.hi); err != nil {
-			return err
-		}
-	}
-	repairs.applyPatches(s.shards.all)
-	return nil
 }

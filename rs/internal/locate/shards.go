@@ -42,7 +42,7 @@ func (l *shardList) release() {
 func (l *shardList) spare() int { return len(l.present) - l.code.Shape.Data }
 
 // compare returns for how many bytes from lo, up to hi, the shards that are not suspects agree.
-func (l *shardList) compare(suspects *shardSet, lo, hi int) (int, error) {
+func (l *shardList) compare(suspects *indexSet, lo, hi int) (int, error) {
 	l.assignRoles(suspects, engine.Idle, engine.Target, lo, hi)
 	at, err := l.code.Engine.Compare(l.roles, l.targets, l.sources)
 	if at < 0 {
@@ -52,14 +52,14 @@ func (l *shardList) compare(suspects *shardSet, lo, hi int) (int, error) {
 }
 
 // rewrite computes bytes lo to hi of the suspects from the other shards.
-func (l *shardList) rewrite(suspects *shardSet, lo, hi int) error {
+func (l *shardList) rewrite(suspects *indexSet, lo, hi int) error {
 	l.assignRoles(suspects, engine.Target, engine.Idle, lo, hi)
 	return l.code.Engine.Compute(l.roles, l.targets, l.sources)
 }
 
 // assignRoles makes sources of the first shards that are present and not suspects, and gives
 // the suspects and the rest the given roles. It lists bytes lo to hi of the sources and targets.
-func (l *shardList) assignRoles(suspects *shardSet, ofSuspects, ofRest engine.Role, lo, hi int) {
+func (l *shardList) assignRoles(suspects *indexSet, ofSuspects, ofRest engine.Role, lo, hi int) {
 	sources, targets := l.sources[:0], l.targets[:0]
 	for _, i := range l.present {
 		role := ofRest

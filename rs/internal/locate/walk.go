@@ -11,17 +11,6 @@ type decoder interface {
 	decode(shards *shardList, lo, hi, limit int, found *findings) (int, error)
 }
 
-const (
-	// The engine's reach, the length of a stretch, grows while it succeeds. That bounds the work
-	// that threads waste past a mismatch, and how far a suspect is rewritten past its damage.
-	minReach, maxReach = 64 << 10, 1 << 28
-	// The decoder's window grows while the engine gets less far than shortRun. So where
-	// the damage is dense, the cost of starting the engine again is shared by many columns.
-	minWindow, maxWindow = 2, 1024
-	shortRun             = 64
-	growth               = 4
-)
-
 // walk notes the repairs for the columns from pos on. It returns the shards' size,
 // or else the first column that cannot be decoded.
 //
@@ -33,18 +22,20 @@ const (
 // Where they disagree, a window of columns is decoded, and the shards that are wrong there
 // become the next suspects. So a shard that is wrong all along costs about one comparison.
 func (s *Search) walk(pos int) (int, error) {
-	cleanReach, suspectReach := minReach, minReach // with no suspects, and with some
+	// There is one reach for stretches with suspects, and one for those without.
+	const withSuspects, without = 0, 1
+	reach := [2]int{withSuspects: minReach, without: minReach}
 	if pos == 0 {
-		cleanReach = maxReach // nothing is known to be wrong yet
+		reach[without] = maxReach // nothing is known to be wrong yet
 	}
 	size, window := s.shards.size, 0
 	for pos < size {
-		reach := &cleanReach
+		kind := without
 		if s.suspects.len() > 0 {
-			reach = &suspectReach
+			kind = withSuspects
 		}
-		end := pos + min(*reach, size-pos)
-		run, err := s.shards.compare(&s.suspects, pos, end)
+		end := pos + min(reach[kind], size-pos)
+		run, err := s.shards.compare(&s.suspects, pos, end) // the bytes on which they agree
 		if err != nil {
 			return 0, err
 		}
@@ -54,12 +45,12 @@ func (s *Search) walk(pos int) (int, error) {
 			window = 0
 		}
 		if pos == end {
-			*reach = min(*reach*growth, maxReach)
+			reach[kind] = min(reach[kind]*growth, maxReach)
 			s.suspects.clear() // their damage may have ended
 			continue
 		}
 
-		*reach = minReach
+		reach[kind] = minReach
 		window = min(max(window*growth, minWindow), maxWindow)
 		end = pos + min(roundUp(window, s.decoder.unit()), size-pos)
 		pos, err = s.decodeWindow(pos, end)
@@ -71,9 +62,21 @@ func (s *Search) walk(pos int) (int, error) {
 	return size, nil
 }
 
-// roundUp takes a unit that is a power of two.
+const (
+	// The engine's reach, the length of a stretch, grows while it succeeds. That bounds the work
+	// that threads waste past a mismatch, and how far a suspect is rewritten past its damage.
+	minReach, maxReach = 64 << 10, 1 << 28
+	// The decoder's window grows while the engine gets less far than shortRun. So where
+	// the damage is dense, the cost of starting the engine again is shared by many columns.
+	minWindow, maxWindow = 2, 1024
+	shortRun             = 64
+	growth               = 4
+)
+
+// roundUp rounds n up to a multiple of unit, which is a power of two.
 func roundUp(n, unit int) int { return (n + unit - 1) &^ (unit - 1) }
 
+// decodeWindow returns what the decoder does.
 func (s *Search) decodeWindow(lo, hi int) (int, error) {
 	if s.limit == 0 { // the engine has found column lo wrong, and no error is allowed
 		return lo, nil
@@ -84,7 +87,7 @@ func (s *Search) decodeWindow(lo, hi int) (int, error) {
 
 // chooseSuspects chooses the shards to leave out after a window.
 func (s *Search) chooseSuspects() {
-	wrong := &s.findings.wrong
+	wrong := &s.findings.corruptInWindow
 	if s.suspects.len() > 0 {
 		s.suspects.addAll(wrong.members)
 		if s.suspects.len() <= s.limit {
@@ -93,7 +96,7 @@ func (s *Search) chooseSuspects() {
 		s.suspects.clear()
 	}
 	// A lone flip says little about the columns after it.
-	worthAGuess := s.findings.dirtyColumns > 1 || s.decoder.isCostly()
+	worthAGuess := s.findings.columnsWithErrors > 1 || s.decoder.isCostly()
 	if worthAGuess && wrong.len() <= s.limit {
 		s.suspects.addAll(wrong.members)
 	}

@@ -29,16 +29,18 @@ type Engine struct {
 // New returns the engine of a Reed-Solomon code. It keeps the nodes, of which the first are the data shards'.
 func New(f *gf.Field, data int, nodes []Node, threads int) (*Engine, error) {
 	e := &Engine{field: f, data: data, parity: len(nodes) - data, threads: threads, nodes: nodes}
-	var room [128]uint16 // spares a small code an allocation
+	var room [128]uint16 // saves a small code an allocation
 	rows := slices.Grow(room[:0], e.data*e.parity)
 	rows = appendCoefficients(f, rows, nodes[data:], nodes[:data])
-	return e, e.setEncoder(rows)
+	err := e.setEncoder(rows)
+	return e, err
 }
 
 // NewCustom returns the engine of a code with the given row for each parity shard. It keeps the rows.
 func NewCustom(f *gf.Field, data int, rows []uint16, threads int) (*Engine, error) {
 	e := &Engine{field: f, data: data, parity: len(rows) / data, threads: threads, rows: rows}
-	return e, e.setEncoder(rows)
+	err := e.setEncoder(rows)
+	return e, err
 }
 
 func (e *Engine) setEncoder(rows []uint16) error {
@@ -61,6 +63,7 @@ func (e *Engine) sameCode(other *Engine) bool {
 
 // Compute implements [engine.Engine].
 func (e *Engine) Compute(roles engine.Roles, targets, sources [][]byte) error {
+	// One parity shard from the data is a row of the encoder, and needs no plan.
 	if len(targets) == 1 && roles[:e.data].Count(engine.Source) == e.data {
 		row := roles.Last(engine.Target) - e.data
 		return e.encoder.MulRow(targets[0], row, sources)
@@ -91,7 +94,7 @@ func (e *Engine) Add(parity [][]byte, index, offset int, before, after []byte) e
 	const fewShards = 16
 	end := offset + len(after)
 	switch {
-	case len(parity) == 0 || len(after) == len(parity[0]):
+	case len(parity) == 0 || len(after) == len(parity[0]): // the range is the whole of each shard
 	case len(parity) <= fewShards:
 		parity = engine.AppendRanges(make([][]byte, 0, fewShards), parity, offset, end)
 	default:

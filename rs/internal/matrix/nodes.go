@@ -13,7 +13,9 @@ const order = 255
 //
 //	shard[p] = sum over data shards d of  w[d] / (w[p] * (x[d] + x[p])) * shard[d]
 //
-// That is a Cauchy matrix with scaled rows and columns. Roth and Seroussi ("On generator
+// The sum of two points is also their difference, and is called their distance here.
+//
+// The formula is a Cauchy matrix with scaled rows and columns. Roth and Seroussi ("On generator
 // matrices of MDS codes", 1985) show that these are exactly the systematic forms of such codes.
 type Node struct {
 	Point     uint8 // distinct from the other shards'
@@ -36,12 +38,13 @@ func appendCoefficients(f *gf.Field, coefficients []uint16, targets, sources []N
 //
 // Any k shards can play the part of the data in the formula at [Node], with the same points
 // and new weights. When shard a leaves the k and shard b joins them, each w[i] is multiplied
-// by (x[i] + x[a]) / (x[i] + x[b]), leaving out a factor that would be zero. So a matrix
+// by (x[i] + x[a]) / (x[i] + x[b]), leaving out a factor that would be zero. That follows from
+// Lagrange's formula, in which each weight is a product of distances to the k. So a matrix
 // costs about as much as writing it down, and nothing is inverted.
 func (e *Engine) appendMatrix(coefficients []uint16, roles engine.Roles) []uint16 {
 	var room [4][MaxShards]Node
 	sources, targets := room[0][:0], room[1][:0]
-	left, joined := room[2][:0], room[3][:0]
+	departed, joined := room[2][:0], room[3][:0]
 	for i, node := range e.nodes {
 		role, isData := roles[i], i < e.data
 		switch role {
@@ -52,20 +55,20 @@ func (e *Engine) appendMatrix(coefficients []uint16, roles engine.Roles) []uint1
 		}
 		switch {
 		case isData && role != engine.Source:
-			left = append(left, node)
+			departed = append(departed, node)
 		case !isData && role == engine.Source:
 			joined = append(joined, node)
 		}
 	}
-	reweigh(e.field, sources, left, joined)
-	reweigh(e.field, targets, left, joined)
+	reweigh(e.field, sources, departed, joined)
+	reweigh(e.field, targets, departed, joined)
 	return appendCoefficients(e.field, coefficients, targets, sources)
 }
 
-// reweigh multiplies each node's weight by its distances to those of above, and divides it by its distances to those of below.
-func reweigh(f *gf.Field, nodes, above, below []Node) {
+// reweigh multiplies each node's weight by its distances to the multipliers, and divides it by its distances to the divisors.
+func reweigh(f *gf.Field, nodes, multipliers, divisors []Node) {
 	for i, node := range nodes {
-		log := int(node.LogWeight) + logDistances(f, node, above) - logDistances(f, node, below)
+		log := int(node.LogWeight) + logDistances(f, node, multipliers) - logDistances(f, node, divisors)
 		nodes[i].LogWeight = reduce(log)
 	}
 }

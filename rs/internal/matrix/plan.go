@@ -10,9 +10,9 @@ import (
 
 // A plan is the matrix that gives the targets from the sources, for one code and one choice of roles.
 type plan struct {
-	code   *Engine // nil until the plan is first built; then the last engine that it served
+	engine *Engine // nil until the plan is first built; then the last engine that it served
 	roles  engine.Roles
-	matrix *gf.Matrix // belongs to the field of code
+	matrix *gf.Matrix // belongs to the field of that engine
 }
 
 // Plans holds the last two plans that one thread used, for any codes. Two are enough for a correction:
@@ -30,49 +30,49 @@ var (
 )
 
 // Matrix returns the matrix for the roles. It is valid until the next call.
-func (c *Plans) Matrix(e *Engine, roles engine.Roles) (*gf.Matrix, error) {
-	p := &c.newer
-	if p.code == e && bytes.Equal(p.roles, roles) {
-		return p.matrix, nil
+func (ps *Plans) Matrix(e *Engine, roles engine.Roles) (*gf.Matrix, error) {
+	if ps.newer.engine == e && bytes.Equal(ps.newer.roles, roles) {
+		return ps.newer.matrix, nil
 	}
-	if !p.fits(e, roles) {
-		c.newer, c.older = c.older, c.newer
-	}
-	if !p.fits(e, roles) {
-		if err := c.build(p, e, roles); err != nil {
-			return nil, err
+	if !ps.newer.fits(e, roles) {
+		// The older plan becomes the newer, and is built afresh unless it fits.
+		ps.newer, ps.older = ps.older, ps.newer
+		if !ps.newer.fits(e, roles) {
+			if err := ps.build(&ps.newer, e, roles); err != nil {
+				return nil, err
+			}
 		}
 	}
-	p.code = e
-	p.matrix.SetMaxThreads(e.threads)
-	return p.matrix, nil
+	ps.newer.engine = e
+	ps.newer.matrix.SetMaxThreads(e.threads)
+	return ps.newer.matrix, nil
 }
 
 func (p *plan) fits(e *Engine, roles engine.Roles) bool {
-	return bytes.Equal(p.roles, roles) && (p.code == e || p.code.sameCode(e))
+	return p.engine != nil && bytes.Equal(p.roles, roles) && p.engine.sameCode(e)
 }
 
 // build makes p the plan for the roles, in the memory that it has. After an error p is as it was.
-func (c *Plans) build(p *plan, e *Engine, roles engine.Roles) error {
+func (ps *Plans) build(p *plan, e *Engine, roles engine.Roles) error {
 	var err error
 	if e.nodes != nil {
-		c.coefficients = e.appendMatrix(c.coefficients[:0], roles)
+		ps.coefficients = e.appendMatrix(ps.coefficients[:0], roles)
 	} else {
-		c.coefficients, err = e.appendCustomMatrix(c.coefficients[:0], roles)
+		ps.coefficients, err = e.appendCustomMatrix(ps.coefficients[:0], roles)
 	}
 	if err != nil {
 		return err
 	}
 
-	m, rows := p.matrix, len(c.coefficients)/e.data
-	if p.code != nil && p.code.field == e.field {
-		err = m.Set(rows, e.data, c.coefficients)
+	m, rows := p.matrix, len(ps.coefficients)/e.data
+	if p.engine != nil && p.engine.field == e.field {
+		err = m.Set(rows, e.data, ps.coefficients)
 	} else {
-		m, err = e.field.NewMatrix(rows, e.data, c.coefficients)
+		m, err = e.field.NewMatrix(rows, e.data, ps.coefficients)
 	}
 	if err != nil {
 		return err
 	}
-	*p = plan{code: e, roles: append(p.roles[:0], roles...), matrix: m}
+	*p = plan{engine: e, roles: append(p.roles[:0], roles...), matrix: m}
 	return nil
 }

@@ -45,13 +45,13 @@ func (e *Engine) Add(parity [][]byte, index, offset int, before, after []byte) e
 		memory := a.scratch.take(3 * width)
 		change, changeRoom, parityRoom := memory[:n], memory[width:2*width], memory[2*width:]
 
-		// The change is zero outside the bytes from to to.
-		from, to := max(lo, offset), min(lo+n, end)
+		// The change is zero except where the updated range meets this strip.
+		start, stop := max(lo, offset), min(lo+n, end)
 		clear(change)
-		changed := change[from-lo : to-lo]
-		copy(changed, after[from-offset:])
+		changed := change[start-lo : stop-lo]
+		copy(changed, after[start-offset:])
 		if len(before) > 0 {
-			subtle.XORBytes(changed, changed, before[from-offset:])
+			subtle.XORBytes(changed, changed, before[start-offset:])
 		}
 		e.addRow(parity, index, lo, n, e.pad(changeRoom, change), parityRoom)
 	}

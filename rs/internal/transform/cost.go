@@ -21,14 +21,14 @@ func (e *Engine) workloadOf(roles engine.Roles) workload {
 // transformIsCheaper compares the transforms of groups.go with one product for each pair of a
 // source and a target. The costs are in such products, and their constants are as measured.
 func (e *Engine) transformIsCheaper(w workload) bool {
-	dataGroups := (e.data-1)>>e.layers + 1
+	dataGroups := ((e.data - 1) >> e.layers) + 1
 	groupsWithLoss := min(dataGroups, w.lost)
 	transforms := min(dataGroups, e.data-w.lost) // one for each group that has a source
 	if w.lost > 0 {
-		transforms += 2 + groupsWithLoss
+		transforms += 2 + groupsWithLoss // to the residue and back to Z, and Z on each group
 	}
 	if w.parityTargets > 0 {
-		transforms += 1 + groupsWithLoss
+		transforms += 1 + groupsWithLoss // the parity, and each recovered group back into the sum
 	}
 	perTransform := int64(e.groupSize()) * int64(e.layers+4)
 	cost := int64(transforms) * perTransform

@@ -84,8 +84,9 @@ func (j *job) run(e *Engine, roles engine.Roles, size int) int {
 // threadBytes is the least work, in bytes of all shards, that repays a thread.
 const threadBytes = 512 << 10
 
+// threads returns how many goroutines the job repays, which may be 0.
 func (j *job) threads(size int) int {
-	limit := j.plan.code.threads
+	limit := j.plan.engine.threads
 	if limit == 1 || size <= j.plan.stripWidth {
 		return 1
 	}

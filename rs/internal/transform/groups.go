@@ -9,7 +9,7 @@ type groupRows struct {
 	sum    []byte
 	isZero bool
 	z      []byte // the coefficients of Z; empty if no data shard is lost
-	spare  []byte
+	temp   []byte // holds nothing from one step to the next
 }
 
 // transformGroups computes the targets with no transform larger than a group.
@@ -18,26 +18,34 @@ type groupRows struct {
 // and its application to Reed-Solomon codes", 2016): interpolate each group of data, add the
 // polynomials, and evaluate the sum on the first group.
 //
-// With zeros in the place of lost data, that gives parity which is off from the true one by a residue R.
-// Let L be the polynomial of the weights, which vanishes where R is unknown. Then R*L on the first
-// group interpolates to a polynomial Z, and the lost shard at x is Z(x) / (s(x) * L'(x)). That is
-// Forney's formula for erasures.
+// The decoder follows from the code's formula. With zeros in the place of the lost data, the
+// encoder's parity at y is off from the true one by the residue
+//
+//	R(y) = sum over lost shards at x of  shard[x] * s(x) / (x + y)
+//
+// Let L vanish at the lost shards' points, and at every point of the first group that is not a source.
+// Those are as many as a group has points. So Z = R*L is a polynomial of lower degree than that, and
+// its values on the first group are known: the sources give R, and elsewhere L is zero. Interpolate
+// it there. At a lost x only one term of the sum is left, and shard[x] = Z(x) / (s(x) * L'(x)), as
+// in Forney's formula.
+//
+// In each step below, used is how many rows of the group are needed. The transforms skip the rest.
 func (w *worker) transformGroups() {
-	code, load := w.code, w.plan.workload
-	size := w.width << code.layers
+	e, load := w.engine, w.plan.workload
+	size := w.width << e.layers
 	count := 2
 	if load.lost > 0 {
 		count = 3
 	}
 	memory := w.scratch.take(count * size)
-	rows := groupRows{sum: memory[:size], isZero: true, spare: memory[size : 2*size], z: memory[2*size:]}
+	rows := groupRows{sum: memory[:size], isZero: true, temp: memory[size : 2*size], z: memory[2*size:]}
 
-	for first := 0; first < code.data; first += code.groupSize() {
+	for first := 0; first < e.data; first += e.groupSize() {
 		w.addSources(&rows, first)
 	}
 	if load.lost > 0 {
 		w.interpolateResidue(&rows)
-		for first := 0; first < code.data; first += code.groupSize() {
+		for first := 0; first < e.data; first += e.groupSize() {
 			w.recoverGroup(&rows, first)
 		}
 	}
@@ -48,7 +56,7 @@ func (w *worker) transformGroups() {
 
 // groupRoles returns the roles in the group that starts with the given data shard.
 func (w *worker) groupRoles(first int) engine.Roles {
-	end := min(first+w.code.groupSize(), w.code.data)
+	end := min(first+w.engine.groupSize(), w.engine.data)
 	return w.plan.roles[first:end]
 }
 
@@ -57,13 +65,13 @@ func (r *groupRows) nextTerm() []byte {
 	if r.isZero {
 		return r.sum
 	}
-	return r.spare
+	return r.temp
 }
 
 // addTerm adds what was written to nextTerm to the sum.
 func (w *worker) addTerm(rows *groupRows) {
 	if !rows.isZero {
-		w.code.fft.MulAdd(rows.sum, rows.spare, 1)
+		w.engine.fft.MulAdd(rows.sum, rows.temp, 1)
 	}
 	rows.isZero = false
 }
@@ -75,11 +83,11 @@ func (w *worker) addSources(rows *groupRows, first int) {
 	if used == 0 {
 		return
 	}
-	term, point := rows.nextTerm(), w.code.Point(first)
+	term, point := rows.nextTerm(), w.engine.Point(first)
 	if w.unpadded() && roles.Count(engine.Source) == used {
 		// These sources are neighbours in their list, and are read in place.
 		sources := w.job.sources[w.plan.places[first]:][:used]
-		w.code.fft.InverseFrom(sources, w.lo, term, w.width, point)
+		w.engine.fft.InverseFrom(sources, w.lo, term, w.width, point)
 	} else {
 		for i, role := range roles[:used] {
 			row := w.row(term, i)
@@ -89,34 +97,34 @@ func (w *worker) addSources(rows *groupRows, first int) {
 				clear(row)
 			}
 		}
-		w.code.fft.Inverse(term, w.width, point, used)
+		w.engine.fft.Inverse(term, w.width, point, used)
 	}
 	w.addTerm(rows)
 }
 
 // interpolateResidue sets rows.z, from the sum and from the parity shards that are sources.
 func (w *worker) interpolateResidue(rows *groupRows) {
-	code := w.code
-	roles := w.plan.roles[code.data:]
+	e := w.engine
+	roles := w.plan.roles[e.data:]
 	used := roles.Last(engine.Source) + 1
 	if !rows.isZero {
 		copy(rows.z, rows.sum)
-		code.fft.Forward(rows.z, w.width, 0, used)
+		e.fft.Forward(rows.z, w.width, 0, used)
 	}
 	for i, role := range roles[:used] {
-		shard, row := code.data+i, w.row(rows.z, i)
+		shard, row := e.data+i, w.row(rows.z, i)
 		if role != engine.Source {
 			clear(row) // L vanishes here
 			continue
 		}
-		residue := w.sourceRow(shard, w.row(rows.spare, 0))
+		residue := w.sourceRow(shard, w.row(rows.temp, 0))
 		if !rows.isZero {
-			code.fft.MulAdd(row, residue, 1)
+			e.fft.MulAdd(row, residue, 1)
 			residue = row
 		}
-		code.fft.Mul(row, residue, code.field.Exp(w.plan.weights.logs[shard]))
+		e.fft.Mul(row, residue, e.field.Exp(w.plan.weights.logs[shard]))
 	}
-	code.fft.Inverse(rows.z, w.width, 0, used)
+	e.fft.Inverse(rows.z, w.width, 0, used)
 }
 
 // recoverGroup finds the lost shards of one group.
@@ -136,20 +144,20 @@ func (w *worker) recoverTargets(rows *groupRows, first int) {
 		return
 	}
 	values := rows.z
-	if first+len(roles) < w.code.data { // a later group may need Z too
-		values = rows.spare
+	if first+len(roles) < w.engine.data { // a later group may need Z too
+		values = rows.temp
 		copy(values, rows.z)
 	}
-	w.code.fft.Forward(values, w.width, w.code.Point(first), used)
+	w.engine.fft.Forward(values, w.width, w.engine.Point(first), used)
 	for i, role := range roles[:used] {
 		if role != engine.Target {
 			continue
 		}
 		shard, row := first+i, w.row(values, i)
 		if w.unpadded() && !w.job.compare {
-			w.code.fft.Mul(w.targetStrip(shard), row, w.forneyFactor(shard))
+			w.engine.fft.Mul(w.targetStrip(shard), row, w.forneyFactor(shard))
 		} else {
-			w.code.fft.Mul(row, row, w.forneyFactor(shard))
+			w.engine.fft.Mul(row, row, w.forneyFactor(shard))
 			w.deliver(shard, row)
 		}
 	}
@@ -163,21 +171,21 @@ func (w *worker) recoverIntoSum(rows *groupRows, first int) {
 	if used == 0 {
 		return
 	}
-	term, point := rows.nextTerm(), w.code.Point(first)
+	term, point := rows.nextTerm(), w.engine.Point(first)
 	copy(term, rows.z)
-	w.code.fft.Forward(term, w.width, point, used)
+	w.engine.fft.Forward(term, w.width, point, used)
 	for i, role := range roles[:used] {
 		shard, row := first+i, w.row(term, i)
 		if role == engine.Source {
 			clear(row)
 			continue
 		}
-		w.code.fft.Mul(row, row, w.forneyFactor(shard))
+		w.engine.fft.Mul(row, row, w.forneyFactor(shard))
 		if role == engine.Target {
 			w.deliverAndKeep(shard, row)
 		}
 	}
-	w.code.fft.Inverse(term, w.width, point, used)
+	w.engine.fft.Inverse(term, w.width, point, used)
 	w.addTerm(rows)
 }
 
@@ -191,24 +199,24 @@ func (w *worker) deliverAndKeep(shard int, row []byte) {
 
 // forneyFactor returns 1 / (s(x) * L'(x)), at the point of a lost data shard.
 func (w *worker) forneyFactor(shard int) uint16 {
-	f := w.code.field
-	inverseOfDerivative := f.Exp(uint16(w.code.order()) - w.plan.weights.logs[shard])
-	return f.Div(inverseOfDerivative, w.code.groupOf(shard))
+	f := w.engine.field
+	inverseOfDerivative := f.Exp(uint16(w.engine.order()) - w.plan.weights.logs[shard])
+	return f.Div(inverseOfDerivative, w.engine.groupOf(shard))
 }
 
 // evaluateParity delivers the parity targets, which are values of the sum on the first group. It spoils the sum.
 func (w *worker) evaluateParity(sum []byte) {
-	code := w.code
+	e := w.engine
 	firstPlace := len(w.plan.targets) - w.plan.workload.parityTargets
 	targets := w.plan.targets[firstPlace:]
-	used := code.Point(targets[len(targets)-1]) + 1
+	used := e.Point(targets[len(targets)-1]) + 1
 	if used == len(targets) && w.unpadded() && !w.job.compare {
 		// These targets are the first parity shards, and are written in place.
-		code.fft.ForwardTo(w.job.targets[firstPlace:], w.lo, sum, w.width, 0)
+		e.fft.ForwardTo(w.job.targets[firstPlace:], w.lo, sum, w.width, 0)
 		return
 	}
-	code.fft.Forward(sum, w.width, 0, used)
+	e.fft.Forward(sum, w.width, 0, used)
 	for _, t := range targets {
-		w.deliver(t, w.row(sum, code.Point(t)))
+		w.deliver(t, w.row(sum, e.Point(t)))
 	}
 }

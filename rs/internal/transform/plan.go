@@ -8,8 +8,8 @@ import (
 
 // A plan is all that a call works out from its roles, before it looks at the shards.
 type plan struct {
-	code  *Engine // nil until the plan is first prepared
-	roles engine.Roles
+	engine *Engine // nil until the plan is first prepared
+	roles  engine.Roles
 
 	places  []int32 // by shard: where a source is in the list of sources, or a target in that of targets
 	targets []int   // the targets' indexes, ascending, and so the parity last
@@ -24,10 +24,10 @@ type plan struct {
 
 // prepare makes p the plan for the roles, unless it is that already.
 func (p *plan) prepare(e *Engine, roles engine.Roles) {
-	last := p.code
-	p.code = e
+	last := p.engine
+	p.engine = e
 	// Equal roles have equally many sources and shards, so only the field is left to compare.
-	if bytes.Equal(p.roles, roles) && last.field == e.field {
+	if last != nil && last.field == e.field && bytes.Equal(p.roles, roles) {
 		return
 	}
 	p.roles = append(p.roles[:0], roles...)
@@ -40,6 +40,7 @@ func (p *plan) prepare(e *Engine, roles engine.Roles) {
 	}
 }
 
+// assignPlaces sets p.places and p.targets from p.roles.
 func (p *plan) assignPlaces() {
 	p.places = engine.Resize(p.places, len(p.roles))
 	p.targets = p.targets[:0]
@@ -60,19 +61,21 @@ func (p *plan) assignPlaces() {
 const (
 	nearBytes          = 128 << 10
 	minStrip, maxStrip = 1024, 4096
+	maxProductStrip    = 32 << 10
+	// A group of this size just misses the L2 cache, and half of it nearly fits.
+	minAwkwardGroup, maxAwkwardGroup = 1 << 20, 4 << 20
 )
 
 func (p *plan) chooseStripWidth() int {
 	if !p.byTransform {
 		// Only the sums take room, since the sources are read in place.
-		width := nearBytes / len(p.targets) &^ (blockSize - 1)
-		return min(max(width, minStrip), 8*maxStrip)
+		width := (nearBytes / len(p.targets)) &^ (blockSize - 1)
+		return min(max(width, minStrip), maxProductStrip)
 	}
-	// Where a group of the narrowest strips just misses the L2 cache, half as much nearly fits.
-	groupBytes := minStrip << p.code.layers
-	if groupBytes >= 1<<20 && groupBytes <= 4<<20 {
+	groupBytes := minStrip << p.engine.layers
+	if groupBytes >= minAwkwardGroup && groupBytes <= maxAwkwardGroup {
 		return minStrip / 2
 	}
-	width := nearBytes >> p.code.layers
+	width := nearBytes >> p.engine.layers
 	return min(max(width, minStrip), maxStrip)
 }

@@ -9,12 +9,14 @@ import (
 // weights are those under which the sources play the part of the data.
 //
 // As in package matrix, a data shard at a that leaves the sources multiplies the weight at each other
-// point x by x + a, and a parity shard that joins them divides it likewise. The results are the values
-// of L, the polynomial that vanishes on all points of the code that are not sources, or at
-// those points, the values of its derivative.
+// point x by x + a, and a parity shard that joins them divides it likewise. A data shard's own weight is
+// s(x), the product of x + y over the whole first group. So the new weight is L(x), the product of
+// x + a over the lost data and over every point of the first group that is not a source, whether
+// it has a shard or not. Where that has a factor of zero, the rest is L'(x).
 //
 // In logarithms that is a convolution under XOR: of log with a function that is 1 where a shard left,
 // and -1 where one joined. A Walsh transform does that in n log n steps, however many shards moved.
+// Leopard evaluates its locator of erasures in the same way.
 type weights struct {
 	logs []uint16 // by shard, and below the field's order
 	sums []int64  // room for the convolution, by point
@@ -25,11 +27,11 @@ func (w *weights) compute(e *Engine, roles engine.Roles) {
 	w.sums = engine.Resize(w.sums, e.span())
 	clear(w.sums)
 
-	left := e.data - roles[:e.data].Count(engine.Source)
+	departed := e.data - roles[:e.data].Count(engine.Source)
 	joined := roles[e.data:].Count(engine.Source)
 	walshSteps := len(w.sums) * bits.Len(uint(len(w.sums)))
 	shift := 0
-	if left+joined <= walshSteps/len(roles) {
+	if departed+joined <= walshSteps/len(roles) {
 		w.convolveDirectly(e, roles)
 	} else {
 		shift = w.convolveByWalsh(e, roles)

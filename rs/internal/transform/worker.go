@@ -9,13 +9,13 @@ import (
 
 // A worker does a job on one thread, a strip at a time. A strip is the same range of each shard.
 type worker struct {
-	job  *job
-	plan *plan   // the job's
-	code *Engine // the plan's
+	job    *job
+	plan   *plan   // the job's
+	engine *Engine // the plan's
 
-	lo, hi  int // the strip, which starts where a block does
-	width   int // of a row: the strip's, rounded up to whole blocks
-	differs int // in a comparison, the lowest place yet at which a target differs; otherwise hi
+	lo, hi        int // the strip, which starts where a block does
+	width         int // of a row: the strip's, rounded up to whole blocks
+	firstMismatch int // in a comparison, the lowest place yet at which a target differs; otherwise hi
 
 	scratch scratch // kept for the next job
 }
@@ -26,7 +26,7 @@ func newWorker(j *job) *worker {
 	w := workers.Get().(*worker)
 	w.job = j
 	w.plan = &j.plan
-	w.code = j.plan.code
+	w.engine = j.plan.engine
 	return w
 }
 
@@ -39,13 +39,13 @@ func (w *worker) release() {
 func (w *worker) runStrip(lo, hi int) int {
 	w.lo, w.hi = lo, hi
 	w.width = wholeBlocks(hi - lo)
-	w.differs = hi
+	w.firstMismatch = hi
 	if w.plan.byTransform {
 		w.transformGroups()
 	} else {
 		w.multiply()
 	}
-	return w.differs
+	return w.firstMismatch
 }
 
 // unpadded reports whether the strip is whole blocks, so that the shards' own bytes can serve as rows.
@@ -56,16 +56,16 @@ func (w *worker) row(rows []byte, i int) []byte { return rows[i*w.width:][:w.wid
 // sourceRow returns the row of a source, which is in room only if it needs padding.
 func (w *worker) sourceRow(shard int, room []byte) []byte {
 	source := w.job.sources[w.plan.places[shard]]
-	return w.code.pad(room, source[w.lo:w.hi])
+	return w.engine.pad(room, source[w.lo:w.hi])
 }
 
 // targetStrip returns the strip of a target.
 func (w *worker) targetStrip(shard int) []byte { return w.job.targets[w.plan.places[shard]][w.lo:w.hi] }
 
-// deliver stores a target's row, or compares it. It spoils the row's padding.
+// deliver stores a target's row, or compares it. It spoils the row's last block.
 func (w *worker) deliver(shard int, row []byte) {
 	target := w.targetStrip(shard)
-	row = w.code.trim(row, len(target))
+	row = w.engine.trim(row, len(target))
 	if !w.job.compare {
 		copy(target, row)
 		return
@@ -74,13 +74,13 @@ func (w *worker) deliver(shard int, row []byte) {
 		return
 	}
 	at := firstDifference(target, row)
-	if w.code.symbolSize == 2 { // a symbol's bytes lie apart in its block
+	if w.engine.symbolSize == 2 { // a symbol's bytes lie apart in its block
 		at &^= blockSize - 1
 	}
-	w.differs = min(w.differs, w.lo+at)
+	w.firstMismatch = min(w.firstMismatch, w.lo+at)
 }
 
-// firstDifference takes slices of one length that differ.
+// firstDifference returns the first offset at which two slices of one length differ, as they must somewhere.
 func firstDifference(a, b []byte) int {
 	at := 0
 	for at+blockSize < len(a) && bytes.Equal(a[at:at+blockSize], b[at:at+blockSize]) {
@@ -96,7 +96,7 @@ func firstDifference(a, b []byte) int {
 //
 //	shard[t] = sum over sources s of  w[s] / (w[t] * (x[s] + x[t])) * shard[s]
 func (w *worker) multiply() {
-	code, f, targets := w.code, w.code.field, w.plan.targets
+	e, f, targets := w.engine, w.engine.field, w.plan.targets
 	logs := w.plan.weights.logs
 	sums := w.scratch.take((len(targets) + 1) * w.width)
 	clear(sums)
@@ -105,11 +105,11 @@ func (w *worker) multiply() {
 		if role != engine.Source {
 			continue
 		}
-		row, point := w.sourceRow(s, room), code.Point(s)
+		row, point := w.sourceRow(s, room), e.Point(s)
 		for i, t := range targets {
 			ratio := f.Div(f.Exp(logs[s]), f.Exp(logs[t]))
-			distance := uint16(point ^ code.Point(t))
-			code.fft.MulAdd(w.row(sums, i), row, f.Div(ratio, distance))
+			distance := uint16(point ^ e.Point(t))
+			e.fft.MulAdd(w.row(sums, i), row, f.Div(ratio, distance))
 		}
 	}
 	for i, t := range targets {

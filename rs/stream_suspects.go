@@ -43,7 +43,8 @@ func (c *Code) restoreSuspects(ctx context.Context, s *stripe) {
 	for _, i := range s.suspects {
 		s.blocks[i] = s.blocks[i][:s.size]
 	}
-	width := (c.TotalShards()-1)/maxByteShards + 1 // a failure takes time by its square
+	// The time of a failed try grows with the square of the number of shards.
+	width := (c.TotalShards()-1)/maxByteShards + 1
 	search := suspectSearch{code: c, stripe: s, tries: max(maxSuspectTries/(width*width), 2)}
 	most := c.spare(s.blocks) - 2 // finding an error takes two spare blocks
 	for n := 0; n <= most; n++ {
