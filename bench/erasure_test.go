@@ -70,12 +70,12 @@ func BenchmarkScattered(b *testing.B) {
 // BenchmarkSweep looks for shapes that were left behind. The target is 0.95 in every cell.
 // Shards of the odd sizes are scattered.
 func BenchmarkSweep(b *testing.B) {
-	const mostBytes = 512 << 20
+	const maxBytes = 512 << 20
 	var sweep []shape
 	for _, k := range []int{2, 4, 6, 10, 17, 50, 200} {
 		for _, m := range []int{1, 2, 3, 4, 10, 20, min(64, 256-k)} {
 			for _, size := range []int{16, 101, 1 << 10, 5001, 32 << 10, 300_001, 1 << 20, 16 << 20} {
-				if (k+m)*size <= mostBytes {
+				if (k+m)*size <= maxBytes {
 					sweep = append(sweep, shape{k: k, m: m, size: size})
 				}
 			}
