@@ -103,12 +103,19 @@ func WithJointDecoding() Option { return func(c *config) { c.joint = true } }
 //
 // It returns [gf.ErrKernel] if EVARISTE_KERNEL names a kernel that cannot be used.
 func New(data, parity int, opts ...Option) (*Code, error) {
-	cfg := config{maxErrors: math.MaxInt}
+	// The options write through a pointer, so cfg is on the heap. One allocation serves all three.
+	memory := new(struct {
+		code    Code
+		cfg     config
+		stripes sync.Pool
+	})
+	c, cfg := &memory.code, &memory.cfg
+	cfg.maxErrors = math.MaxInt
 	for _, opt := range opts {
 		if opt == nil {
 			return nil, fmt.Errorf("%w: nil", ErrOption)
 		}
-		opt(&cfg)
+		opt(cfg)
 	}
 	if !cfg.layoutSet && parity > maxByteShards-data {
 		cfg.layout = Leopard16
@@ -116,7 +123,7 @@ func New(data, parity int, opts ...Option) (*Code, error) {
 	if err := cfg.check(data, parity); err != nil {
 		return nil, err
 	}
-	c := &Code{
+	*c = Code{
 		data:        data,
 		parity:      parity,
 		layout:      cfg.layout,
@@ -127,9 +134,9 @@ func New(data, parity int, opts ...Option) (*Code, error) {
 			MaxErrors: cfg.maxErrors,
 			Joint:     cfg.joint,
 		},
-		stripes: new(sync.Pool),
+		stripes: &memory.stripes,
 	}
-	if err := c.chooseEngine(&cfg); err != nil {
+	if err := c.chooseEngine(cfg); err != nil {
 		return nil, err
 	}
 	return c, nil

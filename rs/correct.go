@@ -45,7 +45,7 @@ func (c *Code) correct(shards [][]byte, write bool) (Report, error) {
 	}
 	size := len(shards[0])
 	if size == 0 || !overlap.Sized(shards, size) {
-		return c.findAndRepair(shards, 0, write)
+		return c.findAndRepair(shards, locate.NotCompared, write)
 	}
 
 	// Whole, clean shards cost what Verify does.
@@ -67,8 +67,8 @@ func (c *Code) correct(shards [][]byte, write bool) (Report, error) {
 	}
 }
 
-// findAndRepair runs the last two phases. The shards are known to be clean before start.
-func (c *Code) findAndRepair(shards [][]byte, start int, write bool) (Report, error) {
+// findAndRepair runs the last two phases.
+func (c *Code) findAndRepair(shards [][]byte, firstMismatch int, write bool) (Report, error) {
 	if err := c.checkPresent(shards); err != nil {
 		return Report{}, err
 	}
@@ -80,7 +80,7 @@ func (c *Code) findAndRepair(shards [][]byte, start int, write bool) (Report, er
 
 	search := locate.Begin(&c.description, shards, write)
 	defer search.Release()
-	if err := search.Find(start); err != nil {
+	if err := search.Find(firstMismatch); err != nil {
 		return report, err
 	}
 	if write {

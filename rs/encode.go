@@ -141,7 +141,15 @@ func (c *Code) Update(parity [][]byte, index, offset int, before, after []byte) 
 	if offset < 0 || offset > size-len(after) {
 		return fmt.Errorf("%w: %d bytes at offset %d of shard %d, and shards have %d", ErrRange, len(after), offset, index, size)
 	}
-	if len(after) > 0 && c.engine.Add(parity, index, offset, before, after) != nil {
+	var err error
+	switch {
+	case len(after) == 0: // nothing has changed
+	case c.direct != nil && len(after) == size:
+		err = c.direct.Encoder().MulAddColumn(parity, index, before, after)
+	default:
+		err = c.engine.Add(parity, index, offset, before, after)
+	}
+	if err != nil {
 		return c.updateOverlapError(parity, index, offset, before, after)
 	}
 	return nil

@@ -114,6 +114,7 @@ func (c *Code) useCustom(cfg *config) error {
 		return fmt.Errorf("%w: the layout %v needs WithMatrix", ErrOption, Custom)
 	}
 	given := *cfg.rows
+	cfg.rows = nil // the Code keeps cfg alive
 	if len(given) < c.parity {
 		return fmt.Errorf("%w: a matrix of %d rows, for %d parity shards", ErrOption, len(given), c.parity)
 	}

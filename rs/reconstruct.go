@@ -44,7 +44,7 @@ func (c *Code) reconstruct(shards [][]byte, limit int, want []bool) error {
 		return c.countError("shards", len(shards), c.TotalShards())
 	}
 	r := rebuilds.Get().(*rebuild)
-	present, targets := r.assignRoles(shards, c.data, limit, want)
+	present, targets := r.assignRoles(shards, limit, want)
 	err := r.run(c, shards, present, targets)
 	r.release(len(shards) + len(targets))
 	return err
@@ -76,34 +76,49 @@ func (r *rebuild) resize(n int) {
 	r.indexes = engine.Resize(r.indexes, n)
 }
 
-// assignRoles makes sources of the first k shards that are present, and targets of the wanted ones that are not.
-func (r *rebuild) assignRoles(shards [][]byte, k, limit int, want []bool) (present, targets [][]byte) {
+// assignRoles makes sources of all shards that are present, and targets of the wanted ones that are not.
+func (r *rebuild) assignRoles(shards [][]byte, limit int, want []bool) (present, targets [][]byte) {
 	n := len(shards)
 	if len(r.roles) != n {
 		r.resize(n)
 	}
-	roles, list := r.roles[:n], r.slices
+	roles, list := r.roles[:n], r.slices[:n]
 	presentCount, targetCount := 0, 0
 	for i, s := range shards {
-		switch {
-		case len(s) != 0:
-			role := engine.Idle
-			if presentCount < k {
-				role = engine.Source
-			}
-			roles[i] = role
+		if len(s) != 0 {
+			roles[i] = engine.Source
 			list[presentCount] = s
 			presentCount++
-		case i < limit && (want == nil || want[i]):
+			continue
+		}
+		roles[i] = engine.Idle
+		if i < limit && (want == nil || want[i]) {
 			roles[i] = engine.Target
-			list[n+targetCount] = s
+			r.slices[n+targetCount] = s
 			r.indexes[targetCount] = i
 			targetCount++
-		default:
-			roles[i] = engine.Idle
 		}
 	}
-	return list[:presentCount], list[n : n+targetCount]
+	return list[:presentCount], r.slices[n : n+targetCount]
+}
+
+// dismissSpares makes the last so many sources idle.
+func dismissSpares(roles engine.Roles, spare int) {
+	for spare > 0 {
+		tail := roles[len(roles)-spare:]
+		roles = roles[:len(roles)-spare]
+		found := tail.Count(engine.Source)
+		if found == len(tail) { // the usual case, in which no shard near the end is missing
+			clear(tail)
+			return
+		}
+		for i, role := range tail {
+			if role == engine.Source {
+				tail[i] = engine.Idle
+			}
+		}
+		spare -= found
+	}
 }
 
 // run computes the targets, and only then puts them in their places in shards.
@@ -117,10 +132,13 @@ func (r *rebuild) run(c *Code, shards, present, targets [][]byte) error {
 	size := len(present[0])
 	makeRoom(targets, size)
 
-	// The engine checks the sources and the targets, but never sees the spare shards.
 	sources, spares := present[:c.data], present[c.data:]
-	if len(spares) > 0 && !r.overlap.Apart(targets, spares, size) {
-		return r.explain(c, shards, targets)
+	if len(spares) > 0 {
+		// The engine checks the sources and the targets, but never sees the spare shards.
+		dismissSpares(r.roles, len(spares))
+		if !r.overlap.Apart(targets, spares, size) {
+			return r.explain(c, shards, targets)
+		}
 	}
 	var err error
 	if c.direct != nil {

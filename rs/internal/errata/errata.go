@@ -23,6 +23,7 @@ package errata
 
 import (
 	"bytes"
+	"slices"
 
 	"github.com/evariste/evariste/gf"
 )
@@ -114,7 +115,7 @@ func (d *Decoder) findLocator(syndromes []uint16, erasures []int, maxErrors int)
 	// previous is the locator as it was before it last grew, which is shift steps ago.
 	// It was then off by previousDiscrepancy. The copy that will replace it goes into next.
 	previous, next := d.temp[0], d.temp[1]
-	previous = append(previous[:0], locator...)
+	previous = copyInto(previous, locator)
 	shift := 0
 	previousDiscrepancy := uint16(1)
 
@@ -134,9 +135,10 @@ func (d *Decoder) findLocator(syndromes []uint16, erasures []int, maxErrors int)
 		if neededDegree-len(erasures) > maxErrors {
 			return nil, false
 		}
-		next = append(next[:0], locator...) // the locator before it grows
-		locator = locator[:neededDegree+1]
-		clear(locator[degree+1:])
+		next = copyInto(next, locator) // the locator before it grows
+		for len(locator) <= neededDegree {
+			locator = append(locator, 0)
+		}
 		addMultiple(f, locator[shift:], previous, factor)
 
 		previous, next = next, previous
@@ -144,6 +146,15 @@ func (d *Decoder) findLocator(syndromes []uint16, erasures []int, maxErrors int)
 		shift = 0
 	}
 	return locator, true
+}
+
+// copyInto returns a copy of poly in the capacity of room. Most locators are so short that this loop beats a call of copy.
+func copyInto(room, poly []uint16) []uint16 {
+	room = room[:len(poly)]
+	for i := range poly { //nolint:staticcheck // see above
+		room[i] = poly[i]
+	}
+	return room
 }
 
 // findRoots sets d.found to the positions whose points are roots of the locator. It
@@ -155,8 +166,13 @@ func (d *Decoder) findLocator(syndromes []uint16, erasures []int, maxErrors int)
 func (d *Decoder) findRoots(locator []uint16) bool {
 	packing := d.points.packing
 	degree := len(locator) - 1
-	d.evalEverywhere(locator)
 	d.found = d.found[:0]
+	if degree == 1 && packing == 1 { // x + c has the root c, and the points are few
+		position := slices.Index(d.points.x, locator[1])
+		d.found = append(d.found, Erratum{Position: position})
+		return position >= 0
+	}
+	d.evalEverywhere(locator)
 	for offset := 0; len(d.found) < degree; {
 		distance := bytes.IndexByte(d.values[offset:], 0)
 		if distance < 0 {

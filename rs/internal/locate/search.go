@@ -72,18 +72,21 @@ func (s *Search) Release() {
 	searches.Put(s)
 }
 
-// Find decodes all columns from start, before which they are known to be clean.
-// It fails with [ErrUncorrectable] if there is one that it cannot.
-func (s *Search) Find(start int) error {
+// NotCompared stands for the first mismatch where the caller of [Search.Find] has not looked for it.
+const NotCompared = -1
+
+// Find decodes all columns, or fails with [ErrUncorrectable]. It is given the offset
+// that the engine's Compare returned for the whole shards, or else [NotCompared].
+func (s *Search) Find(firstMismatch int) error {
 	if s.shards.spare() == 0 {
 		return nil
 	}
-	stop, err := s.walk(start)
+	stop, err := s.walk(firstMismatch)
 	if err != nil || stop == s.shards.size {
 		return err
 	}
 	if s.shards.code.Joint {
-		found, err := s.findJointly(start)
+		found, err := s.findJointly(max(firstMismatch, 0))
 		if found || err != nil {
 			return err
 		}

@@ -41,14 +41,10 @@ func (l *shardList) release() {
 // spare returns how many shards are present beyond those that determine the rest. Each is a check on them.
 func (l *shardList) spare() int { return len(l.present) - l.code.Shape.Data }
 
-// compare returns for how many bytes from lo, up to hi, the shards that are not suspects agree.
+// compare has the engine compare bytes lo to hi of the shards that are not suspects.
 func (l *shardList) compare(suspects *indexSet, lo, hi int) (int, error) {
 	l.assignRoles(suspects, engine.Idle, engine.Target, lo, hi)
-	at, err := l.code.Engine.Compare(l.roles, l.targets, l.sources)
-	if at < 0 {
-		return hi - lo, err
-	}
-	return at, err
+	return l.code.Engine.Compare(l.roles, l.targets, l.sources)
 }
 
 // rewrite computes bytes lo to hi of the suspects from the other shards.

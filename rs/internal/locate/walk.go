@@ -11,7 +11,7 @@ type decoder interface {
 	decode(shards *shardList, lo, hi, limit int, found *findings) (int, error)
 }
 
-// walk notes the repairs for the columns from pos on. It returns the shards' size,
+// walk notes the repairs for the columns from the first mismatch on. It returns the shards' size,
 // or else the first column that cannot be decoded.
 //
 // The engine compares a stretch of columns, with some shards left out as suspects. Where the
@@ -21,21 +21,23 @@ type decoder interface {
 //
 // Where they disagree, a window of columns is decoded, and the shards that are wrong there
 // become the next suspects. So a shard that is wrong all along costs about one comparison.
-func (s *Search) walk(pos int) (int, error) {
+func (s *Search) walk(firstMismatch int) (int, error) {
 	// There is one reach for stretches with suspects, and one for those without.
 	const withSuspects, without = 0, 1
 	reach := [2]int{withSuspects: minReach, without: minReach}
-	if pos == 0 {
+	size, pos, window := s.shards.size, 0, 0
+	if firstMismatch == NotCompared {
 		reach[without] = maxReach // nothing is known to be wrong yet
+	} else {
+		pos = firstMismatch
 	}
-	size, window := s.shards.size, 0
 	for pos < size {
 		kind := without
 		if s.suspects.len() > 0 {
 			kind = withSuspects
 		}
 		end := pos + min(reach[kind], size-pos)
-		run, err := s.shards.compare(&s.suspects, pos, end) // the bytes on which they agree
+		run, err := s.agreeingRun(pos, end, firstMismatch)
 		if err != nil {
 			return 0, err
 		}
@@ -75,6 +77,18 @@ const (
 
 // roundUp rounds n up to a multiple of unit, which is a power of two.
 func roundUp(n, unit int) int { return (n + unit - 1) &^ (unit - 1) }
+
+// agreeingRun returns for how many bytes from lo, up to hi, the shards that are not suspects agree.
+func (s *Search) agreeingRun(lo, hi, firstMismatch int) (int, error) {
+	if lo == firstMismatch { // the caller of Find has asked the engine already
+		return 0, nil
+	}
+	at, err := s.shards.compare(&s.suspects, lo, hi)
+	if at < 0 {
+		return hi - lo, err
+	}
+	return at, err
+}
 
 // decodeWindow returns what the decoder does.
 func (s *Search) decodeWindow(lo, hi int) (int, error) {

@@ -90,7 +90,7 @@ func TestTheWalkTakesTheFastWay(t *testing.T) {
 		code, counter := codeOf(t, c.bits)
 		shards := damagedZeros(size, c.wrong)
 		s := Begin(code, shards, true)
-		if err := s.Find(0); err != nil {
+		if err := s.Find(NotCompared); err != nil {
 			t.Fatalf("%s: %v", c.name, err)
 		}
 		repairs, rewritten := &s.findings.repairs, 0
@@ -119,7 +119,7 @@ func TestAFlipCostsABoundedStretch(t *testing.T) {
 	for _, bits := range []int{8, 16} {
 		code, counter := codeOf(t, bits)
 		s := Begin(code, damagedZeros(size, func(at int) []int { return when(at%spacing == 0, at/spacing%14) }), false)
-		err := s.Find(0)
+		err := s.Find(NotCompared)
 		s.Release()
 		if err != nil || counter.bytes > size+2*minReach*size/spacing {
 			t.Errorf("%d bits: the engine was given %d bytes (error %v)", bits, counter.bytes, err)

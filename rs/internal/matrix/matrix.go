@@ -92,16 +92,17 @@ func (e *Engine) Compare(roles engine.Roles, targets, sources [][]byte) (int, er
 func (e *Engine) Add(parity [][]byte, index, offset int, before, after []byte) error {
 	// The list of ranges is on the stack. Clearing room for the most shards would cost more than a small update.
 	const fewShards = 16
-	end := offset + len(after)
-	switch {
-	case len(parity) == 0 || len(after) == len(parity[0]): // the range is the whole of each shard
-	case len(parity) <= fewShards:
-		parity = engine.AppendRanges(make([][]byte, 0, fewShards), parity, offset, end)
-	default:
-		parity = engine.AppendRanges(make([][]byte, 0, MaxShards), parity, offset, end)
+	var ranges [][]byte
+	if len(parity) <= fewShards {
+		ranges = make([][]byte, len(parity), fewShards)
+	} else {
+		ranges = make([][]byte, len(parity), MaxShards)
+	}
+	for i, shard := range parity {
+		ranges[i] = shard[offset : offset+len(after)]
 	}
 	if len(before) == 0 {
-		return e.encoder.MulAddColumn(parity, index, after)
+		return e.encoder.MulAddColumn(ranges, index, after)
 	}
-	return e.encoder.MulAddColumn(parity, index, before, after)
+	return e.encoder.MulAddColumn(ranges, index, before, after)
 }
