@@ -10,9 +10,10 @@ import (
 
 // A plan is the matrix that gives the targets from the sources, for one code and one choice of roles.
 type plan struct {
-	engine *Engine // nil until the plan is first built; then the last engine that it served
-	roles  engine.Roles
-	matrix *gf.Matrix // belongs to the field of that engine
+	engine  *Engine // nil until the plan is first built; then the last engine that it served
+	roles   engine.Roles
+	matrix  *gf.Matrix // belongs to the field of that engine
+	largest int        // the most coefficients that matrix has held
 }
 
 // Plans holds the last two plans that one thread used, for any codes. Two are enough for a correction:
@@ -38,7 +39,7 @@ func (ps *Plans) Matrix(e *Engine, roles engine.Roles) (*gf.Matrix, error) {
 		// The older plan becomes the newer, and is built afresh unless it fits.
 		ps.newer, ps.older = ps.older, ps.newer
 		if !ps.newer.fits(e, roles) {
-			if err := ps.build(&ps.newer, e, roles); err != nil {
+			if err := ps.rebuildNewer(e, roles); err != nil {
 				return nil, err
 			}
 		}
@@ -52,8 +53,8 @@ func (p *plan) fits(e *Engine, roles engine.Roles) bool {
 	return p.engine != nil && bytes.Equal(p.roles, roles) && p.engine.sameCode(e)
 }
 
-// build makes p the plan for the roles, in the memory that it has. After an error p is as it was.
-func (ps *Plans) build(p *plan, e *Engine, roles engine.Roles) error {
+// rebuildNewer makes the newer plan that of the roles. After an error both plans are as they were.
+func (ps *Plans) rebuildNewer(e *Engine, roles engine.Roles) error {
 	var err error
 	if e.nodes != nil {
 		ps.coefficients = e.appendMatrix(ps.coefficients[:0], roles)
@@ -63,16 +64,35 @@ func (ps *Plans) build(p *plan, e *Engine, roles engine.Roles) error {
 	if err != nil {
 		return err
 	}
+	// Both plans grow in the same call, so that only the first call of a size allocates.
+	if !ps.older.hasRoom(e, roles) {
+		if err := ps.older.set(e, roles, ps.coefficients); err != nil {
+			return err
+		}
+	}
+	return ps.newer.set(e, roles, ps.coefficients)
+}
 
-	m, rows := p.matrix, len(ps.coefficients)/e.data
+// hasRoom reports whether p has held a matrix as large as that for the roles, in the same field.
+func (p *plan) hasRoom(e *Engine, roles engine.Roles) bool {
+	size := roles.Count(engine.Target) * e.data
+	return p.engine != nil && p.engine.field == e.field && p.largest >= size && cap(p.roles) >= len(roles)
+}
+
+// set gives p the coefficients for the roles, in the memory that it has. After an error p is as it was.
+func (p *plan) set(e *Engine, roles engine.Roles, coefficients []uint16) error {
+	m, largest := p.matrix, p.largest
+	rows := len(coefficients) / e.data
+	var err error
 	if p.engine != nil && p.engine.field == e.field {
-		err = m.Set(rows, e.data, ps.coefficients)
+		err = m.Set(rows, e.data, coefficients)
 	} else {
-		m, err = e.field.NewMatrix(rows, e.data, ps.coefficients)
+		m, err = e.field.NewMatrix(rows, e.data, coefficients)
+		largest = 0
 	}
 	if err != nil {
 		return err
 	}
-	*p = plan{engine: e, roles: append(p.roles[:0], roles...), matrix: m}
+	*p = plan{engine: e, roles: append(p.roles[:0], roles...), matrix: m, largest: max(largest, len(coefficients))}
 	return nil
 }
