@@ -19,7 +19,7 @@ import (
 
 // growHeap is how many untimed agreements bring the heap to its steady size. On a virtual
 // machine, the first touch of a page can take ten times as long as the work on it.
-const growHeap = 6
+const growHeap = 16
 
 // BenchmarkAgreementTime runs four nodes on one thread, each with an input of its own memory,
 // beside one copy of as many bytes as they send. The simulator itself makes one such copy.

@@ -31,7 +31,7 @@ func costSection(r *runner) blocks {
 }
 
 func agreementSection(r *runner) blocks {
-	timed := r.run(job{pattern: "^Benchmark(AgreementTime|Hash)$", time: "500ms"})
+	timed := r.run(job{pattern: "^Benchmark(AgreementTime|Hash)$", time: "1500ms"})
 	held := r.run(job{pattern: "^BenchmarkAgreementMemory$/./n=(4|31)$", time: "1x", once: true})
 	t := newTable("protocol", "ms", "times a copy", "coding, %", "times as long when confirming", "memory, n = 4", "memory, n = 31")
 	for _, protocol := range timed.under("AgreementTime/") {
