@@ -94,8 +94,9 @@ func (m *Mesh) awaitPeers(ctx context.Context, stopConnecting func()) error {
 			announced = true
 			m.sendAll(kindReady)
 		}
-		if err := m.checkLosses(); err != nil {
-			return err
+		if m.checkLosses() != nil {
+			m.collectMismatches(ctx)
+			return m.checkLosses()
 		}
 		if ready || m.pacing.weigh(ahead) >= m.pacing.witnesses || !time.Now().Before(timeout) {
 			break
@@ -118,4 +119,20 @@ func (m *Mesh) awaitPeers(ctx context.Context, stopConnecting func()) error {
 		}
 	}
 	return m.checkLosses()
+}
+
+// collectMismatches adds to the losses of a failed join the peers that do not match. Others may
+// have left for that very reason, so it waits up to a hop for the greetings that are on their way.
+func (m *Mesh) collectMismatches(ctx context.Context) {
+	deadline := time.Now().Add(m.cfg.Hop)
+	for _, p := range m.peers {
+		for p.connected && !p.greeted && p.ended == nil && time.Now().Before(deadline) {
+			if m.wait(ctx, deadline) != nil {
+				return
+			}
+		}
+		if errors.Is(p.ended, ErrMismatch) {
+			m.lose(p, p.ended)
+		}
+	}
 }
