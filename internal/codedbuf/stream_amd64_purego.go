@@ -14,7 +14,7 @@ func copyOrdinary(dst, src []byte) {
 		*(*[word]byte)(dst) = [word]byte(src)
 		dst, src = dst[word:], src[word:]
 	}
-	for i, b := range src {
+	for i, b := range src { //nolint:staticcheck // copy makes no promise not to stream
 		dst[i] = b
 	}
 }

@@ -110,10 +110,9 @@ func (tr *trial) misbehave(_ int, conn net.Conn) {
 	}
 }
 
+// The scheduler decides who draws which delay, so a seed does not fix a trial's outcome. A test that
+// looks for one failure needs many trials even under -short, and stops at the first that it finds.
 func trials(count int) (list []*trial) {
-	if testing.Short() {
-		count /= 15
-	}
 	for seed := range uint64(count) {
 		random := rand.New(rand.NewPCG(seed, 2))
 		tr := &trial{seed: seed, cfg: Config{Nodes: []int{4, 4, 4, 5, 7, 7, 10}[seed%7]}}
@@ -141,7 +140,11 @@ func trials(count int) (list []*trial) {
 }
 
 func TestNoCorrectFrameIsEverMissed(t *testing.T) {
-	for _, tr := range trials(1000) {
+	count := 1000
+	if testing.Short() {
+		count /= 15
+	}
+	for _, tr := range trials(count) {
 		if err := tr.run(t); err != nil {
 			t.Fatalf("seed %d, %d nodes, weights %v, faulty %v: %v", tr.seed, tr.cfg.Nodes, tr.cfg.Weights, tr.faulty.List(), err)
 		}
