@@ -81,3 +81,81 @@ func butterfliesSSSE3(entries *uint64, a *byte, b *byte, length int, groups int,
 
 //go:noescape
 func butterfliesGF16SSSE3(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
+
+//go:noescape
+func packRowVBMI(row []byte, marks []uint64)
+
+//go:noescape
+func listMarksVBMI(indexes []uint16, marks []uint64)
+
+//go:noescape
+func findWordLocatorVBMI(maps *[2]uint64, cells []byte, steps int) int
+
+//go:noescape
+func combineInLanesAVX512GFNI(sum *[32]byte, maps *[2]uint64, strip *byte, coefficients []byte, last uint64)
+
+//go:noescape
+func combineInLanesAVX2GFNI(sum *[32]byte, maps *[2]uint64, strip *byte, coefficients []byte, last uint64)
+
+//go:noescape
+func markNonzeroAVX512GFNI(marks []uint64, rows []byte, pitch int, count int)
+
+//go:noescape
+func findLocatorsAVX512GFNI(constants []byte, work []byte, previous []byte, syndromes []byte, pitch int, checks int, limit int) int
+
+//go:noescape
+func findErrorsAVX512GFNI(constants []byte, work []byte, degree int, entries []uint64, wrong []bool, rows [][]byte, offset int)
+
+//go:noescape
+func findWordLocatorAVX512GFNI(entries []uint64, cells []byte, previous []byte, unused []byte, steps int) int
+
+//go:noescape
+func evaluateWordAVX512GFNI(entries []uint64, values []byte, roots []uint64, powers []byte, locator []byte, evaluator []byte, points int)
+
+//go:noescape
+func markNonzeroAVX2GFNI(marks []uint64, rows []byte, pitch int, count int)
+
+//go:noescape
+func findLocatorsAVX2GFNI(constants []byte, work []byte, previous []byte, syndromes []byte, pitch int, checks int, limit int) int
+
+//go:noescape
+func findErrorsAVX2GFNI(constants []byte, work []byte, degree int, entries []uint64, wrong []bool, rows [][]byte, offset int)
+
+//go:noescape
+func findWordLocatorAVX2GFNI(entries []uint64, cells []byte, previous []byte, unused []byte, steps int) int
+
+//go:noescape
+func evaluateWordAVX2GFNI(entries []uint64, values []byte, roots []uint64, powers []byte, locator []byte, evaluator []byte, points int)
+
+//go:noescape
+func markNonzeroAVX2(marks []uint64, rows []byte, pitch int, count int)
+
+//go:noescape
+func findLocatorsAVX2(constants []byte, work []byte, previous []byte, syndromes []byte, pitch int, checks int, limit int) int
+
+//go:noescape
+func findErrorsAVX2(constants []byte, work []byte, degree int, entries []uint64, wrong []bool, rows [][]byte, offset int)
+
+//go:noescape
+func findWordLocatorAVX2(entries []uint64, cells []byte, previous []byte, unused []byte, steps int) int
+
+//go:noescape
+func evaluateWordAVX2(entries []uint64, values []byte, roots []uint64, powers []byte, locator []byte, evaluator []byte, points int)
+
+//go:noescape
+func markNonzeroSSSE3(marks []uint64, rows []byte, pitch int, count int)
+
+//go:noescape
+func findLocatorsSSSE3(constants []byte, work []byte, previous []byte, syndromes []byte, pitch int, checks int, limit int) int
+
+//go:noescape
+func findErrorsSSSE3(constants []byte, work []byte, degree int, entries []uint64, wrong []bool, rows [][]byte, offset int)
+
+//go:noescape
+func findWordLocatorSSSE3(entries []uint64, cells []byte, previous []byte, unused []byte, steps int) int
+
+//go:noescape
+func evaluateWordSSSE3(entries []uint64, values []byte, roots []uint64, powers []byte, locator []byte, evaluator []byte, points int)
+
+//go:noescape
+func transposeStripSSSE3(dst []byte, dstStride int, src []byte, srcStride int, rows int)

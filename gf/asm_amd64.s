@@ -4,6 +4,17 @@
 
 #include "textflag.h"
 
+DATA counting<>+0(SB)/8, $0x0706050403020100
+DATA counting<>+8(SB)/8, $0x0f0e0d0c0b0a0908
+DATA counting<>+16(SB)/8, $0x1716151413121110
+DATA counting<>+24(SB)/8, $0x1f1e1d1c1b1a1918
+DATA counting<>+32(SB)/8, $0x2726252423222120
+DATA counting<>+40(SB)/8, $0x2f2e2d2c2b2a2928
+DATA counting<>+48(SB)/8, $0x3736353433323130
+DATA counting<>+56(SB)/8, $0x3f3e3d3c3b3a3938
+DATA counting<>+64(SB)/8, $0x4746454443424140
+GLOBL counting<>(SB), RODATA|NOPTR, $72
+
 DATA nibble<>+0(SB)/8, $0x0f0f0f0f0f0f0f0f
 DATA nibble<>+8(SB)/8, $0x0f0f0f0f0f0f0f0f
 DATA nibble<>+16(SB)/8, $0x0f0f0f0f0f0f0f0f
@@ -8619,4 +8630,4577 @@ next:
 	ADDQ $0x02, R11
 	DECQ R10
 	JNZ  group
+	RET
+
+// func packRowVBMI(row []byte, marks []uint64)
+// Requires: AVX, AVX512BW, AVX512F, AVX512VBMI2, POPCNT
+TEXT ·packRowVBMI(SB), NOSPLIT, $0-48
+	MOVQ row_base+0(FP), DX
+	MOVQ DX, DI
+	MOVQ marks_base+24(FP), SI
+	MOVQ marks_len+32(FP), R11
+	LEAQ (SI)(R11*8), R11
+
+loop:
+	MOVQ        (SI), AX
+	KMOVQ       AX, K1
+	VMOVDQU64   (DX), Z0
+	VPCOMPRESSB Z0, K1, Z0
+	VMOVDQU64   Z0, (DI)
+	POPCNTQ     AX, AX
+	ADDQ        AX, DI
+	ADDQ        $0x40, DX
+	ADDQ        $0x08, SI
+	CMPQ        SI, R11
+	JB          loop
+	VZEROUPPER
+	RET
+
+// func listMarksVBMI(indexes []uint16, marks []uint64)
+// Requires: AVX, AVX512BW, AVX512F, AVX512VBMI2, POPCNT
+TEXT ·listMarksVBMI(SB), NOSPLIT, $0-48
+	MOVQ         indexes_base+0(FP), DI
+	VMOVDQU64    counting<>+0(SB), Z0
+	VPXORD       Z1, Z1, Z1
+	MOVL         $0x00000040, AX
+	VPBROADCASTW AX, Z2
+	MOVQ         marks_base+24(FP), SI
+	MOVQ         marks_len+32(FP), R11
+	LEAQ         (SI)(R11*8), R11
+
+loop:
+	MOVQ          (SI), AX
+	KMOVQ         AX, K1
+	VMOVDQU64     Z0, Z3
+	VPCOMPRESSB   Z0, K1, Z3
+	VPMOVZXBW     Y3, Z4
+	VPADDW        Z1, Z4, Z4
+	VMOVDQU64     Z4, (DI)
+	POPCNTQ       AX, AX
+	CMPQ          AX, $0x20
+	JBE           next
+	VEXTRACTI64X4 $0x01, Z3, Y3
+	VPMOVZXBW     Y3, Z4
+	VPADDW        Z1, Z4, Z4
+	VMOVDQU64     Z4, 64(DI)
+
+next:
+	LEAQ   (DI)(AX*2), DI
+	VPADDW Z2, Z1, Z1
+	ADDQ   $0x08, SI
+	CMPQ   SI, R11
+	JB     loop
+	VZEROUPPER
+	RET
+
+// func findWordLocatorVBMI(maps *[2]uint64, cells []byte, steps int) int
+// Requires: AVX, AVX512BW, AVX512F, AVX512VBMI, GFNI
+TEXT ·findWordLocatorVBMI(SB), NOSPLIT, $0-48
+	MOVQ           cells_base+8(FP), DI
+	MOVQ           steps+32(FP), R10
+	MOVQ           maps+0(FP), R8
+	VPBROADCASTQ   (R8), Z10
+	VMOVDQU64      (DI), Z0
+	VGF2P8AFFINEQB $0x00, Z10, Z0, Z0
+	VMOVDQU64      Z0, Z1
+	MOVL           $0x00000001, AX
+	VPBROADCASTB   AX, Z6
+	VMOVDQU64      Z6, Z2
+	VPXORD         Z4, Z4, Z4
+	VPXORD         Z5, Z5, Z5
+	VPADDB         counting<>+0(SB), Z6, Z8
+	MOVQ           $0x7fffffffffffffff, AX
+	KMOVQ          AX, K1
+	ADDQ           R10, DI
+
+loop:
+	VPBROADCASTB   X0, Z3
+	VPERMB.Z       Z0, Z8, K1, Z9
+	VPADDB         Z6, Z5, Z5
+	VPSUBB         Z4, Z5, Z7
+	VPCMPUB        $0x01, Z7, Z4, K2
+	VPTESTMB       Z3, Z3, K2, K2
+	VGF2P8MULB     Z2, Z9, Z0
+	VGF2P8MULB     Z3, Z1, Z10
+	VPXORD         Z10, Z0, Z0
+	VMOVDQU8       Z9, K2, Z1
+	VMOVDQU8       Z3, K2, Z2
+	VMOVDQU8       Z7, K2, Z4
+	DECQ           R10
+	JNE            loop
+	VPBROADCASTQ   8(R8), Z10
+	VGF2P8AFFINEQB $0x00, Z10, Z0, Z0
+	VMOVDQU64      Z0, (DI)
+	VMOVQ          X4, AX
+	MOVBQZX        AL, AX
+	MOVQ           AX, ret+40(FP)
+	VZEROUPPER
+	RET
+
+// func combineInLanesAVX512GFNI(sum *[32]byte, maps *[2]uint64, strip *byte, coefficients []byte, last uint64)
+// Requires: AVX, AVX2, AVX512F, GFNI
+TEXT ·combineInLanesAVX512GFNI(SB), NOSPLIT, $0-56
+	MOVQ         strip+16(FP), SI
+	MOVQ         coefficients_base+24(FP), BX
+	MOVQ         coefficients_len+32(FP), R12
+	ADDQ         BX, R12
+	MOVQ         last+48(FP), DX
+	MOVQ         maps+8(FP), R8
+	VPBROADCASTQ (R8), Z10
+	VPXORD       Z0, Z0, Z0
+	VPXORD       Z1, Z1, Z1
+	VPXORD       Z2, Z2, Z2
+	VPXORD       Z3, Z3, Z3
+	JMP          test
+
+loop:
+	VPBROADCASTQ   (BX), Z8
+	VGF2P8AFFINEQB $0x00, Z10, Z8, Z8
+	VGF2P8MULB     (SI), Z8, Z9
+	VPXORD         Z9, Z0, Z0
+	VGF2P8MULB     64(SI), Z8, Z9
+	VPXORD         Z9, Z1, Z1
+	VGF2P8MULB     128(SI), Z8, Z9
+	VPXORD         Z9, Z2, Z2
+	VGF2P8MULB     192(SI), Z8, Z9
+	VPXORD         Z9, Z3, Z3
+	ADDQ           $0x00000100, SI
+	ADDQ           $0x08, BX
+
+test:
+	CMPQ           BX, R12
+	JB             loop
+	TESTQ          DX, DX
+	JEQ            reduce
+	VMOVQ          DX, X8
+	VPBROADCASTQ   X8, Z8
+	VGF2P8AFFINEQB $0x00, Z10, Z8, Z8
+	VGF2P8MULB     (SI), Z8, Z9
+	VPXORD         Z9, Z0, Z0
+	VGF2P8MULB     64(SI), Z8, Z9
+	VPXORD         Z9, Z1, Z1
+	VGF2P8MULB     128(SI), Z8, Z9
+	VPXORD         Z9, Z2, Z2
+	VGF2P8MULB     192(SI), Z8, Z9
+	VPXORD         Z9, Z3, Z3
+
+reduce:
+	VPROLQ         $0x10, Z2, Z2
+	VPXORD         Z2, Z0, Z0
+	VPROLQ         $0x10, Z3, Z3
+	VPXORD         Z3, Z1, Z1
+	VPROLQ         $0x08, Z1, Z1
+	VPXORD         Z1, Z0, Z0
+	VEXTRACTI64X4  $0x01, Z0, Y1
+	VPSHUFD        $0xb1, Y1, Y1
+	VPXOR          Y1, Y0, Y0
+	MOVQ           sum+0(FP), DI
+	VPBROADCASTQ   8(R8), Y10
+	VGF2P8AFFINEQB $0x00, Y10, Y0, Y0
+	VPXOR          (DI), Y0, Y0
+	VMOVDQU        Y0, (DI)
+	VZEROUPPER
+	RET
+
+// func combineInLanesAVX2GFNI(sum *[32]byte, maps *[2]uint64, strip *byte, coefficients []byte, last uint64)
+// Requires: AVX, AVX2, GFNI
+TEXT ·combineInLanesAVX2GFNI(SB), NOSPLIT, $0-56
+	MOVQ         strip+16(FP), SI
+	MOVQ         coefficients_base+24(FP), BX
+	MOVQ         coefficients_len+32(FP), R12
+	ADDQ         BX, R12
+	MOVQ         last+48(FP), DX
+	MOVQ         maps+8(FP), R8
+	VPBROADCASTQ (R8), Y10
+	VPXOR        Y0, Y0, Y0
+	VPXOR        Y1, Y1, Y1
+	VPXOR        Y2, Y2, Y2
+	VPXOR        Y3, Y3, Y3
+	VPXOR        Y4, Y4, Y4
+	VPXOR        Y5, Y5, Y5
+	VPXOR        Y6, Y6, Y6
+	VPXOR        Y7, Y7, Y7
+	JMP          test
+
+loop:
+	VPBROADCASTQ   (BX), Y8
+	VGF2P8AFFINEQB $0x00, Y10, Y8, Y8
+	VGF2P8MULB     (SI), Y8, Y9
+	VPXOR          Y9, Y0, Y0
+	VGF2P8MULB     32(SI), Y8, Y9
+	VPXOR          Y9, Y1, Y1
+	VGF2P8MULB     64(SI), Y8, Y9
+	VPXOR          Y9, Y2, Y2
+	VGF2P8MULB     96(SI), Y8, Y9
+	VPXOR          Y9, Y3, Y3
+	VGF2P8MULB     128(SI), Y8, Y9
+	VPXOR          Y9, Y4, Y4
+	VGF2P8MULB     160(SI), Y8, Y9
+	VPXOR          Y9, Y5, Y5
+	VGF2P8MULB     192(SI), Y8, Y9
+	VPXOR          Y9, Y6, Y6
+	VGF2P8MULB     224(SI), Y8, Y9
+	VPXOR          Y9, Y7, Y7
+	ADDQ           $0x00000100, SI
+	ADDQ           $0x08, BX
+
+test:
+	CMPQ           BX, R12
+	JB             loop
+	TESTQ          DX, DX
+	JEQ            reduce
+	VMOVQ          DX, X8
+	VPBROADCASTQ   X8, Y8
+	VGF2P8AFFINEQB $0x00, Y10, Y8, Y8
+	VGF2P8MULB     (SI), Y8, Y9
+	VPXOR          Y9, Y0, Y0
+	VGF2P8MULB     32(SI), Y8, Y9
+	VPXOR          Y9, Y1, Y1
+	VGF2P8MULB     64(SI), Y8, Y9
+	VPXOR          Y9, Y2, Y2
+	VGF2P8MULB     96(SI), Y8, Y9
+	VPXOR          Y9, Y3, Y3
+	VGF2P8MULB     128(SI), Y8, Y9
+	VPXOR          Y9, Y4, Y4
+	VGF2P8MULB     160(SI), Y8, Y9
+	VPXOR          Y9, Y5, Y5
+	VGF2P8MULB     192(SI), Y8, Y9
+	VPXOR          Y9, Y6, Y6
+	VGF2P8MULB     224(SI), Y8, Y9
+	VPXOR          Y9, Y7, Y7
+
+reduce:
+	VPSHUFD        $0xb1, Y4, Y4
+	VPXOR          Y4, Y0, Y0
+	VPSHUFD        $0xb1, Y5, Y5
+	VPXOR          Y5, Y1, Y1
+	VPSHUFD        $0xb1, Y6, Y6
+	VPXOR          Y6, Y2, Y2
+	VPSHUFD        $0xb1, Y7, Y7
+	VPXOR          Y7, Y3, Y3
+	VPSRLQ         $0x30, Y2, Y9
+	VPSLLQ         $0x10, Y2, Y2
+	VPOR           Y9, Y2, Y2
+	VPXOR          Y2, Y0, Y0
+	VPSRLQ         $0x30, Y3, Y9
+	VPSLLQ         $0x10, Y3, Y3
+	VPOR           Y9, Y3, Y3
+	VPXOR          Y3, Y1, Y1
+	VPSRLQ         $0x38, Y1, Y9
+	VPSLLQ         $0x08, Y1, Y1
+	VPOR           Y9, Y1, Y1
+	VPXOR          Y1, Y0, Y0
+	MOVQ           sum+0(FP), DI
+	VPBROADCASTQ   8(R8), Y10
+	VGF2P8AFFINEQB $0x00, Y10, Y0, Y0
+	VPXOR          (DI), Y0, Y0
+	VMOVDQU        Y0, (DI)
+	VZEROUPPER
+	RET
+
+// func markNonzeroAVX512GFNI(marks []uint64, rows []byte, pitch int, count int)
+// Requires: AVX, AVX512BW, AVX512F
+TEXT ·markNonzeroAVX512GFNI(SB), NOSPLIT, $0-64
+	MOVQ   marks_base+0(FP), BX
+	MOVQ   rows_base+24(FP), DX
+	MOVQ   pitch+48(FP), SI
+	MOVQ   count+56(FP), DI
+	MOVQ   marks_len+8(FP), CX
+	SHLQ   $0x03, CX
+	ADDQ   BX, CX
+	VPXORD Z0, Z0, Z0
+
+loop1:
+	VMOVDQU64 (DX), Z1
+	MOVQ      DX, R8
+	MOVQ      $0x00000001, R9
+	CMPQ      R9, DI
+	JGE       skip2
+
+loop3:
+	ADDQ      SI, R8
+	VMOVDQU64 (R8), Z2
+	VPORD     Z2, Z1, Z1
+	ADDQ      $0x00000001, R9
+	CMPQ      R9, DI
+	JLT       loop3
+
+skip2:
+	VPCMPEQB Z0, Z1, K1
+	VPMOVM2B K1, Z1
+	VPCMPEQB Z0, Z1, K1
+	VPMOVM2B K1, Z1
+	VPMOVB2M Z1, K1
+	KMOVQ    K1, (BX)
+	ADDQ     $0x00000040, DX
+	ADDQ     $0x00000008, BX
+	CMPQ     BX, CX
+	JLT      loop1
+	VZEROUPPER
+	RET
+
+// func findLocatorsAVX512GFNI(constants []byte, work []byte, previous []byte, syndromes []byte, pitch int, checks int, limit int) int
+// Requires: AVX, AVX512BW, AVX512F, GFNI
+TEXT ·findLocatorsAVX512GFNI(SB), NOSPLIT, $0-128
+	MOVQ         constants_base+0(FP), BX
+	MOVQ         work_base+24(FP), CX
+	MOVQ         pitch+96(FP), DX
+	MOVQ         syndromes_base+72(FP), SI
+	MOVQ         $0x00000000, DI
+	MOVQ         $0x00000000, R8
+	MOVQ         checks+104(FP), R9
+	MOVQ         R9, R10
+	SHLQ         $0x08, R10
+	MOVQ         previous_base+48(FP), R11
+	ADDQ         R11, R10
+	VPXORD       Z0, Z0, Z0
+	VMOVDQU64    Z0, (CX)
+	VMOVDQU64    Z0, 64(CX)
+	VMOVDQU64    Z0, 128(CX)
+	VMOVDQU64    Z0, 192(CX)
+	MOVQ         $0x00000001, AX
+	VPBROADCASTB AX, Z0
+	VMOVDQU64    Z0, 256(CX)
+	VMOVDQU64    Z0, 320(CX)
+	VMOVDQU64    Z0, 384(CX)
+	VMOVDQU64    Z0, 448(CX)
+	MOVQ         $0x00000001, AX
+	VPBROADCASTB AX, Z0
+	VMOVDQU64    Z0, 512(CX)
+	VMOVDQU64    Z0, 576(CX)
+	VMOVDQU64    Z0, 640(CX)
+	VMOVDQU64    Z0, 704(CX)
+	MOVQ         $0x00000001, AX
+	VPBROADCASTB AX, Z0
+	VMOVDQU64    Z0, (R10)
+	VMOVDQU64    Z0, 64(R10)
+	VMOVDQU64    Z0, 128(R10)
+	VMOVDQU64    Z0, 192(R10)
+
+loop1:
+	SUBQ      $0x00000100, R10
+	VPXORD    Z0, Z0, Z0
+	VMOVDQU64 Z0, (R10)
+	VMOVDQU64 Z0, 64(R10)
+	VMOVDQU64 Z0, 128(R10)
+	VMOVDQU64 Z0, 192(R10)
+	VMOVDQU64 (SI), Z0
+	VMOVDQU64 64(SI), Z1
+	VMOVDQU64 128(SI), Z2
+	VMOVDQU64 192(SI), Z3
+	MOVQ      CX, R11
+	MOVQ      SI, R12
+	MOVQ      $0x00000000, R13
+	CMPQ      R13, R8
+	JGE       skip3
+
+loop4:
+	ADDQ       $0x00000200, R11
+	SUBQ       DX, R12
+	VMOVDQU64  512(R11), Z4
+	VMOVDQU64  (R12), Z5
+	VGF2P8MULB Z5, Z4, Z4
+	VPXORD     Z4, Z0, Z0
+	VMOVDQU64  576(R11), Z4
+	VMOVDQU64  64(R12), Z5
+	VGF2P8MULB Z5, Z4, Z4
+	VPXORD     Z4, Z1, Z1
+	VMOVDQU64  640(R11), Z4
+	VMOVDQU64  128(R12), Z5
+	VGF2P8MULB Z5, Z4, Z4
+	VPXORD     Z4, Z2, Z2
+	VMOVDQU64  704(R11), Z4
+	VMOVDQU64  192(R12), Z5
+	VGF2P8MULB Z5, Z4, Z4
+	VPXORD     Z4, Z3, Z3
+	ADDQ       $0x00000001, R13
+	CMPQ       R13, R8
+	JLT        loop4
+
+skip3:
+	VPXORD       Z8, Z8, Z8
+	VPCMPEQB     Z8, Z0, K1
+	VPMOVM2B     K1, Z4
+	VPCMPEQB     Z8, Z1, K1
+	VPMOVM2B     K1, Z5
+	VPCMPEQB     Z8, Z2, K1
+	VPMOVM2B     K1, Z6
+	VPCMPEQB     Z8, Z3, K1
+	VPMOVM2B     K1, Z7
+	VPANDD       Z5, Z4, Z9
+	VPANDD       Z6, Z9, Z9
+	VPANDD       Z7, Z9, Z9
+	VPMOVB2M     Z9, K1
+	KORTESTQ     K1, K1
+	JCS          skip2
+	VMOVDQU64    (CX), Z8
+	MOVQ         DI, R11
+	SHRQ         $0x01, R11
+	MOVQ         R11, AX
+	VPBROADCASTB AX, Z9
+	VPMINUB      Z8, Z9, Z9
+	VPCMPEQB     Z8, Z9, K1
+	VPMOVM2B     K1, Z9
+	VPANDD       Z9, Z4, Z4
+	VPXORD       Z9, Z4, Z4
+	MOVQ         DI, R11
+	ADDQ         $0x00000001, R11
+	MOVQ         R11, AX
+	VPBROADCASTB AX, Z10
+	VPSUBB       Z8, Z10, Z10
+	VMOVDQU64    Z4, Z9
+	VPTERNLOGD   $0xca, Z8, Z10, Z9
+	VMOVDQU64    Z9, (CX)
+	VMOVDQU64    64(CX), Z8
+	MOVQ         DI, R11
+	SHRQ         $0x01, R11
+	MOVQ         R11, AX
+	VPBROADCASTB AX, Z9
+	VPMINUB      Z8, Z9, Z9
+	VPCMPEQB     Z8, Z9, K1
+	VPMOVM2B     K1, Z9
+	VPANDD       Z9, Z5, Z5
+	VPXORD       Z9, Z5, Z5
+	MOVQ         DI, R11
+	ADDQ         $0x00000001, R11
+	MOVQ         R11, AX
+	VPBROADCASTB AX, Z10
+	VPSUBB       Z8, Z10, Z10
+	VMOVDQU64    Z5, Z9
+	VPTERNLOGD   $0xca, Z8, Z10, Z9
+	VMOVDQU64    Z9, 64(CX)
+	VMOVDQU64    128(CX), Z8
+	MOVQ         DI, R11
+	SHRQ         $0x01, R11
+	MOVQ         R11, AX
+	VPBROADCASTB AX, Z9
+	VPMINUB      Z8, Z9, Z9
+	VPCMPEQB     Z8, Z9, K1
+	VPMOVM2B     K1, Z9
+	VPANDD       Z9, Z6, Z6
+	VPXORD       Z9, Z6, Z6
+	MOVQ         DI, R11
+	ADDQ         $0x00000001, R11
+	MOVQ         R11, AX
+	VPBROADCASTB AX, Z10
+	VPSUBB       Z8, Z10, Z10
+	VMOVDQU64    Z6, Z9
+	VPTERNLOGD   $0xca, Z8, Z10, Z9
+	VMOVDQU64    Z9, 128(CX)
+	VMOVDQU64    192(CX), Z8
+	MOVQ         DI, R11
+	SHRQ         $0x01, R11
+	MOVQ         R11, AX
+	VPBROADCASTB AX, Z9
+	VPMINUB      Z8, Z9, Z9
+	VPCMPEQB     Z8, Z9, K1
+	VPMOVM2B     K1, Z9
+	VPANDD       Z9, Z7, Z7
+	VPXORD       Z9, Z7, Z7
+	MOVQ         DI, R11
+	ADDQ         $0x00000001, R11
+	MOVQ         R11, AX
+	VPBROADCASTB AX, Z10
+	VPSUBB       Z8, Z10, Z10
+	VMOVDQU64    Z7, Z9
+	VPTERNLOGD   $0xca, Z8, Z10, Z9
+	VMOVDQU64    Z9, 192(CX)
+	MOVQ         limit+112(FP), R11
+	CMPQ         R8, R11
+	JGE          skip6
+
+loop7:
+	MOVQ         R8, AX
+	VPBROADCASTB AX, Z8
+	MOVQ         $0x000000ff, AX
+	VPBROADCASTB AX, Z9
+	VMOVDQU64    (CX), Z10
+	VPMINUB      Z10, Z8, Z11
+	VPCMPEQB     Z10, Z11, K1
+	VPMOVM2B     K1, Z11
+	VPANDD       Z11, Z9, Z9
+	VMOVDQU64    64(CX), Z10
+	VPMINUB      Z10, Z8, Z11
+	VPCMPEQB     Z10, Z11, K1
+	VPMOVM2B     K1, Z11
+	VPANDD       Z11, Z9, Z9
+	VMOVDQU64    128(CX), Z10
+	VPMINUB      Z10, Z8, Z11
+	VPCMPEQB     Z10, Z11, K1
+	VPMOVM2B     K1, Z11
+	VPANDD       Z11, Z9, Z9
+	VMOVDQU64    192(CX), Z10
+	VPMINUB      Z10, Z8, Z11
+	VPCMPEQB     Z10, Z11, K1
+	VPMOVM2B     K1, Z11
+	VPANDD       Z11, Z9, Z9
+	VPMOVB2M     Z9, K1
+	KORTESTQ     K1, K1
+	JCS          skip5
+	ADDQ         $0x00000001, R8
+	MOVQ         R8, R12
+	SHLQ         $0x09, R12
+	ADDQ         CX, R12
+	VPXORD       Z10, Z10, Z10
+	VMOVDQU64    Z10, 512(R12)
+	VMOVDQU64    Z10, 576(R12)
+	VMOVDQU64    Z10, 640(R12)
+	VMOVDQU64    Z10, 704(R12)
+	CMPQ         R8, R11
+	JLT          loop7
+
+skip6:
+skip5:
+	VMOVDQU64         256(CX), Z8
+	VMOVDQU64         Z0, Z9
+	VPBROADCASTQ      (BX), Z10
+	VGF2P8AFFINEINVQB $0x00, Z10, Z9, Z9
+	VMOVDQU64         Z4, Z10
+	VPTERNLOGD        $0xca, Z8, Z9, Z10
+	VMOVDQU64         Z10, 256(CX)
+	VGF2P8MULB        Z8, Z0, Z0
+	VMOVDQU64         320(CX), Z8
+	VMOVDQU64         Z1, Z9
+	VPBROADCASTQ      (BX), Z10
+	VGF2P8AFFINEINVQB $0x00, Z10, Z9, Z9
+	VMOVDQU64         Z5, Z10
+	VPTERNLOGD        $0xca, Z8, Z9, Z10
+	VMOVDQU64         Z10, 320(CX)
+	VGF2P8MULB        Z8, Z1, Z1
+	VMOVDQU64         384(CX), Z8
+	VMOVDQU64         Z2, Z9
+	VPBROADCASTQ      (BX), Z10
+	VGF2P8AFFINEINVQB $0x00, Z10, Z9, Z9
+	VMOVDQU64         Z6, Z10
+	VPTERNLOGD        $0xca, Z8, Z9, Z10
+	VMOVDQU64         Z10, 384(CX)
+	VGF2P8MULB        Z8, Z2, Z2
+	VMOVDQU64         448(CX), Z8
+	VMOVDQU64         Z3, Z9
+	VPBROADCASTQ      (BX), Z10
+	VGF2P8AFFINEINVQB $0x00, Z10, Z9, Z9
+	VMOVDQU64         Z7, Z10
+	VPTERNLOGD        $0xca, Z8, Z9, Z10
+	VMOVDQU64         Z10, 448(CX)
+	VGF2P8MULB        Z8, Z3, Z3
+	MOVQ              $0x00000001, AX
+	VPBROADCASTB      AX, Z8
+	VPANDD            Z4, Z8, Z8
+	VMOVDQU64         Z8, (R10)
+	MOVQ              $0x00000001, AX
+	VPBROADCASTB      AX, Z8
+	VPANDD            Z5, Z8, Z8
+	VMOVDQU64         Z8, 64(R10)
+	MOVQ              $0x00000001, AX
+	VPBROADCASTB      AX, Z8
+	VPANDD            Z6, Z8, Z8
+	VMOVDQU64         Z8, 128(R10)
+	MOVQ              $0x00000001, AX
+	VPBROADCASTB      AX, Z8
+	VPANDD            Z7, Z8, Z8
+	VMOVDQU64         Z8, 192(R10)
+	MOVQ              CX, R11
+	MOVQ              R10, R12
+	MOVQ              $0x00000000, R13
+	CMPQ              R13, R8
+	JGE               skip8
+
+loop9:
+	ADDQ       $0x00000200, R11
+	ADDQ       $0x00000100, R12
+	VMOVDQU64  512(R11), Z8
+	VMOVDQU64  (R12), Z9
+	VMOVDQU64  Z4, Z10
+	VPTERNLOGD $0xca, Z9, Z8, Z10
+	VMOVDQU64  Z10, (R12)
+	VGF2P8MULB Z0, Z9, Z9
+	VPXORD     Z9, Z8, Z8
+	VMOVDQU64  Z8, 512(R11)
+	VMOVDQU64  576(R11), Z8
+	VMOVDQU64  64(R12), Z9
+	VMOVDQU64  Z5, Z10
+	VPTERNLOGD $0xca, Z9, Z8, Z10
+	VMOVDQU64  Z10, 64(R12)
+	VGF2P8MULB Z1, Z9, Z9
+	VPXORD     Z9, Z8, Z8
+	VMOVDQU64  Z8, 576(R11)
+	VMOVDQU64  640(R11), Z8
+	VMOVDQU64  128(R12), Z9
+	VMOVDQU64  Z6, Z10
+	VPTERNLOGD $0xca, Z9, Z8, Z10
+	VMOVDQU64  Z10, 128(R12)
+	VGF2P8MULB Z2, Z9, Z9
+	VPXORD     Z9, Z8, Z8
+	VMOVDQU64  Z8, 640(R11)
+	VMOVDQU64  704(R11), Z8
+	VMOVDQU64  192(R12), Z9
+	VMOVDQU64  Z7, Z10
+	VPTERNLOGD $0xca, Z9, Z8, Z10
+	VMOVDQU64  Z10, 192(R12)
+	VGF2P8MULB Z3, Z9, Z9
+	VPXORD     Z9, Z8, Z8
+	VMOVDQU64  Z8, 704(R11)
+	ADDQ       $0x00000001, R13
+	CMPQ       R13, R8
+	JLT        loop9
+
+skip8:
+skip2:
+	ADDQ DX, SI
+	ADDQ $0x00000001, DI
+	CMPQ DI, R9
+	JLT  loop1
+	MOVQ syndromes_base+72(FP), SI
+	MOVQ $0x00000000, DI
+	MOVQ CX, R10
+	CMPQ DI, R8
+	JGE  skip10
+
+loop11:
+	VMOVDQU64 (SI), Z0
+	VMOVDQU64 64(SI), Z1
+	VMOVDQU64 128(SI), Z2
+	VMOVDQU64 192(SI), Z3
+	MOVQ      CX, R11
+	MOVQ      SI, R12
+	MOVQ      $0x00000000, R13
+	CMPQ      R13, DI
+	JGE       skip12
+
+loop13:
+	ADDQ       $0x00000200, R11
+	SUBQ       DX, R12
+	VMOVDQU64  512(R11), Z4
+	VMOVDQU64  (R12), Z5
+	VGF2P8MULB Z5, Z4, Z4
+	VPXORD     Z4, Z0, Z0
+	VMOVDQU64  576(R11), Z4
+	VMOVDQU64  64(R12), Z5
+	VGF2P8MULB Z5, Z4, Z4
+	VPXORD     Z4, Z1, Z1
+	VMOVDQU64  640(R11), Z4
+	VMOVDQU64  128(R12), Z5
+	VGF2P8MULB Z5, Z4, Z4
+	VPXORD     Z4, Z2, Z2
+	VMOVDQU64  704(R11), Z4
+	VMOVDQU64  192(R12), Z5
+	VGF2P8MULB Z5, Z4, Z4
+	VPXORD     Z4, Z3, Z3
+	ADDQ       $0x00000001, R13
+	CMPQ       R13, DI
+	JLT        loop13
+
+skip12:
+	VMOVDQU64 Z0, 768(R10)
+	VMOVDQU64 Z1, 832(R10)
+	VMOVDQU64 Z2, 896(R10)
+	VMOVDQU64 Z3, 960(R10)
+	ADDQ      $0x00000200, R10
+	ADDQ      DX, SI
+	ADDQ      $0x00000001, DI
+	CMPQ      DI, R8
+	JLT       loop11
+
+skip10:
+	MOVQ R8, ret+120(FP)
+	VZEROUPPER
+	RET
+
+// func findErrorsAVX512GFNI(constants []byte, work []byte, degree int, entries []uint64, wrong []bool, rows [][]byte, offset int)
+// Requires: AVX, AVX512BW, AVX512F, GFNI
+TEXT ·findErrorsAVX512GFNI(SB), NOSPLIT, $0-136
+	MOVQ constants_base+0(FP), BX
+	MOVQ work_base+24(FP), CX
+	MOVQ entries_base+56(FP), DX
+	MOVQ degree+48(FP), SI
+	MOVQ SI, DI
+	SHRQ $0x01, DI
+	SHLQ $0x01, DI
+	ADDQ $0x00000001, DI
+	SUBQ SI, DI
+	SHLQ $0x09, SI
+	ADDQ CX, SI
+	MOVQ wrong_base+80(FP), R8
+	MOVQ rows_base+104(FP), R10
+	MOVQ wrong_len+88(FP), R9
+	ADDQ R8, R9
+	MOVQ rows_len+112(FP), R11
+
+loop1:
+	VPBROADCASTQ   8(DX), Z8
+	MOVQ           CX, R12
+	CMPQ           DI, $0x00000000
+	JEQ            skip4
+	VMOVDQU64      512(R12), Z4
+	VMOVDQU64      576(R12), Z5
+	VMOVDQU64      640(R12), Z6
+	VMOVDQU64      704(R12), Z7
+	VMOVDQU64      1024(R12), Z0
+	VMOVDQU64      1088(R12), Z1
+	VMOVDQU64      1152(R12), Z2
+	VMOVDQU64      1216(R12), Z3
+	VGF2P8AFFINEQB $0x00, Z8, Z4, Z4
+	VMOVDQU64      1536(R12), Z9
+	VPXORD         Z9, Z4, Z4
+	VGF2P8AFFINEQB $0x00, Z8, Z5, Z5
+	VMOVDQU64      1600(R12), Z9
+	VPXORD         Z9, Z5, Z5
+	VGF2P8AFFINEQB $0x00, Z8, Z6, Z6
+	VMOVDQU64      1664(R12), Z9
+	VPXORD         Z9, Z6, Z6
+	VGF2P8AFFINEQB $0x00, Z8, Z7, Z7
+	VMOVDQU64      1728(R12), Z9
+	VPXORD         Z9, Z7, Z7
+	ADDQ           $0x00000400, R12
+	JMP            skip3
+
+skip4:
+	VMOVDQU64 512(R12), Z0
+	VMOVDQU64 576(R12), Z1
+	VMOVDQU64 640(R12), Z2
+	VMOVDQU64 704(R12), Z3
+	VMOVDQU64 1024(R12), Z4
+	VMOVDQU64 1088(R12), Z5
+	VMOVDQU64 1152(R12), Z6
+	VMOVDQU64 1216(R12), Z7
+	ADDQ      $0x00000200, R12
+
+skip3:
+	CMPQ R12, SI
+	JGE  skip5
+
+loop6:
+	VGF2P8AFFINEQB $0x00, Z8, Z0, Z0
+	VMOVDQU64      1024(R12), Z9
+	VPXORD         Z9, Z0, Z0
+	VGF2P8AFFINEQB $0x00, Z8, Z1, Z1
+	VMOVDQU64      1088(R12), Z9
+	VPXORD         Z9, Z1, Z1
+	VGF2P8AFFINEQB $0x00, Z8, Z2, Z2
+	VMOVDQU64      1152(R12), Z9
+	VPXORD         Z9, Z2, Z2
+	VGF2P8AFFINEQB $0x00, Z8, Z3, Z3
+	VMOVDQU64      1216(R12), Z9
+	VPXORD         Z9, Z3, Z3
+	VGF2P8AFFINEQB $0x00, Z8, Z4, Z4
+	VMOVDQU64      1536(R12), Z9
+	VPXORD         Z9, Z4, Z4
+	VGF2P8AFFINEQB $0x00, Z8, Z5, Z5
+	VMOVDQU64      1600(R12), Z9
+	VPXORD         Z9, Z5, Z5
+	VGF2P8AFFINEQB $0x00, Z8, Z6, Z6
+	VMOVDQU64      1664(R12), Z9
+	VPXORD         Z9, Z6, Z6
+	VGF2P8AFFINEQB $0x00, Z8, Z7, Z7
+	VMOVDQU64      1728(R12), Z9
+	VPXORD         Z9, Z7, Z7
+	ADDQ           $0x00000400, R12
+	CMPQ           R12, SI
+	JLT            loop6
+
+skip5:
+	VPBROADCASTQ   (DX), Z8
+	VMOVDQU64      Z0, Z9
+	VGF2P8AFFINEQB $0x00, Z8, Z9, Z9
+	VPCMPEQB       Z9, Z4, K1
+	VPMOVM2B       K1, Z4
+	VMOVDQU64      Z1, Z9
+	VGF2P8AFFINEQB $0x00, Z8, Z9, Z9
+	VPCMPEQB       Z9, Z5, K1
+	VPMOVM2B       K1, Z5
+	VMOVDQU64      Z2, Z9
+	VGF2P8AFFINEQB $0x00, Z8, Z9, Z9
+	VPCMPEQB       Z9, Z6, K1
+	VPMOVM2B       K1, Z6
+	VMOVDQU64      Z3, Z9
+	VGF2P8AFFINEQB $0x00, Z8, Z9, Z9
+	VPCMPEQB       Z9, Z7, K1
+	VPMOVM2B       K1, Z7
+	VPORD          Z5, Z4, Z8
+	VPORD          Z6, Z8, Z8
+	VPORD          Z7, Z8, Z8
+	VPMOVB2M       Z8, K1
+	KORTESTQ       K1, K1
+	JEQ            skip2
+	MOVB           $0x01, (R8)
+	VMOVDQU64      256(CX), Z8
+	VPADDB         Z4, Z8, Z8
+	VMOVDQU64      Z8, 256(CX)
+	VMOVDQU64      320(CX), Z8
+	VPADDB         Z5, Z8, Z8
+	VMOVDQU64      Z8, 320(CX)
+	VMOVDQU64      384(CX), Z8
+	VPADDB         Z6, Z8, Z8
+	VMOVDQU64      Z8, 384(CX)
+	VMOVDQU64      448(CX), Z8
+	VPADDB         Z7, Z8, Z8
+	VMOVDQU64      Z8, 448(CX)
+	CMPQ           R11, $0x00000000
+	JEQ            skip2
+	VMOVDQU64      768(CX), Z8
+	VMOVDQU64      832(CX), Z9
+	VMOVDQU64      896(CX), Z10
+	VMOVDQU64      960(CX), Z11
+	VPBROADCASTQ   (DX), Z12
+	MOVQ           CX, R12
+	ADDQ           $0x00000200, R12
+	CMPQ           R12, SI
+	JGE            skip7
+
+loop8:
+	VGF2P8AFFINEQB $0x00, Z12, Z8, Z8
+	VMOVDQU64      768(R12), Z13
+	VPXORD         Z13, Z8, Z8
+	VGF2P8AFFINEQB $0x00, Z12, Z9, Z9
+	VMOVDQU64      832(R12), Z13
+	VPXORD         Z13, Z9, Z9
+	VGF2P8AFFINEQB $0x00, Z12, Z10, Z10
+	VMOVDQU64      896(R12), Z13
+	VPXORD         Z13, Z10, Z10
+	VGF2P8AFFINEQB $0x00, Z12, Z11, Z11
+	VMOVDQU64      960(R12), Z13
+	VPXORD         Z13, Z11, Z11
+	ADDQ           $0x00000200, R12
+	CMPQ           R12, SI
+	JLT            loop8
+
+skip7:
+	MOVQ              (R10), R12
+	MOVQ              offset+128(FP), R13
+	ADDQ              R13, R12
+	VPANDD            Z4, Z8, Z8
+	VPBROADCASTQ      (BX), Z12
+	VGF2P8AFFINEINVQB $0x00, Z12, Z0, Z0
+	VGF2P8MULB        Z0, Z8, Z8
+	VPANDD            Z5, Z9, Z9
+	VPBROADCASTQ      (BX), Z12
+	VGF2P8AFFINEINVQB $0x00, Z12, Z1, Z1
+	VGF2P8MULB        Z1, Z9, Z9
+	VPANDD            Z6, Z10, Z10
+	VPBROADCASTQ      (BX), Z12
+	VGF2P8AFFINEINVQB $0x00, Z12, Z2, Z2
+	VGF2P8MULB        Z2, Z10, Z10
+	VPANDD            Z7, Z11, Z11
+	VPBROADCASTQ      (BX), Z12
+	VGF2P8AFFINEINVQB $0x00, Z12, Z3, Z3
+	VGF2P8MULB        Z3, Z11, Z11
+	VPBROADCASTQ      16(DX), Z12
+	VGF2P8AFFINEQB    $0x00, Z12, Z8, Z8
+	VMOVDQU64         (R12), Z13
+	VPXORD            Z13, Z8, Z8
+	VMOVDQU64         Z8, (R12)
+	VGF2P8AFFINEQB    $0x00, Z12, Z9, Z9
+	VMOVDQU64         64(R12), Z13
+	VPXORD            Z13, Z9, Z9
+	VMOVDQU64         Z9, 64(R12)
+	VGF2P8AFFINEQB    $0x00, Z12, Z10, Z10
+	VMOVDQU64         128(R12), Z13
+	VPXORD            Z13, Z10, Z10
+	VMOVDQU64         Z10, 128(R12)
+	VGF2P8AFFINEQB    $0x00, Z12, Z11, Z11
+	VMOVDQU64         192(R12), Z13
+	VPXORD            Z13, Z11, Z11
+	VMOVDQU64         Z11, 192(R12)
+
+skip2:
+	ADDQ $0x00000018, DX
+	ADDQ $0x00000018, R10
+	ADDQ $0x00000001, R8
+	CMPQ R8, R9
+	JLT  loop1
+	VZEROUPPER
+	RET
+
+// func findWordLocatorAVX512GFNI(entries []uint64, cells []byte, previous []byte, unused []byte, steps int) int
+// Requires: AVX, AVX512F, GFNI
+TEXT ·findWordLocatorAVX512GFNI(SB), NOSPLIT, $0-112
+	MOVQ entries_base+0(FP), BX
+	MOVQ cells_base+24(FP), CX
+	MOVQ steps+96(FP), DX
+	MOVQ $0x00000000, SI
+	MOVQ $0x00000000, DI
+	MOVQ BX, R8
+	ADDQ $0x00000008, R8
+	CMPQ SI, DX
+	JGE  skip1
+
+loop2:
+	MOVBQZX      (CX), R9
+	ADDQ         $0x00000001, CX
+	ADDQ         $0x00000001, SI
+	CMPQ         R9, $0x00000000
+	JEQ          skip3
+	SHLQ         $0x03, R9
+	ADDQ         BX, R9
+	VPBROADCASTQ (R8), Z0
+	VPBROADCASTQ (R9), Z1
+	MOVQ         unused_base+72(FP), R10
+	MOVQ         SI, R11
+	SUBQ         DI, R11
+	CMPQ         DI, R11
+	JGE          skip4
+	MOVQ         R11, DI
+	MOVQ         R9, R8
+	MOVQ         previous_base+48(FP), R10
+
+skip4:
+	MOVQ CX, R12
+	MOVQ previous_base+48(FP), R13
+	MOVQ previous_len+56(FP), R11
+	ADDQ R13, R11
+
+loop5:
+	VMOVDQU64      (R12), Z2
+	VMOVDQU64      (R13), Z3
+	VMOVDQU64      Z2, (R10)
+	VGF2P8AFFINEQB $0x00, Z0, Z2, Z2
+	VGF2P8AFFINEQB $0x00, Z1, Z3, Z3
+	VPXORD         Z3, Z2, Z2
+	VMOVDQU64      Z2, (R12)
+	ADDQ           $0x00000040, R12
+	ADDQ           $0x00000040, R13
+	ADDQ           $0x00000040, R10
+	CMPQ           R13, R11
+	JLT            loop5
+
+skip3:
+	CMPQ SI, DX
+	JLT  loop2
+
+skip1:
+	MOVQ DI, ret+104(FP)
+	VZEROUPPER
+	RET
+
+// func evaluateWordAVX512GFNI(entries []uint64, values []byte, roots []uint64, powers []byte, locator []byte, evaluator []byte, points int)
+// Requires: AVX, AVX512BW, AVX512F, GFNI
+TEXT ·evaluateWordAVX512GFNI(SB), NOSPLIT, $0-152
+	MOVQ entries_base+0(FP), BX
+	MOVQ values_base+24(FP), CX
+	MOVQ roots_base+48(FP), DX
+	MOVQ powers_base+72(FP), SI
+	MOVQ points+144(FP), DI
+	ADDQ CX, DI
+
+loop1:
+	MOVQ   locator_base+96(FP), R8
+	MOVQ   SI, R10
+	MOVQ   locator_len+104(FP), R9
+	ADDQ   R8, R9
+	ADDQ   $0x00000000, R8
+	VPXORD Z0, Z0, Z0
+	VPXORD Z1, Z1, Z1
+	VPXORD Z2, Z2, Z2
+	VPXORD Z3, Z3, Z3
+
+loop2:
+	MOVBQZX        (R8), R11
+	SHLQ           $0x03, R11
+	ADDQ           BX, R11
+	VPBROADCASTQ   (R11), Z4
+	VMOVDQU64      (R10), Z5
+	VGF2P8AFFINEQB $0x00, Z4, Z5, Z5
+	VPXORD         Z5, Z0, Z0
+	VMOVDQU64      64(R10), Z5
+	VGF2P8AFFINEQB $0x00, Z4, Z5, Z5
+	VPXORD         Z5, Z1, Z1
+	VMOVDQU64      128(R10), Z5
+	VGF2P8AFFINEQB $0x00, Z4, Z5, Z5
+	VPXORD         Z5, Z2, Z2
+	VMOVDQU64      192(R10), Z5
+	VGF2P8AFFINEQB $0x00, Z4, Z5, Z5
+	VPXORD         Z5, Z3, Z3
+	ADDQ           $0x00000002, R8
+	ADDQ           $0x00000200, R10
+	CMPQ           R8, R9
+	JLT            loop2
+	MOVQ           locator_base+96(FP), R8
+	MOVQ           SI, R10
+	MOVQ           locator_len+104(FP), R9
+	ADDQ           R8, R9
+	ADDQ           $0x00000001, R8
+	VPXORD         Z4, Z4, Z4
+	VPXORD         Z5, Z5, Z5
+	VPXORD         Z6, Z6, Z6
+	VPXORD         Z7, Z7, Z7
+
+loop3:
+	MOVBQZX        (R8), R11
+	SHLQ           $0x03, R11
+	ADDQ           BX, R11
+	VPBROADCASTQ   (R11), Z8
+	VMOVDQU64      256(R10), Z9
+	VGF2P8AFFINEQB $0x00, Z8, Z9, Z9
+	VPXORD         Z9, Z4, Z4
+	VMOVDQU64      320(R10), Z9
+	VGF2P8AFFINEQB $0x00, Z8, Z9, Z9
+	VPXORD         Z9, Z5, Z5
+	VMOVDQU64      384(R10), Z9
+	VGF2P8AFFINEQB $0x00, Z8, Z9, Z9
+	VPXORD         Z9, Z6, Z6
+	VMOVDQU64      448(R10), Z9
+	VGF2P8AFFINEQB $0x00, Z8, Z9, Z9
+	VPXORD         Z9, Z7, Z7
+	ADDQ           $0x00000002, R8
+	ADDQ           $0x00000200, R10
+	CMPQ           R8, R9
+	JLT            loop3
+	VMOVDQU64      Z4, (CX)
+	VMOVDQU64      Z5, 64(CX)
+	VMOVDQU64      Z6, 128(CX)
+	VMOVDQU64      Z7, 192(CX)
+	VPCMPEQB       Z4, Z0, K1
+	VPMOVM2B       K1, Z0
+	VPMOVB2M       Z0, K1
+	KMOVQ          K1, (DX)
+	VPCMPEQB       Z5, Z1, K1
+	VPMOVM2B       K1, Z1
+	VPMOVB2M       Z1, K1
+	KMOVQ          K1, 8(DX)
+	VPCMPEQB       Z6, Z2, K1
+	VPMOVM2B       K1, Z2
+	VPMOVB2M       Z2, K1
+	KMOVQ          K1, 16(DX)
+	VPCMPEQB       Z7, Z3, K1
+	VPMOVM2B       K1, Z3
+	VPMOVB2M       Z3, K1
+	KMOVQ          K1, 24(DX)
+	MOVQ           evaluator_base+120(FP), R8
+	MOVQ           SI, R10
+	MOVQ           evaluator_len+128(FP), R9
+	ADDQ           R8, R9
+	ADDQ           $0x00000000, R8
+	VPXORD         Z8, Z8, Z8
+	VPXORD         Z9, Z9, Z9
+	VPXORD         Z10, Z10, Z10
+	VPXORD         Z11, Z11, Z11
+
+loop4:
+	MOVBQZX        (R8), R11
+	SHLQ           $0x03, R11
+	ADDQ           BX, R11
+	VPBROADCASTQ   (R11), Z12
+	VMOVDQU64      (R10), Z13
+	VGF2P8AFFINEQB $0x00, Z12, Z13, Z13
+	VPXORD         Z13, Z8, Z8
+	VMOVDQU64      64(R10), Z13
+	VGF2P8AFFINEQB $0x00, Z12, Z13, Z13
+	VPXORD         Z13, Z9, Z9
+	VMOVDQU64      128(R10), Z13
+	VGF2P8AFFINEQB $0x00, Z12, Z13, Z13
+	VPXORD         Z13, Z10, Z10
+	VMOVDQU64      192(R10), Z13
+	VGF2P8AFFINEQB $0x00, Z12, Z13, Z13
+	VPXORD         Z13, Z11, Z11
+	ADDQ           $0x00000001, R8
+	ADDQ           $0x00000100, R10
+	CMPQ           R8, R9
+	JLT            loop4
+	VMOVDQU64      Z8, 256(CX)
+	VMOVDQU64      Z9, 320(CX)
+	VMOVDQU64      Z10, 384(CX)
+	VMOVDQU64      Z11, 448(CX)
+	ADDQ           $0x00000100, CX
+	ADDQ           $0x00000100, SI
+	ADDQ           $0x00000020, DX
+	CMPQ           CX, DI
+	JLT            loop1
+	VZEROUPPER
+	RET
+
+// func markNonzeroAVX2GFNI(marks []uint64, rows []byte, pitch int, count int)
+// Requires: AVX, AVX2
+TEXT ·markNonzeroAVX2GFNI(SB), NOSPLIT, $0-64
+	MOVQ  marks_base+0(FP), BX
+	MOVQ  rows_base+24(FP), DX
+	MOVQ  pitch+48(FP), SI
+	MOVQ  count+56(FP), DI
+	MOVQ  marks_len+8(FP), CX
+	SHLQ  $0x03, CX
+	ADDQ  BX, CX
+	VPXOR Y0, Y0, Y0
+
+loop1:
+	VMOVDQU (DX), Y1
+	VMOVDQU 32(DX), Y2
+	MOVQ    DX, R8
+	MOVQ    $0x00000001, R9
+	CMPQ    R9, DI
+	JGE     skip2
+
+loop3:
+	ADDQ    SI, R8
+	VMOVDQU (R8), Y3
+	VPOR    Y3, Y1, Y1
+	VMOVDQU 32(R8), Y3
+	VPOR    Y3, Y2, Y2
+	ADDQ    $0x00000001, R9
+	CMPQ    R9, DI
+	JLT     loop3
+
+skip2:
+	VPCMPEQB  Y0, Y1, Y1
+	VPCMPEQB  Y0, Y1, Y1
+	VPMOVMSKB Y1, AX
+	MOVL      AX, (BX)
+	VPCMPEQB  Y0, Y2, Y2
+	VPCMPEQB  Y0, Y2, Y2
+	VPMOVMSKB Y2, AX
+	MOVL      AX, 4(BX)
+	ADDQ      $0x00000040, DX
+	ADDQ      $0x00000008, BX
+	CMPQ      BX, CX
+	JLT       loop1
+	VZEROUPPER
+	RET
+
+// func findLocatorsAVX2GFNI(constants []byte, work []byte, previous []byte, syndromes []byte, pitch int, checks int, limit int) int
+// Requires: AVX, AVX2, GFNI
+TEXT ·findLocatorsAVX2GFNI(SB), NOSPLIT, $0-128
+	MOVQ         constants_base+0(FP), BX
+	MOVQ         work_base+24(FP), CX
+	MOVQ         pitch+96(FP), DX
+	MOVQ         syndromes_base+72(FP), SI
+	MOVQ         $0x00000000, DI
+	MOVQ         $0x00000000, R8
+	MOVQ         checks+104(FP), R9
+	MOVQ         R9, R10
+	SHLQ         $0x07, R10
+	MOVQ         previous_base+48(FP), R11
+	ADDQ         R11, R10
+	VPXOR        Y0, Y0, Y0
+	VMOVDQU      Y0, (CX)
+	VMOVDQU      Y0, 32(CX)
+	VMOVDQU      Y0, 64(CX)
+	VMOVDQU      Y0, 96(CX)
+	MOVQ         $0x00000001, AX
+	VMOVQ        AX, X0
+	VPBROADCASTB X0, Y0
+	VMOVDQU      Y0, 128(CX)
+	VMOVDQU      Y0, 160(CX)
+	VMOVDQU      Y0, 192(CX)
+	VMOVDQU      Y0, 224(CX)
+	MOVQ         $0x00000001, AX
+	VMOVQ        AX, X0
+	VPBROADCASTB X0, Y0
+	VMOVDQU      Y0, 256(CX)
+	VMOVDQU      Y0, 288(CX)
+	VMOVDQU      Y0, 320(CX)
+	VMOVDQU      Y0, 352(CX)
+	MOVQ         $0x00000001, AX
+	VMOVQ        AX, X0
+	VPBROADCASTB X0, Y0
+	VMOVDQU      Y0, (R10)
+	VMOVDQU      Y0, 32(R10)
+	VMOVDQU      Y0, 64(R10)
+	VMOVDQU      Y0, 96(R10)
+
+loop1:
+	SUBQ    $0x00000080, R10
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, (R10)
+	VMOVDQU Y0, 32(R10)
+	VMOVDQU Y0, 64(R10)
+	VMOVDQU Y0, 96(R10)
+	VMOVDQU (SI), Y0
+	VMOVDQU 32(SI), Y1
+	VMOVDQU 64(SI), Y2
+	VMOVDQU 96(SI), Y3
+	MOVQ    CX, R11
+	MOVQ    SI, R12
+	MOVQ    $0x00000000, R13
+	CMPQ    R13, R8
+	JGE     skip3
+
+loop4:
+	ADDQ       $0x00000100, R11
+	SUBQ       DX, R12
+	VMOVDQU    256(R11), Y4
+	VMOVDQU    (R12), Y5
+	VGF2P8MULB Y5, Y4, Y4
+	VPXOR      Y4, Y0, Y0
+	VMOVDQU    288(R11), Y4
+	VMOVDQU    32(R12), Y5
+	VGF2P8MULB Y5, Y4, Y4
+	VPXOR      Y4, Y1, Y1
+	VMOVDQU    320(R11), Y4
+	VMOVDQU    64(R12), Y5
+	VGF2P8MULB Y5, Y4, Y4
+	VPXOR      Y4, Y2, Y2
+	VMOVDQU    352(R11), Y4
+	VMOVDQU    96(R12), Y5
+	VGF2P8MULB Y5, Y4, Y4
+	VPXOR      Y4, Y3, Y3
+	ADDQ       $0x00000001, R13
+	CMPQ       R13, R8
+	JLT        loop4
+
+skip3:
+	VPXOR        Y8, Y8, Y8
+	VPCMPEQB     Y8, Y0, Y4
+	VPCMPEQB     Y8, Y1, Y5
+	VPCMPEQB     Y8, Y2, Y6
+	VPCMPEQB     Y8, Y3, Y7
+	VPAND        Y5, Y4, Y9
+	VPAND        Y6, Y9, Y9
+	VPAND        Y7, Y9, Y9
+	VPMOVMSKB    Y9, AX
+	CMPL         AX, $0xffffffff
+	JEQ          skip2
+	VMOVDQU      (CX), Y8
+	MOVQ         DI, R11
+	SHRQ         $0x01, R11
+	MOVQ         R11, AX
+	VMOVQ        AX, X9
+	VPBROADCASTB X9, Y9
+	VPMINUB      Y8, Y9, Y9
+	VPCMPEQB     Y8, Y9, Y9
+	VPAND        Y9, Y4, Y4
+	VPXOR        Y9, Y4, Y4
+	MOVQ         DI, R11
+	ADDQ         $0x00000001, R11
+	MOVQ         R11, AX
+	VMOVQ        AX, X10
+	VPBROADCASTB X10, Y10
+	VPSUBB       Y8, Y10, Y10
+	VPXOR        Y8, Y10, Y9
+	VPAND        Y4, Y9, Y9
+	VPXOR        Y8, Y9, Y9
+	VMOVDQU      Y9, (CX)
+	VMOVDQU      32(CX), Y8
+	MOVQ         DI, R11
+	SHRQ         $0x01, R11
+	MOVQ         R11, AX
+	VMOVQ        AX, X9
+	VPBROADCASTB X9, Y9
+	VPMINUB      Y8, Y9, Y9
+	VPCMPEQB     Y8, Y9, Y9
+	VPAND        Y9, Y5, Y5
+	VPXOR        Y9, Y5, Y5
+	MOVQ         DI, R11
+	ADDQ         $0x00000001, R11
+	MOVQ         R11, AX
+	VMOVQ        AX, X10
+	VPBROADCASTB X10, Y10
+	VPSUBB       Y8, Y10, Y10
+	VPXOR        Y8, Y10, Y9
+	VPAND        Y5, Y9, Y9
+	VPXOR        Y8, Y9, Y9
+	VMOVDQU      Y9, 32(CX)
+	VMOVDQU      64(CX), Y8
+	MOVQ         DI, R11
+	SHRQ         $0x01, R11
+	MOVQ         R11, AX
+	VMOVQ        AX, X9
+	VPBROADCASTB X9, Y9
+	VPMINUB      Y8, Y9, Y9
+	VPCMPEQB     Y8, Y9, Y9
+	VPAND        Y9, Y6, Y6
+	VPXOR        Y9, Y6, Y6
+	MOVQ         DI, R11
+	ADDQ         $0x00000001, R11
+	MOVQ         R11, AX
+	VMOVQ        AX, X10
+	VPBROADCASTB X10, Y10
+	VPSUBB       Y8, Y10, Y10
+	VPXOR        Y8, Y10, Y9
+	VPAND        Y6, Y9, Y9
+	VPXOR        Y8, Y9, Y9
+	VMOVDQU      Y9, 64(CX)
+	VMOVDQU      96(CX), Y8
+	MOVQ         DI, R11
+	SHRQ         $0x01, R11
+	MOVQ         R11, AX
+	VMOVQ        AX, X9
+	VPBROADCASTB X9, Y9
+	VPMINUB      Y8, Y9, Y9
+	VPCMPEQB     Y8, Y9, Y9
+	VPAND        Y9, Y7, Y7
+	VPXOR        Y9, Y7, Y7
+	MOVQ         DI, R11
+	ADDQ         $0x00000001, R11
+	MOVQ         R11, AX
+	VMOVQ        AX, X10
+	VPBROADCASTB X10, Y10
+	VPSUBB       Y8, Y10, Y10
+	VPXOR        Y8, Y10, Y9
+	VPAND        Y7, Y9, Y9
+	VPXOR        Y8, Y9, Y9
+	VMOVDQU      Y9, 96(CX)
+	MOVQ         limit+112(FP), R11
+	CMPQ         R8, R11
+	JGE          skip6
+
+loop7:
+	MOVQ         R8, AX
+	VMOVQ        AX, X8
+	VPBROADCASTB X8, Y8
+	MOVQ         $0x000000ff, AX
+	VMOVQ        AX, X9
+	VPBROADCASTB X9, Y9
+	VMOVDQU      (CX), Y10
+	VPMINUB      Y10, Y8, Y11
+	VPCMPEQB     Y10, Y11, Y11
+	VPAND        Y11, Y9, Y9
+	VMOVDQU      32(CX), Y10
+	VPMINUB      Y10, Y8, Y11
+	VPCMPEQB     Y10, Y11, Y11
+	VPAND        Y11, Y9, Y9
+	VMOVDQU      64(CX), Y10
+	VPMINUB      Y10, Y8, Y11
+	VPCMPEQB     Y10, Y11, Y11
+	VPAND        Y11, Y9, Y9
+	VMOVDQU      96(CX), Y10
+	VPMINUB      Y10, Y8, Y11
+	VPCMPEQB     Y10, Y11, Y11
+	VPAND        Y11, Y9, Y9
+	VPMOVMSKB    Y9, AX
+	CMPL         AX, $0xffffffff
+	JEQ          skip5
+	ADDQ         $0x00000001, R8
+	MOVQ         R8, R12
+	SHLQ         $0x08, R12
+	ADDQ         CX, R12
+	VPXOR        Y10, Y10, Y10
+	VMOVDQU      Y10, 256(R12)
+	VMOVDQU      Y10, 288(R12)
+	VMOVDQU      Y10, 320(R12)
+	VMOVDQU      Y10, 352(R12)
+	CMPQ         R8, R11
+	JLT          loop7
+
+skip6:
+skip5:
+	VMOVDQU           128(CX), Y8
+	VMOVDQU           Y0, Y9
+	VPBROADCASTQ      (BX), Y10
+	VGF2P8AFFINEINVQB $0x00, Y10, Y9, Y9
+	VPXOR             Y8, Y9, Y10
+	VPAND             Y4, Y10, Y10
+	VPXOR             Y8, Y10, Y10
+	VMOVDQU           Y10, 128(CX)
+	VGF2P8MULB        Y8, Y0, Y0
+	VMOVDQU           160(CX), Y8
+	VMOVDQU           Y1, Y9
+	VPBROADCASTQ      (BX), Y10
+	VGF2P8AFFINEINVQB $0x00, Y10, Y9, Y9
+	VPXOR             Y8, Y9, Y10
+	VPAND             Y5, Y10, Y10
+	VPXOR             Y8, Y10, Y10
+	VMOVDQU           Y10, 160(CX)
+	VGF2P8MULB        Y8, Y1, Y1
+	VMOVDQU           192(CX), Y8
+	VMOVDQU           Y2, Y9
+	VPBROADCASTQ      (BX), Y10
+	VGF2P8AFFINEINVQB $0x00, Y10, Y9, Y9
+	VPXOR             Y8, Y9, Y10
+	VPAND             Y6, Y10, Y10
+	VPXOR             Y8, Y10, Y10
+	VMOVDQU           Y10, 192(CX)
+	VGF2P8MULB        Y8, Y2, Y2
+	VMOVDQU           224(CX), Y8
+	VMOVDQU           Y3, Y9
+	VPBROADCASTQ      (BX), Y10
+	VGF2P8AFFINEINVQB $0x00, Y10, Y9, Y9
+	VPXOR             Y8, Y9, Y10
+	VPAND             Y7, Y10, Y10
+	VPXOR             Y8, Y10, Y10
+	VMOVDQU           Y10, 224(CX)
+	VGF2P8MULB        Y8, Y3, Y3
+	MOVQ              $0x00000001, AX
+	VMOVQ             AX, X8
+	VPBROADCASTB      X8, Y8
+	VPAND             Y4, Y8, Y8
+	VMOVDQU           Y8, (R10)
+	MOVQ              $0x00000001, AX
+	VMOVQ             AX, X8
+	VPBROADCASTB      X8, Y8
+	VPAND             Y5, Y8, Y8
+	VMOVDQU           Y8, 32(R10)
+	MOVQ              $0x00000001, AX
+	VMOVQ             AX, X8
+	VPBROADCASTB      X8, Y8
+	VPAND             Y6, Y8, Y8
+	VMOVDQU           Y8, 64(R10)
+	MOVQ              $0x00000001, AX
+	VMOVQ             AX, X8
+	VPBROADCASTB      X8, Y8
+	VPAND             Y7, Y8, Y8
+	VMOVDQU           Y8, 96(R10)
+	MOVQ              CX, R11
+	MOVQ              R10, R12
+	MOVQ              $0x00000000, R13
+	CMPQ              R13, R8
+	JGE               skip8
+
+loop9:
+	ADDQ       $0x00000100, R11
+	ADDQ       $0x00000080, R12
+	VMOVDQU    256(R11), Y8
+	VMOVDQU    (R12), Y9
+	VPXOR      Y9, Y8, Y10
+	VPAND      Y4, Y10, Y10
+	VPXOR      Y9, Y10, Y10
+	VMOVDQU    Y10, (R12)
+	VGF2P8MULB Y0, Y9, Y9
+	VPXOR      Y9, Y8, Y8
+	VMOVDQU    Y8, 256(R11)
+	VMOVDQU    288(R11), Y8
+	VMOVDQU    32(R12), Y9
+	VPXOR      Y9, Y8, Y10
+	VPAND      Y5, Y10, Y10
+	VPXOR      Y9, Y10, Y10
+	VMOVDQU    Y10, 32(R12)
+	VGF2P8MULB Y1, Y9, Y9
+	VPXOR      Y9, Y8, Y8
+	VMOVDQU    Y8, 288(R11)
+	VMOVDQU    320(R11), Y8
+	VMOVDQU    64(R12), Y9
+	VPXOR      Y9, Y8, Y10
+	VPAND      Y6, Y10, Y10
+	VPXOR      Y9, Y10, Y10
+	VMOVDQU    Y10, 64(R12)
+	VGF2P8MULB Y2, Y9, Y9
+	VPXOR      Y9, Y8, Y8
+	VMOVDQU    Y8, 320(R11)
+	VMOVDQU    352(R11), Y8
+	VMOVDQU    96(R12), Y9
+	VPXOR      Y9, Y8, Y10
+	VPAND      Y7, Y10, Y10
+	VPXOR      Y9, Y10, Y10
+	VMOVDQU    Y10, 96(R12)
+	VGF2P8MULB Y3, Y9, Y9
+	VPXOR      Y9, Y8, Y8
+	VMOVDQU    Y8, 352(R11)
+	ADDQ       $0x00000001, R13
+	CMPQ       R13, R8
+	JLT        loop9
+
+skip8:
+skip2:
+	ADDQ DX, SI
+	ADDQ $0x00000001, DI
+	CMPQ DI, R9
+	JLT  loop1
+	MOVQ syndromes_base+72(FP), SI
+	MOVQ $0x00000000, DI
+	MOVQ CX, R10
+	CMPQ DI, R8
+	JGE  skip10
+
+loop11:
+	VMOVDQU (SI), Y0
+	VMOVDQU 32(SI), Y1
+	VMOVDQU 64(SI), Y2
+	VMOVDQU 96(SI), Y3
+	MOVQ    CX, R11
+	MOVQ    SI, R12
+	MOVQ    $0x00000000, R13
+	CMPQ    R13, DI
+	JGE     skip12
+
+loop13:
+	ADDQ       $0x00000100, R11
+	SUBQ       DX, R12
+	VMOVDQU    256(R11), Y4
+	VMOVDQU    (R12), Y5
+	VGF2P8MULB Y5, Y4, Y4
+	VPXOR      Y4, Y0, Y0
+	VMOVDQU    288(R11), Y4
+	VMOVDQU    32(R12), Y5
+	VGF2P8MULB Y5, Y4, Y4
+	VPXOR      Y4, Y1, Y1
+	VMOVDQU    320(R11), Y4
+	VMOVDQU    64(R12), Y5
+	VGF2P8MULB Y5, Y4, Y4
+	VPXOR      Y4, Y2, Y2
+	VMOVDQU    352(R11), Y4
+	VMOVDQU    96(R12), Y5
+	VGF2P8MULB Y5, Y4, Y4
+	VPXOR      Y4, Y3, Y3
+	ADDQ       $0x00000001, R13
+	CMPQ       R13, DI
+	JLT        loop13
+
+skip12:
+	VMOVDQU Y0, 384(R10)
+	VMOVDQU Y1, 416(R10)
+	VMOVDQU Y2, 448(R10)
+	VMOVDQU Y3, 480(R10)
+	ADDQ    $0x00000100, R10
+	ADDQ    DX, SI
+	ADDQ    $0x00000001, DI
+	CMPQ    DI, R8
+	JLT     loop11
+
+skip10:
+	MOVQ R8, ret+120(FP)
+	VZEROUPPER
+	RET
+
+// func findErrorsAVX2GFNI(constants []byte, work []byte, degree int, entries []uint64, wrong []bool, rows [][]byte, offset int)
+// Requires: AVX, AVX2, GFNI
+TEXT ·findErrorsAVX2GFNI(SB), NOSPLIT, $0-136
+	MOVQ constants_base+0(FP), BX
+	MOVQ work_base+24(FP), CX
+	MOVQ entries_base+56(FP), DX
+	MOVQ degree+48(FP), SI
+	MOVQ SI, DI
+	SHRQ $0x01, DI
+	SHLQ $0x01, DI
+	ADDQ $0x00000001, DI
+	SUBQ SI, DI
+	SHLQ $0x08, SI
+	ADDQ CX, SI
+	MOVQ wrong_base+80(FP), R8
+	MOVQ rows_base+104(FP), R10
+	MOVQ wrong_len+88(FP), R9
+	ADDQ R8, R9
+	MOVQ rows_len+112(FP), R11
+
+loop1:
+	VPBROADCASTQ   8(DX), Y8
+	MOVQ           CX, R12
+	CMPQ           DI, $0x00000000
+	JEQ            skip4
+	VMOVDQU        256(R12), Y4
+	VMOVDQU        288(R12), Y5
+	VMOVDQU        320(R12), Y6
+	VMOVDQU        352(R12), Y7
+	VMOVDQU        512(R12), Y0
+	VMOVDQU        544(R12), Y1
+	VMOVDQU        576(R12), Y2
+	VMOVDQU        608(R12), Y3
+	VGF2P8AFFINEQB $0x00, Y8, Y4, Y4
+	VMOVDQU        768(R12), Y9
+	VPXOR          Y9, Y4, Y4
+	VGF2P8AFFINEQB $0x00, Y8, Y5, Y5
+	VMOVDQU        800(R12), Y9
+	VPXOR          Y9, Y5, Y5
+	VGF2P8AFFINEQB $0x00, Y8, Y6, Y6
+	VMOVDQU        832(R12), Y9
+	VPXOR          Y9, Y6, Y6
+	VGF2P8AFFINEQB $0x00, Y8, Y7, Y7
+	VMOVDQU        864(R12), Y9
+	VPXOR          Y9, Y7, Y7
+	ADDQ           $0x00000200, R12
+	JMP            skip3
+
+skip4:
+	VMOVDQU 256(R12), Y0
+	VMOVDQU 288(R12), Y1
+	VMOVDQU 320(R12), Y2
+	VMOVDQU 352(R12), Y3
+	VMOVDQU 512(R12), Y4
+	VMOVDQU 544(R12), Y5
+	VMOVDQU 576(R12), Y6
+	VMOVDQU 608(R12), Y7
+	ADDQ    $0x00000100, R12
+
+skip3:
+	CMPQ R12, SI
+	JGE  skip5
+
+loop6:
+	VGF2P8AFFINEQB $0x00, Y8, Y0, Y0
+	VMOVDQU        512(R12), Y9
+	VPXOR          Y9, Y0, Y0
+	VGF2P8AFFINEQB $0x00, Y8, Y1, Y1
+	VMOVDQU        544(R12), Y9
+	VPXOR          Y9, Y1, Y1
+	VGF2P8AFFINEQB $0x00, Y8, Y2, Y2
+	VMOVDQU        576(R12), Y9
+	VPXOR          Y9, Y2, Y2
+	VGF2P8AFFINEQB $0x00, Y8, Y3, Y3
+	VMOVDQU        608(R12), Y9
+	VPXOR          Y9, Y3, Y3
+	VGF2P8AFFINEQB $0x00, Y8, Y4, Y4
+	VMOVDQU        768(R12), Y9
+	VPXOR          Y9, Y4, Y4
+	VGF2P8AFFINEQB $0x00, Y8, Y5, Y5
+	VMOVDQU        800(R12), Y9
+	VPXOR          Y9, Y5, Y5
+	VGF2P8AFFINEQB $0x00, Y8, Y6, Y6
+	VMOVDQU        832(R12), Y9
+	VPXOR          Y9, Y6, Y6
+	VGF2P8AFFINEQB $0x00, Y8, Y7, Y7
+	VMOVDQU        864(R12), Y9
+	VPXOR          Y9, Y7, Y7
+	ADDQ           $0x00000200, R12
+	CMPQ           R12, SI
+	JLT            loop6
+
+skip5:
+	VPBROADCASTQ   (DX), Y8
+	VMOVDQU        Y0, Y9
+	VGF2P8AFFINEQB $0x00, Y8, Y9, Y9
+	VPCMPEQB       Y9, Y4, Y4
+	VMOVDQU        Y1, Y9
+	VGF2P8AFFINEQB $0x00, Y8, Y9, Y9
+	VPCMPEQB       Y9, Y5, Y5
+	VMOVDQU        Y2, Y9
+	VGF2P8AFFINEQB $0x00, Y8, Y9, Y9
+	VPCMPEQB       Y9, Y6, Y6
+	VMOVDQU        Y3, Y9
+	VGF2P8AFFINEQB $0x00, Y8, Y9, Y9
+	VPCMPEQB       Y9, Y7, Y7
+	VPOR           Y5, Y4, Y8
+	VPOR           Y6, Y8, Y8
+	VPOR           Y7, Y8, Y8
+	VPMOVMSKB      Y8, AX
+	TESTL          AX, AX
+	JEQ            skip2
+	MOVB           $0x01, (R8)
+	VMOVDQU        128(CX), Y8
+	VPADDB         Y4, Y8, Y8
+	VMOVDQU        Y8, 128(CX)
+	VMOVDQU        160(CX), Y8
+	VPADDB         Y5, Y8, Y8
+	VMOVDQU        Y8, 160(CX)
+	VMOVDQU        192(CX), Y8
+	VPADDB         Y6, Y8, Y8
+	VMOVDQU        Y8, 192(CX)
+	VMOVDQU        224(CX), Y8
+	VPADDB         Y7, Y8, Y8
+	VMOVDQU        Y8, 224(CX)
+	CMPQ           R11, $0x00000000
+	JEQ            skip2
+	VMOVDQU        384(CX), Y8
+	VMOVDQU        416(CX), Y9
+	VMOVDQU        448(CX), Y10
+	VMOVDQU        480(CX), Y11
+	VPBROADCASTQ   (DX), Y12
+	MOVQ           CX, R12
+	ADDQ           $0x00000100, R12
+	CMPQ           R12, SI
+	JGE            skip7
+
+loop8:
+	VGF2P8AFFINEQB $0x00, Y12, Y8, Y8
+	VMOVDQU        384(R12), Y13
+	VPXOR          Y13, Y8, Y8
+	VGF2P8AFFINEQB $0x00, Y12, Y9, Y9
+	VMOVDQU        416(R12), Y13
+	VPXOR          Y13, Y9, Y9
+	VGF2P8AFFINEQB $0x00, Y12, Y10, Y10
+	VMOVDQU        448(R12), Y13
+	VPXOR          Y13, Y10, Y10
+	VGF2P8AFFINEQB $0x00, Y12, Y11, Y11
+	VMOVDQU        480(R12), Y13
+	VPXOR          Y13, Y11, Y11
+	ADDQ           $0x00000100, R12
+	CMPQ           R12, SI
+	JLT            loop8
+
+skip7:
+	MOVQ              (R10), R12
+	MOVQ              offset+128(FP), R13
+	ADDQ              R13, R12
+	VPAND             Y4, Y8, Y8
+	VPBROADCASTQ      (BX), Y12
+	VGF2P8AFFINEINVQB $0x00, Y12, Y0, Y0
+	VGF2P8MULB        Y0, Y8, Y8
+	VPAND             Y5, Y9, Y9
+	VPBROADCASTQ      (BX), Y12
+	VGF2P8AFFINEINVQB $0x00, Y12, Y1, Y1
+	VGF2P8MULB        Y1, Y9, Y9
+	VPAND             Y6, Y10, Y10
+	VPBROADCASTQ      (BX), Y12
+	VGF2P8AFFINEINVQB $0x00, Y12, Y2, Y2
+	VGF2P8MULB        Y2, Y10, Y10
+	VPAND             Y7, Y11, Y11
+	VPBROADCASTQ      (BX), Y12
+	VGF2P8AFFINEINVQB $0x00, Y12, Y3, Y3
+	VGF2P8MULB        Y3, Y11, Y11
+	VPBROADCASTQ      16(DX), Y12
+	VGF2P8AFFINEQB    $0x00, Y12, Y8, Y8
+	VMOVDQU           (R12), Y13
+	VPXOR             Y13, Y8, Y8
+	VMOVDQU           Y8, (R12)
+	VGF2P8AFFINEQB    $0x00, Y12, Y9, Y9
+	VMOVDQU           32(R12), Y13
+	VPXOR             Y13, Y9, Y9
+	VMOVDQU           Y9, 32(R12)
+	VGF2P8AFFINEQB    $0x00, Y12, Y10, Y10
+	VMOVDQU           64(R12), Y13
+	VPXOR             Y13, Y10, Y10
+	VMOVDQU           Y10, 64(R12)
+	VGF2P8AFFINEQB    $0x00, Y12, Y11, Y11
+	VMOVDQU           96(R12), Y13
+	VPXOR             Y13, Y11, Y11
+	VMOVDQU           Y11, 96(R12)
+
+skip2:
+	ADDQ $0x00000018, DX
+	ADDQ $0x00000018, R10
+	ADDQ $0x00000001, R8
+	CMPQ R8, R9
+	JLT  loop1
+	VZEROUPPER
+	RET
+
+// func findWordLocatorAVX2GFNI(entries []uint64, cells []byte, previous []byte, unused []byte, steps int) int
+// Requires: AVX, AVX2, GFNI
+TEXT ·findWordLocatorAVX2GFNI(SB), NOSPLIT, $0-112
+	MOVQ entries_base+0(FP), BX
+	MOVQ cells_base+24(FP), CX
+	MOVQ steps+96(FP), DX
+	MOVQ $0x00000000, SI
+	MOVQ $0x00000000, DI
+	MOVQ BX, R8
+	ADDQ $0x00000008, R8
+	CMPQ SI, DX
+	JGE  skip1
+
+loop2:
+	MOVBQZX      (CX), R9
+	ADDQ         $0x00000001, CX
+	ADDQ         $0x00000001, SI
+	CMPQ         R9, $0x00000000
+	JEQ          skip3
+	SHLQ         $0x03, R9
+	ADDQ         BX, R9
+	VPBROADCASTQ (R8), Y0
+	VPBROADCASTQ (R9), Y1
+	MOVQ         unused_base+72(FP), R10
+	MOVQ         SI, R11
+	SUBQ         DI, R11
+	CMPQ         DI, R11
+	JGE          skip4
+	MOVQ         R11, DI
+	MOVQ         R9, R8
+	MOVQ         previous_base+48(FP), R10
+
+skip4:
+	MOVQ CX, R12
+	MOVQ previous_base+48(FP), R13
+	MOVQ previous_len+56(FP), R11
+	ADDQ R13, R11
+
+loop5:
+	VMOVDQU        (R12), Y2
+	VMOVDQU        (R13), Y3
+	VMOVDQU        Y2, (R10)
+	VGF2P8AFFINEQB $0x00, Y0, Y2, Y2
+	VGF2P8AFFINEQB $0x00, Y1, Y3, Y3
+	VPXOR          Y3, Y2, Y2
+	VMOVDQU        Y2, (R12)
+	ADDQ           $0x00000020, R12
+	ADDQ           $0x00000020, R13
+	ADDQ           $0x00000020, R10
+	CMPQ           R13, R11
+	JLT            loop5
+
+skip3:
+	CMPQ SI, DX
+	JLT  loop2
+
+skip1:
+	MOVQ DI, ret+104(FP)
+	VZEROUPPER
+	RET
+
+// func evaluateWordAVX2GFNI(entries []uint64, values []byte, roots []uint64, powers []byte, locator []byte, evaluator []byte, points int)
+// Requires: AVX, AVX2, GFNI
+TEXT ·evaluateWordAVX2GFNI(SB), NOSPLIT, $0-152
+	MOVQ entries_base+0(FP), BX
+	MOVQ values_base+24(FP), CX
+	MOVQ roots_base+48(FP), DX
+	MOVQ powers_base+72(FP), SI
+	MOVQ points+144(FP), DI
+	ADDQ CX, DI
+
+loop1:
+	MOVQ  locator_base+96(FP), R8
+	MOVQ  SI, R10
+	MOVQ  locator_len+104(FP), R9
+	ADDQ  R8, R9
+	ADDQ  $0x00000000, R8
+	VPXOR Y0, Y0, Y0
+	VPXOR Y1, Y1, Y1
+	VPXOR Y2, Y2, Y2
+	VPXOR Y3, Y3, Y3
+
+loop2:
+	MOVBQZX        (R8), R11
+	SHLQ           $0x03, R11
+	ADDQ           BX, R11
+	VPBROADCASTQ   (R11), Y4
+	VMOVDQU        (R10), Y5
+	VGF2P8AFFINEQB $0x00, Y4, Y5, Y5
+	VPXOR          Y5, Y0, Y0
+	VMOVDQU        32(R10), Y5
+	VGF2P8AFFINEQB $0x00, Y4, Y5, Y5
+	VPXOR          Y5, Y1, Y1
+	VMOVDQU        64(R10), Y5
+	VGF2P8AFFINEQB $0x00, Y4, Y5, Y5
+	VPXOR          Y5, Y2, Y2
+	VMOVDQU        96(R10), Y5
+	VGF2P8AFFINEQB $0x00, Y4, Y5, Y5
+	VPXOR          Y5, Y3, Y3
+	ADDQ           $0x00000002, R8
+	ADDQ           $0x00000200, R10
+	CMPQ           R8, R9
+	JLT            loop2
+	MOVQ           locator_base+96(FP), R8
+	MOVQ           SI, R10
+	MOVQ           locator_len+104(FP), R9
+	ADDQ           R8, R9
+	ADDQ           $0x00000001, R8
+	VPXOR          Y4, Y4, Y4
+	VPXOR          Y5, Y5, Y5
+	VPXOR          Y6, Y6, Y6
+	VPXOR          Y7, Y7, Y7
+
+loop3:
+	MOVBQZX        (R8), R11
+	SHLQ           $0x03, R11
+	ADDQ           BX, R11
+	VPBROADCASTQ   (R11), Y8
+	VMOVDQU        256(R10), Y9
+	VGF2P8AFFINEQB $0x00, Y8, Y9, Y9
+	VPXOR          Y9, Y4, Y4
+	VMOVDQU        288(R10), Y9
+	VGF2P8AFFINEQB $0x00, Y8, Y9, Y9
+	VPXOR          Y9, Y5, Y5
+	VMOVDQU        320(R10), Y9
+	VGF2P8AFFINEQB $0x00, Y8, Y9, Y9
+	VPXOR          Y9, Y6, Y6
+	VMOVDQU        352(R10), Y9
+	VGF2P8AFFINEQB $0x00, Y8, Y9, Y9
+	VPXOR          Y9, Y7, Y7
+	ADDQ           $0x00000002, R8
+	ADDQ           $0x00000200, R10
+	CMPQ           R8, R9
+	JLT            loop3
+	VMOVDQU        Y4, (CX)
+	VMOVDQU        Y5, 32(CX)
+	VMOVDQU        Y6, 64(CX)
+	VMOVDQU        Y7, 96(CX)
+	VPCMPEQB       Y4, Y0, Y0
+	VPMOVMSKB      Y0, AX
+	MOVL           AX, (DX)
+	VPCMPEQB       Y5, Y1, Y1
+	VPMOVMSKB      Y1, AX
+	MOVL           AX, 4(DX)
+	VPCMPEQB       Y6, Y2, Y2
+	VPMOVMSKB      Y2, AX
+	MOVL           AX, 8(DX)
+	VPCMPEQB       Y7, Y3, Y3
+	VPMOVMSKB      Y3, AX
+	MOVL           AX, 12(DX)
+	MOVQ           evaluator_base+120(FP), R8
+	MOVQ           SI, R10
+	MOVQ           evaluator_len+128(FP), R9
+	ADDQ           R8, R9
+	ADDQ           $0x00000000, R8
+	VPXOR          Y8, Y8, Y8
+	VPXOR          Y9, Y9, Y9
+	VPXOR          Y10, Y10, Y10
+	VPXOR          Y11, Y11, Y11
+
+loop4:
+	MOVBQZX        (R8), R11
+	SHLQ           $0x03, R11
+	ADDQ           BX, R11
+	VPBROADCASTQ   (R11), Y12
+	VMOVDQU        (R10), Y13
+	VGF2P8AFFINEQB $0x00, Y12, Y13, Y13
+	VPXOR          Y13, Y8, Y8
+	VMOVDQU        32(R10), Y13
+	VGF2P8AFFINEQB $0x00, Y12, Y13, Y13
+	VPXOR          Y13, Y9, Y9
+	VMOVDQU        64(R10), Y13
+	VGF2P8AFFINEQB $0x00, Y12, Y13, Y13
+	VPXOR          Y13, Y10, Y10
+	VMOVDQU        96(R10), Y13
+	VGF2P8AFFINEQB $0x00, Y12, Y13, Y13
+	VPXOR          Y13, Y11, Y11
+	ADDQ           $0x00000001, R8
+	ADDQ           $0x00000100, R10
+	CMPQ           R8, R9
+	JLT            loop4
+	VMOVDQU        Y8, 256(CX)
+	VMOVDQU        Y9, 288(CX)
+	VMOVDQU        Y10, 320(CX)
+	VMOVDQU        Y11, 352(CX)
+	ADDQ           $0x00000080, CX
+	ADDQ           $0x00000080, SI
+	ADDQ           $0x00000010, DX
+	CMPQ           CX, DI
+	JLT            loop1
+	VZEROUPPER
+	RET
+
+// func markNonzeroAVX2(marks []uint64, rows []byte, pitch int, count int)
+// Requires: AVX, AVX2
+TEXT ·markNonzeroAVX2(SB), NOSPLIT, $0-64
+	MOVQ  marks_base+0(FP), BX
+	MOVQ  rows_base+24(FP), DX
+	MOVQ  pitch+48(FP), SI
+	MOVQ  count+56(FP), DI
+	MOVQ  marks_len+8(FP), CX
+	SHLQ  $0x03, CX
+	ADDQ  BX, CX
+	VPXOR Y0, Y0, Y0
+
+loop1:
+	VMOVDQU (DX), Y1
+	VMOVDQU 32(DX), Y2
+	MOVQ    DX, R8
+	MOVQ    $0x00000001, R9
+	CMPQ    R9, DI
+	JGE     skip2
+
+loop3:
+	ADDQ    SI, R8
+	VMOVDQU (R8), Y3
+	VPOR    Y3, Y1, Y1
+	VMOVDQU 32(R8), Y3
+	VPOR    Y3, Y2, Y2
+	ADDQ    $0x00000001, R9
+	CMPQ    R9, DI
+	JLT     loop3
+
+skip2:
+	VPCMPEQB  Y0, Y1, Y1
+	VPCMPEQB  Y0, Y1, Y1
+	VPMOVMSKB Y1, AX
+	MOVL      AX, (BX)
+	VPCMPEQB  Y0, Y2, Y2
+	VPCMPEQB  Y0, Y2, Y2
+	VPMOVMSKB Y2, AX
+	MOVL      AX, 4(BX)
+	ADDQ      $0x00000040, DX
+	ADDQ      $0x00000008, BX
+	CMPQ      BX, CX
+	JLT       loop1
+	VZEROUPPER
+	RET
+
+// func findLocatorsAVX2(constants []byte, work []byte, previous []byte, syndromes []byte, pitch int, checks int, limit int) int
+// Requires: AVX, AVX2
+TEXT ·findLocatorsAVX2(SB), NOSPLIT, $0-128
+	MOVQ         $0x0000000f, AX
+	VMOVQ        AX, X0
+	VPBROADCASTB X0, Y0
+	MOVQ         constants_base+0(FP), BX
+	MOVQ         work_base+24(FP), CX
+	MOVQ         pitch+96(FP), DX
+	MOVQ         syndromes_base+72(FP), SI
+	MOVQ         $0x00000000, DI
+	MOVQ         $0x00000000, R8
+	MOVQ         checks+104(FP), R9
+	MOVQ         R9, R10
+	SHLQ         $0x06, R10
+	MOVQ         previous_base+48(FP), R11
+	ADDQ         R11, R10
+	VPXOR        Y1, Y1, Y1
+	VMOVDQU      Y1, (CX)
+	VMOVDQU      Y1, 32(CX)
+	MOVQ         $0x00000001, AX
+	VMOVQ        AX, X1
+	VPBROADCASTB X1, Y1
+	VMOVDQU      Y1, 64(CX)
+	VMOVDQU      Y1, 96(CX)
+	MOVQ         $0x00000001, AX
+	VMOVQ        AX, X1
+	VPBROADCASTB X1, Y1
+	VMOVDQU      Y1, 128(CX)
+	VMOVDQU      Y1, 160(CX)
+	MOVQ         $0x00000001, AX
+	VMOVQ        AX, X1
+	VPBROADCASTB X1, Y1
+	VMOVDQU      Y1, (R10)
+	VMOVDQU      Y1, 32(R10)
+
+loop1:
+	SUBQ    $0x00000040, R10
+	VPXOR   Y1, Y1, Y1
+	VMOVDQU Y1, (R10)
+	VMOVDQU Y1, 32(R10)
+	VMOVDQU (SI), Y1
+	VMOVDQU 32(SI), Y2
+	MOVQ    CX, R11
+	MOVQ    SI, R12
+	MOVQ    $0x00000000, R13
+	CMPQ    R13, R8
+	JGE     skip3
+
+loop4:
+	ADDQ           $0x00000080, R11
+	SUBQ           DX, R12
+	VMOVDQU        128(R11), Y3
+	VMOVDQU        (R12), Y4
+	VPAND          Y0, Y4, Y7
+	VPSRLW         $0x04, Y4, Y4
+	VPAND          Y0, Y4, Y4
+	VBROADCASTI128 (BX), Y5
+	VPSHUFB        Y7, Y5, Y5
+	VBROADCASTI128 (BX), Y6
+	VPSHUFB        Y4, Y6, Y6
+	VPXOR          Y4, Y7, Y7
+	VBROADCASTI128 (BX), Y4
+	VPSHUFB        Y7, Y4, Y4
+	VPAND          Y0, Y3, Y9
+	VPSRLW         $0x04, Y3, Y3
+	VPAND          Y0, Y3, Y3
+	VBROADCASTI128 (BX), Y7
+	VPSHUFB        Y9, Y7, Y7
+	VBROADCASTI128 (BX), Y8
+	VPSHUFB        Y3, Y8, Y8
+	VPXOR          Y3, Y9, Y9
+	VBROADCASTI128 (BX), Y3
+	VPSHUFB        Y9, Y3, Y3
+	VPADDB         Y5, Y7, Y7
+	VPSUBB         Y0, Y7, Y9
+	VPMINUB        Y7, Y9, Y9
+	VBROADCASTI128 64(BX), Y7
+	VPSHUFB        Y9, Y7, Y7
+	VPADDB         Y6, Y8, Y8
+	VPSUBB         Y0, Y8, Y9
+	VPMINUB        Y8, Y9, Y9
+	VBROADCASTI128 80(BX), Y8
+	VPSHUFB        Y9, Y8, Y8
+	VPADDB         Y4, Y3, Y3
+	VPSUBB         Y0, Y3, Y9
+	VPMINUB        Y3, Y9, Y9
+	VBROADCASTI128 96(BX), Y3
+	VPSHUFB        Y9, Y3, Y3
+	VPXOR          Y7, Y3, Y3
+	VPXOR          Y8, Y3, Y3
+	VPXOR          Y3, Y1, Y1
+	VMOVDQU        160(R11), Y3
+	VMOVDQU        32(R12), Y4
+	VPAND          Y0, Y4, Y7
+	VPSRLW         $0x04, Y4, Y4
+	VPAND          Y0, Y4, Y4
+	VBROADCASTI128 (BX), Y5
+	VPSHUFB        Y7, Y5, Y5
+	VBROADCASTI128 (BX), Y6
+	VPSHUFB        Y4, Y6, Y6
+	VPXOR          Y4, Y7, Y7
+	VBROADCASTI128 (BX), Y4
+	VPSHUFB        Y7, Y4, Y4
+	VPAND          Y0, Y3, Y9
+	VPSRLW         $0x04, Y3, Y3
+	VPAND          Y0, Y3, Y3
+	VBROADCASTI128 (BX), Y7
+	VPSHUFB        Y9, Y7, Y7
+	VBROADCASTI128 (BX), Y8
+	VPSHUFB        Y3, Y8, Y8
+	VPXOR          Y3, Y9, Y9
+	VBROADCASTI128 (BX), Y3
+	VPSHUFB        Y9, Y3, Y3
+	VPADDB         Y5, Y7, Y7
+	VPSUBB         Y0, Y7, Y9
+	VPMINUB        Y7, Y9, Y9
+	VBROADCASTI128 64(BX), Y7
+	VPSHUFB        Y9, Y7, Y7
+	VPADDB         Y6, Y8, Y8
+	VPSUBB         Y0, Y8, Y9
+	VPMINUB        Y8, Y9, Y9
+	VBROADCASTI128 80(BX), Y8
+	VPSHUFB        Y9, Y8, Y8
+	VPADDB         Y4, Y3, Y3
+	VPSUBB         Y0, Y3, Y9
+	VPMINUB        Y3, Y9, Y9
+	VBROADCASTI128 96(BX), Y3
+	VPSHUFB        Y9, Y3, Y3
+	VPXOR          Y7, Y3, Y3
+	VPXOR          Y8, Y3, Y3
+	VPXOR          Y3, Y2, Y2
+	ADDQ           $0x00000001, R13
+	CMPQ           R13, R8
+	JLT            loop4
+
+skip3:
+	VPXOR        Y5, Y5, Y5
+	VPCMPEQB     Y5, Y1, Y3
+	VPCMPEQB     Y5, Y2, Y4
+	VPAND        Y4, Y3, Y6
+	VPMOVMSKB    Y6, AX
+	CMPL         AX, $0xffffffff
+	JEQ          skip2
+	VMOVDQU      (CX), Y5
+	MOVQ         DI, R11
+	SHRQ         $0x01, R11
+	MOVQ         R11, AX
+	VMOVQ        AX, X6
+	VPBROADCASTB X6, Y6
+	VPMINUB      Y5, Y6, Y6
+	VPCMPEQB     Y5, Y6, Y6
+	VPAND        Y6, Y3, Y3
+	VPXOR        Y6, Y3, Y3
+	MOVQ         DI, R11
+	ADDQ         $0x00000001, R11
+	MOVQ         R11, AX
+	VMOVQ        AX, X7
+	VPBROADCASTB X7, Y7
+	VPSUBB       Y5, Y7, Y7
+	VPXOR        Y5, Y7, Y6
+	VPAND        Y3, Y6, Y6
+	VPXOR        Y5, Y6, Y6
+	VMOVDQU      Y6, (CX)
+	VMOVDQU      32(CX), Y5
+	MOVQ         DI, R11
+	SHRQ         $0x01, R11
+	MOVQ         R11, AX
+	VMOVQ        AX, X6
+	VPBROADCASTB X6, Y6
+	VPMINUB      Y5, Y6, Y6
+	VPCMPEQB     Y5, Y6, Y6
+	VPAND        Y6, Y4, Y4
+	VPXOR        Y6, Y4, Y4
+	MOVQ         DI, R11
+	ADDQ         $0x00000001, R11
+	MOVQ         R11, AX
+	VMOVQ        AX, X7
+	VPBROADCASTB X7, Y7
+	VPSUBB       Y5, Y7, Y7
+	VPXOR        Y5, Y7, Y6
+	VPAND        Y4, Y6, Y6
+	VPXOR        Y5, Y6, Y6
+	VMOVDQU      Y6, 32(CX)
+	MOVQ         limit+112(FP), R11
+	CMPQ         R8, R11
+	JGE          skip6
+
+loop7:
+	MOVQ         R8, AX
+	VMOVQ        AX, X5
+	VPBROADCASTB X5, Y5
+	MOVQ         $0x000000ff, AX
+	VMOVQ        AX, X6
+	VPBROADCASTB X6, Y6
+	VMOVDQU      (CX), Y7
+	VPMINUB      Y7, Y5, Y8
+	VPCMPEQB     Y7, Y8, Y8
+	VPAND        Y8, Y6, Y6
+	VMOVDQU      32(CX), Y7
+	VPMINUB      Y7, Y5, Y8
+	VPCMPEQB     Y7, Y8, Y8
+	VPAND        Y8, Y6, Y6
+	VPMOVMSKB    Y6, AX
+	CMPL         AX, $0xffffffff
+	JEQ          skip5
+	ADDQ         $0x00000001, R8
+	MOVQ         R8, R12
+	SHLQ         $0x07, R12
+	ADDQ         CX, R12
+	VPXOR        Y7, Y7, Y7
+	VMOVDQU      Y7, 128(R12)
+	VMOVDQU      Y7, 160(R12)
+	CMPQ         R8, R11
+	JLT          loop7
+
+skip6:
+skip5:
+	VMOVDQU        64(CX), Y5
+	VMOVDQU        Y1, Y6
+	VPAND          Y0, Y6, Y9
+	VPSRLW         $0x04, Y6, Y6
+	VPAND          Y0, Y6, Y6
+	VBROADCASTI128 (BX), Y7
+	VPSHUFB        Y9, Y7, Y7
+	VBROADCASTI128 (BX), Y8
+	VPSHUFB        Y6, Y8, Y8
+	VPXOR          Y6, Y9, Y9
+	VBROADCASTI128 (BX), Y6
+	VPSHUFB        Y9, Y6, Y6
+	VPADDB         Y6, Y7, Y7
+	VPSUBB         Y0, Y7, Y9
+	VPMINUB        Y7, Y9, Y9
+	VBROADCASTI128 32(BX), Y7
+	VPSHUFB        Y9, Y7, Y7
+	VBROADCASTI128 48(BX), Y9
+	VPSHUFB        Y8, Y9, Y9
+	VPXOR          Y9, Y7, Y7
+	VBROADCASTI128 16(BX), Y9
+	VPSHUFB        Y7, Y9, Y9
+	VPADDB         Y9, Y6, Y6
+	VPSUBB         Y0, Y6, Y10
+	VPMINUB        Y6, Y10, Y10
+	VBROADCASTI128 32(BX), Y6
+	VPSHUFB        Y10, Y6, Y6
+	VPADDB         Y9, Y8, Y8
+	VPSUBB         Y0, Y8, Y10
+	VPMINUB        Y8, Y10, Y10
+	VBROADCASTI128 96(BX), Y8
+	VPSHUFB        Y10, Y8, Y8
+	VPXOR          Y8, Y6, Y6
+	VPXOR          Y5, Y6, Y7
+	VPAND          Y3, Y7, Y7
+	VPXOR          Y5, Y7, Y7
+	VMOVDQU        Y7, 64(CX)
+	VPAND          Y0, Y5, Y8
+	VPSRLW         $0x04, Y5, Y5
+	VPAND          Y0, Y5, Y5
+	VBROADCASTI128 (BX), Y6
+	VPSHUFB        Y8, Y6, Y6
+	VBROADCASTI128 (BX), Y7
+	VPSHUFB        Y5, Y7, Y7
+	VPXOR          Y5, Y8, Y8
+	VBROADCASTI128 (BX), Y5
+	VPSHUFB        Y8, Y5, Y5
+	VPAND          Y0, Y1, Y10
+	VPSRLW         $0x04, Y1, Y1
+	VPAND          Y0, Y1, Y1
+	VBROADCASTI128 (BX), Y8
+	VPSHUFB        Y10, Y8, Y8
+	VBROADCASTI128 (BX), Y9
+	VPSHUFB        Y1, Y9, Y9
+	VPXOR          Y1, Y10, Y10
+	VBROADCASTI128 (BX), Y1
+	VPSHUFB        Y10, Y1, Y1
+	VPADDB         Y6, Y8, Y8
+	VPSUBB         Y0, Y8, Y10
+	VPMINUB        Y8, Y10, Y10
+	VBROADCASTI128 64(BX), Y8
+	VPSHUFB        Y10, Y8, Y8
+	VPADDB         Y7, Y9, Y9
+	VPSUBB         Y0, Y9, Y10
+	VPMINUB        Y9, Y10, Y10
+	VBROADCASTI128 80(BX), Y9
+	VPSHUFB        Y10, Y9, Y9
+	VPADDB         Y5, Y1, Y1
+	VPSUBB         Y0, Y1, Y10
+	VPMINUB        Y1, Y10, Y10
+	VBROADCASTI128 96(BX), Y1
+	VPSHUFB        Y10, Y1, Y1
+	VPXOR          Y8, Y1, Y1
+	VPXOR          Y9, Y1, Y1
+	VMOVDQU        96(CX), Y5
+	VMOVDQU        Y2, Y6
+	VPAND          Y0, Y6, Y9
+	VPSRLW         $0x04, Y6, Y6
+	VPAND          Y0, Y6, Y6
+	VBROADCASTI128 (BX), Y7
+	VPSHUFB        Y9, Y7, Y7
+	VBROADCASTI128 (BX), Y8
+	VPSHUFB        Y6, Y8, Y8
+	VPXOR          Y6, Y9, Y9
+	VBROADCASTI128 (BX), Y6
+	VPSHUFB        Y9, Y6, Y6
+	VPADDB         Y6, Y7, Y7
+	VPSUBB         Y0, Y7, Y9
+	VPMINUB        Y7, Y9, Y9
+	VBROADCASTI128 32(BX), Y7
+	VPSHUFB        Y9, Y7, Y7
+	VBROADCASTI128 48(BX), Y9
+	VPSHUFB        Y8, Y9, Y9
+	VPXOR          Y9, Y7, Y7
+	VBROADCASTI128 16(BX), Y9
+	VPSHUFB        Y7, Y9, Y9
+	VPADDB         Y9, Y6, Y6
+	VPSUBB         Y0, Y6, Y10
+	VPMINUB        Y6, Y10, Y10
+	VBROADCASTI128 32(BX), Y6
+	VPSHUFB        Y10, Y6, Y6
+	VPADDB         Y9, Y8, Y8
+	VPSUBB         Y0, Y8, Y10
+	VPMINUB        Y8, Y10, Y10
+	VBROADCASTI128 96(BX), Y8
+	VPSHUFB        Y10, Y8, Y8
+	VPXOR          Y8, Y6, Y6
+	VPXOR          Y5, Y6, Y7
+	VPAND          Y4, Y7, Y7
+	VPXOR          Y5, Y7, Y7
+	VMOVDQU        Y7, 96(CX)
+	VPAND          Y0, Y5, Y8
+	VPSRLW         $0x04, Y5, Y5
+	VPAND          Y0, Y5, Y5
+	VBROADCASTI128 (BX), Y6
+	VPSHUFB        Y8, Y6, Y6
+	VBROADCASTI128 (BX), Y7
+	VPSHUFB        Y5, Y7, Y7
+	VPXOR          Y5, Y8, Y8
+	VBROADCASTI128 (BX), Y5
+	VPSHUFB        Y8, Y5, Y5
+	VPAND          Y0, Y2, Y10
+	VPSRLW         $0x04, Y2, Y2
+	VPAND          Y0, Y2, Y2
+	VBROADCASTI128 (BX), Y8
+	VPSHUFB        Y10, Y8, Y8
+	VBROADCASTI128 (BX), Y9
+	VPSHUFB        Y2, Y9, Y9
+	VPXOR          Y2, Y10, Y10
+	VBROADCASTI128 (BX), Y2
+	VPSHUFB        Y10, Y2, Y2
+	VPADDB         Y6, Y8, Y8
+	VPSUBB         Y0, Y8, Y10
+	VPMINUB        Y8, Y10, Y10
+	VBROADCASTI128 64(BX), Y8
+	VPSHUFB        Y10, Y8, Y8
+	VPADDB         Y7, Y9, Y9
+	VPSUBB         Y0, Y9, Y10
+	VPMINUB        Y9, Y10, Y10
+	VBROADCASTI128 80(BX), Y9
+	VPSHUFB        Y10, Y9, Y9
+	VPADDB         Y5, Y2, Y2
+	VPSUBB         Y0, Y2, Y10
+	VPMINUB        Y2, Y10, Y10
+	VBROADCASTI128 96(BX), Y2
+	VPSHUFB        Y10, Y2, Y2
+	VPXOR          Y8, Y2, Y2
+	VPXOR          Y9, Y2, Y2
+	VPAND          Y0, Y1, Y7
+	VPSRLW         $0x04, Y1, Y1
+	VPAND          Y0, Y1, Y1
+	VBROADCASTI128 (BX), Y5
+	VPSHUFB        Y7, Y5, Y5
+	VBROADCASTI128 (BX), Y6
+	VPSHUFB        Y1, Y6, Y6
+	VPXOR          Y1, Y7, Y7
+	VBROADCASTI128 (BX), Y1
+	VPSHUFB        Y7, Y1, Y1
+	VPAND          Y0, Y2, Y9
+	VPSRLW         $0x04, Y2, Y2
+	VPAND          Y0, Y2, Y2
+	VBROADCASTI128 (BX), Y7
+	VPSHUFB        Y9, Y7, Y7
+	VBROADCASTI128 (BX), Y8
+	VPSHUFB        Y2, Y8, Y8
+	VPXOR          Y2, Y9, Y9
+	VBROADCASTI128 (BX), Y2
+	VPSHUFB        Y9, Y2, Y2
+	MOVQ           $0x00000001, AX
+	VMOVQ          AX, X9
+	VPBROADCASTB   X9, Y9
+	VPAND          Y3, Y9, Y9
+	VMOVDQU        Y9, (R10)
+	MOVQ           $0x00000001, AX
+	VMOVQ          AX, X9
+	VPBROADCASTB   X9, Y9
+	VPAND          Y4, Y9, Y9
+	VMOVDQU        Y9, 32(R10)
+	MOVQ           CX, R11
+	MOVQ           R10, R12
+	MOVQ           $0x00000000, R13
+	CMPQ           R13, R8
+	JGE            skip8
+
+loop9:
+	ADDQ           $0x00000080, R11
+	ADDQ           $0x00000040, R12
+	VMOVDQU        128(R11), Y9
+	VMOVDQU        (R12), Y10
+	VPXOR          Y10, Y9, Y11
+	VPAND          Y3, Y11, Y11
+	VPXOR          Y10, Y11, Y11
+	VMOVDQU        Y11, (R12)
+	VPAND          Y0, Y10, Y13
+	VPSRLW         $0x04, Y10, Y10
+	VPAND          Y0, Y10, Y10
+	VBROADCASTI128 (BX), Y11
+	VPSHUFB        Y13, Y11, Y11
+	VBROADCASTI128 (BX), Y12
+	VPSHUFB        Y10, Y12, Y12
+	VPXOR          Y10, Y13, Y13
+	VBROADCASTI128 (BX), Y10
+	VPSHUFB        Y13, Y10, Y10
+	VPADDB         Y5, Y11, Y11
+	VPSUBB         Y0, Y11, Y13
+	VPMINUB        Y11, Y13, Y13
+	VBROADCASTI128 64(BX), Y11
+	VPSHUFB        Y13, Y11, Y11
+	VPADDB         Y6, Y12, Y12
+	VPSUBB         Y0, Y12, Y13
+	VPMINUB        Y12, Y13, Y13
+	VBROADCASTI128 80(BX), Y12
+	VPSHUFB        Y13, Y12, Y12
+	VPADDB         Y1, Y10, Y10
+	VPSUBB         Y0, Y10, Y13
+	VPMINUB        Y10, Y13, Y13
+	VBROADCASTI128 96(BX), Y10
+	VPSHUFB        Y13, Y10, Y10
+	VPXOR          Y11, Y10, Y10
+	VPXOR          Y12, Y10, Y10
+	VPXOR          Y10, Y9, Y9
+	VMOVDQU        Y9, 128(R11)
+	VMOVDQU        160(R11), Y9
+	VMOVDQU        32(R12), Y10
+	VPXOR          Y10, Y9, Y11
+	VPAND          Y4, Y11, Y11
+	VPXOR          Y10, Y11, Y11
+	VMOVDQU        Y11, 32(R12)
+	VPAND          Y0, Y10, Y13
+	VPSRLW         $0x04, Y10, Y10
+	VPAND          Y0, Y10, Y10
+	VBROADCASTI128 (BX), Y11
+	VPSHUFB        Y13, Y11, Y11
+	VBROADCASTI128 (BX), Y12
+	VPSHUFB        Y10, Y12, Y12
+	VPXOR          Y10, Y13, Y13
+	VBROADCASTI128 (BX), Y10
+	VPSHUFB        Y13, Y10, Y10
+	VPADDB         Y7, Y11, Y11
+	VPSUBB         Y0, Y11, Y13
+	VPMINUB        Y11, Y13, Y13
+	VBROADCASTI128 64(BX), Y11
+	VPSHUFB        Y13, Y11, Y11
+	VPADDB         Y8, Y12, Y12
+	VPSUBB         Y0, Y12, Y13
+	VPMINUB        Y12, Y13, Y13
+	VBROADCASTI128 80(BX), Y12
+	VPSHUFB        Y13, Y12, Y12
+	VPADDB         Y2, Y10, Y10
+	VPSUBB         Y0, Y10, Y13
+	VPMINUB        Y10, Y13, Y13
+	VBROADCASTI128 96(BX), Y10
+	VPSHUFB        Y13, Y10, Y10
+	VPXOR          Y11, Y10, Y10
+	VPXOR          Y12, Y10, Y10
+	VPXOR          Y10, Y9, Y9
+	VMOVDQU        Y9, 160(R11)
+	ADDQ           $0x00000001, R13
+	CMPQ           R13, R8
+	JLT            loop9
+
+skip8:
+skip2:
+	ADDQ DX, SI
+	ADDQ $0x00000001, DI
+	CMPQ DI, R9
+	JLT  loop1
+	MOVQ syndromes_base+72(FP), SI
+	MOVQ $0x00000000, DI
+	MOVQ CX, R10
+	CMPQ DI, R8
+	JGE  skip10
+
+loop11:
+	VMOVDQU (SI), Y1
+	VMOVDQU 32(SI), Y2
+	MOVQ    CX, R11
+	MOVQ    SI, R12
+	MOVQ    $0x00000000, R13
+	CMPQ    R13, DI
+	JGE     skip12
+
+loop13:
+	ADDQ           $0x00000080, R11
+	SUBQ           DX, R12
+	VMOVDQU        128(R11), Y3
+	VMOVDQU        (R12), Y4
+	VPAND          Y0, Y4, Y7
+	VPSRLW         $0x04, Y4, Y4
+	VPAND          Y0, Y4, Y4
+	VBROADCASTI128 (BX), Y5
+	VPSHUFB        Y7, Y5, Y5
+	VBROADCASTI128 (BX), Y6
+	VPSHUFB        Y4, Y6, Y6
+	VPXOR          Y4, Y7, Y7
+	VBROADCASTI128 (BX), Y4
+	VPSHUFB        Y7, Y4, Y4
+	VPAND          Y0, Y3, Y9
+	VPSRLW         $0x04, Y3, Y3
+	VPAND          Y0, Y3, Y3
+	VBROADCASTI128 (BX), Y7
+	VPSHUFB        Y9, Y7, Y7
+	VBROADCASTI128 (BX), Y8
+	VPSHUFB        Y3, Y8, Y8
+	VPXOR          Y3, Y9, Y9
+	VBROADCASTI128 (BX), Y3
+	VPSHUFB        Y9, Y3, Y3
+	VPADDB         Y5, Y7, Y7
+	VPSUBB         Y0, Y7, Y9
+	VPMINUB        Y7, Y9, Y9
+	VBROADCASTI128 64(BX), Y7
+	VPSHUFB        Y9, Y7, Y7
+	VPADDB         Y6, Y8, Y8
+	VPSUBB         Y0, Y8, Y9
+	VPMINUB        Y8, Y9, Y9
+	VBROADCASTI128 80(BX), Y8
+	VPSHUFB        Y9, Y8, Y8
+	VPADDB         Y4, Y3, Y3
+	VPSUBB         Y0, Y3, Y9
+	VPMINUB        Y3, Y9, Y9
+	VBROADCASTI128 96(BX), Y3
+	VPSHUFB        Y9, Y3, Y3
+	VPXOR          Y7, Y3, Y3
+	VPXOR          Y8, Y3, Y3
+	VPXOR          Y3, Y1, Y1
+	VMOVDQU        160(R11), Y3
+	VMOVDQU        32(R12), Y4
+	VPAND          Y0, Y4, Y7
+	VPSRLW         $0x04, Y4, Y4
+	VPAND          Y0, Y4, Y4
+	VBROADCASTI128 (BX), Y5
+	VPSHUFB        Y7, Y5, Y5
+	VBROADCASTI128 (BX), Y6
+	VPSHUFB        Y4, Y6, Y6
+	VPXOR          Y4, Y7, Y7
+	VBROADCASTI128 (BX), Y4
+	VPSHUFB        Y7, Y4, Y4
+	VPAND          Y0, Y3, Y9
+	VPSRLW         $0x04, Y3, Y3
+	VPAND          Y0, Y3, Y3
+	VBROADCASTI128 (BX), Y7
+	VPSHUFB        Y9, Y7, Y7
+	VBROADCASTI128 (BX), Y8
+	VPSHUFB        Y3, Y8, Y8
+	VPXOR          Y3, Y9, Y9
+	VBROADCASTI128 (BX), Y3
+	VPSHUFB        Y9, Y3, Y3
+	VPADDB         Y5, Y7, Y7
+	VPSUBB         Y0, Y7, Y9
+	VPMINUB        Y7, Y9, Y9
+	VBROADCASTI128 64(BX), Y7
+	VPSHUFB        Y9, Y7, Y7
+	VPADDB         Y6, Y8, Y8
+	VPSUBB         Y0, Y8, Y9
+	VPMINUB        Y8, Y9, Y9
+	VBROADCASTI128 80(BX), Y8
+	VPSHUFB        Y9, Y8, Y8
+	VPADDB         Y4, Y3, Y3
+	VPSUBB         Y0, Y3, Y9
+	VPMINUB        Y3, Y9, Y9
+	VBROADCASTI128 96(BX), Y3
+	VPSHUFB        Y9, Y3, Y3
+	VPXOR          Y7, Y3, Y3
+	VPXOR          Y8, Y3, Y3
+	VPXOR          Y3, Y2, Y2
+	ADDQ           $0x00000001, R13
+	CMPQ           R13, DI
+	JLT            loop13
+
+skip12:
+	VMOVDQU Y1, 192(R10)
+	VMOVDQU Y2, 224(R10)
+	ADDQ    $0x00000080, R10
+	ADDQ    DX, SI
+	ADDQ    $0x00000001, DI
+	CMPQ    DI, R8
+	JLT     loop11
+
+skip10:
+	MOVQ R8, ret+120(FP)
+	VZEROUPPER
+	RET
+
+// func findErrorsAVX2(constants []byte, work []byte, degree int, entries []uint64, wrong []bool, rows [][]byte, offset int)
+// Requires: AVX, AVX2
+TEXT ·findErrorsAVX2(SB), NOSPLIT, $0-136
+	MOVQ         $0x0000000f, AX
+	VMOVQ        AX, X0
+	VPBROADCASTB X0, Y0
+	MOVQ         constants_base+0(FP), BX
+	MOVQ         work_base+24(FP), CX
+	MOVQ         entries_base+56(FP), DX
+	MOVQ         degree+48(FP), SI
+	MOVQ         SI, DI
+	SHRQ         $0x01, DI
+	SHLQ         $0x01, DI
+	ADDQ         $0x00000001, DI
+	SUBQ         SI, DI
+	SHLQ         $0x07, SI
+	ADDQ         CX, SI
+	MOVQ         wrong_base+80(FP), R8
+	MOVQ         rows_base+104(FP), R10
+	MOVQ         wrong_len+88(FP), R9
+	ADDQ         R8, R9
+	MOVQ         rows_len+112(FP), R11
+
+loop1:
+	VBROADCASTI128 32(DX), Y5
+	VBROADCASTI128 48(DX), Y6
+	MOVQ           CX, R12
+	CMPQ           DI, $0x00000000
+	JEQ            skip4
+	VMOVDQU        128(R12), Y3
+	VMOVDQU        160(R12), Y4
+	VMOVDQU        256(R12), Y1
+	VMOVDQU        288(R12), Y2
+	VPAND          Y0, Y3, Y7
+	VPSRLW         $0x04, Y3, Y8
+	VPAND          Y0, Y8, Y8
+	VPSHUFB        Y7, Y5, Y3
+	VPSHUFB        Y8, Y6, Y7
+	VPXOR          Y7, Y3, Y3
+	VMOVDQU        384(R12), Y7
+	VPXOR          Y7, Y3, Y3
+	VPAND          Y0, Y4, Y7
+	VPSRLW         $0x04, Y4, Y8
+	VPAND          Y0, Y8, Y8
+	VPSHUFB        Y7, Y5, Y4
+	VPSHUFB        Y8, Y6, Y7
+	VPXOR          Y7, Y4, Y4
+	VMOVDQU        416(R12), Y7
+	VPXOR          Y7, Y4, Y4
+	ADDQ           $0x00000100, R12
+	JMP            skip3
+
+skip4:
+	VMOVDQU 128(R12), Y1
+	VMOVDQU 160(R12), Y2
+	VMOVDQU 256(R12), Y3
+	VMOVDQU 288(R12), Y4
+	ADDQ    $0x00000080, R12
+
+skip3:
+	CMPQ R12, SI
+	JGE  skip5
+
+loop6:
+	VPAND   Y0, Y1, Y7
+	VPSRLW  $0x04, Y1, Y8
+	VPAND   Y0, Y8, Y8
+	VPSHUFB Y7, Y5, Y1
+	VPSHUFB Y8, Y6, Y7
+	VPXOR   Y7, Y1, Y1
+	VMOVDQU 256(R12), Y7
+	VPXOR   Y7, Y1, Y1
+	VPAND   Y0, Y2, Y7
+	VPSRLW  $0x04, Y2, Y8
+	VPAND   Y0, Y8, Y8
+	VPSHUFB Y7, Y5, Y2
+	VPSHUFB Y8, Y6, Y7
+	VPXOR   Y7, Y2, Y2
+	VMOVDQU 288(R12), Y7
+	VPXOR   Y7, Y2, Y2
+	VPAND   Y0, Y3, Y7
+	VPSRLW  $0x04, Y3, Y8
+	VPAND   Y0, Y8, Y8
+	VPSHUFB Y7, Y5, Y3
+	VPSHUFB Y8, Y6, Y7
+	VPXOR   Y7, Y3, Y3
+	VMOVDQU 384(R12), Y7
+	VPXOR   Y7, Y3, Y3
+	VPAND   Y0, Y4, Y7
+	VPSRLW  $0x04, Y4, Y8
+	VPAND   Y0, Y8, Y8
+	VPSHUFB Y7, Y5, Y4
+	VPSHUFB Y8, Y6, Y7
+	VPXOR   Y7, Y4, Y4
+	VMOVDQU 416(R12), Y7
+	VPXOR   Y7, Y4, Y4
+	ADDQ    $0x00000100, R12
+	CMPQ    R12, SI
+	JLT     loop6
+
+skip5:
+	VBROADCASTI128 (DX), Y5
+	VBROADCASTI128 16(DX), Y6
+	VMOVDQU        Y1, Y7
+	VPAND          Y0, Y7, Y8
+	VPSRLW         $0x04, Y7, Y9
+	VPAND          Y0, Y9, Y9
+	VPSHUFB        Y8, Y5, Y7
+	VPSHUFB        Y9, Y6, Y8
+	VPXOR          Y8, Y7, Y7
+	VPCMPEQB       Y7, Y3, Y3
+	VMOVDQU        Y2, Y7
+	VPAND          Y0, Y7, Y8
+	VPSRLW         $0x04, Y7, Y9
+	VPAND          Y0, Y9, Y9
+	VPSHUFB        Y8, Y5, Y7
+	VPSHUFB        Y9, Y6, Y8
+	VPXOR          Y8, Y7, Y7
+	VPCMPEQB       Y7, Y4, Y4
+	VPOR           Y4, Y3, Y5
+	VPMOVMSKB      Y5, AX
+	TESTL          AX, AX
+	JEQ            skip2
+	MOVB           $0x01, (R8)
+	VMOVDQU        64(CX), Y5
+	VPADDB         Y3, Y5, Y5
+	VMOVDQU        Y5, 64(CX)
+	VMOVDQU        96(CX), Y5
+	VPADDB         Y4, Y5, Y5
+	VMOVDQU        Y5, 96(CX)
+	CMPQ           R11, $0x00000000
+	JEQ            skip2
+	VMOVDQU        192(CX), Y5
+	VMOVDQU        224(CX), Y6
+	VBROADCASTI128 (DX), Y7
+	VBROADCASTI128 16(DX), Y8
+	MOVQ           CX, R12
+	ADDQ           $0x00000080, R12
+	CMPQ           R12, SI
+	JGE            skip7
+
+loop8:
+	VPAND   Y0, Y5, Y9
+	VPSRLW  $0x04, Y5, Y10
+	VPAND   Y0, Y10, Y10
+	VPSHUFB Y9, Y7, Y5
+	VPSHUFB Y10, Y8, Y9
+	VPXOR   Y9, Y5, Y5
+	VMOVDQU 192(R12), Y9
+	VPXOR   Y9, Y5, Y5
+	VPAND   Y0, Y6, Y9
+	VPSRLW  $0x04, Y6, Y10
+	VPAND   Y0, Y10, Y10
+	VPSHUFB Y9, Y7, Y6
+	VPSHUFB Y10, Y8, Y9
+	VPXOR   Y9, Y6, Y6
+	VMOVDQU 224(R12), Y9
+	VPXOR   Y9, Y6, Y6
+	ADDQ    $0x00000080, R12
+	CMPQ    R12, SI
+	JLT     loop8
+
+skip7:
+	MOVQ           (R10), R12
+	MOVQ           offset+128(FP), R13
+	ADDQ           R13, R12
+	VPAND          Y3, Y5, Y5
+	VPAND          Y0, Y1, Y9
+	VPSRLW         $0x04, Y1, Y1
+	VPAND          Y0, Y1, Y1
+	VBROADCASTI128 (BX), Y7
+	VPSHUFB        Y9, Y7, Y7
+	VBROADCASTI128 (BX), Y8
+	VPSHUFB        Y1, Y8, Y8
+	VPXOR          Y1, Y9, Y9
+	VBROADCASTI128 (BX), Y1
+	VPSHUFB        Y9, Y1, Y1
+	VPADDB         Y1, Y7, Y7
+	VPSUBB         Y0, Y7, Y9
+	VPMINUB        Y7, Y9, Y9
+	VBROADCASTI128 32(BX), Y7
+	VPSHUFB        Y9, Y7, Y7
+	VBROADCASTI128 48(BX), Y9
+	VPSHUFB        Y8, Y9, Y9
+	VPXOR          Y9, Y7, Y7
+	VBROADCASTI128 16(BX), Y9
+	VPSHUFB        Y7, Y9, Y9
+	VPADDB         Y9, Y1, Y1
+	VPSUBB         Y0, Y1, Y10
+	VPMINUB        Y1, Y10, Y10
+	VBROADCASTI128 32(BX), Y1
+	VPSHUFB        Y10, Y1, Y1
+	VPADDB         Y9, Y8, Y8
+	VPSUBB         Y0, Y8, Y10
+	VPMINUB        Y8, Y10, Y10
+	VBROADCASTI128 96(BX), Y8
+	VPSHUFB        Y10, Y8, Y8
+	VPXOR          Y8, Y1, Y1
+	VPAND          Y0, Y1, Y9
+	VPSRLW         $0x04, Y1, Y1
+	VPAND          Y0, Y1, Y1
+	VBROADCASTI128 (BX), Y7
+	VPSHUFB        Y9, Y7, Y7
+	VBROADCASTI128 (BX), Y8
+	VPSHUFB        Y1, Y8, Y8
+	VPXOR          Y1, Y9, Y9
+	VBROADCASTI128 (BX), Y1
+	VPSHUFB        Y9, Y1, Y1
+	VPAND          Y0, Y5, Y11
+	VPSRLW         $0x04, Y5, Y5
+	VPAND          Y0, Y5, Y5
+	VBROADCASTI128 (BX), Y9
+	VPSHUFB        Y11, Y9, Y9
+	VBROADCASTI128 (BX), Y10
+	VPSHUFB        Y5, Y10, Y10
+	VPXOR          Y5, Y11, Y11
+	VBROADCASTI128 (BX), Y5
+	VPSHUFB        Y11, Y5, Y5
+	VPADDB         Y7, Y9, Y9
+	VPSUBB         Y0, Y9, Y11
+	VPMINUB        Y9, Y11, Y11
+	VBROADCASTI128 64(BX), Y9
+	VPSHUFB        Y11, Y9, Y9
+	VPADDB         Y8, Y10, Y10
+	VPSUBB         Y0, Y10, Y11
+	VPMINUB        Y10, Y11, Y11
+	VBROADCASTI128 80(BX), Y10
+	VPSHUFB        Y11, Y10, Y10
+	VPADDB         Y1, Y5, Y5
+	VPSUBB         Y0, Y5, Y11
+	VPMINUB        Y5, Y11, Y11
+	VBROADCASTI128 96(BX), Y5
+	VPSHUFB        Y11, Y5, Y5
+	VPXOR          Y9, Y5, Y5
+	VPXOR          Y10, Y5, Y5
+	VPAND          Y4, Y6, Y6
+	VPAND          Y0, Y2, Y9
+	VPSRLW         $0x04, Y2, Y2
+	VPAND          Y0, Y2, Y2
+	VBROADCASTI128 (BX), Y7
+	VPSHUFB        Y9, Y7, Y7
+	VBROADCASTI128 (BX), Y8
+	VPSHUFB        Y2, Y8, Y8
+	VPXOR          Y2, Y9, Y9
+	VBROADCASTI128 (BX), Y2
+	VPSHUFB        Y9, Y2, Y2
+	VPADDB         Y2, Y7, Y7
+	VPSUBB         Y0, Y7, Y9
+	VPMINUB        Y7, Y9, Y9
+	VBROADCASTI128 32(BX), Y7
+	VPSHUFB        Y9, Y7, Y7
+	VBROADCASTI128 48(BX), Y9
+	VPSHUFB        Y8, Y9, Y9
+	VPXOR          Y9, Y7, Y7
+	VBROADCASTI128 16(BX), Y9
+	VPSHUFB        Y7, Y9, Y9
+	VPADDB         Y9, Y2, Y2
+	VPSUBB         Y0, Y2, Y10
+	VPMINUB        Y2, Y10, Y10
+	VBROADCASTI128 32(BX), Y2
+	VPSHUFB        Y10, Y2, Y2
+	VPADDB         Y9, Y8, Y8
+	VPSUBB         Y0, Y8, Y10
+	VPMINUB        Y8, Y10, Y10
+	VBROADCASTI128 96(BX), Y8
+	VPSHUFB        Y10, Y8, Y8
+	VPXOR          Y8, Y2, Y2
+	VPAND          Y0, Y2, Y9
+	VPSRLW         $0x04, Y2, Y2
+	VPAND          Y0, Y2, Y2
+	VBROADCASTI128 (BX), Y7
+	VPSHUFB        Y9, Y7, Y7
+	VBROADCASTI128 (BX), Y8
+	VPSHUFB        Y2, Y8, Y8
+	VPXOR          Y2, Y9, Y9
+	VBROADCASTI128 (BX), Y2
+	VPSHUFB        Y9, Y2, Y2
+	VPAND          Y0, Y6, Y11
+	VPSRLW         $0x04, Y6, Y6
+	VPAND          Y0, Y6, Y6
+	VBROADCASTI128 (BX), Y9
+	VPSHUFB        Y11, Y9, Y9
+	VBROADCASTI128 (BX), Y10
+	VPSHUFB        Y6, Y10, Y10
+	VPXOR          Y6, Y11, Y11
+	VBROADCASTI128 (BX), Y6
+	VPSHUFB        Y11, Y6, Y6
+	VPADDB         Y7, Y9, Y9
+	VPSUBB         Y0, Y9, Y11
+	VPMINUB        Y9, Y11, Y11
+	VBROADCASTI128 64(BX), Y9
+	VPSHUFB        Y11, Y9, Y9
+	VPADDB         Y8, Y10, Y10
+	VPSUBB         Y0, Y10, Y11
+	VPMINUB        Y10, Y11, Y11
+	VBROADCASTI128 80(BX), Y10
+	VPSHUFB        Y11, Y10, Y10
+	VPADDB         Y2, Y6, Y6
+	VPSUBB         Y0, Y6, Y11
+	VPMINUB        Y6, Y11, Y11
+	VBROADCASTI128 96(BX), Y6
+	VPSHUFB        Y11, Y6, Y6
+	VPXOR          Y9, Y6, Y6
+	VPXOR          Y10, Y6, Y6
+	VBROADCASTI128 64(DX), Y7
+	VBROADCASTI128 80(DX), Y8
+	VPAND          Y0, Y5, Y9
+	VPSRLW         $0x04, Y5, Y10
+	VPAND          Y0, Y10, Y10
+	VPSHUFB        Y9, Y7, Y5
+	VPSHUFB        Y10, Y8, Y9
+	VPXOR          Y9, Y5, Y5
+	VMOVDQU        (R12), Y9
+	VPXOR          Y9, Y5, Y5
+	VMOVDQU        Y5, (R12)
+	VPAND          Y0, Y6, Y9
+	VPSRLW         $0x04, Y6, Y10
+	VPAND          Y0, Y10, Y10
+	VPSHUFB        Y9, Y7, Y6
+	VPSHUFB        Y10, Y8, Y9
+	VPXOR          Y9, Y6, Y6
+	VMOVDQU        32(R12), Y9
+	VPXOR          Y9, Y6, Y6
+	VMOVDQU        Y6, 32(R12)
+
+skip2:
+	ADDQ $0x00000060, DX
+	ADDQ $0x00000018, R10
+	ADDQ $0x00000001, R8
+	CMPQ R8, R9
+	JLT  loop1
+	VZEROUPPER
+	RET
+
+// func findWordLocatorAVX2(entries []uint64, cells []byte, previous []byte, unused []byte, steps int) int
+// Requires: AVX, AVX2
+TEXT ·findWordLocatorAVX2(SB), NOSPLIT, $0-112
+	MOVQ         $0x0000000f, AX
+	VMOVQ        AX, X0
+	VPBROADCASTB X0, Y0
+	MOVQ         entries_base+0(FP), BX
+	MOVQ         cells_base+24(FP), CX
+	MOVQ         steps+96(FP), DX
+	MOVQ         $0x00000000, SI
+	MOVQ         $0x00000000, DI
+	MOVQ         BX, R8
+	ADDQ         $0x00000020, R8
+	CMPQ         SI, DX
+	JGE          skip1
+
+loop2:
+	MOVBQZX        (CX), R9
+	ADDQ           $0x00000001, CX
+	ADDQ           $0x00000001, SI
+	CMPQ           R9, $0x00000000
+	JEQ            skip3
+	SHLQ           $0x05, R9
+	ADDQ           BX, R9
+	VBROADCASTI128 (R8), Y1
+	VBROADCASTI128 16(R8), Y2
+	VBROADCASTI128 (R9), Y3
+	VBROADCASTI128 16(R9), Y4
+	MOVQ           unused_base+72(FP), R10
+	MOVQ           SI, R11
+	SUBQ           DI, R11
+	CMPQ           DI, R11
+	JGE            skip4
+	MOVQ           R11, DI
+	MOVQ           R9, R8
+	MOVQ           previous_base+48(FP), R10
+
+skip4:
+	MOVQ CX, R12
+	MOVQ previous_base+48(FP), R13
+	MOVQ previous_len+56(FP), R11
+	ADDQ R13, R11
+
+loop5:
+	VMOVDQU (R12), Y5
+	VMOVDQU (R13), Y6
+	VMOVDQU Y5, (R10)
+	VPAND   Y0, Y5, Y7
+	VPSRLW  $0x04, Y5, Y8
+	VPAND   Y0, Y8, Y8
+	VPSHUFB Y7, Y1, Y5
+	VPSHUFB Y8, Y2, Y7
+	VPXOR   Y7, Y5, Y5
+	VPAND   Y0, Y6, Y7
+	VPSRLW  $0x04, Y6, Y8
+	VPAND   Y0, Y8, Y8
+	VPSHUFB Y7, Y3, Y6
+	VPSHUFB Y8, Y4, Y7
+	VPXOR   Y7, Y6, Y6
+	VPXOR   Y6, Y5, Y5
+	VMOVDQU Y5, (R12)
+	ADDQ    $0x00000020, R12
+	ADDQ    $0x00000020, R13
+	ADDQ    $0x00000020, R10
+	CMPQ    R13, R11
+	JLT     loop5
+
+skip3:
+	CMPQ SI, DX
+	JLT  loop2
+
+skip1:
+	MOVQ DI, ret+104(FP)
+	VZEROUPPER
+	RET
+
+// func evaluateWordAVX2(entries []uint64, values []byte, roots []uint64, powers []byte, locator []byte, evaluator []byte, points int)
+// Requires: AVX, AVX2
+TEXT ·evaluateWordAVX2(SB), NOSPLIT, $0-152
+	MOVQ         $0x0000000f, AX
+	VMOVQ        AX, X0
+	VPBROADCASTB X0, Y0
+	MOVQ         entries_base+0(FP), BX
+	MOVQ         values_base+24(FP), CX
+	MOVQ         roots_base+48(FP), DX
+	MOVQ         powers_base+72(FP), SI
+	MOVQ         points+144(FP), DI
+	ADDQ         CX, DI
+
+loop1:
+	MOVQ  locator_base+96(FP), R8
+	MOVQ  SI, R10
+	MOVQ  locator_len+104(FP), R9
+	ADDQ  R8, R9
+	ADDQ  $0x00000000, R8
+	VPXOR Y1, Y1, Y1
+	VPXOR Y2, Y2, Y2
+
+loop2:
+	MOVBQZX        (R8), R11
+	SHLQ           $0x05, R11
+	ADDQ           BX, R11
+	VBROADCASTI128 (R11), Y3
+	VBROADCASTI128 16(R11), Y4
+	VMOVDQU        (R10), Y5
+	VPAND          Y0, Y5, Y6
+	VPSRLW         $0x04, Y5, Y7
+	VPAND          Y0, Y7, Y7
+	VPSHUFB        Y6, Y3, Y5
+	VPSHUFB        Y7, Y4, Y6
+	VPXOR          Y6, Y5, Y5
+	VPXOR          Y5, Y1, Y1
+	VMOVDQU        32(R10), Y5
+	VPAND          Y0, Y5, Y6
+	VPSRLW         $0x04, Y5, Y7
+	VPAND          Y0, Y7, Y7
+	VPSHUFB        Y6, Y3, Y5
+	VPSHUFB        Y7, Y4, Y6
+	VPXOR          Y6, Y5, Y5
+	VPXOR          Y5, Y2, Y2
+	ADDQ           $0x00000002, R8
+	ADDQ           $0x00000200, R10
+	CMPQ           R8, R9
+	JLT            loop2
+	MOVQ           locator_base+96(FP), R8
+	MOVQ           SI, R10
+	MOVQ           locator_len+104(FP), R9
+	ADDQ           R8, R9
+	ADDQ           $0x00000001, R8
+	VPXOR          Y3, Y3, Y3
+	VPXOR          Y4, Y4, Y4
+
+loop3:
+	MOVBQZX        (R8), R11
+	SHLQ           $0x05, R11
+	ADDQ           BX, R11
+	VBROADCASTI128 (R11), Y5
+	VBROADCASTI128 16(R11), Y6
+	VMOVDQU        256(R10), Y7
+	VPAND          Y0, Y7, Y8
+	VPSRLW         $0x04, Y7, Y9
+	VPAND          Y0, Y9, Y9
+	VPSHUFB        Y8, Y5, Y7
+	VPSHUFB        Y9, Y6, Y8
+	VPXOR          Y8, Y7, Y7
+	VPXOR          Y7, Y3, Y3
+	VMOVDQU        288(R10), Y7
+	VPAND          Y0, Y7, Y8
+	VPSRLW         $0x04, Y7, Y9
+	VPAND          Y0, Y9, Y9
+	VPSHUFB        Y8, Y5, Y7
+	VPSHUFB        Y9, Y6, Y8
+	VPXOR          Y8, Y7, Y7
+	VPXOR          Y7, Y4, Y4
+	ADDQ           $0x00000002, R8
+	ADDQ           $0x00000200, R10
+	CMPQ           R8, R9
+	JLT            loop3
+	VMOVDQU        Y3, (CX)
+	VMOVDQU        Y4, 32(CX)
+	VPCMPEQB       Y3, Y1, Y1
+	VPMOVMSKB      Y1, AX
+	MOVL           AX, (DX)
+	VPCMPEQB       Y4, Y2, Y2
+	VPMOVMSKB      Y2, AX
+	MOVL           AX, 4(DX)
+	MOVQ           evaluator_base+120(FP), R8
+	MOVQ           SI, R10
+	MOVQ           evaluator_len+128(FP), R9
+	ADDQ           R8, R9
+	ADDQ           $0x00000000, R8
+	VPXOR          Y5, Y5, Y5
+	VPXOR          Y6, Y6, Y6
+
+loop4:
+	MOVBQZX        (R8), R11
+	SHLQ           $0x05, R11
+	ADDQ           BX, R11
+	VBROADCASTI128 (R11), Y7
+	VBROADCASTI128 16(R11), Y8
+	VMOVDQU        (R10), Y9
+	VPAND          Y0, Y9, Y10
+	VPSRLW         $0x04, Y9, Y11
+	VPAND          Y0, Y11, Y11
+	VPSHUFB        Y10, Y7, Y9
+	VPSHUFB        Y11, Y8, Y10
+	VPXOR          Y10, Y9, Y9
+	VPXOR          Y9, Y5, Y5
+	VMOVDQU        32(R10), Y9
+	VPAND          Y0, Y9, Y10
+	VPSRLW         $0x04, Y9, Y11
+	VPAND          Y0, Y11, Y11
+	VPSHUFB        Y10, Y7, Y9
+	VPSHUFB        Y11, Y8, Y10
+	VPXOR          Y10, Y9, Y9
+	VPXOR          Y9, Y6, Y6
+	ADDQ           $0x00000001, R8
+	ADDQ           $0x00000100, R10
+	CMPQ           R8, R9
+	JLT            loop4
+	VMOVDQU        Y5, 256(CX)
+	VMOVDQU        Y6, 288(CX)
+	ADDQ           $0x00000040, CX
+	ADDQ           $0x00000040, SI
+	ADDQ           $0x00000008, DX
+	CMPQ           CX, DI
+	JLT            loop1
+	VZEROUPPER
+	RET
+
+// func markNonzeroSSSE3(marks []uint64, rows []byte, pitch int, count int)
+// Requires: SSE2
+TEXT ·markNonzeroSSSE3(SB), NOSPLIT, $0-64
+	MOVQ marks_base+0(FP), BX
+	MOVQ rows_base+24(FP), DX
+	MOVQ pitch+48(FP), SI
+	MOVQ count+56(FP), DI
+	MOVQ marks_len+8(FP), CX
+	SHLQ $0x03, CX
+	ADDQ BX, CX
+	PXOR X0, X0
+
+loop1:
+	MOVOU (DX), X1
+	MOVOU 16(DX), X2
+	MOVOU 32(DX), X3
+	MOVOU 48(DX), X4
+	MOVQ  DX, R8
+	MOVQ  $0x00000001, R9
+	CMPQ  R9, DI
+	JGE   skip2
+
+loop3:
+	ADDQ  SI, R8
+	MOVOU (R8), X5
+	POR   X5, X1
+	MOVOU 16(R8), X5
+	POR   X5, X2
+	MOVOU 32(R8), X5
+	POR   X5, X3
+	MOVOU 48(R8), X5
+	POR   X5, X4
+	ADDQ  $0x00000001, R9
+	CMPQ  R9, DI
+	JLT   loop3
+
+skip2:
+	PCMPEQB  X0, X1
+	PCMPEQB  X0, X1
+	PMOVMSKB X1, AX
+	MOVW     AX, (BX)
+	PCMPEQB  X0, X2
+	PCMPEQB  X0, X2
+	PMOVMSKB X2, AX
+	MOVW     AX, 2(BX)
+	PCMPEQB  X0, X3
+	PCMPEQB  X0, X3
+	PMOVMSKB X3, AX
+	MOVW     AX, 4(BX)
+	PCMPEQB  X0, X4
+	PCMPEQB  X0, X4
+	PMOVMSKB X4, AX
+	MOVW     AX, 6(BX)
+	ADDQ     $0x00000040, DX
+	ADDQ     $0x00000008, BX
+	CMPQ     BX, CX
+	JLT      loop1
+	RET
+
+// func findLocatorsSSSE3(constants []byte, work []byte, previous []byte, syndromes []byte, pitch int, checks int, limit int) int
+// Requires: SSE2, SSSE3
+TEXT ·findLocatorsSSSE3(SB), NOSPLIT, $0-128
+	MOVQ   $0x0000000f, AX
+	IMUL3L $0x01010101, AX, AX
+	MOVQ   AX, X0
+	PSHUFD $0x00, X0, X0
+	MOVQ   constants_base+0(FP), BX
+	MOVQ   work_base+24(FP), CX
+	MOVQ   pitch+96(FP), DX
+	MOVQ   syndromes_base+72(FP), SI
+	MOVQ   $0x00000000, DI
+	MOVQ   $0x00000000, R8
+	MOVQ   checks+104(FP), R9
+	MOVQ   R9, R10
+	SHLQ   $0x05, R10
+	MOVQ   previous_base+48(FP), R11
+	ADDQ   R11, R10
+	PXOR   X1, X1
+	MOVOU  X1, (CX)
+	MOVOU  X1, 16(CX)
+	MOVQ   $0x00000001, AX
+	IMUL3L $0x01010101, AX, AX
+	MOVQ   AX, X1
+	PSHUFD $0x00, X1, X1
+	MOVOU  X1, 32(CX)
+	MOVOU  X1, 48(CX)
+	MOVQ   $0x00000001, AX
+	IMUL3L $0x01010101, AX, AX
+	MOVQ   AX, X1
+	PSHUFD $0x00, X1, X1
+	MOVOU  X1, 64(CX)
+	MOVOU  X1, 80(CX)
+	MOVQ   $0x00000001, AX
+	IMUL3L $0x01010101, AX, AX
+	MOVQ   AX, X1
+	PSHUFD $0x00, X1, X1
+	MOVOU  X1, (R10)
+	MOVOU  X1, 16(R10)
+
+loop1:
+	SUBQ  $0x00000020, R10
+	PXOR  X1, X1
+	MOVOU X1, (R10)
+	MOVOU X1, 16(R10)
+	MOVOU (SI), X1
+	MOVOU 16(SI), X2
+	MOVQ  CX, R11
+	MOVQ  SI, R12
+	MOVQ  $0x00000000, R13
+	CMPQ  R13, R8
+	JGE   skip3
+
+loop4:
+	ADDQ   $0x00000040, R11
+	SUBQ   DX, R12
+	MOVOU  64(R11), X3
+	MOVOU  (R12), X4
+	MOVO   X4, X7
+	PAND   X0, X7
+	PSRLW  $0x04, X4
+	PAND   X0, X4
+	MOVOU  (BX), X5
+	PSHUFB X7, X5
+	MOVOU  (BX), X6
+	PSHUFB X4, X6
+	PXOR   X4, X7
+	MOVOU  (BX), X4
+	PSHUFB X7, X4
+	MOVO   X3, X9
+	PAND   X0, X9
+	PSRLW  $0x04, X3
+	PAND   X0, X3
+	MOVOU  (BX), X7
+	PSHUFB X9, X7
+	MOVOU  (BX), X8
+	PSHUFB X3, X8
+	PXOR   X3, X9
+	MOVOU  (BX), X3
+	PSHUFB X9, X3
+	PADDB  X5, X7
+	MOVO   X7, X9
+	PSUBB  X0, X9
+	PMINUB X7, X9
+	MOVOU  64(BX), X7
+	PSHUFB X9, X7
+	PADDB  X6, X8
+	MOVO   X8, X9
+	PSUBB  X0, X9
+	PMINUB X8, X9
+	MOVOU  80(BX), X8
+	PSHUFB X9, X8
+	PADDB  X4, X3
+	MOVO   X3, X9
+	PSUBB  X0, X9
+	PMINUB X3, X9
+	MOVOU  96(BX), X3
+	PSHUFB X9, X3
+	PXOR   X7, X3
+	PXOR   X8, X3
+	PXOR   X3, X1
+	MOVOU  80(R11), X3
+	MOVOU  16(R12), X4
+	MOVO   X4, X7
+	PAND   X0, X7
+	PSRLW  $0x04, X4
+	PAND   X0, X4
+	MOVOU  (BX), X5
+	PSHUFB X7, X5
+	MOVOU  (BX), X6
+	PSHUFB X4, X6
+	PXOR   X4, X7
+	MOVOU  (BX), X4
+	PSHUFB X7, X4
+	MOVO   X3, X9
+	PAND   X0, X9
+	PSRLW  $0x04, X3
+	PAND   X0, X3
+	MOVOU  (BX), X7
+	PSHUFB X9, X7
+	MOVOU  (BX), X8
+	PSHUFB X3, X8
+	PXOR   X3, X9
+	MOVOU  (BX), X3
+	PSHUFB X9, X3
+	PADDB  X5, X7
+	MOVO   X7, X9
+	PSUBB  X0, X9
+	PMINUB X7, X9
+	MOVOU  64(BX), X7
+	PSHUFB X9, X7
+	PADDB  X6, X8
+	MOVO   X8, X9
+	PSUBB  X0, X9
+	PMINUB X8, X9
+	MOVOU  80(BX), X8
+	PSHUFB X9, X8
+	PADDB  X4, X3
+	MOVO   X3, X9
+	PSUBB  X0, X9
+	PMINUB X3, X9
+	MOVOU  96(BX), X3
+	PSHUFB X9, X3
+	PXOR   X7, X3
+	PXOR   X8, X3
+	PXOR   X3, X2
+	ADDQ   $0x00000001, R13
+	CMPQ   R13, R8
+	JLT    loop4
+
+skip3:
+	PXOR     X5, X5
+	MOVO     X1, X3
+	PCMPEQB  X5, X3
+	MOVO     X2, X4
+	PCMPEQB  X5, X4
+	MOVO     X3, X6
+	PAND     X4, X6
+	PMOVMSKB X6, AX
+	CMPL     AX, $0x0000ffff
+	JEQ      skip2
+	MOVOU    (CX), X5
+	MOVQ     DI, R11
+	SHRQ     $0x01, R11
+	MOVQ     R11, AX
+	IMUL3L   $0x01010101, AX, AX
+	MOVQ     AX, X6
+	PSHUFD   $0x00, X6, X6
+	PMINUB   X5, X6
+	PCMPEQB  X5, X6
+	PAND     X6, X3
+	PXOR     X6, X3
+	MOVQ     DI, R11
+	ADDQ     $0x00000001, R11
+	MOVQ     R11, AX
+	IMUL3L   $0x01010101, AX, AX
+	MOVQ     AX, X7
+	PSHUFD   $0x00, X7, X7
+	PSUBB    X5, X7
+	MOVO     X7, X6
+	PXOR     X5, X6
+	PAND     X3, X6
+	PXOR     X5, X6
+	MOVOU    X6, (CX)
+	MOVOU    16(CX), X5
+	MOVQ     DI, R11
+	SHRQ     $0x01, R11
+	MOVQ     R11, AX
+	IMUL3L   $0x01010101, AX, AX
+	MOVQ     AX, X6
+	PSHUFD   $0x00, X6, X6
+	PMINUB   X5, X6
+	PCMPEQB  X5, X6
+	PAND     X6, X4
+	PXOR     X6, X4
+	MOVQ     DI, R11
+	ADDQ     $0x00000001, R11
+	MOVQ     R11, AX
+	IMUL3L   $0x01010101, AX, AX
+	MOVQ     AX, X7
+	PSHUFD   $0x00, X7, X7
+	PSUBB    X5, X7
+	MOVO     X7, X6
+	PXOR     X5, X6
+	PAND     X4, X6
+	PXOR     X5, X6
+	MOVOU    X6, 16(CX)
+	MOVQ     limit+112(FP), R11
+	CMPQ     R8, R11
+	JGE      skip6
+
+loop7:
+	MOVQ     R8, AX
+	IMUL3L   $0x01010101, AX, AX
+	MOVQ     AX, X5
+	PSHUFD   $0x00, X5, X5
+	MOVQ     $0x000000ff, AX
+	IMUL3L   $0x01010101, AX, AX
+	MOVQ     AX, X6
+	PSHUFD   $0x00, X6, X6
+	MOVOU    (CX), X7
+	MOVO     X5, X8
+	PMINUB   X7, X8
+	PCMPEQB  X7, X8
+	PAND     X8, X6
+	MOVOU    16(CX), X7
+	MOVO     X5, X8
+	PMINUB   X7, X8
+	PCMPEQB  X7, X8
+	PAND     X8, X6
+	PMOVMSKB X6, AX
+	CMPL     AX, $0x0000ffff
+	JEQ      skip5
+	ADDQ     $0x00000001, R8
+	MOVQ     R8, R12
+	SHLQ     $0x06, R12
+	ADDQ     CX, R12
+	PXOR     X7, X7
+	MOVOU    X7, 64(R12)
+	MOVOU    X7, 80(R12)
+	CMPQ     R8, R11
+	JLT      loop7
+
+skip6:
+skip5:
+	MOVOU  32(CX), X5
+	MOVOU  X1, X6
+	MOVO   X6, X9
+	PAND   X0, X9
+	PSRLW  $0x04, X6
+	PAND   X0, X6
+	MOVOU  (BX), X7
+	PSHUFB X9, X7
+	MOVOU  (BX), X8
+	PSHUFB X6, X8
+	PXOR   X6, X9
+	MOVOU  (BX), X6
+	PSHUFB X9, X6
+	PADDB  X6, X7
+	MOVO   X7, X9
+	PSUBB  X0, X9
+	PMINUB X7, X9
+	MOVOU  32(BX), X7
+	PSHUFB X9, X7
+	MOVOU  48(BX), X9
+	PSHUFB X8, X9
+	PXOR   X9, X7
+	MOVOU  16(BX), X9
+	PSHUFB X7, X9
+	PADDB  X9, X6
+	MOVO   X6, X10
+	PSUBB  X0, X10
+	PMINUB X6, X10
+	MOVOU  32(BX), X6
+	PSHUFB X10, X6
+	PADDB  X9, X8
+	MOVO   X8, X10
+	PSUBB  X0, X10
+	PMINUB X8, X10
+	MOVOU  96(BX), X8
+	PSHUFB X10, X8
+	PXOR   X8, X6
+	MOVO   X6, X7
+	PXOR   X5, X7
+	PAND   X3, X7
+	PXOR   X5, X7
+	MOVOU  X7, 32(CX)
+	MOVO   X5, X8
+	PAND   X0, X8
+	PSRLW  $0x04, X5
+	PAND   X0, X5
+	MOVOU  (BX), X6
+	PSHUFB X8, X6
+	MOVOU  (BX), X7
+	PSHUFB X5, X7
+	PXOR   X5, X8
+	MOVOU  (BX), X5
+	PSHUFB X8, X5
+	MOVO   X1, X10
+	PAND   X0, X10
+	PSRLW  $0x04, X1
+	PAND   X0, X1
+	MOVOU  (BX), X8
+	PSHUFB X10, X8
+	MOVOU  (BX), X9
+	PSHUFB X1, X9
+	PXOR   X1, X10
+	MOVOU  (BX), X1
+	PSHUFB X10, X1
+	PADDB  X6, X8
+	MOVO   X8, X10
+	PSUBB  X0, X10
+	PMINUB X8, X10
+	MOVOU  64(BX), X8
+	PSHUFB X10, X8
+	PADDB  X7, X9
+	MOVO   X9, X10
+	PSUBB  X0, X10
+	PMINUB X9, X10
+	MOVOU  80(BX), X9
+	PSHUFB X10, X9
+	PADDB  X5, X1
+	MOVO   X1, X10
+	PSUBB  X0, X10
+	PMINUB X1, X10
+	MOVOU  96(BX), X1
+	PSHUFB X10, X1
+	PXOR   X8, X1
+	PXOR   X9, X1
+	MOVOU  48(CX), X5
+	MOVOU  X2, X6
+	MOVO   X6, X9
+	PAND   X0, X9
+	PSRLW  $0x04, X6
+	PAND   X0, X6
+	MOVOU  (BX), X7
+	PSHUFB X9, X7
+	MOVOU  (BX), X8
+	PSHUFB X6, X8
+	PXOR   X6, X9
+	MOVOU  (BX), X6
+	PSHUFB X9, X6
+	PADDB  X6, X7
+	MOVO   X7, X9
+	PSUBB  X0, X9
+	PMINUB X7, X9
+	MOVOU  32(BX), X7
+	PSHUFB X9, X7
+	MOVOU  48(BX), X9
+	PSHUFB X8, X9
+	PXOR   X9, X7
+	MOVOU  16(BX), X9
+	PSHUFB X7, X9
+	PADDB  X9, X6
+	MOVO   X6, X10
+	PSUBB  X0, X10
+	PMINUB X6, X10
+	MOVOU  32(BX), X6
+	PSHUFB X10, X6
+	PADDB  X9, X8
+	MOVO   X8, X10
+	PSUBB  X0, X10
+	PMINUB X8, X10
+	MOVOU  96(BX), X8
+	PSHUFB X10, X8
+	PXOR   X8, X6
+	MOVO   X6, X7
+	PXOR   X5, X7
+	PAND   X4, X7
+	PXOR   X5, X7
+	MOVOU  X7, 48(CX)
+	MOVO   X5, X8
+	PAND   X0, X8
+	PSRLW  $0x04, X5
+	PAND   X0, X5
+	MOVOU  (BX), X6
+	PSHUFB X8, X6
+	MOVOU  (BX), X7
+	PSHUFB X5, X7
+	PXOR   X5, X8
+	MOVOU  (BX), X5
+	PSHUFB X8, X5
+	MOVO   X2, X10
+	PAND   X0, X10
+	PSRLW  $0x04, X2
+	PAND   X0, X2
+	MOVOU  (BX), X8
+	PSHUFB X10, X8
+	MOVOU  (BX), X9
+	PSHUFB X2, X9
+	PXOR   X2, X10
+	MOVOU  (BX), X2
+	PSHUFB X10, X2
+	PADDB  X6, X8
+	MOVO   X8, X10
+	PSUBB  X0, X10
+	PMINUB X8, X10
+	MOVOU  64(BX), X8
+	PSHUFB X10, X8
+	PADDB  X7, X9
+	MOVO   X9, X10
+	PSUBB  X0, X10
+	PMINUB X9, X10
+	MOVOU  80(BX), X9
+	PSHUFB X10, X9
+	PADDB  X5, X2
+	MOVO   X2, X10
+	PSUBB  X0, X10
+	PMINUB X2, X10
+	MOVOU  96(BX), X2
+	PSHUFB X10, X2
+	PXOR   X8, X2
+	PXOR   X9, X2
+	MOVO   X1, X7
+	PAND   X0, X7
+	PSRLW  $0x04, X1
+	PAND   X0, X1
+	MOVOU  (BX), X5
+	PSHUFB X7, X5
+	MOVOU  (BX), X6
+	PSHUFB X1, X6
+	PXOR   X1, X7
+	MOVOU  (BX), X1
+	PSHUFB X7, X1
+	MOVO   X2, X9
+	PAND   X0, X9
+	PSRLW  $0x04, X2
+	PAND   X0, X2
+	MOVOU  (BX), X7
+	PSHUFB X9, X7
+	MOVOU  (BX), X8
+	PSHUFB X2, X8
+	PXOR   X2, X9
+	MOVOU  (BX), X2
+	PSHUFB X9, X2
+	MOVQ   $0x00000001, AX
+	IMUL3L $0x01010101, AX, AX
+	MOVQ   AX, X9
+	PSHUFD $0x00, X9, X9
+	PAND   X3, X9
+	MOVOU  X9, (R10)
+	MOVQ   $0x00000001, AX
+	IMUL3L $0x01010101, AX, AX
+	MOVQ   AX, X9
+	PSHUFD $0x00, X9, X9
+	PAND   X4, X9
+	MOVOU  X9, 16(R10)
+	MOVQ   CX, R11
+	MOVQ   R10, R12
+	MOVQ   $0x00000000, R13
+	CMPQ   R13, R8
+	JGE    skip8
+
+loop9:
+	ADDQ   $0x00000040, R11
+	ADDQ   $0x00000020, R12
+	MOVOU  64(R11), X9
+	MOVOU  (R12), X10
+	MOVO   X9, X11
+	PXOR   X10, X11
+	PAND   X3, X11
+	PXOR   X10, X11
+	MOVOU  X11, (R12)
+	MOVO   X10, X13
+	PAND   X0, X13
+	PSRLW  $0x04, X10
+	PAND   X0, X10
+	MOVOU  (BX), X11
+	PSHUFB X13, X11
+	MOVOU  (BX), X12
+	PSHUFB X10, X12
+	PXOR   X10, X13
+	MOVOU  (BX), X10
+	PSHUFB X13, X10
+	PADDB  X5, X11
+	MOVO   X11, X13
+	PSUBB  X0, X13
+	PMINUB X11, X13
+	MOVOU  64(BX), X11
+	PSHUFB X13, X11
+	PADDB  X6, X12
+	MOVO   X12, X13
+	PSUBB  X0, X13
+	PMINUB X12, X13
+	MOVOU  80(BX), X12
+	PSHUFB X13, X12
+	PADDB  X1, X10
+	MOVO   X10, X13
+	PSUBB  X0, X13
+	PMINUB X10, X13
+	MOVOU  96(BX), X10
+	PSHUFB X13, X10
+	PXOR   X11, X10
+	PXOR   X12, X10
+	PXOR   X10, X9
+	MOVOU  X9, 64(R11)
+	MOVOU  80(R11), X9
+	MOVOU  16(R12), X10
+	MOVO   X9, X11
+	PXOR   X10, X11
+	PAND   X4, X11
+	PXOR   X10, X11
+	MOVOU  X11, 16(R12)
+	MOVO   X10, X13
+	PAND   X0, X13
+	PSRLW  $0x04, X10
+	PAND   X0, X10
+	MOVOU  (BX), X11
+	PSHUFB X13, X11
+	MOVOU  (BX), X12
+	PSHUFB X10, X12
+	PXOR   X10, X13
+	MOVOU  (BX), X10
+	PSHUFB X13, X10
+	PADDB  X7, X11
+	MOVO   X11, X13
+	PSUBB  X0, X13
+	PMINUB X11, X13
+	MOVOU  64(BX), X11
+	PSHUFB X13, X11
+	PADDB  X8, X12
+	MOVO   X12, X13
+	PSUBB  X0, X13
+	PMINUB X12, X13
+	MOVOU  80(BX), X12
+	PSHUFB X13, X12
+	PADDB  X2, X10
+	MOVO   X10, X13
+	PSUBB  X0, X13
+	PMINUB X10, X13
+	MOVOU  96(BX), X10
+	PSHUFB X13, X10
+	PXOR   X11, X10
+	PXOR   X12, X10
+	PXOR   X10, X9
+	MOVOU  X9, 80(R11)
+	ADDQ   $0x00000001, R13
+	CMPQ   R13, R8
+	JLT    loop9
+
+skip8:
+skip2:
+	ADDQ DX, SI
+	ADDQ $0x00000001, DI
+	CMPQ DI, R9
+	JLT  loop1
+	MOVQ syndromes_base+72(FP), SI
+	MOVQ $0x00000000, DI
+	MOVQ CX, R10
+	CMPQ DI, R8
+	JGE  skip10
+
+loop11:
+	MOVOU (SI), X1
+	MOVOU 16(SI), X2
+	MOVQ  CX, R11
+	MOVQ  SI, R12
+	MOVQ  $0x00000000, R13
+	CMPQ  R13, DI
+	JGE   skip12
+
+loop13:
+	ADDQ   $0x00000040, R11
+	SUBQ   DX, R12
+	MOVOU  64(R11), X3
+	MOVOU  (R12), X4
+	MOVO   X4, X7
+	PAND   X0, X7
+	PSRLW  $0x04, X4
+	PAND   X0, X4
+	MOVOU  (BX), X5
+	PSHUFB X7, X5
+	MOVOU  (BX), X6
+	PSHUFB X4, X6
+	PXOR   X4, X7
+	MOVOU  (BX), X4
+	PSHUFB X7, X4
+	MOVO   X3, X9
+	PAND   X0, X9
+	PSRLW  $0x04, X3
+	PAND   X0, X3
+	MOVOU  (BX), X7
+	PSHUFB X9, X7
+	MOVOU  (BX), X8
+	PSHUFB X3, X8
+	PXOR   X3, X9
+	MOVOU  (BX), X3
+	PSHUFB X9, X3
+	PADDB  X5, X7
+	MOVO   X7, X9
+	PSUBB  X0, X9
+	PMINUB X7, X9
+	MOVOU  64(BX), X7
+	PSHUFB X9, X7
+	PADDB  X6, X8
+	MOVO   X8, X9
+	PSUBB  X0, X9
+	PMINUB X8, X9
+	MOVOU  80(BX), X8
+	PSHUFB X9, X8
+	PADDB  X4, X3
+	MOVO   X3, X9
+	PSUBB  X0, X9
+	PMINUB X3, X9
+	MOVOU  96(BX), X3
+	PSHUFB X9, X3
+	PXOR   X7, X3
+	PXOR   X8, X3
+	PXOR   X3, X1
+	MOVOU  80(R11), X3
+	MOVOU  16(R12), X4
+	MOVO   X4, X7
+	PAND   X0, X7
+	PSRLW  $0x04, X4
+	PAND   X0, X4
+	MOVOU  (BX), X5
+	PSHUFB X7, X5
+	MOVOU  (BX), X6
+	PSHUFB X4, X6
+	PXOR   X4, X7
+	MOVOU  (BX), X4
+	PSHUFB X7, X4
+	MOVO   X3, X9
+	PAND   X0, X9
+	PSRLW  $0x04, X3
+	PAND   X0, X3
+	MOVOU  (BX), X7
+	PSHUFB X9, X7
+	MOVOU  (BX), X8
+	PSHUFB X3, X8
+	PXOR   X3, X9
+	MOVOU  (BX), X3
+	PSHUFB X9, X3
+	PADDB  X5, X7
+	MOVO   X7, X9
+	PSUBB  X0, X9
+	PMINUB X7, X9
+	MOVOU  64(BX), X7
+	PSHUFB X9, X7
+	PADDB  X6, X8
+	MOVO   X8, X9
+	PSUBB  X0, X9
+	PMINUB X8, X9
+	MOVOU  80(BX), X8
+	PSHUFB X9, X8
+	PADDB  X4, X3
+	MOVO   X3, X9
+	PSUBB  X0, X9
+	PMINUB X3, X9
+	MOVOU  96(BX), X3
+	PSHUFB X9, X3
+	PXOR   X7, X3
+	PXOR   X8, X3
+	PXOR   X3, X2
+	ADDQ   $0x00000001, R13
+	CMPQ   R13, DI
+	JLT    loop13
+
+skip12:
+	MOVOU X1, 96(R10)
+	MOVOU X2, 112(R10)
+	ADDQ  $0x00000040, R10
+	ADDQ  DX, SI
+	ADDQ  $0x00000001, DI
+	CMPQ  DI, R8
+	JLT   loop11
+
+skip10:
+	MOVQ R8, ret+120(FP)
+	RET
+
+// func findErrorsSSSE3(constants []byte, work []byte, degree int, entries []uint64, wrong []bool, rows [][]byte, offset int)
+// Requires: SSE2, SSSE3
+TEXT ·findErrorsSSSE3(SB), NOSPLIT, $0-136
+	MOVQ   $0x0000000f, AX
+	IMUL3L $0x01010101, AX, AX
+	MOVQ   AX, X0
+	PSHUFD $0x00, X0, X0
+	MOVQ   constants_base+0(FP), BX
+	MOVQ   work_base+24(FP), CX
+	MOVQ   entries_base+56(FP), DX
+	MOVQ   degree+48(FP), SI
+	MOVQ   SI, DI
+	SHRQ   $0x01, DI
+	SHLQ   $0x01, DI
+	ADDQ   $0x00000001, DI
+	SUBQ   SI, DI
+	SHLQ   $0x06, SI
+	ADDQ   CX, SI
+	MOVQ   wrong_base+80(FP), R8
+	MOVQ   rows_base+104(FP), R10
+	MOVQ   wrong_len+88(FP), R9
+	ADDQ   R8, R9
+	MOVQ   rows_len+112(FP), R11
+
+loop1:
+	MOVOU  32(DX), X5
+	MOVOU  48(DX), X6
+	MOVQ   CX, R12
+	CMPQ   DI, $0x00000000
+	JEQ    skip4
+	MOVOU  64(R12), X3
+	MOVOU  80(R12), X4
+	MOVOU  128(R12), X1
+	MOVOU  144(R12), X2
+	MOVO   X3, X7
+	PAND   X0, X7
+	MOVO   X3, X8
+	PSRLW  $0x04, X8
+	PAND   X0, X8
+	MOVO   X5, X3
+	PSHUFB X7, X3
+	MOVO   X6, X7
+	PSHUFB X8, X7
+	PXOR   X7, X3
+	MOVOU  192(R12), X7
+	PXOR   X7, X3
+	MOVO   X4, X7
+	PAND   X0, X7
+	MOVO   X4, X8
+	PSRLW  $0x04, X8
+	PAND   X0, X8
+	MOVO   X5, X4
+	PSHUFB X7, X4
+	MOVO   X6, X7
+	PSHUFB X8, X7
+	PXOR   X7, X4
+	MOVOU  208(R12), X7
+	PXOR   X7, X4
+	ADDQ   $0x00000080, R12
+	JMP    skip3
+
+skip4:
+	MOVOU 64(R12), X1
+	MOVOU 80(R12), X2
+	MOVOU 128(R12), X3
+	MOVOU 144(R12), X4
+	ADDQ  $0x00000040, R12
+
+skip3:
+	CMPQ R12, SI
+	JGE  skip5
+
+loop6:
+	MOVO   X1, X7
+	PAND   X0, X7
+	MOVO   X1, X8
+	PSRLW  $0x04, X8
+	PAND   X0, X8
+	MOVO   X5, X1
+	PSHUFB X7, X1
+	MOVO   X6, X7
+	PSHUFB X8, X7
+	PXOR   X7, X1
+	MOVOU  128(R12), X7
+	PXOR   X7, X1
+	MOVO   X2, X7
+	PAND   X0, X7
+	MOVO   X2, X8
+	PSRLW  $0x04, X8
+	PAND   X0, X8
+	MOVO   X5, X2
+	PSHUFB X7, X2
+	MOVO   X6, X7
+	PSHUFB X8, X7
+	PXOR   X7, X2
+	MOVOU  144(R12), X7
+	PXOR   X7, X2
+	MOVO   X3, X7
+	PAND   X0, X7
+	MOVO   X3, X8
+	PSRLW  $0x04, X8
+	PAND   X0, X8
+	MOVO   X5, X3
+	PSHUFB X7, X3
+	MOVO   X6, X7
+	PSHUFB X8, X7
+	PXOR   X7, X3
+	MOVOU  192(R12), X7
+	PXOR   X7, X3
+	MOVO   X4, X7
+	PAND   X0, X7
+	MOVO   X4, X8
+	PSRLW  $0x04, X8
+	PAND   X0, X8
+	MOVO   X5, X4
+	PSHUFB X7, X4
+	MOVO   X6, X7
+	PSHUFB X8, X7
+	PXOR   X7, X4
+	MOVOU  208(R12), X7
+	PXOR   X7, X4
+	ADDQ   $0x00000080, R12
+	CMPQ   R12, SI
+	JLT    loop6
+
+skip5:
+	MOVOU    (DX), X5
+	MOVOU    16(DX), X6
+	MOVOU    X1, X7
+	MOVO     X7, X8
+	PAND     X0, X8
+	MOVO     X7, X9
+	PSRLW    $0x04, X9
+	PAND     X0, X9
+	MOVO     X5, X7
+	PSHUFB   X8, X7
+	MOVO     X6, X8
+	PSHUFB   X9, X8
+	PXOR     X8, X7
+	PCMPEQB  X7, X3
+	MOVOU    X2, X7
+	MOVO     X7, X8
+	PAND     X0, X8
+	MOVO     X7, X9
+	PSRLW    $0x04, X9
+	PAND     X0, X9
+	MOVO     X5, X7
+	PSHUFB   X8, X7
+	MOVO     X6, X8
+	PSHUFB   X9, X8
+	PXOR     X8, X7
+	PCMPEQB  X7, X4
+	MOVO     X3, X5
+	POR      X4, X5
+	PMOVMSKB X5, AX
+	TESTL    AX, AX
+	JEQ      skip2
+	MOVB     $0x01, (R8)
+	MOVOU    32(CX), X5
+	PADDB    X3, X5
+	MOVOU    X5, 32(CX)
+	MOVOU    48(CX), X5
+	PADDB    X4, X5
+	MOVOU    X5, 48(CX)
+	CMPQ     R11, $0x00000000
+	JEQ      skip2
+	MOVOU    96(CX), X5
+	MOVOU    112(CX), X6
+	MOVOU    (DX), X7
+	MOVOU    16(DX), X8
+	MOVQ     CX, R12
+	ADDQ     $0x00000040, R12
+	CMPQ     R12, SI
+	JGE      skip7
+
+loop8:
+	MOVO   X5, X9
+	PAND   X0, X9
+	MOVO   X5, X10
+	PSRLW  $0x04, X10
+	PAND   X0, X10
+	MOVO   X7, X5
+	PSHUFB X9, X5
+	MOVO   X8, X9
+	PSHUFB X10, X9
+	PXOR   X9, X5
+	MOVOU  96(R12), X9
+	PXOR   X9, X5
+	MOVO   X6, X9
+	PAND   X0, X9
+	MOVO   X6, X10
+	PSRLW  $0x04, X10
+	PAND   X0, X10
+	MOVO   X7, X6
+	PSHUFB X9, X6
+	MOVO   X8, X9
+	PSHUFB X10, X9
+	PXOR   X9, X6
+	MOVOU  112(R12), X9
+	PXOR   X9, X6
+	ADDQ   $0x00000040, R12
+	CMPQ   R12, SI
+	JLT    loop8
+
+skip7:
+	MOVQ   (R10), R12
+	MOVQ   offset+128(FP), R13
+	ADDQ   R13, R12
+	PAND   X3, X5
+	MOVO   X1, X9
+	PAND   X0, X9
+	PSRLW  $0x04, X1
+	PAND   X0, X1
+	MOVOU  (BX), X7
+	PSHUFB X9, X7
+	MOVOU  (BX), X8
+	PSHUFB X1, X8
+	PXOR   X1, X9
+	MOVOU  (BX), X1
+	PSHUFB X9, X1
+	PADDB  X1, X7
+	MOVO   X7, X9
+	PSUBB  X0, X9
+	PMINUB X7, X9
+	MOVOU  32(BX), X7
+	PSHUFB X9, X7
+	MOVOU  48(BX), X9
+	PSHUFB X8, X9
+	PXOR   X9, X7
+	MOVOU  16(BX), X9
+	PSHUFB X7, X9
+	PADDB  X9, X1
+	MOVO   X1, X10
+	PSUBB  X0, X10
+	PMINUB X1, X10
+	MOVOU  32(BX), X1
+	PSHUFB X10, X1
+	PADDB  X9, X8
+	MOVO   X8, X10
+	PSUBB  X0, X10
+	PMINUB X8, X10
+	MOVOU  96(BX), X8
+	PSHUFB X10, X8
+	PXOR   X8, X1
+	MOVO   X1, X9
+	PAND   X0, X9
+	PSRLW  $0x04, X1
+	PAND   X0, X1
+	MOVOU  (BX), X7
+	PSHUFB X9, X7
+	MOVOU  (BX), X8
+	PSHUFB X1, X8
+	PXOR   X1, X9
+	MOVOU  (BX), X1
+	PSHUFB X9, X1
+	MOVO   X5, X11
+	PAND   X0, X11
+	PSRLW  $0x04, X5
+	PAND   X0, X5
+	MOVOU  (BX), X9
+	PSHUFB X11, X9
+	MOVOU  (BX), X10
+	PSHUFB X5, X10
+	PXOR   X5, X11
+	MOVOU  (BX), X5
+	PSHUFB X11, X5
+	PADDB  X7, X9
+	MOVO   X9, X11
+	PSUBB  X0, X11
+	PMINUB X9, X11
+	MOVOU  64(BX), X9
+	PSHUFB X11, X9
+	PADDB  X8, X10
+	MOVO   X10, X11
+	PSUBB  X0, X11
+	PMINUB X10, X11
+	MOVOU  80(BX), X10
+	PSHUFB X11, X10
+	PADDB  X1, X5
+	MOVO   X5, X11
+	PSUBB  X0, X11
+	PMINUB X5, X11
+	MOVOU  96(BX), X5
+	PSHUFB X11, X5
+	PXOR   X9, X5
+	PXOR   X10, X5
+	PAND   X4, X6
+	MOVO   X2, X9
+	PAND   X0, X9
+	PSRLW  $0x04, X2
+	PAND   X0, X2
+	MOVOU  (BX), X7
+	PSHUFB X9, X7
+	MOVOU  (BX), X8
+	PSHUFB X2, X8
+	PXOR   X2, X9
+	MOVOU  (BX), X2
+	PSHUFB X9, X2
+	PADDB  X2, X7
+	MOVO   X7, X9
+	PSUBB  X0, X9
+	PMINUB X7, X9
+	MOVOU  32(BX), X7
+	PSHUFB X9, X7
+	MOVOU  48(BX), X9
+	PSHUFB X8, X9
+	PXOR   X9, X7
+	MOVOU  16(BX), X9
+	PSHUFB X7, X9
+	PADDB  X9, X2
+	MOVO   X2, X10
+	PSUBB  X0, X10
+	PMINUB X2, X10
+	MOVOU  32(BX), X2
+	PSHUFB X10, X2
+	PADDB  X9, X8
+	MOVO   X8, X10
+	PSUBB  X0, X10
+	PMINUB X8, X10
+	MOVOU  96(BX), X8
+	PSHUFB X10, X8
+	PXOR   X8, X2
+	MOVO   X2, X9
+	PAND   X0, X9
+	PSRLW  $0x04, X2
+	PAND   X0, X2
+	MOVOU  (BX), X7
+	PSHUFB X9, X7
+	MOVOU  (BX), X8
+	PSHUFB X2, X8
+	PXOR   X2, X9
+	MOVOU  (BX), X2
+	PSHUFB X9, X2
+	MOVO   X6, X11
+	PAND   X0, X11
+	PSRLW  $0x04, X6
+	PAND   X0, X6
+	MOVOU  (BX), X9
+	PSHUFB X11, X9
+	MOVOU  (BX), X10
+	PSHUFB X6, X10
+	PXOR   X6, X11
+	MOVOU  (BX), X6
+	PSHUFB X11, X6
+	PADDB  X7, X9
+	MOVO   X9, X11
+	PSUBB  X0, X11
+	PMINUB X9, X11
+	MOVOU  64(BX), X9
+	PSHUFB X11, X9
+	PADDB  X8, X10
+	MOVO   X10, X11
+	PSUBB  X0, X11
+	PMINUB X10, X11
+	MOVOU  80(BX), X10
+	PSHUFB X11, X10
+	PADDB  X2, X6
+	MOVO   X6, X11
+	PSUBB  X0, X11
+	PMINUB X6, X11
+	MOVOU  96(BX), X6
+	PSHUFB X11, X6
+	PXOR   X9, X6
+	PXOR   X10, X6
+	MOVOU  64(DX), X7
+	MOVOU  80(DX), X8
+	MOVO   X5, X9
+	PAND   X0, X9
+	MOVO   X5, X10
+	PSRLW  $0x04, X10
+	PAND   X0, X10
+	MOVO   X7, X5
+	PSHUFB X9, X5
+	MOVO   X8, X9
+	PSHUFB X10, X9
+	PXOR   X9, X5
+	MOVOU  (R12), X9
+	PXOR   X9, X5
+	MOVOU  X5, (R12)
+	MOVO   X6, X9
+	PAND   X0, X9
+	MOVO   X6, X10
+	PSRLW  $0x04, X10
+	PAND   X0, X10
+	MOVO   X7, X6
+	PSHUFB X9, X6
+	MOVO   X8, X9
+	PSHUFB X10, X9
+	PXOR   X9, X6
+	MOVOU  16(R12), X9
+	PXOR   X9, X6
+	MOVOU  X6, 16(R12)
+
+skip2:
+	ADDQ $0x00000060, DX
+	ADDQ $0x00000018, R10
+	ADDQ $0x00000001, R8
+	CMPQ R8, R9
+	JLT  loop1
+	RET
+
+// func findWordLocatorSSSE3(entries []uint64, cells []byte, previous []byte, unused []byte, steps int) int
+// Requires: SSE2, SSSE3
+TEXT ·findWordLocatorSSSE3(SB), NOSPLIT, $0-112
+	MOVQ   $0x0000000f, AX
+	IMUL3L $0x01010101, AX, AX
+	MOVQ   AX, X0
+	PSHUFD $0x00, X0, X0
+	MOVQ   entries_base+0(FP), BX
+	MOVQ   cells_base+24(FP), CX
+	MOVQ   steps+96(FP), DX
+	MOVQ   $0x00000000, SI
+	MOVQ   $0x00000000, DI
+	MOVQ   BX, R8
+	ADDQ   $0x00000020, R8
+	CMPQ   SI, DX
+	JGE    skip1
+
+loop2:
+	MOVBQZX (CX), R9
+	ADDQ    $0x00000001, CX
+	ADDQ    $0x00000001, SI
+	CMPQ    R9, $0x00000000
+	JEQ     skip3
+	SHLQ    $0x05, R9
+	ADDQ    BX, R9
+	MOVOU   (R8), X1
+	MOVOU   16(R8), X2
+	MOVOU   (R9), X3
+	MOVOU   16(R9), X4
+	MOVQ    unused_base+72(FP), R10
+	MOVQ    SI, R11
+	SUBQ    DI, R11
+	CMPQ    DI, R11
+	JGE     skip4
+	MOVQ    R11, DI
+	MOVQ    R9, R8
+	MOVQ    previous_base+48(FP), R10
+
+skip4:
+	MOVQ CX, R12
+	MOVQ previous_base+48(FP), R13
+	MOVQ previous_len+56(FP), R11
+	ADDQ R13, R11
+
+loop5:
+	MOVOU  (R12), X5
+	MOVOU  (R13), X6
+	MOVOU  X5, (R10)
+	MOVO   X5, X7
+	PAND   X0, X7
+	MOVO   X5, X8
+	PSRLW  $0x04, X8
+	PAND   X0, X8
+	MOVO   X1, X5
+	PSHUFB X7, X5
+	MOVO   X2, X7
+	PSHUFB X8, X7
+	PXOR   X7, X5
+	MOVO   X6, X7
+	PAND   X0, X7
+	MOVO   X6, X8
+	PSRLW  $0x04, X8
+	PAND   X0, X8
+	MOVO   X3, X6
+	PSHUFB X7, X6
+	MOVO   X4, X7
+	PSHUFB X8, X7
+	PXOR   X7, X6
+	PXOR   X6, X5
+	MOVOU  X5, (R12)
+	ADDQ   $0x00000010, R12
+	ADDQ   $0x00000010, R13
+	ADDQ   $0x00000010, R10
+	CMPQ   R13, R11
+	JLT    loop5
+
+skip3:
+	CMPQ SI, DX
+	JLT  loop2
+
+skip1:
+	MOVQ DI, ret+104(FP)
+	RET
+
+// func evaluateWordSSSE3(entries []uint64, values []byte, roots []uint64, powers []byte, locator []byte, evaluator []byte, points int)
+// Requires: SSE2, SSSE3
+TEXT ·evaluateWordSSSE3(SB), NOSPLIT, $0-152
+	MOVQ   $0x0000000f, AX
+	IMUL3L $0x01010101, AX, AX
+	MOVQ   AX, X0
+	PSHUFD $0x00, X0, X0
+	MOVQ   entries_base+0(FP), BX
+	MOVQ   values_base+24(FP), CX
+	MOVQ   roots_base+48(FP), DX
+	MOVQ   powers_base+72(FP), SI
+	MOVQ   points+144(FP), DI
+	ADDQ   CX, DI
+
+loop1:
+	MOVQ locator_base+96(FP), R8
+	MOVQ SI, R10
+	MOVQ locator_len+104(FP), R9
+	ADDQ R8, R9
+	ADDQ $0x00000000, R8
+	PXOR X1, X1
+	PXOR X2, X2
+
+loop2:
+	MOVBQZX (R8), R11
+	SHLQ    $0x05, R11
+	ADDQ    BX, R11
+	MOVOU   (R11), X3
+	MOVOU   16(R11), X4
+	MOVOU   (R10), X5
+	MOVO    X5, X6
+	PAND    X0, X6
+	MOVO    X5, X7
+	PSRLW   $0x04, X7
+	PAND    X0, X7
+	MOVO    X3, X5
+	PSHUFB  X6, X5
+	MOVO    X4, X6
+	PSHUFB  X7, X6
+	PXOR    X6, X5
+	PXOR    X5, X1
+	MOVOU   16(R10), X5
+	MOVO    X5, X6
+	PAND    X0, X6
+	MOVO    X5, X7
+	PSRLW   $0x04, X7
+	PAND    X0, X7
+	MOVO    X3, X5
+	PSHUFB  X6, X5
+	MOVO    X4, X6
+	PSHUFB  X7, X6
+	PXOR    X6, X5
+	PXOR    X5, X2
+	ADDQ    $0x00000002, R8
+	ADDQ    $0x00000200, R10
+	CMPQ    R8, R9
+	JLT     loop2
+	MOVQ    locator_base+96(FP), R8
+	MOVQ    SI, R10
+	MOVQ    locator_len+104(FP), R9
+	ADDQ    R8, R9
+	ADDQ    $0x00000001, R8
+	PXOR    X3, X3
+	PXOR    X4, X4
+
+loop3:
+	MOVBQZX  (R8), R11
+	SHLQ     $0x05, R11
+	ADDQ     BX, R11
+	MOVOU    (R11), X5
+	MOVOU    16(R11), X6
+	MOVOU    256(R10), X7
+	MOVO     X7, X8
+	PAND     X0, X8
+	MOVO     X7, X9
+	PSRLW    $0x04, X9
+	PAND     X0, X9
+	MOVO     X5, X7
+	PSHUFB   X8, X7
+	MOVO     X6, X8
+	PSHUFB   X9, X8
+	PXOR     X8, X7
+	PXOR     X7, X3
+	MOVOU    272(R10), X7
+	MOVO     X7, X8
+	PAND     X0, X8
+	MOVO     X7, X9
+	PSRLW    $0x04, X9
+	PAND     X0, X9
+	MOVO     X5, X7
+	PSHUFB   X8, X7
+	MOVO     X6, X8
+	PSHUFB   X9, X8
+	PXOR     X8, X7
+	PXOR     X7, X4
+	ADDQ     $0x00000002, R8
+	ADDQ     $0x00000200, R10
+	CMPQ     R8, R9
+	JLT      loop3
+	MOVOU    X3, (CX)
+	MOVOU    X4, 16(CX)
+	PCMPEQB  X3, X1
+	PMOVMSKB X1, AX
+	MOVW     AX, (DX)
+	PCMPEQB  X4, X2
+	PMOVMSKB X2, AX
+	MOVW     AX, 2(DX)
+	MOVQ     evaluator_base+120(FP), R8
+	MOVQ     SI, R10
+	MOVQ     evaluator_len+128(FP), R9
+	ADDQ     R8, R9
+	ADDQ     $0x00000000, R8
+	PXOR     X5, X5
+	PXOR     X6, X6
+
+loop4:
+	MOVBQZX (R8), R11
+	SHLQ    $0x05, R11
+	ADDQ    BX, R11
+	MOVOU   (R11), X7
+	MOVOU   16(R11), X8
+	MOVOU   (R10), X9
+	MOVO    X9, X10
+	PAND    X0, X10
+	MOVO    X9, X11
+	PSRLW   $0x04, X11
+	PAND    X0, X11
+	MOVO    X7, X9
+	PSHUFB  X10, X9
+	MOVO    X8, X10
+	PSHUFB  X11, X10
+	PXOR    X10, X9
+	PXOR    X9, X5
+	MOVOU   16(R10), X9
+	MOVO    X9, X10
+	PAND    X0, X10
+	MOVO    X9, X11
+	PSRLW   $0x04, X11
+	PAND    X0, X11
+	MOVO    X7, X9
+	PSHUFB  X10, X9
+	MOVO    X8, X10
+	PSHUFB  X11, X10
+	PXOR    X10, X9
+	PXOR    X9, X6
+	ADDQ    $0x00000001, R8
+	ADDQ    $0x00000100, R10
+	CMPQ    R8, R9
+	JLT     loop4
+	MOVOU   X5, 256(CX)
+	MOVOU   X6, 272(CX)
+	ADDQ    $0x00000020, CX
+	ADDQ    $0x00000020, SI
+	ADDQ    $0x00000004, DX
+	CMPQ    CX, DI
+	JLT     loop1
+	RET
+
+// func transposeStripSSSE3(dst []byte, dstStride int, src []byte, srcStride int, rows int)
+// Requires: SSE2
+TEXT ·transposeStripSSSE3(SB), NOSPLIT, $0-72
+	MOVQ dst_base+0(FP), BX
+	MOVQ dstStride+24(FP), CX
+	MOVQ src_base+32(FP), DX
+	MOVQ srcStride+56(FP), SI
+	MOVQ rows+64(FP), DI
+	ADDQ BX, DI
+
+loop1:
+	MOVQ      (DX), X0
+	ADDQ      SI, DX
+	MOVQ      (DX), X1
+	ADDQ      SI, DX
+	MOVQ      (DX), X2
+	ADDQ      SI, DX
+	MOVQ      (DX), X3
+	ADDQ      SI, DX
+	MOVQ      (DX), X4
+	ADDQ      SI, DX
+	MOVQ      (DX), X5
+	ADDQ      SI, DX
+	MOVQ      (DX), X6
+	ADDQ      SI, DX
+	MOVQ      (DX), X7
+	ADDQ      SI, DX
+	MOVQ      (DX), X8
+	PUNPCKLBW X8, X0
+	ADDQ      SI, DX
+	MOVQ      (DX), X8
+	PUNPCKLBW X8, X1
+	ADDQ      SI, DX
+	MOVQ      (DX), X8
+	PUNPCKLBW X8, X2
+	ADDQ      SI, DX
+	MOVQ      (DX), X8
+	PUNPCKLBW X8, X3
+	ADDQ      SI, DX
+	MOVQ      (DX), X8
+	PUNPCKLBW X8, X4
+	ADDQ      SI, DX
+	MOVQ      (DX), X8
+	PUNPCKLBW X8, X5
+	ADDQ      SI, DX
+	MOVQ      (DX), X8
+	PUNPCKLBW X8, X6
+	ADDQ      SI, DX
+	MOVQ      (DX), X8
+	PUNPCKLBW X8, X7
+	ADDQ      SI, DX
+	MOVO      X0, X8
+	PUNPCKLBW X4, X8
+	PUNPCKHBW X4, X0
+	MOVO      X1, X4
+	PUNPCKLBW X5, X4
+	PUNPCKHBW X5, X1
+	MOVO      X2, X5
+	PUNPCKLBW X6, X5
+	PUNPCKHBW X6, X2
+	MOVO      X3, X6
+	PUNPCKLBW X7, X6
+	PUNPCKHBW X7, X3
+	MOVO      X8, X7
+	PUNPCKLBW X5, X7
+	PUNPCKHBW X5, X8
+	MOVO      X0, X5
+	PUNPCKLBW X2, X5
+	PUNPCKHBW X2, X0
+	MOVO      X4, X2
+	PUNPCKLBW X6, X2
+	PUNPCKHBW X6, X4
+	MOVO      X1, X6
+	PUNPCKLBW X3, X6
+	PUNPCKHBW X3, X1
+	MOVO      X7, X3
+	PUNPCKLBW X2, X3
+	PUNPCKHBW X2, X7
+	MOVO      X8, X2
+	PUNPCKLBW X4, X2
+	PUNPCKHBW X4, X8
+	MOVO      X5, X4
+	PUNPCKLBW X6, X4
+	PUNPCKHBW X6, X5
+	MOVO      X0, X6
+	PUNPCKLBW X1, X6
+	PUNPCKHBW X1, X0
+	MOVQ      BX, R8
+	MOVOU     X3, (R8)
+	ADDQ      CX, R8
+	MOVOU     X7, (R8)
+	ADDQ      CX, R8
+	MOVOU     X2, (R8)
+	ADDQ      CX, R8
+	MOVOU     X8, (R8)
+	ADDQ      CX, R8
+	MOVOU     X4, (R8)
+	ADDQ      CX, R8
+	MOVOU     X5, (R8)
+	ADDQ      CX, R8
+	MOVOU     X6, (R8)
+	ADDQ      CX, R8
+	MOVOU     X0, (R8)
+	ADDQ      CX, R8
+	ADDQ      $0x00000010, BX
+	CMPQ      BX, DI
+	JLT       loop1
 	RET

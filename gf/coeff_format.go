@@ -40,14 +40,12 @@ func (format coeffFormat) words() int {
 
 // entries writes out the elements of f that fit a byte, in order, and ignores the bits of an
 // index that lie above the field. If an element takes two bytes, 256 more follow for the high byte.
-func (format coeffFormat) entries(f *Field) []uint64 {
-	return format.entriesOf(f, func(c uint16) uint16 { return c })
-}
+func (format coeffFormat) entries(f *Field) []uint64 { return format.entriesOf(f, f.Mul) }
 
-// entriesOf is entries with the element image(c) in the place of c. The map is linear over GF(2).
+// entriesOf is entries for another product of c and x, which is linear over GF(2) in each of them.
 //
 // The entry of a sum is the sum of the entries, so only those of single bits take any products.
-func (format coeffFormat) entriesOf(f *Field, image func(uint16) uint16) []uint64 {
+func (format coeffFormat) entriesOf(f *Field, product func(c, x uint16) uint16) []uint64 {
 	words := format.words()
 	elementBytes := ceilDiv(f.bits, 8)
 	all := make([]uint64, elementBytes*256*words)
@@ -58,8 +56,9 @@ func (format coeffFormat) entriesOf(f *Field, image func(uint16) uint16) []uint6
 			lowestBit := b & -b
 			otherBits := b ^ lowestBit
 			if otherBits == 0 {
-				element := (b << (8 * byteIndex)) & f.order
-				format.write(entry, f, image(uint16(element)))
+				c := uint16((b << (8 * byteIndex)) & f.order)
+				// The bits of x that lie above the field are ignored.
+				format.write(entry, elementBytes, func(x int) uint16 { return product(c, uint16(x&f.order)) })
 				continue
 			}
 			for w := range entry {
@@ -80,35 +79,34 @@ func (f *Field) entryGF16(entry []uint64, c uint16) {
 	}
 }
 
-// write sets entry, which starts as zeros, to that of c.
-func (format coeffFormat) write(entry []uint64, f *Field, c uint16) {
+// write sets entry, which starts as zeros, to that of the constant by which times multiplies.
+func (format coeffFormat) write(entry []uint64, elementBytes int, times func(x int) uint16) {
 	const low, high = 0, 1 // the bytes of an element
 	switch format {
 	case formatPlain:
-		entry[0] = uint64(c)
+		entry[0] = uint64(times(1))
 	case formatAffine:
-		entry[0] = bitMatrix(f, c, low, low)
+		entry[0] = bitMatrix(times, low, low)
 	case formatAffineGF16:
-		entry[0] = bitMatrix(f, c, low, low)
-		entry[1] = bitMatrix(f, c, high, high)
-		entry[2] = bitMatrix(f, c, high, low)
-		entry[3] = bitMatrix(f, c, low, high)
+		entry[0] = bitMatrix(times, low, low)
+		entry[1] = bitMatrix(times, high, high)
+		entry[2] = bitMatrix(times, high, low)
+		entry[3] = bitMatrix(times, low, high)
 	case formatNibbles, formatNibblesGF16:
-		elementBytes := ceilDiv(f.bits, 8)
 		for i := range 8 * len(entry) {
 			table, value := i/16, i%16
 			nibble, byteIndex := table/elementBytes, table%elementBytes
-			product := productByte(f, c, value<<(4*nibble), byteIndex)
+			product := byte(times(value<<(4*nibble)) >> (8 * byteIndex))
 			entry[i/8] |= uint64(product) << (8 * (i % 8))
 		}
 	}
 }
 
-// bitMatrix returns the matrix that takes byte from of an element to its share in byte to of the product with c.
-func bitMatrix(f *Field, c uint16, from, to int) uint64 {
+// bitMatrix returns the matrix that takes byte from of an element to its share in byte to of the product.
+func bitMatrix(times func(x int) uint16, from, to int) uint64 {
 	var matrix uint64
 	for j := range 8 {
-		column := productByte(f, c, 1<<(8*from+j), to)
+		column := byte(times(1<<(8*from+j)) >> (8 * to))
 		for column != 0 {
 			i := bits.TrailingZeros8(column)
 			matrix |= 1 << (8*(7-i) + j)
@@ -116,10 +114,4 @@ func bitMatrix(f *Field, c uint16, from, to int) uint64 {
 		}
 	}
 	return matrix
-}
-
-// productByte returns one byte of c*x. It ignores the bits of x that lie above the field.
-func productByte(f *Field, c uint16, x, byteIndex int) byte {
-	product := f.Mul(c, uint16(x&f.order))
-	return byte(product >> (8 * byteIndex))
 }

@@ -23,11 +23,13 @@ var (
 
 // These are the errors of zero values.
 var (
-	errZeroField     = fmt.Errorf("%w: the Field was not made by New", ErrField)
-	errZeroMatrix    = fmt.Errorf("%w: the Matrix was not made by Field.NewMatrix", ErrShape)
-	errZeroVectors   = fmt.Errorf("%w: the Vectors were not made by Field.NewVectors", ErrShape)
-	errZeroTransform = errors.New("gf: the Transform was not made by Field.NewTransform")
-	errZeroHash      = errors.New("gf: the Hash was not made by NewHash")
+	errZeroField         = fmt.Errorf("%w: the Field was not made by New", ErrField)
+	errZeroMatrix        = fmt.Errorf("%w: the Matrix was not made by Field.NewMatrix", ErrShape)
+	errZeroVectors       = fmt.Errorf("%w: the Vectors were not made by Field.NewVectors", ErrShape)
+	errZeroTransform     = errors.New("gf: the Transform was not made by Field.NewTransform")
+	errZeroColumnDecoder = fmt.Errorf("%w: the ColumnDecoder was not made by Field.NewColumnDecoder", ErrShape)
+	errZeroWordDecoder   = fmt.Errorf("%w: the WordDecoder was not made by Field.NewWordDecoder", ErrShape)
+	errZeroHash          = errors.New("gf: the Hash was not made by NewHash")
 )
 
 func splitElementError(n int) error {

@@ -1,6 +1,9 @@
 package gf
 
-import "fmt"
+import (
+	"fmt"
+	"sync"
+)
 
 // A Field is GF(2^bits) under one primitive polynomial. It is immutable, safe
 // for concurrent use, and shares nothing with other fields.
@@ -15,9 +18,10 @@ type Field struct {
 	log   []uint16 // log[x^i] = i; it has a place for each element
 	exp   []uint16 // exp[i] = x^i; long enough for a sum of three logarithms
 
-	kernel   *kernel         // suits the size of an element; nil only in a zero Field
-	entries  []uint64        // the elements in the kernel's format, as coeffFormat.entries lays them out
-	products *[256][256]byte // products[a][b] = a*b; set only for the portable kernel, if an element fits a byte
+	kernel   *kernel           // suits the size of an element; nil only in a zero Field
+	entries  []uint64          // the elements in the kernel's format, as coeffFormat.entries lays them out
+	products *[256][256]byte   // products[a][b] = a*b; set only for the portable kernel, if an element fits a byte
+	lanes    func() *laneField // for 8 bits only; it builds the lane field when first called
 }
 
 const (
@@ -87,6 +91,9 @@ func (f *Field) use(k *kernel) {
 	f.entries = k.format.entries(f)
 	if k.routine == routinePortable && f.bits <= 8 {
 		f.products = productTable(f)
+	}
+	if f.bits == 8 {
+		f.lanes = sync.OnceValue(func() *laneField { return newLaneField(f) })
 	}
 }
 

@@ -52,6 +52,7 @@ type kernel struct {
 	minBytes int               // the shortest range in a call
 	speed    int               // products per nanosecond, roughly; it sizes blocks and threads
 	vector   int               // bytes in its registers, or 0 without assembly; no hash kernel is wider
+	lanes    *laneCode         // its code for decoding, or nil without assembly
 }
 
 // Bounds over all kernels, for scratch space on the stack.

@@ -23,22 +23,22 @@ func avx512Barred() error {
 // kernel is wider than the kernel in use, so theirs need not be barred as well.
 var assemblyKernels = []*kernel{
 	{
-		name: "avx512-gfni", routine: routineAVX512GFNI, barred: avx512Barred(),
+		name: "avx512-gfni", routine: routineAVX512GFNI, lanes: lanesAVX512GFNI, barred: avx512Barred(),
 		needs:  []cpuid.FeatureID{cpuid.AVX512F, cpuid.AVX512BW, cpuid.GFNI, cpuid.BMI2, cpuid.AVX2},
 		format: formatAffine, maxRows: 10, minBytes: 1, speed: 256, vector: 64,
 	},
 	{
-		name: "avx2-gfni", routine: routineAVX2GFNI,
+		name: "avx2-gfni", routine: routineAVX2GFNI, lanes: lanesAVX2GFNI,
 		needs:  []cpuid.FeatureID{cpuid.AVX2, cpuid.GFNI},
 		format: formatAffine, maxRows: 6, minBytes: 32, speed: 128, vector: 32,
 	},
 	{
-		name: "avx2", routine: routineAVX2,
+		name: "avx2", routine: routineAVX2, lanes: lanesAVX2,
 		needs:  []cpuid.FeatureID{cpuid.AVX2, cpuid.SSSE3},
 		format: formatNibbles, maxRows: 5, minBytes: 16, speed: 64, vector: 32,
 	},
 	{
-		name: "ssse3", routine: routineSSSE3,
+		name: "ssse3", routine: routineSSSE3, lanes: lanesSSSE3,
 		needs:  []cpuid.FeatureID{cpuid.SSSE3},
 		format: formatNibbles, maxRows: 5, minBytes: 16, speed: 32, vector: 16,
 	},

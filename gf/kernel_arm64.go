@@ -9,7 +9,7 @@ import (
 
 // NEON needs no feature test: Go itself requires it on arm64.
 var assemblyKernels = []*kernel{
-	{name: "neon", routine: routineNEON, format: formatNibbles, maxRows: 8, minBytes: 16, speed: 32, vector: 16},
+	{name: "neon", routine: routineNEON, format: formatNibbles, maxRows: 8, minBytes: 16, speed: 32, vector: 16, lanes: lanesNEON},
 }
 
 //go:noescape

@@ -27,3 +27,9 @@ func butterflyAssembly(routine, *uint64, *byte, *byte, int, int, int, int) {
 func leafLayersAssembly(routine, *uint64, *byte, int, *[]byte, int, int, int, int) {
 	panic("gf: this build has no kernel that takes two layers")
 }
+
+func combineInLanesAssembly(routine, *[stripBytes]byte, *[2]uint64, *byte, []byte, uint64) {
+	panic("gf: this build has no assembly")
+}
+
+func transposeAssembly([]byte, int, []byte, int, int) { panic("gf: this build has no assembly") }

@@ -39,3 +39,22 @@ func raceButterflies(s step, a, b []byte, length, distance, groups int) {
 		runtime.RaceWriteRange(unsafe.Pointer(&a[row*distance]), length)
 	}
 }
+
+// raceWriteRows does the same for a range of each row that is marked.
+func raceWriteRows(rows [][]byte, marked []bool, offset, length int) {
+	for i, row := range rows {
+		if marked[i] {
+			runtime.RaceWriteRange(unsafe.Pointer(&row[offset]), length)
+		}
+	}
+}
+
+// raceStrip does the same for transposeStrip.
+func raceStrip(dst []byte, dstStride int, src []byte, srcStride, rows int) {
+	for r := range rows {
+		raceRead(src[r*srcStride:][:stripColumns])
+	}
+	for c := range stripColumns {
+		runtime.RaceWriteRange(unsafe.Pointer(&dst[c*dstStride]), rows)
+	}
+}

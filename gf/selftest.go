@@ -32,6 +32,9 @@ func matchesPortable(f *Field) bool {
 	if f.kernel.routine == routineAVX512GFNI && !s.specialCasesMatch() {
 		return false
 	}
+	if f.bits == 8 && !s.decodersMatch() {
+		return false
+	}
 	return f.bits > 8 || s.combineMatches()
 }
 
@@ -121,15 +124,25 @@ func (s *selfTest) mulMatches(maxRows, size int) bool {
 	return true
 }
 
-// combineMatches tries combineStrip on each number of strips that an input holds.
+// combineMatches tries Vectors.Combine on each number of strips that an input holds. A field of 8 bits may
+// have a kernel of its own for that, so it calls the one for narrower fields too.
 func (s *selfTest) combineMatches() bool {
-	var got, want [stripBytes]byte
-	strips, coefficients := s.src[0], s.src[1]
-	for n := 1; n <= len(strips)/stripBytes; n++ {
+	const count = 2*groupVectors + 1
+	strips, coefficients := s.src[0][:count*stripBytes], s.src[1]
+	v, err := s.field.NewVectors(slices.Collect(slices.Chunk(strips, stripBytes)))
+	if err != nil {
+		return false
+	}
+	for n := 1; n <= count; n++ {
+		var combined, got, want [stripBytes]byte
+		err := v.Combine(combined[:], coefficients[:n])
 		s.field.combineStrip(&got, stripBytes, strips, coefficients[:n])
 		s.twin.combineStrip(&want, stripBytes, strips, coefficients[:n])
+		if err != nil || combined != want || got != want {
+			return false
+		}
 	}
-	return got == want
+	return true
 }
 
 // hashMatchesPortable runs h beside the portable hash of the same key. The lengths

@@ -13,15 +13,7 @@ type factorTable struct {
 }
 
 // factor returns the element with the given number.
-func (t *factorTable) factor(number uint16) uint16 {
-	var sum uint16
-	for b, element := range t.ofBit {
-		if number>>b&1 != 0 {
-			sum ^= element
-		}
-	}
-	return sum
-}
+func (t *factorTable) factor(number uint16) uint16 { return combination(t.ofBit, number) }
 
 // isIdentity reports whether each factor is its own number.
 func (t *factorTable) isIdentity() bool {
@@ -45,7 +37,7 @@ func factorTables(f *Field) (tables []factorTable, shared bool) {
 	for range f.bits {
 		table := factorTable{ofBit: values, entries: f.entries}
 		if !table.isIdentity() {
-			table.entries = f.kernel.format.entriesOf(f, table.factor)
+			table.entries = f.kernel.format.entriesOf(f, func(number, x uint16) uint16 { return f.Mul(table.factor(number), x) })
 			shared = false
 		}
 		tables = append(tables, table)

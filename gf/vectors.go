@@ -25,6 +25,8 @@ type Vectors struct {
 	strips []byte // the first strip of each vector, then the second, and so on
 	// If an element takes two bytes, each vector's strips lie together instead, and these are their slices.
 	whole [][]byte
+	// With GFNI and 8 bits, the strips are in this field, and laid out as toDiagonals says.
+	lanes *laneField
 }
 
 // NewVectors prepares a copy of at least one vector, all of one length.
@@ -54,6 +56,9 @@ func (f *Field) NewVectors(vectors [][]byte) (*Vectors, error) {
 			copy(v.strips[at*v.count+i*stripBytes:][:stripBytes], vector[at:])
 		}
 	}
+	if f.bits == 8 && f.kernel.format == formatAffine {
+		v.toDiagonals()
+	}
 	return v, nil
 }
 
@@ -80,6 +85,9 @@ func (v *Vectors) Combine(dst, coefficients []byte) error {
 		return fmt.Errorf("%w: dst and the coefficients", ErrOverlap)
 	case f.bits > 8:
 		v.combineGF16(dst, coefficients)
+		return nil
+	case v.lanes != nil:
+		v.combineDiagonals(dst, coefficients)
 		return nil
 	}
 	for at := 0; at < v.size; at += stripBytes {

@@ -6,6 +6,8 @@ import (
 	"math/bits"
 	"strconv"
 	"strings"
+
+	"github.com/evariste/evariste/gf/_asm/lanes"
 )
 
 // avo has no arm64, so this kernel is printed as text. It has the shape of the
@@ -99,6 +101,7 @@ func neon() []byte {
 	w.hasher()
 	w.butterflies("butterfliesNEON", 1)
 	w.butterflies("butterfliesGF16NEON", 2)
+	lanes.EmitARM64(&w.out)
 	return w.out.Bytes()
 }
 

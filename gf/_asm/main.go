@@ -12,6 +12,8 @@
 // Unrolled tiles, of several vectors a row, take most of a range, and a tail tile takes
 // what is left. A name with GF16 in it is for elements of two bytes.
 //
+// Package lanes writes the kernels that decode errors.
+//
 // A hash kernel has the contract of gf's hashCall. It takes a batch of n blocks
 // at a time, and with h[i] for the i-th power of the key it computes
 //
@@ -30,6 +32,8 @@ import (
 	"os"
 
 	"github.com/mmcloughlin/avo/build"
+
+	"github.com/evariste/evariste/gf/_asm/lanes"
 )
 
 // The operations, as numbered by gf's type op.
@@ -55,13 +59,14 @@ const (
 )
 
 const (
-	leafLayersSignature  = "func(entries *uint64, rows *byte, width int, values *[]byte, end, groups, c, step int)"
-	butterflySignature   = "func(entries *uint64, a, b *byte, length, groups, c, step int)"
-	mulSignature         = "func(table *uint64, stride int, dst, src [][]byte, lo, hi, op int) int"
-	inRegistersSignature = "func(table *uint64, stride int, dst, src [][]byte, lo, hi, op int)"
-	checkedSignature     = "func(table *uint64, stride int, dst, src [][]byte) bool"
-	combineSignature     = "func(sum *[32]byte, entries *uint64, strip *byte, coefficients []byte)"
-	hashSignature        = "func(sum *[16]byte, powers [][16]byte, blocks []byte)"
+	leafLayersSignature     = "func(entries *uint64, rows *byte, width int, values *[]byte, end, groups, c, step int)"
+	butterflySignature      = "func(entries *uint64, a, b *byte, length, groups, c, step int)"
+	mulSignature            = "func(table *uint64, stride int, dst, src [][]byte, lo, hi, op int) int"
+	inRegistersSignature    = "func(table *uint64, stride int, dst, src [][]byte, lo, hi, op int)"
+	checkedSignature        = "func(table *uint64, stride int, dst, src [][]byte) bool"
+	combineSignature        = "func(sum *[32]byte, entries *uint64, strip *byte, coefficients []byte)"
+	combineInLanesSignature = "func(sum *[32]byte, maps *[2]uint64, strip *byte, coefficients []byte, last uint64)"
+	hashSignature           = "func(sum *[16]byte, powers [][16]byte, blocks []byte)"
 
 	hashBatch   = 512 // as in gf
 	stripBytes  = 32  // as in gf
@@ -99,6 +104,11 @@ func main() {
 		h.emit()
 	}
 	emitButterflies(constants)
+	emitPacking(constants)
+	emitWordInRegisters(constants)
+	emitCombineInLanes(zmm, "AVX512GFNI")
+	emitCombineInLanes(ymm, "AVX2GFNI")
+	lanes.EmitAMD64()
 	build.Generate()
 
 	if err := os.WriteFile(*arm64, neon(), 0o644); err != nil {

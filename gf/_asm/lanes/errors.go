@@ -1,0 +1,151 @@
+package lanes
+
+// The entries of each point, as gf's ColumnDecoder lays them out.
+const (
+	entryPoint = iota
+	entrySquare
+	entryUnscale
+	entriesPerPoint
+)
+
+const sliceHeader = 24 // bytes from one element of a [][]byte to the next
+
+// An errorFinder emits Chien's search and Forney's formula for a tile. Its steps are those of gf's findErrorsPortable.
+type errorFinder struct {
+	*program
+	field arithmetic
+
+	work     gpr
+	lastTerm gpr // work, moved on by as many terms as the degree
+	isEven   gpr // not 0 if the degree is even
+	entries  gpr // of this point
+}
+
+func (t target) emitFindErrors() {
+	const parameters = "constants []byte, work []byte, degree int, entries []uint64, wrong []bool, rows [][]byte, offset int"
+	t.function("findErrors", parameters, "", func(p *program) {
+		f := errorFinder{program: p, field: p.newArithmetic(p)}
+		f.field.useConstants()
+		f.work, f.entries = p.arg("work"), p.arg("entries")
+		f.lastTerm = p.arg("degree")
+		f.isEven = p.copyOf(f.lastTerm)
+		p.halve(f.isEven)
+		p.times(f.isEven, 2)
+		p.add(f.isEven, constant(1))
+		p.subtract(f.isEven, f.lastTerm)
+		p.times(f.lastTerm, f.termBytes())
+		p.add(f.lastTerm, f.work)
+
+		wrong, end, row, rowCount := p.arg("wrong"), p.newGPR(), p.arg("rows"), p.newGPR()
+		p.length(end, "wrong")
+		p.add(end, wrong)
+		p.length(rowCount, "rows")
+		p.doWhileBelow(wrong, end, func() {
+			p.skippable(func(next string) {
+				divisors, isRoot := f.evaluateLocator()
+				p.scope(func() { p.jumpIfNone(p.fold(or, isRoot), next) })
+				p.storeTrue(wrong.at(0))
+				f.countRoots(isRoot)
+				p.jumpIf(rowCount, equalTo, constant(0), next)
+				f.addErrors(row, divisors, isRoot)
+			})
+			p.add(f.entries, constant(entriesPerPoint*f.field.entryBytes()))
+			p.add(row, constant(sliceHeader))
+			p.add(wrong, constant(1))
+		})
+	})
+}
+
+func (f *errorFinder) termBytes() int { return rowsPerTerm * f.tile() }
+
+func (f *errorFinder) loadEntry(which int) []vec {
+	return f.field.loadEntry(f.entries.at(which * f.field.entryBytes()))
+}
+
+// termAt returns the address of a polynomial's term, so many past the one that base stands at.
+func (f *errorFinder) termAt(base gpr, row, terms int) address {
+	return base.at(row*f.tile() + terms*f.termBytes())
+}
+
+func (f *errorFinder) reload(sums []vec, term address) {
+	f.eachVec(func(v, offset int) { f.load(sums[v], term.base.at(term.offset+offset)) })
+}
+
+// horner is a step of Horner's rule: sums = sums*entry + term.
+func (f *errorFinder) horner(sums, entry []vec, term address) {
+	f.eachVec(func(v, offset int) {
+		f.field.scale(sums[v], entry)
+		f.apply(xor, sums[v], sums[v], f.loaded(term.base.at(term.offset+offset)))
+	})
+}
+
+// evaluateLocator returns new registers with Forney's divisor, and with the mask of the lanes that have a root here.
+func (f *errorFinder) evaluateLocator() (odd, isRoot []vec) {
+	odd, even := f.newVecs(f.vecs), f.newVecs(f.vecs)
+	f.scope(func() {
+		square, term := f.loadEntry(entrySquare), f.copyOf(f.work)
+		// Take two or three terms first, so that pairs are left. The last one belongs to the even powers.
+		f.ifElse(f.isEven, equalTo, constant(0), func() {
+			f.reload(odd, f.termAt(term, rowLocator, 0))
+			f.reload(even, f.termAt(term, rowLocator, 1))
+			f.add(term, constant(f.termBytes()))
+		}, func() {
+			f.reload(even, f.termAt(term, rowLocator, 0))
+			f.reload(odd, f.termAt(term, rowLocator, 1))
+			f.horner(even, square, f.termAt(term, rowLocator, 2))
+			f.add(term, constant(2*f.termBytes()))
+		})
+		f.whileBelow(term, f.lastTerm, func() {
+			f.horner(odd, square, f.termAt(term, rowLocator, 1))
+			f.horner(even, square, f.termAt(term, rowLocator, 2))
+			f.add(term, constant(2*f.termBytes()))
+		})
+	})
+	f.scope(func() {
+		point := f.loadEntry(entryPoint)
+		f.eachVec(func(v, _ int) {
+			product := f.copied(odd[v])
+			f.field.scale(product, point)
+			f.apply(equal, even[v], even[v], product)
+		})
+	})
+	return odd, even
+}
+
+// countRoots takes one off the count of each lane in the mask, where a byte is -1.
+func (f *errorFinder) countRoots(isRoot []vec) {
+	f.eachVec(func(v, offset int) {
+		place := f.work.at(rowUnfound*f.tile() + offset)
+		count := f.loaded(place)
+		f.apply(plus, count, count, isRoot[v])
+		f.store(place, count)
+	})
+}
+
+// addErrors adds the errors at this point to the slice whose header is at row.
+func (f *errorFinder) addErrors(row gpr, divisors, isRoot []vec) {
+	values := f.loadRow(f.termAt(f.work, rowEvaluator, 0))
+	f.scope(func() {
+		point, term := f.loadEntry(entryPoint), f.copyOf(f.work)
+		f.add(term, constant(f.termBytes()))
+		f.whileBelow(term, f.lastTerm, func() {
+			f.horner(values, point, f.termAt(term, rowEvaluator, 0))
+			f.add(term, constant(f.termBytes()))
+		})
+	})
+
+	target := f.newGPR()
+	f.loadPointer(target, row.at(0))
+	f.add(target, f.arg("offset"))
+	f.eachVec(func(v, _ int) {
+		f.apply(and, values[v], values[v], isRoot[v])
+		f.field.invert(divisors[v])
+		f.field.multiply(values[v], f.field.prepare(divisors[v]))
+	})
+	unscale := f.loadEntry(entryUnscale)
+	f.eachVec(func(v, offset int) {
+		f.field.scale(values[v], unscale)
+		f.apply(xor, values[v], values[v], f.loaded(target.at(offset)))
+		f.store(target.at(offset), values[v])
+	})
+}

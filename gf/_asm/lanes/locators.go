@@ -1,0 +1,189 @@
+package lanes
+
+// The rows of a tile's work area, as gf's tileWork has them. Each term of the locator
+// is followed by the same term of the evaluator.
+const (
+	rowLength    = 0
+	rowUnfound   = 1 // findLocators keeps the inverse of the last discrepancy here
+	rowLocator   = 2
+	rowEvaluator = 3
+	rowsPerTerm  = 2
+)
+
+// A locatorFinder emits Berlekamp-Massey for a tile. Its steps are those of gf's findLocatorsPortable,
+// with a mask in the place of each branch that depends on a lane.
+type locatorFinder struct {
+	*program
+	field arithmetic
+
+	work, pitch gpr
+	syndrome    gpr // the row of this step
+	previous    gpr // the constant term of the earlier locator; moving it back a row multiplies that by z
+	step        gpr
+	degree      gpr // the greatest length in the tile so far, up to the limit
+}
+
+func (t target) emitFindLocators() {
+	const parameters = "constants []byte, work []byte, previous []byte, syndromes []byte, pitch int, checks int, limit int"
+	t.function("findLocators", parameters, "int", func(p *program) {
+		f := locatorFinder{program: p, field: p.newArithmetic(p)}
+		f.field.useConstants()
+		f.work, f.pitch, f.syndrome = p.arg("work"), p.arg("pitch"), p.arg("syndromes")
+		f.step, f.degree = p.copyOf(constant(0)), p.copyOf(constant(0))
+		checks := p.arg("checks")
+		f.previous = p.copyOf(checks)
+		p.times(f.previous, p.tile())
+		p.scope(func() { p.add(f.previous, p.arg("previous")) })
+
+		p.fillRow(f.row(rowLength, 0), 0)
+		p.fillRow(f.row(rowUnfound, 0), 1)
+		p.fillRow(f.row(rowLocator, 0), 1)
+		p.fillRow(f.previous.at(0), 1)
+		p.doWhileBelow(f.step, checks, func() {
+			p.subtract(f.previous, constant(p.tile()))
+			p.fillRow(f.previous.at(0), 0)
+			p.skippable(f.takeSyndrome)
+			p.add(f.syndrome, f.pitch)
+			p.add(f.step, constant(1))
+		})
+		f.findEvaluator()
+		p.setResult(f.degree)
+	})
+}
+
+// row returns the address of a lane in a row of the work area.
+func (f *locatorFinder) row(row, lane int) address { return f.work.at(row*f.tile() + lane) }
+
+// convolve returns new registers with the sum of locator[i] * syndrome[-i], for i from 0 to last.
+func (f *locatorFinder) convolve(last gpr) []vec {
+	sums := f.loadRow(f.syndrome.at(0)) // locator[0] is 1
+	f.scope(func() {
+		term, syndrome, i := f.copyOf(f.work), f.copyOf(f.syndrome), f.copyOf(constant(0))
+		f.whileBelow(i, last, func() {
+			f.add(term, constant(rowsPerTerm*f.tile()))
+			f.subtract(syndrome, f.pitch)
+			f.eachVec(func(v, offset int) {
+				product := f.loaded(term.at(rowLocator*f.tile() + offset))
+				f.field.multiply(product, f.field.prepare(f.loaded(syndrome.at(offset))))
+				f.apply(xor, sums[v], sums[v], product)
+			})
+			f.add(i, constant(1))
+		})
+	})
+	return sums
+}
+
+// takeSyndrome makes the locators fit one more syndrome. It jumps to done if they all do already.
+func (f *locatorFinder) takeSyndrome(done string) {
+	discrepancies := f.convolve(f.degree)
+	grows := f.newVecs(f.vecs)
+	f.scope(func() {
+		zero := f.zeroed()
+		f.eachVec(func(v, _ int) { f.apply(equal, grows[v], discrepancies[v], zero) })
+		f.jumpIfAll(f.fold(and, grows), done)
+	})
+	f.eachVec(func(v, offset int) { f.updateLength(grows[v], offset) })
+	f.raiseDegree()
+
+	// The factor is this discrepancy over the last one at which the locator grew.
+	f.eachVec(func(v, offset int) {
+		inverse := f.loaded(f.row(rowUnfound, offset))
+		f.scope(func() {
+			next := f.copied(discrepancies[v])
+			f.field.invert(next)
+			chosen := f.newVec()
+			f.choose(chosen, grows[v], next, inverse)
+			f.store(f.row(rowUnfound, offset), chosen)
+		})
+		f.field.multiply(discrepancies[v], f.field.prepare(inverse))
+	})
+	factors := make([][]vec, f.vecs)
+	for v := range factors {
+		factors[v] = f.field.prepare(discrepancies[v])
+	}
+	f.updateLocators(factors, grows)
+}
+
+// updateLength is given the mask of the lanes with no discrepancy. It turns that into the mask of
+// those whose locators grow, and gives them their new length.
+func (f *locatorFinder) updateLength(mask vec, offset int) {
+	length := f.loaded(f.row(rowLength, offset))
+	n := f.copyOf(f.step)
+	f.halve(n)
+	isShort := f.filled(n)
+	f.apply(smaller, isShort, isShort, length)
+	f.apply(equal, isShort, isShort, length)
+	f.apply(and, mask, mask, isShort)
+	f.apply(xor, mask, mask, isShort) // short, and with a discrepancy
+
+	f.set(n, f.step)
+	f.add(n, constant(1))
+	grown, chosen := f.filled(n), isShort
+	f.apply(minus, grown, grown, length)
+	f.choose(chosen, mask, grown, length)
+	f.store(f.row(rowLength, offset), chosen)
+}
+
+// raiseDegree adds zero terms to the locators until no length exceeds the degree, or that is the limit.
+func (f *locatorFinder) raiseDegree() {
+	f.skippable(func(enough string) {
+		f.whileBelow(f.degree, f.arg("limit"), func() {
+			degree := f.filled(f.degree)
+			fits := f.filled(constant(0xff))
+			f.eachVec(func(_, offset int) {
+				length, capped := f.loaded(f.row(rowLength, offset)), f.newVec()
+				f.apply(smaller, capped, degree, length)
+				f.apply(equal, capped, capped, length)
+				f.apply(and, fits, fits, capped)
+			})
+			f.jumpIfAll(fits, enough)
+
+			f.add(f.degree, constant(1))
+			term := f.copyOf(f.degree)
+			f.times(term, rowsPerTerm*f.tile())
+			f.add(term, f.work)
+			f.fillRow(term.at(rowLocator*f.tile()), 0)
+		})
+	})
+}
+
+// updateLocators adds a multiple of the earlier locator. In the lanes that grow, the old locator takes its place.
+func (f *locatorFinder) updateLocators(factors [][]vec, grows []vec) {
+	f.eachVec(func(v, offset int) {
+		one := f.filled(constant(1))
+		f.apply(and, one, one, grows[v])
+		f.store(f.previous.at(offset), one)
+	})
+	term, previousTerm, i := f.copyOf(f.work), f.copyOf(f.previous), f.copyOf(constant(0))
+	f.whileBelow(i, f.degree, func() {
+		f.add(term, constant(rowsPerTerm*f.tile()))
+		f.add(previousTerm, constant(f.tile()))
+		f.eachVec(func(v, offset int) {
+			place := term.at(rowLocator*f.tile() + offset)
+			current, previous := f.loaded(place), f.loaded(previousTerm.at(offset))
+			f.scope(func() {
+				chosen := f.newVec()
+				f.choose(chosen, grows[v], current, previous)
+				f.store(previousTerm.at(offset), chosen)
+			})
+			f.field.multiply(previous, factors[v])
+			f.apply(xor, current, current, previous)
+			f.store(place, current)
+		})
+		f.add(i, constant(1))
+	})
+}
+
+// findEvaluator stores the first terms of the locator times the syndromes.
+func (f *locatorFinder) findEvaluator() {
+	f.argument(f.syndrome, "syndromes")
+	f.set(f.step, constant(0))
+	term := f.previous // which has served
+	f.set(term, f.work)
+	f.whileBelow(f.step, f.degree, func() {
+		f.storeRow(term.at(rowEvaluator*f.tile()), f.convolve(f.step))
+		f.add(term, constant(rowsPerTerm*f.tile()))
+		f.add(f.syndrome, f.pitch)
+		f.add(f.step, constant(1))
+	})
+}
