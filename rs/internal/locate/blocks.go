@@ -47,6 +47,13 @@ func (*blockDecoder) unit() int { return blockSize }
 
 func (*blockDecoder) isCostly() bool { return true }
 
+func (*blockDecoder) nextWindow(last int) int {
+	const maxWindow = 16 * blockSize
+	return min(max(last*growth, blockSize), maxWindow)
+}
+
+func (*blockDecoder) shortRun(int) int { return blockSize }
+
 func (d *blockDecoder) decode(shards *shardList, lo, hi, limit int, found *findings) (int, error) {
 	if d.code == nil {
 		d.prepare(shards)
@@ -62,7 +69,7 @@ func (d *blockDecoder) decode(shards *shardList, lo, hi, limit int, found *findi
 		for _, e := range d.errors {
 			for half, value := range e.bytes() {
 				if value != 0 {
-					found.addError(shards.present[e.position], lo+byteOffset(size, e.column, half), value)
+					found.addError(shards, e.position, lo+byteOffset(size, e.column, half), value)
 				}
 			}
 		}

@@ -1,5 +1,7 @@
 package locate
 
+import "github.com/evariste/evariste/gf"
+
 // findings is what a search has found so far.
 type findings struct {
 	corrupt indexSet // the shards that are wrong in any column
@@ -21,13 +23,33 @@ func (f *findings) startWindow() {
 	f.columnsWithErrors = 0
 }
 
-// addError notes that a byte of a shard is off by value, which is not 0.
-func (f *findings) addError(shard, offset int, value byte) {
+func (f *findings) addCorrupt(shard int) {
 	if !f.corruptInWindow.has(shard) {
 		f.corruptInWindow.add(shard)
 		f.corrupt.add(shard)
 	}
-	if f.repairs.kept {
-		f.repairs.addPatch(shard, offset, value)
+}
+
+// addError notes that a byte is off by value, which is not 0. The position counts the shards that are present.
+func (f *findings) addError(shards *shardList, position, offset int, value byte) {
+	f.addCorrupt(shards.present[position])
+	f.repairs.addPatch(position, offset, value)
+}
+
+// addChunk notes what the lanes found in columns lo to hi, with the cheapest way to repair it.
+func (f *findings) addChunk(shards *shardList, chunk *gf.Findings, lo, hi int) {
+	f.columnsWithErrors += chunk.Dirty
+	for position, isWrong := range chunk.Wrong {
+		if isWrong {
+			f.addCorrupt(shards.present[position])
+		}
+	}
+	switch {
+	case chunk.Listed:
+		f.repairs.addPatches(lo, chunk.Errata)
+	case f.corruptInWindow.len() <= shards.spare(): // enough shards are sound here to give the others
+		f.repairs.addRewrite(&f.corruptInWindow, lo, hi)
+	default:
+		f.repairs.addDense(lo, hi)
 	}
 }

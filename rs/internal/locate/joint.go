@@ -35,7 +35,8 @@ func (s *Search) findJointly(start int) (found bool, err error) {
 	if s.suspects.len() != usedUp {
 		return false, nil
 	}
-	s.findings.reset(len(s.shards.all), s.findings.repairs.kept)
+	s.findings.reset(len(s.shards.all), true)
+	s.notedTo = s.shards.size
 	s.findings.corrupt.addAll(s.suspects.members)
 	s.findings.repairs.addRewrite(&s.suspects, start, s.shards.size)
 	return true, nil
@@ -43,12 +44,13 @@ func (s *Search) findJointly(start int) (found bool, err error) {
 
 // checksThatAllColumnsPass returns them row by row. It returns none if more are used up than shards may be wrong.
 func (s *Search) checksThatAllColumnsPass(start int) ([]uint16, error) {
-	if err := s.columns.prepare(&s.shards); err != nil {
+	few, err := s.columns.fewColumns(&s.shards)
+	if err != nil {
 		return nil, err
 	}
 	code, size := s.shards.code, s.shards.size
 	rows, cols := s.shards.spare(), len(s.shards.present)
-	checks := slices.Clone(s.columns.checks)
+	checks := slices.Clone(few.checks)
 	matrix, err := code.Field.NewMatrix(rows, cols, checks)
 	if err != nil {
 		return nil, err

@@ -1,7 +1,10 @@
 // Package locate finds the wrong symbols in the shards of a Reed-Solomon code, on any engine.
 //
 // A search first decodes every column, and only notes the repairs that it would take. So
-// nothing is written unless all damage can be repaired. It alternates between two tools (see walk.go):
+// nothing is written unless all damage can be repaired. The notes are bounded: what does not fit
+// is found again when it is time to write.
+//
+// It alternates between two tools (see walk.go):
 // the engine, which passes over stretches of columns at full speed, and a syndrome decoder for the
 // columns at which the engine stops. There is a decoder for symbols of one byte, in columns.go,
 // and one for blocks of two-byte symbols, in blocks.go.
@@ -39,6 +42,7 @@ type Search struct {
 	shards   shardList
 	limit    int // the most errors allowed in a column
 	findings findings
+	notedTo  int // the findings have the repairs for the columns before this one
 
 	// suspects are the shards that the engine leaves out of its sources. In the walk they never outnumber limit.
 	suspects indexSet
@@ -78,20 +82,24 @@ const NotCompared = -1
 // Find decodes all columns, or fails with [ErrUncorrectable]. It is given the offset
 // that the engine's Compare returned for the whole shards, or else [NotCompared].
 func (s *Search) Find(firstMismatch int) error {
+	s.notedTo = s.shards.size
 	if s.shards.spare() == 0 {
 		return nil
 	}
-	stop, err := s.walk(firstMismatch)
-	if err != nil || stop == s.shards.size {
-		return err
+	start := max(firstMismatch, 0)
+	stop, err := s.walk(start, firstMismatch)
+	if err == nil && stop < s.shards.size { // the notes are full, so the rest is only checked
+		s.notedTo = stop
+		s.findings.repairs.kept = false
+		_, err = s.walk(stop, NotCompared)
 	}
-	if s.shards.code.Joint {
-		found, err := s.findJointly(max(firstMismatch, 0))
-		if found || err != nil {
-			return err
+	if s.shards.code.Joint && errors.Is(err, ErrUncorrectable) {
+		found, jointErr := s.findJointly(start)
+		if found || jointErr != nil {
+			return jointErr
 		}
 	}
-	return s.uncorrectable(stop)
+	return err
 }
 
 func (s *Search) uncorrectable(at int) error {

@@ -6,13 +6,17 @@ type decoder interface {
 	unit() int
 	// isCostly reports whether a window costs far more than leaving its wrong shards out for a while would.
 	isCostly() bool
+	// nextWindow returns the width of a window, in whole units, from that of the last one or else 0.
+	nextWindow(last int) int
+	// shortRun returns how far the engine must get to repay starting it. Until it does, the windows grow.
+	shortRun(spare int) int
 	// decode notes up to limit errors in each column from lo to hi. It returns
 	// hi, or else the start of the first unit that has more. The limit is not 0.
 	decode(shards *shardList, lo, hi, limit int, found *findings) (int, error)
 }
 
-// walk notes the repairs for the columns from the first mismatch on. It returns the shards' size,
-// or else the first column that cannot be decoded.
+// walk notes the repairs for the columns from pos on, which is the first mismatch if that is known. It returns
+// the shards' size, or else where the notes became full. At a column that cannot be decoded, it fails with [ErrUncorrectable].
 //
 // The engine compares a stretch of columns, with some shards left out as suspects. Where the
 // others agree, the codeword that they give differs from the column in the suspects only. There
@@ -21,17 +25,16 @@ type decoder interface {
 //
 // Where they disagree, a window of columns is decoded, and the shards that are wrong there
 // become the next suspects. So a shard that is wrong all along costs about one comparison.
-func (s *Search) walk(firstMismatch int) (int, error) {
+func (s *Search) walk(pos, firstMismatch int) (int, error) {
 	// There is one reach for stretches with suspects, and one for those without.
 	const withSuspects, without = 0, 1
 	reach := [2]int{withSuspects: minReach, without: minReach}
-	size, pos, window := s.shards.size, 0, 0
-	if firstMismatch == NotCompared {
+	if pos == 0 && firstMismatch == NotCompared {
 		reach[without] = maxReach // nothing is known to be wrong yet
-	} else {
-		pos = firstMismatch
 	}
-	for pos < size {
+	size, window := s.shards.size, 0
+	s.suspects.clear()
+	for pos < size && !s.findings.repairs.isFull() {
 		kind := without
 		if s.suspects.len() > 0 {
 			kind = withSuspects
@@ -43,40 +46,34 @@ func (s *Search) walk(firstMismatch int) (int, error) {
 		}
 		s.findings.repairs.addRewrite(&s.suspects, pos, pos+run)
 		pos += run
-		if run >= shortRun {
-			window = 0
-		}
 		if pos == end {
 			reach[kind] = min(reach[kind]*growth, maxReach)
 			s.suspects.clear() // their damage may have ended
+			window = 0
 			continue
 		}
 
 		reach[kind] = minReach
-		window = min(max(window*growth, minWindow), maxWindow)
-		end = pos + min(roundUp(window, s.decoder.unit()), size-pos)
-		pos, err = s.decodeWindow(pos, end)
-		if err != nil || pos < end {
-			return pos, err
+		if window > 0 && run >= s.decoder.shortRun(s.shards.spare()) {
+			window = 0
 		}
+		window = s.decoder.nextWindow(window)
+		end = pos + min(window, size-pos)
+		if err := s.decodeWindow(pos, end); err != nil {
+			return 0, err
+		}
+		pos = end
 		s.chooseSuspects()
 	}
-	return size, nil
+	return pos, nil
 }
 
 const (
 	// The engine's reach, the length of a stretch, grows while it succeeds. That bounds the work
 	// that threads waste past a mismatch, and how far a suspect is rewritten past its damage.
 	minReach, maxReach = 64 << 10, 1 << 28
-	// The decoder's window grows while the engine gets less far than shortRun. So where
-	// the damage is dense, the cost of starting the engine again is shared by many columns.
-	minWindow, maxWindow = 2, 1024
-	shortRun             = 64
-	growth               = 4
+	growth             = 4
 )
-
-// roundUp rounds n up to a multiple of unit, which is a power of two.
-func roundUp(n, unit int) int { return (n + unit - 1) &^ (unit - 1) }
 
 // agreeingRun returns for how many bytes from lo, up to hi, the shards that are not suspects agree.
 func (s *Search) agreeingRun(lo, hi, firstMismatch int) (int, error) {
@@ -90,13 +87,17 @@ func (s *Search) agreeingRun(lo, hi, firstMismatch int) (int, error) {
 	return at, err
 }
 
-// decodeWindow returns what the decoder does.
-func (s *Search) decodeWindow(lo, hi int) (int, error) {
-	if s.limit == 0 { // the engine has found column lo wrong, and no error is allowed
-		return lo, nil
+// decodeWindow notes the errors in columns lo to hi, of which the engine has found the first wrong.
+func (s *Search) decodeWindow(lo, hi int) error {
+	if s.limit == 0 {
+		return s.uncorrectable(lo)
 	}
 	s.findings.startWindow()
-	return s.decoder.decode(&s.shards, lo, hi, s.limit, &s.findings)
+	stop, err := s.decoder.decode(&s.shards, lo, hi, s.limit, &s.findings)
+	if err == nil && stop < hi {
+		return s.uncorrectable(stop)
+	}
+	return err
 }
 
 // chooseSuspects chooses the shards to leave out after a window.

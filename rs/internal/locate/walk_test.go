@@ -83,7 +83,7 @@ func TestTheWalkTakesTheFastWay(t *testing.T) {
 		{"every tenth byte of two shards", 8, func(at int) []int { return when(at%10 < 2, 3+4*(at%10)) }, 100, 30, size},
 		{"a burst", 8, func(at int) []int { return when(at < 4096, 5) }, 10, 4, minReach},
 		{"a lone flip", 8, func(at int) []int { return when(at == 0, 5) }, 1, 3, 0},
-		{"every column", 8, func(at int) []int { return []int{at % 14} }, size, 2 * size / maxWindow, size / 100},
+		{"every column", 8, func(at int) []int { return []int{at % 14} }, size, 12, size / 100},
 		{"whole shards", 16, func(int) []int { return []int{2, 11} }, 500, 15, size},
 		{"lone flips in one shard", 16, func(at int) []int { return when(at%1000 == 0, 5) }, 4, 15, size},
 	} {
