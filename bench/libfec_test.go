@@ -37,7 +37,7 @@ func spoiled[S byte | uint16](word []S, bits int, positions []int, random *rand.
 
 func TestBlockCodesMatchLibfec(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	specs := []block.Spec{block.CCSDS(), block.DVB(), block.QR(26, 16), block.DataMatrix(12, 5)}
+	specs := []block.Spec{block.CCSDS(), block.CCSDS239(), block.DVB(), block.QR(26, 16), block.DataMatrix(12, 5)}
 	for i, poly := range []uint32{0x7, 0xb, 0x13, 0x25, 0x43, 0x89, 0x11d, 0x211, 0x409, 0x805, 0x1053, 0x201b, 0x4443, 0x8003, 0x1100b} {
 		for range 5 {
 			s := block.Spec{Bits: i + 2, Poly: poly, RootStep: 1 << random.IntN(min(i+2, 4))}

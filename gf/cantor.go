@@ -1,9 +1,6 @@
 package gf
 
-import (
-	"fmt"
-	"math/bits"
-)
+import "fmt"
 
 // A cantorBasis lists a basis of a field, with its elements written as polynomials modulo poly.
 // The first is 1, and each later one is a root b of b*b + b = the one before it.
@@ -44,23 +41,5 @@ func newCantor(size int, k *kernel) (*Field, error) {
 	if err != nil {
 		return nil, err
 	}
-
-	// Each element keeps its logarithm, and is written anew as its coordinates. In the order
-	// of a Gray code one coordinate changes at a time, so each element takes one addition.
-	polynomialLog := f.log
-	f.log = make([]uint16, len(polynomialLog))
-	var polynomial, coordinates uint16
-	for i := 1; i <= f.order; i++ {
-		changed := bits.TrailingZeros(uint(i))
-		polynomial ^= basis.elements[changed]
-		coordinates ^= 1 << changed
-
-		log := polynomialLog[polynomial]
-		f.log[coordinates] = log
-		for n := int(log); n < len(f.exp); n += f.order {
-			f.exp[n] = coordinates
-		}
-	}
-	f.use(k)
-	return f, nil
+	return f.InBasis(basis.elements)
 }

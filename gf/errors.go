@@ -7,7 +7,7 @@ import (
 
 // Errors are wrapped with the offending values; test for them with [errors.Is].
 var (
-	// ErrField means that the size or the polynomial does not make a field.
+	// ErrField means that the size, the polynomial, the generator or the basis does not make a field.
 	ErrField = errors.New("gf: invalid field")
 	// ErrKernel means that a kernel is unknown or cannot be used on this CPU.
 	ErrKernel = errors.New("gf: kernel not available")

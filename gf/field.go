@@ -5,18 +5,18 @@ import (
 	"sync"
 )
 
-// A Field is GF(2^bits) under one primitive polynomial. It is immutable, safe
+// A Field is GF(2^bits) under one irreducible polynomial. It is immutable, safe
 // for concurrent use, and shares nothing with other fields.
 //
-// An element is a polynomial over GF(2) whose coefficient of x^i is bit i, except in [NewCantor].
+// An element is a polynomial over GF(2) whose coefficient of x^i is bit i, except after [Field.InBasis].
 // Addition and subtraction are both XOR. The scalar methods panic on an
 // argument that is not an element, as they do on division by zero.
 type Field struct {
 	bits  int      // 2 to 16; above 8 an element takes two bytes, and the code for that has GF16 in its name
-	poly  uint32   // primitive, with its top bit
+	poly  uint32   // irreducible, with its top bit
 	order int      // 2^bits - 1: the number of non-zero elements, and the mask of an element's bits
-	log   []uint16 // log[x^i] = i; it has a place for each element
-	exp   []uint16 // exp[i] = x^i; long enough for a sum of three logarithms
+	log   []uint16 // log[g^i] = i for the generator g; it has a place for each element
+	exp   []uint16 // exp[i] = g^i; long enough for a sum of three logarithms
 
 	kernel   *kernel           // suits the size of an element; nil only in a zero Field
 	entries  []uint64          // the elements in the kernel's format, as coeffFormat.entries lays them out
@@ -40,15 +40,23 @@ func (f *Field) mustBeMade() {
 // polynomial includes its top bit, as in 0x11d, and must be primitive.
 //
 // It returns [ErrKernel] if EVARISTE_KERNEL names a kernel that cannot be used.
-func New(bits int, poly uint32) (*Field, error) {
+func New(bits int, poly uint32) (*Field, error) { return NewWithGenerator(bits, poly, 2) }
+
+// NewWithGenerator is [New] for any irreducible polynomial. The powers of the generator must be all
+// the non-zero elements, as those of 3 are under 0x11b. It is the base of [Field.Exp] and [Field.Log].
+func NewWithGenerator(bits int, poly uint32, generator uint16) (*Field, error) {
 	k, err := chosenKernel()
 	if err != nil {
 		return nil, err
 	}
-	return newField(bits, poly, k)
+	return newGenerated(bits, poly, generator, k)
 }
 
 func newField(bits int, poly uint32, k *kernel) (*Field, error) {
+	return newGenerated(bits, poly, 2, k)
+}
+
+func newGenerated(bits int, poly uint32, generator uint16, k *kernel) (*Field, error) {
 	if bits < 2 || bits > 16 {
 		return nil, fmt.Errorf("%w: %d bits, want 2 to 16", ErrField, bits)
 	}
@@ -57,22 +65,22 @@ func newField(bits int, poly uint32, k *kernel) (*Field, error) {
 			ErrField, poly, bits, 1<<bits)
 	}
 	order := 1<<bits - 1
+	if generator == 0 || int(generator) > order {
+		return nil, fmt.Errorf("%w: the generator %#x is not a non-zero element of %d bits", ErrField, generator, bits)
+	}
 	f := &Field{bits: bits, poly: poly, order: order}
 	f.log = make([]uint16, order+1)
 	f.exp = make([]uint16, 3*order)
 
-	// The polynomial is primitive if the powers of x first return to 1 at the order.
+	// If the powers first return to 1 at the order, they are all different and have inverses, so this is a field.
 	power := uint32(1)
 	for i := range order {
 		f.exp[i] = uint16(power)
 		f.log[power] = uint16(i)
-		power <<= 1
-		if power>>bits != 0 {
-			power ^= poly
-		}
+		power = mulModulo(power, uint32(generator), poly)
 		returned, last := power == 1, i == order-1
 		if returned != last {
-			return nil, fmt.Errorf("%w: polynomial %#x is not primitive", ErrField, poly)
+			return nil, generatorError(poly, generator, order)
 		}
 	}
 	copy(f.exp[order:], f.exp[:order])
@@ -131,7 +139,7 @@ func (f *Field) Div(a, b uint16) uint16 {
 // Inv returns 1 divided by a. It panics if a is zero.
 func (f *Field) Inv(a uint16) uint16 { return f.Div(1, a) }
 
-// Exp returns x^n, for any n. The element x generates the field, and is written 2 except in [NewCantor].
+// Exp returns g^n, for any n. The element g generates the field. In a field from [New] it is x, which is written 2.
 //
 // Do not add or subtract logarithms as uint16, as in Exp(Log(a) + Log(b)). That wraps at 2^16,
 // which is not the modulus of logarithms, and gives a wrong element. Convert them to int, and use [Field.Pow].
@@ -143,7 +151,7 @@ func (f *Field) Exp(n uint16) uint16 {
 	return f.exp[int(n)%f.order]
 }
 
-// Pow returns a to the power n, which may be negative or large: Pow(2, int(Log(a)) + int(Log(b)))
+// Pow returns a to the power n, which may be negative or large: Pow(Exp(1), int(Log(a)) + int(Log(b)))
 // is a times b. Zero to the power 0 is 1, and a negative power of zero panics.
 func (f *Field) Pow(a uint16, n int) uint16 {
 	if a == 0 {
@@ -162,7 +170,7 @@ func (f *Field) Pow(a uint16, n int) uint16 {
 	return f.exp[log*exponent%int64(f.order)]
 }
 
-// Log returns the n below 2^bits - 1 for which x^n is a. It panics if a is zero.
+// Log returns the n below 2^bits - 1 for which Exp(n) is a. It panics if a is zero.
 func (f *Field) Log(a uint16) uint16 {
 	if int(a) >= len(f.log) {
 		panic(notElement)

@@ -73,3 +73,66 @@ func TestHashReadsNothingOutsideItsInput(t *testing.T) {
 		}
 	})
 }
+
+// A row without errors is on a page that cannot be written.
+func TestCorrectTouchesOnlyWrongRows(t *testing.T) {
+	pages := [][]byte{guardedPage(t), guardedPage(t), guardedPage(t), guardedPage(t)}
+	if err := unix.Mprotect(pages[1], unix.PROT_READ); err != nil {
+		t.Fatal(err)
+	}
+	eachKernel(t, func(t *testing.T, k *kernel) {
+		points := []uint16{1, 2, 3, 4}
+		decoder, err := mustField(t, 8, 0x11d, k).NewColumnDecoder(points, points, 2)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for size := 1; size < 2*maxTile+2; size++ {
+			for _, start := range []int{0, len(pages[0]) - size} {
+				var rows [][]byte
+				for _, page := range pages {
+					rows = append(rows, page[start:start+size])
+				}
+				for column := range size {
+					rows[(2+column%3)%4][column] = 1
+				}
+				_, err := decoder.Correct(rows, 1)
+				if err != nil || slices.Max(slices.Concat(rows...)) != 0 {
+					t.Fatalf("%d bytes at %d: not corrected (error %v)", size, start, err)
+				}
+			}
+		}
+	})
+}
+
+func TestWordKernelsReadNothingOutsideTheirInput(t *testing.T) {
+	src, dst := guardedPage(t), guardedPage(t)
+	copy(src, randomBytes(seeded(), len(src)))
+	eachKernel(t, func(t *testing.T, k *kernel) {
+		f := mustField(t, 8, 0x11d, k)
+		v, err := f.NewVectors(slices.Repeat([][]byte{{1}}, 40))
+		if err != nil {
+			t.Fatal(err)
+		}
+		for rows := 1; rows <= 40; rows++ {
+			const cols = stripColumns + 1
+			size := rows * cols
+			for _, start := range []int{0, len(src) - size} {
+				from, to := src[start:start+size], dst[start:start+size]
+				k.transpose(to, rows, from, cols, rows, cols)
+				if to[size-1] != from[size-1] || to[0] != from[0] {
+					t.Fatalf("%d rows at %d: the corners moved", rows, start)
+				}
+			}
+			for _, coefficients := range [][]byte{src[:rows], src[len(src)-rows:]} {
+				var got [1]byte
+				err := v.Combine(got[:], coefficients)
+				for _, c := range coefficients {
+					got[0] ^= c
+				}
+				if err != nil || got[0] != 0 {
+					t.Fatalf("%d coefficients: wrong sum (error %v)", rows, err)
+				}
+			}
+		}
+	})
+}

@@ -91,7 +91,7 @@ func (k *kernel) forGF16() *kernel {
 	case formatNibbles:
 		gf16.format = formatNibblesGF16
 		gf16.minBytes = 2 * k.minBytes // a vector of low bytes and one of high bytes
-	default:
+	default: // it serves both sizes, or is for two bytes already
 		return k
 	}
 	gf16.routine = k.routine + routineGF16

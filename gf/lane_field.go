@@ -55,16 +55,6 @@ func newLaneField(f *Field) *laneField {
 	return l
 }
 
-// combination returns the sum of basis[i] over the bits i of coordinates.
-func combination(basis []uint16, coordinates uint16) (sum uint16) {
-	for i, element := range basis {
-		if coordinates>>i&1 != 0 {
-			sum ^= element
-		}
-	}
-	return sum
-}
-
 // firstElement returns the lowest element that passes a test. There must be one.
 func firstElement(passes func(uint16) bool) uint16 {
 	var a uint16

@@ -13,6 +13,8 @@ func TestZeroValuesSayWhatIsWrong(t *testing.T) {
 		reflect.TypeFor[gf.Field](),
 		reflect.TypeFor[gf.Matrix](),
 		reflect.TypeFor[gf.Vectors](),
+		reflect.TypeFor[gf.ColumnDecoder](),
+		reflect.TypeFor[gf.WordDecoder](),
 		reflect.TypeFor[gf.Hash](),
 		reflect.TypeFor[gf.Transform](),
 	)

@@ -1,6 +1,7 @@
 package block_test
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/json"
 	"fmt"
@@ -17,11 +18,13 @@ import (
 // The definition: a codeword, highest power first, vanishes at the roots.
 func TestCodewordsVanishAtTheRoots(t *testing.T) {
 	for _, spec := range []block.Spec{
-		block.CCSDS(), block.DVB(), block.DataMatrix(8, 3),
+		block.CCSDS(), block.CCSDS239(), block.DVB(), block.DataMatrix(8, 3),
+		{Bits: 8, Poly: 0x11b, Generator: 3, N: 255, K: 245, FirstRoot: 1, RootStep: 2},
+		{Bits: 4, Poly: 0x1f, Generator: 7, N: 15, K: 11, RootStep: 1},
 		{Bits: 4, Poly: 0x13, N: 15, K: 9, FirstRoot: 14, RootStep: 7},
 		{Bits: 16, Poly: 0x1100b, N: 60_000, K: 59_980, FirstRoot: math.MaxInt32 - 50, RootStep: 11},
 	} {
-		f, err := gf.New(spec.Bits, spec.Poly)
+		f, err := gf.NewWithGenerator(spec.Bits, spec.Poly, cmp.Or(spec.Generator, 2))
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -38,7 +41,23 @@ func TestCodewordsVanishAtTheRoots(t *testing.T) {
 	}
 }
 
-// The tests in bench/ show that these are libfec's bytes too.
+// CCSDS chose the roots of both codes so that their generator polynomials read the same in both directions.
+// A word whose only data is a last 1 is that polynomial.
+func TestCCSDSGeneratorsAreSymmetric(t *testing.T) {
+	for _, spec := range []block.Spec{block.CCSDS(), block.CCSDS239()} {
+		word := make([]byte, spec.N)
+		generator := word[spec.K-1:]
+		generator[0] = 1
+		err := mustNew[byte](t, spec).Encode(word)
+		reversed := slices.Clone(generator)
+		slices.Reverse(reversed)
+		if err != nil || !slices.Equal(generator, reversed) {
+			t.Errorf("%+v: the generator is %v (error %v)", spec, generator, err)
+		}
+	}
+}
+
+// The tests in bench/ show that the named ones are libfec's bytes too.
 func TestNamedSpecsAreGolden(t *testing.T) {
 	golden, err := os.ReadFile("testdata/parity.golden")
 	if err != nil {
@@ -47,6 +66,8 @@ func TestNamedSpecsAreGolden(t *testing.T) {
 	for name, spec := range map[string]block.Spec{
 		"ccsds": block.CCSDS(), "ccsds-dual": block.CCSDSDual(), "dvb": block.DVB(),
 		"qr": block.QR(26, 16), "datamatrix": block.DataMatrix(12, 5),
+		"ccsds-239": block.CCSDS239(), "ccsds-239-dual": block.CCSDS239Dual(),
+		"aes-field": {Bits: 8, Poly: 0x11b, Generator: 3, N: 40, K: 30},
 	} {
 		word := make([]byte, spec.N)
 		for i := range word {
@@ -114,6 +135,8 @@ func TestSpecErrors(t *testing.T) {
 		"N is -3":               block.QR(-3, 1),
 		"0 bits":                {},
 		"not primitive":         {Bits: 8, Poly: 0x11b, N: 10, K: 5},
+		"a generator such as 3": {Bits: 8, Poly: 0x11b, N: 10, K: 5},
+		"powers of 8 repeat":    {Bits: 8, Poly: 0x11d, N: 10, K: 5, Generator: 8},
 		"need uint16":           {Bits: 10, Poly: 0x409, N: 10, K: 5},
 		"must not be negative":  {Bits: 8, Poly: 0x11d, N: 10, K: 5, FirstRoot: -1},
 		"RootStep -1 must not":  {Bits: 8, Poly: 0x11d, N: 10, K: 5, RootStep: -1},

@@ -2,6 +2,7 @@ package block
 
 import (
 	"bytes"
+	"crypto/subtle"
 	"fmt"
 
 	"github.com/evariste/evariste/rs/internal/errata"
@@ -26,29 +27,74 @@ func (c *Code[S]) DecodeAtMost(word []S, erasures []int, maxErrors int) (changed
 		return nil, c.lengthError(word)
 	}
 	if maxErrors < 0 {
-		return nil, fmt.Errorf("%w: a cap of %d errors", ErrRange, maxErrors)
+		return nil, capError(maxErrors)
+	}
+	for _, p := range erasures {
+		if p < 0 || p >= len(word) {
+			return nil, fmt.Errorf("%w: erasure at position %d, and N is %d", ErrRange, p, len(word))
+		}
 	}
 	s := c.getScratch()
-	err = s.markErasures(erasures)
-	if err == nil {
-		changed, err = c.decode(s, word, maxErrors)
+	for _, p := range erasures {
+		s.markErasure(p)
 	}
+	changed, err = c.decode(s, word, maxErrors)
 	s.clearErasures()
 	c.scratches.Put(s)
 	return changed, err
 }
 
-// decode corrects a word whose erasures are marked in s. It encodes the data again,
-// which is all that a clean word costs. If the parity differs, the difference gives
-// the syndromes, and package errata finds from those what to change.
-func (c *Code[S]) decode(s *scratch, word []S, maxErrors int) ([]int, error) {
-	checks := c.spec.N - c.spec.K
-	if len(s.erasures) > checks {
-		return nil, fmt.Errorf("%w: %d erasures, and %d parity symbols", ErrUncorrectable, len(s.erasures), checks)
+func capError(maxErrors int) error { return fmt.Errorf("%w: a cap of %d errors", ErrRange, maxErrors) }
+
+// decode corrects a word whose erasures are marked in s.
+func (c *Code[S]) decode(s *scratch[S], word []S, maxErrors int) ([]int, error) {
+	found, ok, err := c.locate(s, word, maxErrors)
+	switch {
+	case err != nil:
+		return nil, err
+	case !ok:
+		return nil, c.uncorrectable(len(s.erasures), maxErrors)
+	case len(found) == 0:
+		return nil, nil
+	}
+	changed := make([]int, 0, len(found))
+	for _, e := range found {
+		if c.mend(&word[e.Position], e.Value) {
+			changed = append(changed, e.Position)
+		}
+	}
+	return changed, nil
+}
+
+func (c *Code[S]) uncorrectable(erasures, maxErrors int) error {
+	checks := c.checker.checks
+	if erasures > checks {
+		return fmt.Errorf("%w: %d erasures, and %d parity symbols", ErrUncorrectable, erasures, checks)
+	}
+	correctable := (checks - erasures) / 2
+	return fmt.Errorf("%w: more than %d errors, with %d erasures", ErrUncorrectable, min(maxErrors, correctable), erasures)
+}
+
+// mend undoes an erratum, drops any spare bits, and reports whether that changed the symbol.
+func (c *Code[S]) mend(symbol *S, value uint16) bool {
+	received := *symbol
+	corrected := received&S(c.spec.order()) ^ S(value)
+	if corrected == received {
+		return false
+	}
+	*symbol = corrected
+	return true
+}
+
+// locate returns the errata of a word whose erasures are marked in s, or false if it cannot be corrected.
+// It encodes the data again, which is all that a clean word costs. If the parity differs, the difference is the word's remainder.
+func (c *Code[S]) locate(s *scratch[S], word []S, maxErrors int) (found []errata.Erratum, ok bool, err error) {
+	if len(s.erasures) > c.checker.checks {
+		return nil, false, nil
 	}
 	elements, err := c.toElements(s, word)
 	if err != nil {
-		return nil, err
+		return nil, false, err
 	}
 	dataSize := c.packing.Size(c.spec.K)
 	data, receivedParity := elements[:dataSize], elements[dataSize:]
@@ -63,47 +109,16 @@ func (c *Code[S]) decode(s *scratch, word []S, maxErrors int) ([]int, error) {
 		}
 	}
 	if clean {
-		return nil, nil
+		return nil, true, nil
 	}
 
-	if s.decoder == nil {
-		s.decoder = errata.NewDecoder(c.points, c.scales, checks)
-		s.remainder = c.packing.Make(checks)
-		s.syndromes = make([]uint16, checks)
-	}
-	c.findSyndromes(s, receivedParity)
-	found, ok := s.decoder.Decode(s.syndromes, s.erasures, maxErrors)
-	if !ok {
-		correctable := (checks - len(s.erasures)) / 2
-		return nil, fmt.Errorf("%w: more than %d errors, with %d erasures",
-			ErrUncorrectable, min(maxErrors, correctable), len(s.erasures))
-	}
-	changed := make([]int, 0, len(found))
-	for _, e := range found {
-		received := word[e.Position]
-		corrected := (received & maxSymbol) ^ c.toSymbol(e.Value)
-		if corrected != received {
-			word[e.Position] = corrected
-			changed = append(changed, e.Position)
+	if s.locator == nil {
+		s.locator, err = c.checker.newLocator()
+		if err != nil {
+			return nil, false, err
 		}
 	}
-	return changed, nil
-}
-
-// findSyndromes sets s.syndromes to the word's values at the generator's roots. There
-// the word equals its remainder by the generator, which has only N-K terms: the parity
-// that was received plus the parity that the data should have, from s.parity.
-func (c *Code[S]) findSyndromes(s *scratch, receivedParity []byte) {
-	packing := c.packing
-	checks := len(s.syndromes)
-	for i := range checks {
-		difference := packing.Get(s.parity, i) ^ packing.Get(receivedParity, i)
-		power := checks - 1 - i
-		packing.Put(s.remainder, power, difference)
-	}
-	values := s.parity // its content has been used, and it has the right size
-	c.roots.Eval(values, s.remainder)
-	for j := range s.syndromes {
-		s.syndromes[j] = packing.Get(values, j)
-	}
+	remainder := s.parity
+	subtle.XORBytes(remainder, remainder, receivedParity)
+	return s.locator.locate(remainder, s.erasures, maxErrors)
 }

@@ -75,3 +75,17 @@ func (d *divider) parity(dst, data []byte) {
 		d.shiftIn(dst, d.packing.Get(data, i))
 	}
 }
+
+// matrix returns the matrix that gives the parity from k elements of data, in a field of up to 8 bits.
+func (d *divider) matrix(k int) (*gf.Matrix, error) {
+	checks := len(d.generator)
+	coefficients := make([]uint16, checks*k)
+	unitParity := slices.Clone(d.generator)
+	for i := k - 1; i >= 0; i-- {
+		for row, c := range unitParity {
+			coefficients[row*k+i] = uint16(c)
+		}
+		d.shiftIn(unitParity, 0)
+	}
+	return d.field.NewMatrix(checks, k, coefficients)
+}

@@ -1,6 +1,7 @@
 package block_test
 
 import (
+	"bytes"
 	"fmt"
 	"log"
 
@@ -27,4 +28,27 @@ func Example() {
 	}
 	fmt.Printf("%s %v\n", word[:11], changed)
 	// Output: hello, moon [0 7 8]
+}
+
+func ExampleCode_DecodeFrames() {
+	code, err := block.New[byte](block.CCSDSDual())
+	if err != nil {
+		log.Fatal(err)
+	}
+	const depth = 5
+	frame := make([]byte, depth*255) // 1,115 bytes of data, and then the parity
+	copy(frame, "telemetry")
+	if err := code.EncodeFrames(frame, depth); err != nil {
+		log.Fatal(err)
+	}
+
+	// Interleaving spreads a burst over all five words.
+	copy(frame, bytes.Repeat([]byte{'#'}, 78))
+
+	counts := make([]int, depth)
+	if err := code.DecodeFrames(frame, depth, nil, counts); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%s %v\n", frame[:9], counts)
+	// Output: telemetry [16 16 16 15 15]
 }

@@ -1,53 +1,49 @@
 package block
 
-import (
-	"fmt"
-
-	"github.com/evariste/evariste/rs/internal/errata"
-)
+import "github.com/evariste/evariste/gf"
 
 // A scratch is the memory for one call.
-type scratch struct {
+type scratch[S byte | uint16] struct {
 	word   []byte // N packed elements, for symbols that cannot be read as they stand
-	parity []byte // N-K packed elements: the data's parity, until findSyndromes reuses the room
+	parity []byte // N-K packed elements: the data's parity, and then the word's remainder
 
-	erased   []bool // by position; all false between calls
-	erasures []int  // the positions where erased is true, each once; empty between calls
+	erased   []bool // by position; all false between words
+	erasures []int  // the positions where erased is true, each once; empty between words
 
-	// The rest is nil until a word first needs correcting.
-	decoder   *errata.Decoder
-	remainder []byte   // of the word by the generator: N-K packed elements, the constant term first
-	syndromes []uint16 // the word's value at each of the generator's roots
+	// The rest is nil until it is first needed.
+	locator locator
+
+	// These serve a batch of frames.
+	columns    *gf.ColumnDecoder
+	padded     []byte   // a copy of frames, with room after them
+	transposed []byte   // the rows, end to end
+	rows       [][]byte // the same, by position
+	lanes      []lane
+	words      []S // of one frame, end to end
 }
 
 // getScratch returns a scratch, which the caller puts back in c.scratches.
-func (c *Code[S]) getScratch() *scratch {
-	s, ok := c.scratches.Get().(*scratch)
+func (c *Code[S]) getScratch() *scratch[S] {
+	s, ok := c.scratches.Get().(*scratch[S])
 	if ok {
 		return s
 	}
-	return &scratch{
+	return &scratch[S]{
 		word:   c.packing.Make(c.spec.N),
 		parity: c.packing.Make(c.spec.N - c.spec.K),
 		erased: make([]bool, c.spec.N),
 	}
 }
 
-// markErasures notes each position once. Even after an error, clearErasures must follow.
-func (s *scratch) markErasures(positions []int) error {
-	for _, p := range positions {
-		if p < 0 || p >= len(s.erased) {
-			return fmt.Errorf("%w: erasure at position %d, and N is %d", ErrRange, p, len(s.erased))
-		}
-		if !s.erased[p] {
-			s.erased[p] = true
-			s.erasures = append(s.erasures, p)
-		}
+// markErasure notes a position, unless it is noted already.
+func (s *scratch[S]) markErasure(position int) {
+	if !s.erased[position] {
+		s.erased[position] = true
+		s.erasures = append(s.erasures, position)
 	}
-	return nil
 }
 
-func (s *scratch) clearErasures() {
+func (s *scratch[S]) clearErasures() {
 	for _, p := range s.erasures {
 		s.erased[p] = false
 	}

@@ -6,11 +6,13 @@ import (
 	"github.com/evariste/evariste/gf"
 )
 
-// A Spec describes a code. The roots of its generator are x^(RootStep*(FirstRoot+i))
-// for i from 0 to N-K-1, where x is the field's element 2.
+// A Spec describes a code. The roots of its generator polynomial are g^(RootStep*(FirstRoot+i))
+// for i from 0 to N-K-1, where g is the Generator of the field.
+//
+// The field is GF(2^Bits). Codes over a prime field, such as that of PDF417 modulo 929, cannot be described.
 type Spec struct {
 	Bits int    // bits in a symbol, 2 to 16
-	Poly uint32 // the field's primitive polynomial, with its top bit
+	Poly uint32 // the field's irreducible polynomial, with its top bit
 	// N is the symbols in a word, and K those that are data. An N below 2^Bits - 1
 	// makes a shortened code, whose missing leading symbols count as zero.
 	N, K      int
@@ -19,6 +21,9 @@ type Spec struct {
 	// DualBasis writes symbols in Berlekamp's dual basis, as CCSDS sends them. It
 	// needs the field of [CCSDS].
 	DualBasis bool
+	// Generator is an element whose powers are all the non-zero ones, such as 3 under 0x11b. 0 means 2,
+	// which is one if Poly is primitive.
+	Generator uint16
 }
 
 const ccsdsPoly = 0x187
@@ -32,6 +37,18 @@ func CCSDS() Spec {
 // CCSDSDual is [CCSDS] in the dual basis.
 func CCSDSDual() Spec {
 	s := CCSDS()
+	s.DualBasis = true
+	return s
+}
+
+// CCSDS239 returns the (255,239) code of CCSDS telemetry, which corrects 8 errors, in the conventional basis.
+func CCSDS239() Spec {
+	return Spec{Bits: 8, Poly: ccsdsPoly, N: 255, K: 239, FirstRoot: 120, RootStep: 11}
+}
+
+// CCSDS239Dual is [CCSDS239] in the dual basis.
+func CCSDS239Dual() Spec {
+	s := CCSDS239()
 	s.DualBasis = true
 	return s
 }
@@ -65,7 +82,7 @@ func (s Spec) check(maxOfType int) error {
 	case s.DualBasis && s.Poly != ccsdsPoly:
 		return fmt.Errorf("%w: DualBasis needs the polynomial %#x, not %#x", ErrSpec, ccsdsPoly, s.Poly)
 	}
-	// Two positions n apart have the same point if x^(RootStep*n) is 1.
+	// Two positions n apart have the same point if g^(RootStep*n) is 1.
 	for n := 1; n < s.N; n++ {
 		if s.logOf(n, 1) == 0 {
 			return fmt.Errorf("%w: with RootStep %d the roots repeat after %d positions, and N is %d", ErrSpec, s.RootStep, n, s.N)
@@ -74,7 +91,7 @@ func (s Spec) check(maxOfType int) error {
 	return nil
 }
 
-// roots returns the roots of the generator.
+// roots returns the roots of the generator polynomial.
 func (s Spec) roots(f *gf.Field) []uint16 {
 	first := f.Exp(s.logOf(s.FirstRoot, 1)) // a factor of its own, since FirstRoot+j may overflow
 	roots := make([]uint16, s.N-s.K)
@@ -85,7 +102,7 @@ func (s Spec) roots(f *gf.Field) []uint16 {
 	return roots
 }
 
-// logOf returns the logarithm of x^(RootStep*a*b).
+// logOf returns the logarithm of g^(RootStep*a*b).
 func (s Spec) logOf(a, b int) uint16 {
 	// Logarithms count modulo the order. Reducing each factor first keeps the product within 48 bits.
 	order := s.order()
