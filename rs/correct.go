@@ -27,16 +27,28 @@ type Report struct {
 // any other error, nothing has changed. After success the shards are a codeword,
 // but damage past the bound can land on a codeword that is not the original: see
 // [WithMaxErrors], and keep a digest of data that must not be wrong.
-func (c *Code) Correct(shards [][]byte) (Report, error) { return c.correct(shards, true) }
+//
+// Success proves little while shards are still arriving from senders who may lie. With k = t+1
+// data shards and 2t+1 shards in hand, t liars can make Correct succeed with data of their
+// choice. Trust a result only if the shards that were present, less those in [Report.Corrupt],
+// number at least k+t. [Code.Locate] tells that before anything is overwritten.
+func (c *Code) Correct(shards [][]byte) (Report, error) { return c.correct(shards, c.TotalShards()) }
+
+// CorrectData is [Code.Correct], except that missing parity shards stay missing. Those that are
+// present are checked and repaired like any other. It suits a caller who holds few of many shards.
+func (c *Code) CorrectData(shards [][]byte) (Report, error) { return c.correct(shards, c.data) }
 
 // Locate finds what [Code.Correct] would, under the same cap. It writes nothing,
 // so its shards may overlap.
-func (c *Code) Locate(shards [][]byte) (Report, error) { return c.correct(shards, false) }
+func (c *Code) Locate(shards [][]byte) (Report, error) { return c.correct(shards, writeNothing) }
+
+// writeNothing stands in the place of a number of shards to rebuild.
+const writeNothing = -1
 
 // correct has three phases, and stops after any that leaves nothing to do. The engine compares the
 // shards as Verify does. Package locate finds the errors from the first difference on. Then,
-// if write is set and every column could be decoded, repair.go writes.
-func (c *Code) correct(shards [][]byte, write bool) (Report, error) {
+// if every column could be decoded, repair.go writes, and rebuilds the missing shards among the first so many.
+func (c *Code) correct(shards [][]byte, toRebuild int) (Report, error) {
 	if len(shards) != c.TotalShards() || c.isZero() {
 		return Report{}, c.countError("shards", len(shards), c.TotalShards())
 	}
@@ -45,7 +57,7 @@ func (c *Code) correct(shards [][]byte, write bool) (Report, error) {
 	}
 	size := len(shards[0])
 	if size == 0 || !overlap.Sized(shards, size) {
-		return c.findAndRepair(shards, locate.NotCompared, write)
+		return c.findAndRepair(shards, locate.NotCompared, toRebuild)
 	}
 
 	// Whole, clean shards cost what Verify does.
@@ -63,12 +75,12 @@ func (c *Code) correct(shards [][]byte, write bool) (Report, error) {
 	case at < 0:
 		return Report{Checked: c.parity > 0}, nil
 	default:
-		return c.findAndRepair(shards, at, write)
+		return c.findAndRepair(shards, at, toRebuild)
 	}
 }
 
 // findAndRepair runs the last two phases.
-func (c *Code) findAndRepair(shards [][]byte, firstMismatch int, write bool) (Report, error) {
+func (c *Code) findAndRepair(shards [][]byte, firstMismatch, toRebuild int) (Report, error) {
 	if err := c.checkPresent(shards); err != nil {
 		return Report{}, err
 	}
@@ -78,13 +90,14 @@ func (c *Code) findAndRepair(shards [][]byte, firstMismatch int, write bool) (Re
 	}
 	report := Report{Checked: spare > 0}
 
+	write := toRebuild != writeNothing
 	search := locate.Begin(&c.description, shards, write)
 	defer search.Release()
 	if err := search.Find(firstMismatch); err != nil {
 		return report, err
 	}
 	if write {
-		if err := c.repair(search, shards); err != nil {
+		if err := c.repair(search, shards, toRebuild); err != nil {
 			return report, err
 		}
 	}

@@ -7,9 +7,9 @@ import (
 	"github.com/evariste/evariste/rs/internal/locate"
 )
 
-// repair carries out what the search noted, and then rebuilds the missing shards.
-func (c *Code) repair(search *locate.Search, shards [][]byte) error {
-	if err := c.checkRepair(search, shards); err != nil {
+// repair carries out what the search noted, and then rebuilds the missing shards among the first so many.
+func (c *Code) repair(search *locate.Search, shards [][]byte, toRebuild int) error {
+	if err := c.checkRepair(search, shards, toRebuild); err != nil {
 		return err
 	}
 	if err := search.Repair(); err != nil {
@@ -18,7 +18,7 @@ func (c *Code) repair(search *locate.Search, shards [][]byte) error {
 	if c.spare(shards) == c.parity {
 		return nil
 	}
-	return c.Reconstruct(shards)
+	return c.reconstruct(shards, toRebuild, nil)
 }
 
 // A repairCheck is the memory for one call of checkRepair.
@@ -39,10 +39,10 @@ func (r *repairCheck) release() {
 }
 
 // checkRepair refuses a repair that would write to memory that another shard shares. It runs before anything is written.
-func (c *Code) checkRepair(search *locate.Search, shards [][]byte) error {
+func (c *Code) checkRepair(search *locate.Search, shards [][]byte, toRebuild int) error {
 	size := shardSize(shards)
 	isWritten := func(i int) bool {
-		rebuiltInPlace := len(shards[i]) == 0 && cap(shards[i]) >= size
+		rebuiltInPlace := i < toRebuild && len(shards[i]) == 0 && cap(shards[i]) >= size
 		return rebuiltInPlace || search.IsCorrupt(i)
 	}
 	r := repairChecks.Get().(*repairCheck)
