@@ -15,6 +15,8 @@ type contender struct {
 	run  func(times int)
 	// weight, if set, is how many of its repetitions make one operation.
 	weight float64
+	// prepare, if set, comes before each repetition, and is not timed. Each then pays for a reading of the clock.
+	prepare func()
 }
 
 // repeat makes a contender of an operation that must not fail.
@@ -34,9 +36,19 @@ const turn = 4 * time.Millisecond
 
 // time returns the nanoseconds that one repetition takes.
 func (c contender) time(times int) float64 {
-	start := time.Now()
-	c.run(times)
-	return float64(time.Since(start)) / float64(times)
+	if c.prepare == nil {
+		start := time.Now()
+		c.run(times)
+		return float64(time.Since(start)) / float64(times)
+	}
+	var total time.Duration
+	for range times {
+		c.prepare()
+		start := time.Now()
+		c.run(1)
+		total += time.Since(start)
+	}
+	return float64(total) / float64(times)
 }
 
 // long is the time of an operation that outlasts whatever was in the cache.
@@ -105,7 +117,7 @@ func takeTurns(contenders []contender, another func() bool) [][]float64 {
 	for another() {
 		for i, c := range contenders {
 			if warm[i] > 0 {
-				c.run(warm[i])
+				c.time(warm[i])
 			}
 			samples[i] = append(samples[i], c.time(times[i])*cmp.Or(c.weight, 1))
 		}

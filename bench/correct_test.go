@@ -60,20 +60,29 @@ func BenchmarkCorrectLeopard16Flips(b *testing.B) {
 }
 
 // correctDamage has both libraries repair the same damage, in the shards that
-// wrong names for each column. Each pays for putting it back before every call.
-func correctDamage(b *testing.B, s shape, wrong func(random *rand.Rand) []int) {
+// wrong names for each column. It is put back before every call, and with timesDamage that counts too.
+func correctDamage(b *testing.B, s shape, timesDamage bool, wrong func(random *rand.Rand) []int) {
 	code, shards := s.setUp(b, rs.WithLayout(rs.Zfec))
 	random, noise := rand.New(rand.NewPCG(1, 2)), make([][]byte, len(shards))
 	want := slices.Concat(shards...)
+	type flip struct{ shard, column int }
+	var flips []flip
 	for column := range s.size {
 		for _, i := range wrong(random) {
 			if noise[i] == nil {
 				noise[i] = make([]byte, s.size)
 			}
 			noise[i][column] = byte(1 + random.IntN(255))
+			flips = append(flips, flip{shard: i, column: column})
 		}
 	}
 	spoil := func() {
+		if len(flips) < s.size { // reading all the noise would push the shards out of the cache
+			for _, f := range flips {
+				shards[f.shard][f.column]++
+			}
+			return
+		}
 		for i, n := range noise {
 			subtle.XORBytes(shards[i], shards[i], n)
 		}
@@ -94,45 +103,55 @@ func correctDamage(b *testing.B, s shape, wrong func(random *rand.Rand) []int) {
 		}
 		return err
 	}
+	afterDamage := func(name string, correct func() error) contender {
+		if timesDamage {
+			return repeat(b, name, func() error { spoil(); return correct() })
+		}
+		c := repeat(b, name, correct)
+		c.prepare = spoil
+		return c
+	}
 	contenders := []contender{
-		repeat(b, "ours", func() error { spoil(); _, err := code.Correct(shards); return err }),
+		afterDamage("ours", func() error { _, err := code.Correct(shards); return err }),
 		repeat(b, "encode", func() error { return code.Encode(shards) }),
 	}
 	if s.size <= 64<<10 { // beyond that it takes many seconds a call
-		contenders = append(contenders, repeat(b, "infectious", func() error { spoil(); return inPlace() }))
+		contenders = append(contenders, afterDamage("infectious", inPlace))
 	}
 	for _, c := range contenders {
-		if c.run(1); !bytes.Equal(slices.Concat(shards...), want) {
+		c.time(1)
+		if !bytes.Equal(slices.Concat(shards...), want) {
 			b.Fatalf("%s left wrong bytes", c.name)
 		}
 	}
 	contest(b, s.k*s.size, contenders[0], contenders[1:]...)
 }
 
-// BenchmarkCorrectWholeShards has targets, at 64 KiB, of a third of our own
-// Encode and 1,000 times infectious.
+// BenchmarkCorrectWholeShards has targets of a third of our own Encode, at 4 KiB and at 64 KiB, and
+// 1,000 times infectious at 64 KiB.
 func BenchmarkCorrectWholeShards(b *testing.B) {
 	each(b, []shape{{k: 10, m: 4, size: 4096}, {k: 10, m: 4, size: 64 << 10}, {k: 10, m: 4, size: 1 << 20}}, 1, func(b *testing.B, s shape) {
-		correctDamage(b, s, func(*rand.Rand) []int { return []int{2, 7} })
+		correctDamage(b, s, true, func(*rand.Rand) []int { return []int{2, 7} })
 	})
 }
 
 // BenchmarkCorrectEveryColumn is the worst case, with as many errors as can be
-// corrected in other shards in every column. Its targets are 20 times infectious,
-// and the same speed at every size.
+// corrected in other shards in every column. Its targets are multiples of its speed on commit
+// f9c382d, which decodes a column at a time: 80 for 10+4 and 35 for 50+20. With avx2-gfni they are 40 and 15, and with avx2 10 and 5.
 func BenchmarkCorrectEveryColumn(b *testing.B) {
-	each(b, []shape{{k: 10, m: 4, size: 4096}, {k: 10, m: 4, size: 64 << 10}, {k: 10, m: 4, size: 1 << 20}, {k: 50, m: 20, size: 256}}, 1,
+	each(b, []shape{{k: 10, m: 4, size: 4096}, {k: 10, m: 4, size: 64 << 10}, {k: 10, m: 4, size: 1 << 20}, {k: 50, m: 20, size: 256}, {k: 50, m: 20, size: 64 << 10}}, 1,
 		func(b *testing.B, s shape) {
-			correctDamage(b, s, func(random *rand.Rand) []int { return random.Perm(s.k + s.m)[:s.m/2] })
+			correctDamage(b, s, false, func(random *rand.Rand) []int { return random.Perm(s.k + s.m)[:s.m/2] })
 		})
 }
 
-// BenchmarkCorrectFlips has a wrong byte in one column of so many, in any shard.
+// BenchmarkCorrectFlips has a wrong byte in one column of so many, in any shard. For one in 10 and one in 100, its target
+// is 15 times its speed on commit f9c382d; with avx2-gfni 8 times, and with avx2 4.
 func BenchmarkCorrectFlips(b *testing.B) {
 	for _, rarity := range []int{10, 100, 10_000} {
 		b.Run(fmt.Sprintf("1-in-%d", rarity), func(b *testing.B) {
 			useThreads(b, 1)
-			correctDamage(b, shape{k: 10, m: 4, size: 64 << 10}, func(random *rand.Rand) []int {
+			correctDamage(b, shape{k: 10, m: 4, size: 64 << 10}, false, func(random *rand.Rand) []int {
 				if random.IntN(rarity) > 0 {
 					return nil
 				}

@@ -89,7 +89,8 @@ func TestCCSDSMatchesLibfec(t *testing.T) {
 	}
 }
 
-// BenchmarkBlock has targets of 20 times libfec, and 5 times with 16 errors.
+// BenchmarkBlock has targets of 20 times libfec, and 40 times with 16 errors. Beside commit f9c382d, decoding
+// has targets of 2 times for a clean word and 8 for 16 errors; with avx2-gfni 1 and 4, and with avx2 1 and 2.
 func BenchmarkBlock(b *testing.B) {
 	for _, spec := range ccsdsSpecs {
 		random := rand.New(rand.NewPCG(1, 2))

@@ -6,6 +6,8 @@
 //
 // A [Transform] is the additive FFT: it evaluates and interpolates many polynomials at once.
 //
+// A [ColumnDecoder] finds the errors in many Reed-Solomon words at once, and a [WordDecoder] in one.
+//
 // A [Hash] is a keyed polynomial hash over GF(2^128). It tells whether inputs that
 // were fixed before its key was drawn are equal. It is not a MAC and not a digest.
 //

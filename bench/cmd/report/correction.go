@@ -29,3 +29,22 @@ func blockSection(r *runner) blocks {
 	}
 	return blocks{"block": t.String()}
 }
+
+func framesSection(r *runner) blocks {
+	m := r.run(job{pattern: "^Benchmark(Encode)?Frames$", time: "200ms"})
+	t := newTable("one call", "GB/s", "x a call for each word")
+	for _, work := range [][2]string{
+		{"EncodeFrames/depth-1", "encode 1,024 words"},
+		{"EncodeFrames/depth-8", "encode 128 frames of depth 8"},
+		{"Frames/words-0", "decode 1,024 clean words"},
+		{"Frames/short-words-0", "decode 1,024 clean words of RS(136,128)"},
+		{"Frames/words-16", "decode 1,024 words, each with 16 errors"},
+		{"Frames/depth-5-16", "decode 204 such frames of depth 5"},
+		{"Frames/depth-8-16", "decode 128 such frames of depth 8"},
+		{"Frames/one-frame-16", "decode one such frame of depth 5"},
+		{"Frames/one-frame-0", "decode one clean frame of depth 5"},
+	} {
+		t.units(work[1], m, work[0], "GB/s", "x-single")
+	}
+	return blocks{"frames": t.String()}
+}

@@ -1,4 +1,5 @@
-// Package errata is the syndrome decoder of every Reed-Solomon code in Evariste.
+// Package errata is the scalar syndrome decoder, for a Reed-Solomon code over any field.
+// Codes over GF(2^8) mostly use the decoders of package gf, which are tested against it.
 //
 // A code is given by a distinct point x[i] and a non-zero scale u[i] for each
 // position. A word that is off a codeword by e has the syndromes
