@@ -128,6 +128,7 @@ type observer struct {
 	initial   []uint64
 	numbers   []int // of each word, or -1
 	histories [][]store
+	choices   [][][]int // for each history and each place in it, what [firstOfEachValue] gives from there on
 	drop      codedbuf.Fence
 
 	view
@@ -145,7 +146,24 @@ func newObserver(r *recorder) *observer {
 		s.earliest, s.latest = r.window(s)
 		o.histories[o.numbers[s.word]] = append(o.histories[o.numbers[s.word]], s)
 	}
+	o.choices = make([][][]int, len(o.histories))
+	for n, history := range o.histories {
+		for at := range history {
+			o.choices[n] = append(o.choices[n], firstOfEachValue(history[at:]))
+		}
+	}
 	return o
+}
+
+// firstOfEachValue returns the indexes of the stores that a load tries. Of stores of equal value
+// only the first is tried: it leaves more open.
+func firstOfEachValue(history []store) (indexes []int) {
+	for i, s := range history {
+		if !slices.ContainsFunc(history[:i], func(earlier store) bool { return earlier.value == s.value }) {
+			indexes = append(indexes, i)
+		}
+	}
+	return indexes
 }
 
 func (o *observer) Store(int, uint64) { panic("a reader stored") }
@@ -155,13 +173,7 @@ func (o *observer) Load(offset int) uint64 {
 	if n < 0 {
 		return o.initial[offset/word]
 	}
-	// Of stores of equal value only the first is tried: it leaves more open.
-	history, choices := o.histories[n][o.at[n]:], make([]int, 0, 16)
-	for i, s := range history {
-		if !slices.ContainsFunc(history[:i], func(earlier store) bool { return earlier.value == s.value }) {
-			choices = append(choices, i)
-		}
-	}
+	history, choices := o.histories[n][o.at[n]:], o.choices[n][o.at[n]]
 	if o.loads == len(o.path) {
 		o.path, o.options = append(o.path, 0), append(o.options, len(choices))
 	}
@@ -211,6 +223,7 @@ func explore[State comparable](o *observer, from view, start State, step func(*S
 		state State
 	}
 	finished := map[node]bool{} // false while its successors are being explored
+	var state State             // it escapes, so one for each step would be an allocation
 	var visit func(n node) error
 	visit = func(n node) error {
 		if done, seen := finished[n]; seen && !done {
@@ -220,15 +233,20 @@ func explore[State comparable](o *observer, from view, start State, step func(*S
 		}
 		finished[n] = false
 		var successors []node
+		listed := map[node]bool{} // a great many paths lead to the same few successors
 		o.path, o.options = o.path[:0], o.options[:0]
 		for more := true; more; more = o.nextPath() {
-			state := n.state
+			state = n.state
 			o.view, o.loads = n.view, 0
 			steps++
-			if done, err := step(&state); err != nil {
+			done, err := step(&state)
+			if err != nil {
 				return err
-			} else if !done {
-				successors = append(successors, node{o.view, state})
+			}
+			next := node{o.view, state}
+			if !done && !listed[next] {
+				listed[next] = true
+				successors = append(successors, next)
 			}
 		}
 		for _, next := range successors {
