@@ -70,6 +70,9 @@ type scenario struct {
 }
 
 func TestRealProcesses(t *testing.T) {
+	if !testing.Short() {
+		t.Parallel() // other tests use the time that it spends waiting
+	}
 	var running sync.WaitGroup
 	defer running.Wait()
 	for _, s := range []scenario{

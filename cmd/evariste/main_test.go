@@ -17,6 +17,7 @@ func TestMain(m *testing.M) { testscript.Main(m, commands) }
 var commands = map[string]func(){"evariste": main}
 
 func TestScripts(t *testing.T) {
+	t.Parallel()
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata",
 		Setup: func(env *testscript.Env) error {

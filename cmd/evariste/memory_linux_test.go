@@ -12,6 +12,7 @@ import (
 
 // The widest shape takes the most memory, and the file is larger than the limit.
 func TestMemoryIsBounded(t *testing.T) {
+	t.Parallel()
 	testenv.SkipUnderRace(t)
 	if testing.Short() {
 		t.Skip("writes 200 MB")
