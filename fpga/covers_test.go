@@ -20,6 +20,7 @@ import (
 // The covers lie too deep for the solver's search, so a simulated run is their witness. Yosys replays
 // it on the design that is proved, and has to find every assumption kept and every cover reached.
 func TestCovers(t *testing.T) {
+	t.Parallel()
 	unreached, broken := replay(t, sources(t, "yosys", "iverilog", "vvp"))
 	if unreached != nil || broken != nil {
 		t.Errorf("no run reaches %v, and these fail: %v", unreached, broken)

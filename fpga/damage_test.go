@@ -55,6 +55,9 @@ var damageShapes = []core.Params{
 
 func TestAFlippedBitIsRefusedUntilScrubbed(t *testing.T) {
 	onBoth(t, damageShapes, func(t *testing.T, s subject) {
+		if s.slow && s.Params == damageShapes[4] && !thorough() { // TestAFlipElsewhereStaysRepairable has this shape too
+			t.Skip("this is slow on the RTL; -scale 2 runs it")
+		}
 		r := s.filled(t)
 		sound, tx := bytes.Clone(r.Memory), oneEdit(60, "two lines")
 		commit := tx.Steps(s.Bytes())

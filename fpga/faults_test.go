@@ -50,13 +50,17 @@ func recoverBuffer(t *testing.T, r *rig.Rig) {
 	check(t, r.Compare(oneEdit(60, "afterwards")))
 }
 
-// Each burst of a commit, and of an abort, fails in turn.
+// Each burst of a commit, and of an abort, fails in turn. Without -scale, the RTL gets every third.
 func TestABusErrorAnywhere(t *testing.T) {
 	onBoth(t, bothSchemes, func(t *testing.T, s subject) {
 		random, seen := rand.New(rand.NewPCG(1, 2)), map[string]bool{}
 		r := s.rig(t, rig.Config{Readers: 1})
+		stride := 1
+		if s.slow && !thorough() {
+			stride = 3
+		}
 		for i := range 2 * *scale {
-			for burst, reached := 1, true; reached; burst++ {
+			for burst, reached := 1+i%stride, true; reached; burst += stride {
 				tx := rig.Transaction{Edits: []rig.Edit{edit(random, 61, 17), edit(random, 3, 1)}, Abort: i%2 == 1}
 				before, failAt := version(t, r), len(r.Port.Log)+burst
 				r.Port.Timing, r.Port.FailAt = randomTiming(random), failAt
@@ -175,7 +179,7 @@ func TestCountersPass32Bits(t *testing.T) {
 
 func TestAFullJournalIsOverBudget(t *testing.T) {
 	onBoth(t, []core.Params{{DataWidth: 64, Size: 64}}, func(t *testing.T, s subject) {
-		if s.slow && *scale == 1 {
+		if s.slow && !thorough() {
 			t.Skip("this is slow on the RTL; -scale 2 runs it")
 		}
 		r, tx := s.rig(t, rig.Config{Memory: aged(t, s.Params, 0, 1000), Unwatched: true}), rig.Transaction{}

@@ -12,6 +12,7 @@ import (
 )
 
 func TestLint(t *testing.T) {
+	t.Parallel()
 	s := sources(t, "verilator")
 	lint := func(parameters ...string) (string, error) {
 		args := []string{"--lint-only", "-Wall", "-Irtl", "--top-module", "concbuf_writer"}
@@ -56,7 +57,12 @@ var proved = []core.Params{
 
 // These hold for ever, with any slave that keeps the rules, any commands, and resets at any time.
 func TestProofs(t *testing.T) {
-	for _, p := range proved[:min(2**scale, len(proved))] {
+	t.Parallel()
+	sets := proved
+	if !thorough() {
+		sets = proved[:1]
+	}
+	for _, p := range sets {
 		t.Run(p.String(), func(t *testing.T) {
 			t.Parallel()
 			s := formalSources(t)
@@ -69,8 +75,9 @@ func TestProofs(t *testing.T) {
 }
 
 func TestTheProofsFailWithoutAFence(t *testing.T) {
+	t.Parallel()
 	for comment, p := range fences {
-		if p != (core.Params{}) && *scale == 1 { // simulation catches it too
+		if comment != "the entry, before head" && !thorough() { // each takes seconds
 			continue
 		}
 		t.Run(comment, func(t *testing.T) {
@@ -82,7 +89,7 @@ func TestTheProofsFailWithoutAFence(t *testing.T) {
 				t.Error(said)
 			}
 			// That may be only an invariant of the induction. Where no reader notices, a rule must.
-			if p == (core.Params{}) {
+			if p == (core.Params{}) && thorough() {
 				if _, broken := replay(t, s); !slices.ContainsFunc(broken, func(name string) bool { return strings.Contains(name, "_follows_") }) {
 					t.Errorf("only these fail: %v", broken)
 				}

@@ -13,7 +13,10 @@ import (
 	"github.com/evariste/evariste/fpga/internal/tools"
 )
 
-var scale = flag.Int("scale", 1, "multiplies the number of random transactions")
+var scale = flag.Int("scale", 1, "multiplies the number of random transactions; above 1, it adds the slowest cases")
+
+// thorough reports whether -scale asks for the slowest cases too.
+func thorough() bool { return *scale > 1 }
 
 // sources returns a copy of the Verilog, or skips the test if one of the programs is missing.
 func sources(t *testing.T, programs ...string) tools.Sources {

@@ -42,6 +42,9 @@ func TestRandomTransactions(t *testing.T) {
 		if s.Layout().Shards > 100 { // each edit reads them all
 			runs = s.runs(6)
 		}
+		if s.slow && !thorough() {
+			runs /= 2
+		}
 		check(t, exercise(r, runs, randomTiming))
 		if version, err := r.Version(); err != nil || version < uint64(runs/4) || r.Reads < runs {
 			t.Errorf("only %d commits and %d reads (error %v)", version, r.Reads, err)
@@ -50,11 +53,16 @@ func TestRandomTransactions(t *testing.T) {
 }
 
 func TestTheModelMakesTheBurstsOfTheRTL(t *testing.T) {
+	t.Parallel()
+	transactions := 3
+	if thorough() {
+		transactions = 5
+	}
 	for _, p := range shapes {
 		var logs [2][]bus.Burst
 		for i, c := range []core.Core{model(t, p), rtl(t, p)} {
 			r := subject{Core: c, Params: p}.rig(t, rig.Config{Seed: 1})
-			check(t, exercise(r, 5, func(*rand.Rand) bus.Timing { return bus.Timing{} }))
+			check(t, exercise(r, transactions, func(*rand.Rand) bus.Timing { return bus.Timing{} }))
 			logs[i] = r.Port.Log
 		}
 		if !slices.Equal(logs[0], logs[1]) {

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"net"
+	"runtime"
 	"sync"
 	"testing"
 	"testing/synctest"
@@ -50,6 +51,8 @@ func TestASourceThatAnnouncesAGiBAndExitsGivesNoValue(t *testing.T) {
 	if testing.Short() {
 		t.Skip("long values")
 	}
+	// Otherwise the collector waits for gigabytes more, and later tests spend their time on fresh pages.
+	t.Cleanup(runtime.GC)
 	for _, cfg := range []broadcast.Config{{}, {Randomized: true}} {
 		synctest.Test(t, func(t *testing.T) {
 			var ends [4][4]net.Conn

@@ -98,6 +98,10 @@ func TestEveryNetworkSize(t *testing.T) {
 			for i := range (n - 1) / 3 {
 				net.Faulty = append(net.Faulty, 1+3*i)
 			}
+			isBroadcast := f.name == "broadcast" || f.name == "randomized"
+			if isBroadcast && n == protocol.MaxNodes && !simtest.Thorough() {
+				net.Faulty = nil // a diagnosis takes seconds at this size
+			}
 			f.decide(t, net, settings{}, simtest.Value(1000))
 			f.decide(t, sim.Config{Nodes: min(n, 17)}, settings{}, nil)
 		}

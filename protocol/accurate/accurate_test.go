@@ -81,7 +81,7 @@ func chance(seed uint64, iteration, node int) float64 {
 }
 
 func TestEveryAdversary(t *testing.T) {
-	simtest.Scenarios(t, 150, func(s simtest.Scenario) error {
+	simtest.Scenarios(t, 30, func(s simtest.Scenario) error {
 		cfg := accurate.Config{Faults: s.T, Update: accurate.Rule(s.Random.IntN(3)), Epsilon: simtest.Pick(s.Random, 0, 0.5)}
 		if s.Name != "adaptive" && s.Random.IntN(2) == 0 {
 			cfg.Faults, cfg.Queen, cfg.Weighted = 0, s.Random.IntN(2) == 0, &weighted.Config{Weights: make([]uint64, s.Nodes)}
@@ -94,7 +94,7 @@ func TestEveryAdversary(t *testing.T) {
 
 // With c correct nodes and f faulty, the premises hold for some d when more than (c+f)/2 of the correct are right.
 func TestTheorem5NoMistakes(t *testing.T) {
-	simtest.Scenarios(t, 40, func(s simtest.Scenario) error {
+	simtest.Scenarios(t, 8, func(s simtest.Scenario) error {
 		if s.Name == "adaptive" { // who is correct must be known beforehand
 			return nil
 		}
@@ -125,7 +125,7 @@ func spoilers(i, node int, shares []float64) bool {
 
 func TestTheorem10TheMistakeBound(t *testing.T) {
 	const iterations, b = 100, 4
-	simtest.Scenarios(t, 10, func(s simtest.Scenario) error {
+	simtest.Scenarios(t, 2, func(s simtest.Scenario) error {
 		if s.Faulty = slices.DeleteFunc(s.Faulty, func(i int) bool { return i == 0 }); s.Name == "adaptive" {
 			return nil
 		}

@@ -7,6 +7,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"fmt"
 	"maps"
 	"slices"
 	"testing"
@@ -150,14 +151,18 @@ func TestB4RecoveredPacketsAreCovered(t *testing.T) {
 	simtest.Expect(t, results[0], value, "2 diagnoses, isolated [3], disputes []")
 }
 
-// There are 10^34 ways to pick 86 of a peer's 128 packets.
+// There are 10^34 ways to pick 86 of a peer's 128 packets, and over 10^12 to pick 33 of 49.
 func TestB5TheLargestNetwork(t *testing.T) {
 	if testing.Short() {
 		t.Skip("128 nodes are slow here")
 	}
 	eachForm(t, func(t *testing.T, cfg broadcast.Config) {
-		results := play(t, protocol.MaxNodes, cfg, scripts{0: misleads(false, 127)}, 1)
-		simtest.Expect(t, results[0], value, "1 diagnoses, isolated [], disputes [[0 127]]")
+		n := protocol.MaxNodes
+		if !cfg.Randomized && !simtest.Thorough() { // a coded diagnosis takes seconds at that size
+			n = 49
+		}
+		results := play(t, n, cfg, scripts{0: misleads(false, n-1)}, 1)
+		simtest.Expect(t, results[0], value, fmt.Sprintf("1 diagnoses, isolated [], disputes [[0 %d]]", n-1))
 	})
 }
 

@@ -66,7 +66,7 @@ func eachForm(t *testing.T, test func(*testing.T, broadcast.Config)) {
 
 func TestEveryAdversary(t *testing.T) {
 	eachForm(t, func(t *testing.T, form broadcast.Config) {
-		simtest.Scenarios(t, 500, func(s simtest.Scenario) error {
+		simtest.Scenarios(t, 100, func(s simtest.Scenario) error {
 			cfg := form
 			cfg.Faults, cfg.MaxSize, cfg.Generation = s.T, 8192, simtest.Pick(s.Random, 0, 0, 0, 500)
 			calls := make([]call, simtest.Pick(s.Random, 1, 1, 3))

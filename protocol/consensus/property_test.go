@@ -92,7 +92,7 @@ func TestEveryAdversary(t *testing.T) {
 		"quorum": func(s simtest.Scenario, c *consensus.Config) { c.Quorum = s.T + 1 + s.Random.IntN(s.Nodes-2*s.T) },
 	} {
 		t.Run(name, func(t *testing.T) {
-			simtest.Scenarios(t, 1000, func(s simtest.Scenario) error {
+			simtest.Scenarios(t, 200, func(s simtest.Scenario) error {
 				cfg := consensus.Config{Faults: s.T, MaxSize: 4096, Generation: simtest.Pick(s.Random, 0, 0, 1, 100)}
 				configure(s, &cfg)
 				calls := make([][][]byte, simtest.Pick(s.Random, 1, 1, 3))

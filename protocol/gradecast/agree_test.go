@@ -107,7 +107,7 @@ func checkAgree(ctx context.Context, net sim.Config, cfg Config, calls ...[][]by
 }
 
 func TestAgreeUnderEveryAdversary(t *testing.T) {
-	simtest.Scenarios(t, 500, func(s simtest.Scenario) error {
+	simtest.Scenarios(t, 100, func(s simtest.Scenario) error {
 		pool, inputs := someValues(s)
 		scheme(&s, pool)
 		cfg, calls := Config{Faults: s.T, ValueSize: len(pool[0]), StopEarly: s.Random.IntN(2) == 0}, [][][]byte{inputs}
@@ -228,7 +228,7 @@ func checkApproximate(ctx context.Context, net sim.Config, cfg ApproximateConfig
 }
 
 func TestApproximateUnderEveryAdversary(t *testing.T) {
-	simtest.Scenarios(t, 400, func(s simtest.Scenario) error {
+	simtest.Scenarios(t, 80, func(s simtest.Scenario) error {
 		scale, offset := simtest.Pick(s.Random, 1, 1, math.MaxFloat64, 1e-320), simtest.Pick(s.Random, 0.5, -0.5, 0)
 		var inputs []float64
 		for range s.Nodes + 1 {

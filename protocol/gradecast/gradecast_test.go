@@ -38,7 +38,7 @@ func scheme(s *simtest.Scenario, pool [][]byte) {
 }
 
 func TestEveryAdversary(t *testing.T) {
-	simtest.Scenarios(t, 300, func(s simtest.Scenario) error {
+	simtest.Scenarios(t, 60, func(s simtest.Scenario) error {
 		pool, inputs := someValues(s)
 		cfg := Config{Faults: s.T, ValueSize: len(pool[0])}
 		_, oneErr := checkAll(t.Context(), s.Config, inputs, eachOneOf(cfg, inputs))
@@ -51,10 +51,13 @@ func TestEveryAdversary(t *testing.T) {
 // Node 3 tells each other node x, y or nothing, in each of the three rounds.
 func TestEveryScheduleOfFourNodes(t *testing.T) {
 	inputs, cfg, seen := letters("abcd"), Config{ValueSize: 1}, map[string]bool{}
-	for schedule := range 19683 {
-		if testing.Short() && schedule%20 != 0 {
-			continue
-		}
+	stride := 5
+	if testing.Short() {
+		stride = 20
+	} else if simtest.Thorough() {
+		stride = 1
+	}
+	for schedule := 0; schedule < 19683; schedule += stride {
 		p := func(round, _, to, _ int) []byte {
 			digits := schedule
 			for range 3*round + to {

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/evariste/evariste/protocol/internal/nodes"
+	"github.com/evariste/evariste/protocol/internal/simtest"
 )
 
 // A trial is a run on a fake clock, with delays just within the bound and often at its extremes.
@@ -140,11 +141,8 @@ func trials(count int) (list []*trial) {
 }
 
 func TestNoCorrectFrameIsEverMissed(t *testing.T) {
-	count := 1000
-	if testing.Short() {
-		count /= 15
-	}
-	for _, tr := range trials(count) {
+	t.Parallel()
+	for _, tr := range trials(simtest.Runs(200)) {
 		if err := tr.run(t); err != nil {
 			t.Fatalf("seed %d, %d nodes, weights %v, faulty %v: %v", tr.seed, tr.cfg.Nodes, tr.cfg.Weights, tr.faulty.List(), err)
 		}

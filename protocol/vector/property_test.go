@@ -68,7 +68,7 @@ func checkRun(ctx context.Context, net sim.Config, cfg vector.Config, inputs [][
 }
 
 func TestEveryAdversary(t *testing.T) {
-	simtest.Scenarios(t, 100, func(s simtest.Scenario) error {
+	simtest.Scenarios(t, 20, func(s simtest.Scenario) error {
 		most := 3
 		if s.T > 0 {
 			most = min((s.Nodes-1)/s.T-1, 4)

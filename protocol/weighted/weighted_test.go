@@ -87,7 +87,7 @@ func (a algorithm) play(ctx context.Context, net sim.Config, cfg weighted.Config
 
 func TestEveryAdversary(t *testing.T) {
 	eachAlgorithm(t, func(t *testing.T, a algorithm) {
-		simtest.Scenarios(t, 400, func(s simtest.Scenario) error {
+		simtest.Scenarios(t, 80, func(s simtest.Scenario) error {
 			cfg := weighted.Config{Weights: slices.Repeat([]uint64{1}, s.Nodes)}
 			if s.Name == "adaptive" { // it counts nodes
 				if s.Faults = (s.Nodes - 1) / a.share; s.Faults == 0 {

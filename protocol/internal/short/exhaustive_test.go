@@ -85,7 +85,7 @@ func TestEveryAttackOnASmallCouncil(t *testing.T) {
 		{[]uint64{1, 1, 1, 1, 1}, true, 0, 16 * 16 * 16 * 16}, {[]uint64{1, 1, 1, 1, 1}, true, 1, 16 * 16 * 16 * 16},
 		{[]uint64{1 << 62, 1<<62 - 1, 1 << 62, 1 << 62}, true, 1, 8 * 8},
 	} {
-		if c.cases > 100_000 && testing.Short() {
+		if c.cases > 100_000 && testing.Short() || c.cases > 1_000_000 && !simtest.Thorough() {
 			continue
 		}
 		if cases, err := everyCase(t.Context(), c.weights, c.queen, c.faulty, func(*Council) {}); err != nil || cases != c.cases {

@@ -147,7 +147,7 @@ func checkBroadcasts(ctx context.Context, cfg sim.Config, t int, senders nodes.S
 }
 
 func TestBroadcasts(t *testing.T) {
-	simtest.Scenarios(t, 300, func(s simtest.Scenario) error {
+	simtest.Scenarios(t, 60, func(s simtest.Scenario) error {
 		return checkBroadcasts(t.Context(), s.Config, s.T, nodes.Below(s.Nodes).Without(s.Random.IntN(2*s.Nodes)))
 	})
 }

@@ -19,27 +19,36 @@ type Scenario struct {
 	Random *rand.Rand
 }
 
-// Scenarios runs test on so many scenarios for each adversary, or a tenth of them with
-// -short. Most are small networks at their bound, where the margins are thinnest.
+// Scenarios runs test on so many scenarios for each adversary, as [Runs] counts them.
+// Most are small networks at their bound, where the margins are thinnest.
 func Scenarios(t *testing.T, runs int, test func(Scenario) error) {
-	if testing.Short() {
-		runs /= 10
-	}
+	runs = Runs(runs)
 	for name, adversary := range sim.Adversaries() {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			for seed := range uint64(runs * *scale) {
+			for seed := range uint64(runs) {
 				s := newScenario(seed, name, adversary)
 				if err := test(s); err != nil {
 					t.Fatalf("seed %d, n=%d, t=%d, faulty %v: %v", seed, s.Nodes, s.T, s.Faulty, err)
 				}
 			}
-			t.Logf("%d runs", runs**scale)
+			t.Logf("%d runs", runs)
 		})
 	}
 }
 
-var scale = flag.Int("scale", 1, "multiplies the number of seeded runs")
+var scale = flag.Int("scale", 1, "multiplies the number of seeded runs; above 1, it adds the slowest cases")
+
+// Runs returns how many seeded runs to make: n times -scale, or half of that with -short.
+func Runs(n int) int {
+	if testing.Short() {
+		n /= 2
+	}
+	return n * *scale
+}
+
+// Thorough reports whether -scale asks for the slowest cases too.
+func Thorough() bool { return *scale > 1 }
 
 func newScenario(seed uint64, name string, adversary sim.Adversary) Scenario {
 	random := rand.New(rand.NewPCG(seed, 1))
