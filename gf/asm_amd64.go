@@ -83,10 +83,7 @@ func butterfliesSSSE3(entries *uint64, a *byte, b *byte, length int, groups int,
 func butterfliesGF16SSSE3(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
 
 //go:noescape
-func packRowVBMI(row []byte, marks []uint64)
-
-//go:noescape
-func listMarksVBMI(indexes []uint16, marks []uint64)
+func packVBMI(indexes []uint16, packed []byte, rows []byte, pitch int, count int, width int, limit int) int
 
 //go:noescape
 func findWordLocatorVBMI(maps *[2]uint64, cells []byte, steps int) int

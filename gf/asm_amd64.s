@@ -8632,64 +8632,69 @@ next:
 	JNZ  group
 	RET
 
-// func packRowVBMI(row []byte, marks []uint64)
+// func packVBMI(indexes []uint16, packed []byte, rows []byte, pitch int, count int, width int, limit int) int
 // Requires: AVX, AVX512BW, AVX512F, AVX512VBMI2, POPCNT
-TEXT ·packRowVBMI(SB), NOSPLIT, $0-48
-	MOVQ row_base+0(FP), DX
-	MOVQ DX, DI
-	MOVQ marks_base+24(FP), SI
-	MOVQ marks_len+32(FP), R11
-	LEAQ (SI)(R11*8), R11
-
-loop:
-	MOVQ        (SI), AX
-	KMOVQ       AX, K1
-	VMOVDQU64   (DX), Z0
-	VPCOMPRESSB Z0, K1, Z0
-	VMOVDQU64   Z0, (DI)
-	POPCNTQ     AX, AX
-	ADDQ        AX, DI
-	ADDQ        $0x40, DX
-	ADDQ        $0x08, SI
-	CMPQ        SI, R11
-	JB          loop
-	VZEROUPPER
-	RET
-
-// func listMarksVBMI(indexes []uint16, marks []uint64)
-// Requires: AVX, AVX512BW, AVX512F, AVX512VBMI2, POPCNT
-TEXT ·listMarksVBMI(SB), NOSPLIT, $0-48
-	MOVQ         indexes_base+0(FP), DI
+TEXT ·packVBMI(SB), NOSPLIT, $0-112
+	MOVQ         indexes_base+0(FP), BX
+	MOVQ         packed_base+24(FP), DI
+	MOVQ         rows_base+48(FP), SI
+	MOVQ         pitch+72(FP), R8
+	MOVQ         count+80(FP), R9
+	IMULQ        R8, R9
+	MOVQ         width+88(FP), R10
+	ADDQ         SI, R10
+	MOVQ         limit+96(FP), R11
+	XORL         CX, CX
 	VMOVDQU64    counting<>+0(SB), Z0
 	VPXORD       Z1, Z1, Z1
 	MOVL         $0x00000040, AX
 	VPBROADCASTW AX, Z2
-	MOVQ         marks_base+24(FP), SI
-	MOVQ         marks_len+32(FP), R11
-	LEAQ         (SI)(R11*8), R11
 
-loop:
-	MOVQ          (SI), AX
-	KMOVQ         AX, K1
-	VMOVDQU64     Z0, Z3
-	VPCOMPRESSB   Z0, K1, Z3
-	VPMOVZXBW     Y3, Z4
-	VPADDW        Z1, Z4, Z4
-	VMOVDQU64     Z4, (DI)
-	POPCNTQ       AX, AX
+column:
+	VPXORD Z3, Z3, Z3
+	XORL   DX, DX
+
+join:
+	VPORD    (SI)(DX*1), Z3, Z3
+	ADDQ     R8, DX
+	CMPQ     DX, R9
+	JB       join
+	VPTESTMB Z3, Z3, K1
+	KMOVQ    K1, AX
+	POPCNTQ  AX, AX
+	LEAQ     (DI)(CX*1), R12
+	XORL     DX, DX
+
+compress:
+	VMOVDQU64     (SI)(DX*1), Z4
+	VPCOMPRESSB   Z4, K1, Z4
+	VMOVDQU64     Z4, (R12)(DX*1)
+	ADDQ          R8, DX
+	CMPQ          DX, R9
+	JB            compress
+	VMOVDQU64     Z0, Z4
+	VPCOMPRESSB   Z0, K1, Z4
+	VPMOVZXBW     Y4, Z5
+	VPADDW        Z1, Z5, Z5
+	VMOVDQU64     Z5, (BX)(CX*2)
 	CMPQ          AX, $0x20
 	JBE           next
-	VEXTRACTI64X4 $0x01, Z3, Y3
-	VPMOVZXBW     Y3, Z4
-	VPADDW        Z1, Z4, Z4
-	VMOVDQU64     Z4, 64(DI)
+	VEXTRACTI64X4 $0x01, Z4, Y4
+	VPMOVZXBW     Y4, Z5
+	VPADDW        Z1, Z5, Z5
+	VMOVDQU64     Z5, 64(BX)(CX*2)
 
 next:
-	LEAQ   (DI)(AX*2), DI
+	ADDQ   AX, CX
+	CMPQ   CX, R11
+	JA     done
 	VPADDW Z2, Z1, Z1
-	ADDQ   $0x08, SI
-	CMPQ   SI, R11
-	JB     loop
+	ADDQ   $0x40, SI
+	CMPQ   SI, R10
+	JB     column
+
+done:
+	MOVQ CX, ret+104(FP)
 	VZEROUPPER
 	RET
 
@@ -8699,41 +8704,45 @@ TEXT ·findWordLocatorVBMI(SB), NOSPLIT, $0-48
 	MOVQ           cells_base+8(FP), DI
 	MOVQ           steps+32(FP), R10
 	MOVQ           maps+0(FP), R8
-	VPBROADCASTQ   (R8), Z10
+	VPBROADCASTQ   (R8), Z6
 	VMOVDQU64      (DI), Z0
-	VGF2P8AFFINEQB $0x00, Z10, Z0, Z0
+	VGF2P8AFFINEQB $0x00, Z6, Z0, Z0
 	VMOVDQU64      Z0, Z1
 	MOVL           $0x00000001, AX
-	VPBROADCASTB   AX, Z6
-	VMOVDQU64      Z6, Z2
-	VPXORD         Z4, Z4, Z4
-	VPXORD         Z5, Z5, Z5
-	VPADDB         counting<>+0(SB), Z6, Z8
+	VPBROADCASTB   AX, Z2
+	XORL           BX, BX
+	XORL           CX, CX
+	VMOVDQU64      counting<>+1(SB), Z4
 	MOVQ           $0x7fffffffffffffff, AX
 	KMOVQ          AX, K1
 	ADDQ           R10, DI
 
 loop:
-	VPBROADCASTB   X0, Z3
-	VPERMB.Z       Z0, Z8, K1, Z9
-	VPADDB         Z6, Z5, Z5
-	VPSUBB         Z4, Z5, Z7
-	VPCMPUB        $0x01, Z7, Z4, K2
-	VPTESTMB       Z3, Z3, K2, K2
-	VGF2P8MULB     Z2, Z9, Z0
-	VGF2P8MULB     Z3, Z1, Z10
-	VPXORD         Z10, Z0, Z0
-	VMOVDQU8       Z9, K2, Z1
-	VMOVDQU8       Z3, K2, Z2
-	VMOVDQU8       Z7, K2, Z4
-	DECQ           R10
-	JNE            loop
-	VPBROADCASTQ   8(R8), Z10
-	VGF2P8AFFINEQB $0x00, Z10, Z0, Z0
+	INCQ         CX
+	VPBROADCASTB X0, Z3
+	VMOVD        X0, AX
+	VPERMB.Z     Z0, Z4, K1, Z5
+	VMOVDQU64    Z5, Z0
+	TESTB        AL, AL
+	JEQ          next
+	VGF2P8MULB   Z2, Z5, Z0
+	VGF2P8MULB   Z3, Z1, Z6
+	VPXORD       Z6, Z0, Z0
+	MOVQ         CX, DX
+	SUBQ         BX, DX
+	CMPQ         BX, DX
+	JGE          next
+	VMOVDQU64    Z5, Z1
+	VMOVDQU64    Z3, Z2
+	MOVQ         DX, BX
+
+next:
+	CMPQ           CX, R10
+	JB             loop
+	VPBROADCASTQ   8(R8), Z6
+	VGF2P8AFFINEQB $0x00, Z6, Z0, Z0
 	VMOVDQU64      Z0, (DI)
-	VMOVQ          X4, AX
-	MOVBQZX        AL, AX
-	MOVQ           AX, ret+40(FP)
+	MOVQ           BX, ret+40(FP)
 	VZEROUPPER
 	RET
 
@@ -8797,7 +8806,6 @@ reduce:
 	MOVQ           sum+0(FP), DI
 	VPBROADCASTQ   8(R8), Y10
 	VGF2P8AFFINEQB $0x00, Y10, Y0, Y0
-	VPXOR          (DI), Y0, Y0
 	VMOVDQU        Y0, (DI)
 	VZEROUPPER
 	RET
@@ -8893,7 +8901,6 @@ reduce:
 	MOVQ           sum+0(FP), DI
 	VPBROADCASTQ   8(R8), Y10
 	VGF2P8AFFINEQB $0x00, Y10, Y0, Y0
-	VPXOR          (DI), Y0, Y0
 	VMOVDQU        Y0, (DI)
 	VZEROUPPER
 	RET
@@ -9033,78 +9040,50 @@ skip3:
 	VPMOVB2M     Z9, K1
 	KORTESTQ     K1, K1
 	JCS          skip2
-	VMOVDQU64    (CX), Z8
+	MOVQ         DI, R11
+	ADDQ         $0x00000001, R11
+	MOVQ         R11, AX
+	VPBROADCASTB AX, Z8
 	MOVQ         DI, R11
 	SHRQ         $0x01, R11
 	MOVQ         R11, AX
 	VPBROADCASTB AX, Z9
-	VPMINUB      Z8, Z9, Z9
-	VPCMPEQB     Z8, Z9, K1
-	VPMOVM2B     K1, Z9
-	VPANDD       Z9, Z4, Z4
-	VPXORD       Z9, Z4, Z4
-	MOVQ         DI, R11
-	ADDQ         $0x00000001, R11
-	MOVQ         R11, AX
-	VPBROADCASTB AX, Z10
-	VPSUBB       Z8, Z10, Z10
-	VMOVDQU64    Z4, Z9
-	VPTERNLOGD   $0xca, Z8, Z10, Z9
-	VMOVDQU64    Z9, (CX)
-	VMOVDQU64    64(CX), Z8
-	MOVQ         DI, R11
-	SHRQ         $0x01, R11
-	MOVQ         R11, AX
-	VPBROADCASTB AX, Z9
-	VPMINUB      Z8, Z9, Z9
-	VPCMPEQB     Z8, Z9, K1
-	VPMOVM2B     K1, Z9
-	VPANDD       Z9, Z5, Z5
-	VPXORD       Z9, Z5, Z5
-	MOVQ         DI, R11
-	ADDQ         $0x00000001, R11
-	MOVQ         R11, AX
-	VPBROADCASTB AX, Z10
-	VPSUBB       Z8, Z10, Z10
-	VMOVDQU64    Z5, Z9
-	VPTERNLOGD   $0xca, Z8, Z10, Z9
-	VMOVDQU64    Z9, 64(CX)
-	VMOVDQU64    128(CX), Z8
-	MOVQ         DI, R11
-	SHRQ         $0x01, R11
-	MOVQ         R11, AX
-	VPBROADCASTB AX, Z9
-	VPMINUB      Z8, Z9, Z9
-	VPCMPEQB     Z8, Z9, K1
-	VPMOVM2B     K1, Z9
-	VPANDD       Z9, Z6, Z6
-	VPXORD       Z9, Z6, Z6
-	MOVQ         DI, R11
-	ADDQ         $0x00000001, R11
-	MOVQ         R11, AX
-	VPBROADCASTB AX, Z10
-	VPSUBB       Z8, Z10, Z10
-	VMOVDQU64    Z6, Z9
-	VPTERNLOGD   $0xca, Z8, Z10, Z9
-	VMOVDQU64    Z9, 128(CX)
-	VMOVDQU64    192(CX), Z8
-	MOVQ         DI, R11
-	SHRQ         $0x01, R11
-	MOVQ         R11, AX
-	VPBROADCASTB AX, Z9
-	VPMINUB      Z8, Z9, Z9
-	VPCMPEQB     Z8, Z9, K1
-	VPMOVM2B     K1, Z9
-	VPANDD       Z9, Z7, Z7
-	VPXORD       Z9, Z7, Z7
-	MOVQ         DI, R11
-	ADDQ         $0x00000001, R11
-	MOVQ         R11, AX
-	VPBROADCASTB AX, Z10
-	VPSUBB       Z8, Z10, Z10
-	VMOVDQU64    Z7, Z9
-	VPTERNLOGD   $0xca, Z8, Z10, Z9
-	VMOVDQU64    Z9, 192(CX)
+	VMOVDQU64    (CX), Z10
+	VPMINUB      Z10, Z9, Z11
+	VPCMPEQB     Z10, Z11, K1
+	VPMOVM2B     K1, Z11
+	VPANDND      Z11, Z4, Z4
+	VPSUBB       Z10, Z8, Z12
+	VMOVDQU64    Z4, Z11
+	VPTERNLOGD   $0xca, Z10, Z12, Z11
+	VMOVDQU64    Z11, (CX)
+	VMOVDQU64    64(CX), Z10
+	VPMINUB      Z10, Z9, Z11
+	VPCMPEQB     Z10, Z11, K1
+	VPMOVM2B     K1, Z11
+	VPANDND      Z11, Z5, Z5
+	VPSUBB       Z10, Z8, Z12
+	VMOVDQU64    Z5, Z11
+	VPTERNLOGD   $0xca, Z10, Z12, Z11
+	VMOVDQU64    Z11, 64(CX)
+	VMOVDQU64    128(CX), Z10
+	VPMINUB      Z10, Z9, Z11
+	VPCMPEQB     Z10, Z11, K1
+	VPMOVM2B     K1, Z11
+	VPANDND      Z11, Z6, Z6
+	VPSUBB       Z10, Z8, Z12
+	VMOVDQU64    Z6, Z11
+	VPTERNLOGD   $0xca, Z10, Z12, Z11
+	VMOVDQU64    Z11, 128(CX)
+	VMOVDQU64    192(CX), Z10
+	VPMINUB      Z10, Z9, Z11
+	VPCMPEQB     Z10, Z11, K1
+	VPMOVM2B     K1, Z11
+	VPANDND      Z11, Z7, Z7
+	VPSUBB       Z10, Z8, Z12
+	VMOVDQU64    Z7, Z11
+	VPTERNLOGD   $0xca, Z10, Z12, Z11
+	VMOVDQU64    Z11, 192(CX)
 	MOVQ         limit+112(FP), R11
 	CMPQ         R8, R11
 	JGE          skip6
@@ -9185,20 +9164,14 @@ skip5:
 	VGF2P8MULB        Z8, Z3, Z3
 	MOVQ              $0x00000001, AX
 	VPBROADCASTB      AX, Z8
-	VPANDD            Z4, Z8, Z8
-	VMOVDQU64         Z8, (R10)
-	MOVQ              $0x00000001, AX
-	VPBROADCASTB      AX, Z8
-	VPANDD            Z5, Z8, Z8
-	VMOVDQU64         Z8, 64(R10)
-	MOVQ              $0x00000001, AX
-	VPBROADCASTB      AX, Z8
-	VPANDD            Z6, Z8, Z8
-	VMOVDQU64         Z8, 128(R10)
-	MOVQ              $0x00000001, AX
-	VPBROADCASTB      AX, Z8
-	VPANDD            Z7, Z8, Z8
-	VMOVDQU64         Z8, 192(R10)
+	VPANDD            Z4, Z8, Z9
+	VMOVDQU64         Z9, (R10)
+	VPANDD            Z5, Z8, Z9
+	VMOVDQU64         Z9, 64(R10)
+	VPANDD            Z6, Z8, Z9
+	VMOVDQU64         Z9, 128(R10)
+	VPANDD            Z7, Z8, Z9
+	VMOVDQU64         Z9, 192(R10)
 	MOVQ              CX, R11
 	MOVQ              R10, R12
 	MOVQ              $0x00000000, R13
@@ -9847,86 +9820,52 @@ skip3:
 	VPMOVMSKB    Y9, AX
 	CMPL         AX, $0xffffffff
 	JEQ          skip2
-	VMOVDQU      (CX), Y8
+	MOVQ         DI, R11
+	ADDQ         $0x00000001, R11
+	MOVQ         R11, AX
+	VMOVQ        AX, X8
+	VPBROADCASTB X8, Y8
 	MOVQ         DI, R11
 	SHRQ         $0x01, R11
 	MOVQ         R11, AX
 	VMOVQ        AX, X9
 	VPBROADCASTB X9, Y9
-	VPMINUB      Y8, Y9, Y9
-	VPCMPEQB     Y8, Y9, Y9
-	VPAND        Y9, Y4, Y4
-	VPXOR        Y9, Y4, Y4
-	MOVQ         DI, R11
-	ADDQ         $0x00000001, R11
-	MOVQ         R11, AX
-	VMOVQ        AX, X10
-	VPBROADCASTB X10, Y10
-	VPSUBB       Y8, Y10, Y10
-	VPXOR        Y8, Y10, Y9
-	VPAND        Y4, Y9, Y9
-	VPXOR        Y8, Y9, Y9
-	VMOVDQU      Y9, (CX)
-	VMOVDQU      32(CX), Y8
-	MOVQ         DI, R11
-	SHRQ         $0x01, R11
-	MOVQ         R11, AX
-	VMOVQ        AX, X9
-	VPBROADCASTB X9, Y9
-	VPMINUB      Y8, Y9, Y9
-	VPCMPEQB     Y8, Y9, Y9
-	VPAND        Y9, Y5, Y5
-	VPXOR        Y9, Y5, Y5
-	MOVQ         DI, R11
-	ADDQ         $0x00000001, R11
-	MOVQ         R11, AX
-	VMOVQ        AX, X10
-	VPBROADCASTB X10, Y10
-	VPSUBB       Y8, Y10, Y10
-	VPXOR        Y8, Y10, Y9
-	VPAND        Y5, Y9, Y9
-	VPXOR        Y8, Y9, Y9
-	VMOVDQU      Y9, 32(CX)
-	VMOVDQU      64(CX), Y8
-	MOVQ         DI, R11
-	SHRQ         $0x01, R11
-	MOVQ         R11, AX
-	VMOVQ        AX, X9
-	VPBROADCASTB X9, Y9
-	VPMINUB      Y8, Y9, Y9
-	VPCMPEQB     Y8, Y9, Y9
-	VPAND        Y9, Y6, Y6
-	VPXOR        Y9, Y6, Y6
-	MOVQ         DI, R11
-	ADDQ         $0x00000001, R11
-	MOVQ         R11, AX
-	VMOVQ        AX, X10
-	VPBROADCASTB X10, Y10
-	VPSUBB       Y8, Y10, Y10
-	VPXOR        Y8, Y10, Y9
-	VPAND        Y6, Y9, Y9
-	VPXOR        Y8, Y9, Y9
-	VMOVDQU      Y9, 64(CX)
-	VMOVDQU      96(CX), Y8
-	MOVQ         DI, R11
-	SHRQ         $0x01, R11
-	MOVQ         R11, AX
-	VMOVQ        AX, X9
-	VPBROADCASTB X9, Y9
-	VPMINUB      Y8, Y9, Y9
-	VPCMPEQB     Y8, Y9, Y9
-	VPAND        Y9, Y7, Y7
-	VPXOR        Y9, Y7, Y7
-	MOVQ         DI, R11
-	ADDQ         $0x00000001, R11
-	MOVQ         R11, AX
-	VMOVQ        AX, X10
-	VPBROADCASTB X10, Y10
-	VPSUBB       Y8, Y10, Y10
-	VPXOR        Y8, Y10, Y9
-	VPAND        Y7, Y9, Y9
-	VPXOR        Y8, Y9, Y9
-	VMOVDQU      Y9, 96(CX)
+	VMOVDQU      (CX), Y10
+	VPMINUB      Y10, Y9, Y11
+	VPCMPEQB     Y10, Y11, Y11
+	VPANDN       Y11, Y4, Y4
+	VPSUBB       Y10, Y8, Y12
+	VPXOR        Y10, Y12, Y11
+	VPAND        Y4, Y11, Y11
+	VPXOR        Y10, Y11, Y11
+	VMOVDQU      Y11, (CX)
+	VMOVDQU      32(CX), Y10
+	VPMINUB      Y10, Y9, Y11
+	VPCMPEQB     Y10, Y11, Y11
+	VPANDN       Y11, Y5, Y5
+	VPSUBB       Y10, Y8, Y12
+	VPXOR        Y10, Y12, Y11
+	VPAND        Y5, Y11, Y11
+	VPXOR        Y10, Y11, Y11
+	VMOVDQU      Y11, 32(CX)
+	VMOVDQU      64(CX), Y10
+	VPMINUB      Y10, Y9, Y11
+	VPCMPEQB     Y10, Y11, Y11
+	VPANDN       Y11, Y6, Y6
+	VPSUBB       Y10, Y8, Y12
+	VPXOR        Y10, Y12, Y11
+	VPAND        Y6, Y11, Y11
+	VPXOR        Y10, Y11, Y11
+	VMOVDQU      Y11, 64(CX)
+	VMOVDQU      96(CX), Y10
+	VPMINUB      Y10, Y9, Y11
+	VPCMPEQB     Y10, Y11, Y11
+	VPANDN       Y11, Y7, Y7
+	VPSUBB       Y10, Y8, Y12
+	VPXOR        Y10, Y12, Y11
+	VPAND        Y7, Y11, Y11
+	VPXOR        Y10, Y11, Y11
+	VMOVDQU      Y11, 96(CX)
 	MOVQ         limit+112(FP), R11
 	CMPQ         R8, R11
 	JGE          skip6
@@ -10010,23 +9949,14 @@ skip5:
 	MOVQ              $0x00000001, AX
 	VMOVQ             AX, X8
 	VPBROADCASTB      X8, Y8
-	VPAND             Y4, Y8, Y8
-	VMOVDQU           Y8, (R10)
-	MOVQ              $0x00000001, AX
-	VMOVQ             AX, X8
-	VPBROADCASTB      X8, Y8
-	VPAND             Y5, Y8, Y8
-	VMOVDQU           Y8, 32(R10)
-	MOVQ              $0x00000001, AX
-	VMOVQ             AX, X8
-	VPBROADCASTB      X8, Y8
-	VPAND             Y6, Y8, Y8
-	VMOVDQU           Y8, 64(R10)
-	MOVQ              $0x00000001, AX
-	VMOVQ             AX, X8
-	VPBROADCASTB      X8, Y8
-	VPAND             Y7, Y8, Y8
-	VMOVDQU           Y8, 96(R10)
+	VPAND             Y4, Y8, Y9
+	VMOVDQU           Y9, (R10)
+	VPAND             Y5, Y8, Y9
+	VMOVDQU           Y9, 32(R10)
+	VPAND             Y6, Y8, Y9
+	VMOVDQU           Y9, 64(R10)
+	VPAND             Y7, Y8, Y9
+	VMOVDQU           Y9, 96(R10)
 	MOVQ              CX, R11
 	MOVQ              R10, R12
 	MOVQ              $0x00000000, R13
@@ -10722,46 +10652,34 @@ skip3:
 	VPMOVMSKB    Y6, AX
 	CMPL         AX, $0xffffffff
 	JEQ          skip2
-	VMOVDQU      (CX), Y5
+	MOVQ         DI, R11
+	ADDQ         $0x00000001, R11
+	MOVQ         R11, AX
+	VMOVQ        AX, X5
+	VPBROADCASTB X5, Y5
 	MOVQ         DI, R11
 	SHRQ         $0x01, R11
 	MOVQ         R11, AX
 	VMOVQ        AX, X6
 	VPBROADCASTB X6, Y6
-	VPMINUB      Y5, Y6, Y6
-	VPCMPEQB     Y5, Y6, Y6
-	VPAND        Y6, Y3, Y3
-	VPXOR        Y6, Y3, Y3
-	MOVQ         DI, R11
-	ADDQ         $0x00000001, R11
-	MOVQ         R11, AX
-	VMOVQ        AX, X7
-	VPBROADCASTB X7, Y7
-	VPSUBB       Y5, Y7, Y7
-	VPXOR        Y5, Y7, Y6
-	VPAND        Y3, Y6, Y6
-	VPXOR        Y5, Y6, Y6
-	VMOVDQU      Y6, (CX)
-	VMOVDQU      32(CX), Y5
-	MOVQ         DI, R11
-	SHRQ         $0x01, R11
-	MOVQ         R11, AX
-	VMOVQ        AX, X6
-	VPBROADCASTB X6, Y6
-	VPMINUB      Y5, Y6, Y6
-	VPCMPEQB     Y5, Y6, Y6
-	VPAND        Y6, Y4, Y4
-	VPXOR        Y6, Y4, Y4
-	MOVQ         DI, R11
-	ADDQ         $0x00000001, R11
-	MOVQ         R11, AX
-	VMOVQ        AX, X7
-	VPBROADCASTB X7, Y7
-	VPSUBB       Y5, Y7, Y7
-	VPXOR        Y5, Y7, Y6
-	VPAND        Y4, Y6, Y6
-	VPXOR        Y5, Y6, Y6
-	VMOVDQU      Y6, 32(CX)
+	VMOVDQU      (CX), Y7
+	VPMINUB      Y7, Y6, Y8
+	VPCMPEQB     Y7, Y8, Y8
+	VPANDN       Y8, Y3, Y3
+	VPSUBB       Y7, Y5, Y9
+	VPXOR        Y7, Y9, Y8
+	VPAND        Y3, Y8, Y8
+	VPXOR        Y7, Y8, Y8
+	VMOVDQU      Y8, (CX)
+	VMOVDQU      32(CX), Y7
+	VPMINUB      Y7, Y6, Y8
+	VPCMPEQB     Y7, Y8, Y8
+	VPANDN       Y8, Y4, Y4
+	VPSUBB       Y7, Y5, Y9
+	VPXOR        Y7, Y9, Y8
+	VPAND        Y4, Y8, Y8
+	VPXOR        Y7, Y8, Y8
+	VMOVDQU      Y8, 32(CX)
 	MOVQ         limit+112(FP), R11
 	CMPQ         R8, R11
 	JGE          skip6
@@ -10967,13 +10885,10 @@ skip5:
 	MOVQ           $0x00000001, AX
 	VMOVQ          AX, X9
 	VPBROADCASTB   X9, Y9
-	VPAND          Y3, Y9, Y9
-	VMOVDQU        Y9, (R10)
-	MOVQ           $0x00000001, AX
-	VMOVQ          AX, X9
-	VPBROADCASTB   X9, Y9
-	VPAND          Y4, Y9, Y9
-	VMOVDQU        Y9, 32(R10)
+	VPAND          Y3, Y9, Y10
+	VMOVDQU        Y10, (R10)
+	VPAND          Y4, Y9, Y10
+	VMOVDQU        Y10, 32(R10)
 	MOVQ           CX, R11
 	MOVQ           R10, R12
 	MOVQ           $0x00000000, R13
@@ -11943,52 +11858,42 @@ skip3:
 	PMOVMSKB X6, AX
 	CMPL     AX, $0x0000ffff
 	JEQ      skip2
-	MOVOU    (CX), X5
+	MOVQ     DI, R11
+	ADDQ     $0x00000001, R11
+	MOVQ     R11, AX
+	IMUL3L   $0x01010101, AX, AX
+	MOVQ     AX, X5
+	PSHUFD   $0x00, X5, X5
 	MOVQ     DI, R11
 	SHRQ     $0x01, R11
 	MOVQ     R11, AX
 	IMUL3L   $0x01010101, AX, AX
 	MOVQ     AX, X6
 	PSHUFD   $0x00, X6, X6
-	PMINUB   X5, X6
-	PCMPEQB  X5, X6
-	PAND     X6, X3
-	PXOR     X6, X3
-	MOVQ     DI, R11
-	ADDQ     $0x00000001, R11
-	MOVQ     R11, AX
-	IMUL3L   $0x01010101, AX, AX
-	MOVQ     AX, X7
-	PSHUFD   $0x00, X7, X7
-	PSUBB    X5, X7
-	MOVO     X7, X6
-	PXOR     X5, X6
-	PAND     X3, X6
-	PXOR     X5, X6
-	MOVOU    X6, (CX)
-	MOVOU    16(CX), X5
-	MOVQ     DI, R11
-	SHRQ     $0x01, R11
-	MOVQ     R11, AX
-	IMUL3L   $0x01010101, AX, AX
-	MOVQ     AX, X6
-	PSHUFD   $0x00, X6, X6
-	PMINUB   X5, X6
-	PCMPEQB  X5, X6
-	PAND     X6, X4
-	PXOR     X6, X4
-	MOVQ     DI, R11
-	ADDQ     $0x00000001, R11
-	MOVQ     R11, AX
-	IMUL3L   $0x01010101, AX, AX
-	MOVQ     AX, X7
-	PSHUFD   $0x00, X7, X7
-	PSUBB    X5, X7
-	MOVO     X7, X6
-	PXOR     X5, X6
-	PAND     X4, X6
-	PXOR     X5, X6
-	MOVOU    X6, 16(CX)
+	MOVOU    (CX), X7
+	MOVO     X6, X8
+	PMINUB   X7, X8
+	PCMPEQB  X7, X8
+	PANDN    X8, X3
+	MOVO     X5, X9
+	PSUBB    X7, X9
+	MOVO     X9, X8
+	PXOR     X7, X8
+	PAND     X3, X8
+	PXOR     X7, X8
+	MOVOU    X8, (CX)
+	MOVOU    16(CX), X7
+	MOVO     X6, X8
+	PMINUB   X7, X8
+	PCMPEQB  X7, X8
+	PANDN    X8, X4
+	MOVO     X5, X9
+	PSUBB    X7, X9
+	MOVO     X9, X8
+	PXOR     X7, X8
+	PAND     X4, X8
+	PXOR     X7, X8
+	MOVOU    X8, 16(CX)
 	MOVQ     limit+112(FP), R11
 	CMPQ     R8, R11
 	JGE      skip6
@@ -12221,14 +12126,12 @@ skip5:
 	IMUL3L $0x01010101, AX, AX
 	MOVQ   AX, X9
 	PSHUFD $0x00, X9, X9
-	PAND   X3, X9
-	MOVOU  X9, (R10)
-	MOVQ   $0x00000001, AX
-	IMUL3L $0x01010101, AX, AX
-	MOVQ   AX, X9
-	PSHUFD $0x00, X9, X9
-	PAND   X4, X9
-	MOVOU  X9, 16(R10)
+	MOVO   X9, X10
+	PAND   X3, X10
+	MOVOU  X10, (R10)
+	MOVO   X9, X10
+	PAND   X4, X10
+	MOVOU  X10, 16(R10)
 	MOVQ   CX, R11
 	MOVQ   R10, R12
 	MOVQ   $0x00000000, R13

@@ -1,9 +1,7 @@
 package gf
 
 import (
-	"crypto/subtle"
 	"fmt"
-	"math/bits"
 	"slices"
 
 	"github.com/evariste/evariste/internal/overlap"
@@ -22,7 +20,7 @@ const maxColumns = 1 << 16
 // are zero for each j below the number of checks. The words are given as the columns of a list of rows,
 // one row for each position. The rows have one length, of at most 65,536 bytes.
 //
-// A ColumnDecoder holds scratch space, a byte for each check and column. One goroutine may use it at a time.
+// A ColumnDecoder holds scratch space, two bytes for each check and column. One goroutine may use it at a time.
 type ColumnDecoder struct {
 	tiles       tileDecoder
 	checks      int     // at least 1, except in a zero value
@@ -30,17 +28,14 @@ type ColumnDecoder struct {
 	found       Findings
 
 	// These are of the current call. A lane is a column, unless the dirty columns were packed.
-	room      []byte   // the syndromes, each row padded with zeros to whole tiles
-	pitch     int      // from one of those rows to the next
-	syndromes [][]byte // the rows, without their padding
-	marks     []uint64 // a bit for each column that is dirty
+	room      []byte   // the syndromes, and after them as much room for packing them
+	pitch     int      // from one row to the next, in either half
+	syndromes [][]byte // the rows of the first half, without their padding
+	marks     []uint64 // scratch, with a bit for each column
+	lanes     []byte   // the half that is decoded; each row is padded with zeros to whole tiles
 	packed    []uint16 // the column of each lane; empty if they were not packed
 
-	// A tile's errors go here if they cannot go straight to the caller's rows.
-	errors       []byte   // a row for each position; all zeros between tiles
-	errorRows    [][]byte // the same, by position
-	errorMarks   []uint64 // a bit for each of those bytes
-	errorIndexes []uint16
+	errors tileErrors // a tile's errors go here if they cannot go straight to the caller's rows
 }
 
 // Findings are what a [ColumnDecoder] found. They are valid until its next call.
@@ -104,6 +99,14 @@ func avoidZero(points []uint16) []uint16 {
 	return shifted
 }
 
+// Lanes returns how many columns are decoded for the price of one. It is 1 without SIMD.
+func (d *ColumnDecoder) Lanes() int {
+	if d.checks == 0 || d.tiles.lanes.code == nil {
+		return 1
+	}
+	return d.tiles.size
+}
+
 // Locate finds up to maxErrors errors in each column, and never more than half the checks. It writes
 // nothing, so the rows may overlap. It lists the errors too, which takes longer, unless they or the dirty columns
 // number more than maxErrata.
@@ -119,8 +122,8 @@ func (d *ColumnDecoder) Locate(rows [][]byte, maxErrors, maxErrata int) (*Findin
 			d.decodeTile(first, maxErrors, nil, 0)
 			continue
 		}
-		d.decodeTile(first, maxErrors, d.scratchRows(), 0)
-		d.listErrors(first)
+		d.decodeTile(first, maxErrors, d.errors.rowsFor(&d.tiles), 0)
+		found.Errata = d.errors.moveToList(found.Errata, first, d.packed)
 		if len(found.Errata) > maxErrata {
 			found.Listed = false
 			found.Errata = found.Errata[:0]
@@ -142,8 +145,8 @@ func (d *ColumnDecoder) Correct(rows [][]byte, maxErrors int) (*Findings, error)
 	for first := 0; first < lanes; first += d.tiles.size {
 		switch {
 		case len(d.packed) > 0:
-			d.decodeTile(first, maxErrors, d.scratchRows(), 0)
-			d.listErrors(first)
+			d.decodeTile(first, maxErrors, d.errors.rowsFor(&d.tiles), 0)
+			d.found.Errata = d.errors.moveToList(d.found.Errata, first, d.packed)
 			for _, e := range d.found.Errata {
 				rows[e.Position][e.Column] ^= e.Value
 			}
@@ -152,8 +155,8 @@ func (d *ColumnDecoder) Correct(rows [][]byte, maxErrors int) (*Findings, error)
 			d.decodeTile(first, maxErrors, rows, first)
 			raceWriteRows(rows, d.found.Wrong, first, d.tiles.size)
 		default:
-			d.decodeTile(first, maxErrors, d.scratchRows(), 0)
-			d.addLastTile(rows, first)
+			d.decodeTile(first, maxErrors, d.errors.rowsFor(&d.tiles), 0)
+			d.errors.moveToRows(rows, first, d.found.Wrong)
 		}
 	}
 	return &d.found, nil
@@ -184,22 +187,31 @@ func (d *ColumnDecoder) begin(rows [][]byte, maxErrors int) (lanes int, err erro
 		return 0, nil
 	}
 
+	return d.chooseLanes(width), nil
+}
+
+// chooseLanes counts the dirty columns, and packs them if they are few. It returns how many lanes there are to decode.
+func (d *ColumnDecoder) chooseLanes(width int) int {
+	field, half := d.tiles.lanes, d.pitch*d.checks
+	d.lanes = d.room[:half]
 	d.padFrom(width)
-	field := d.tiles.lanes
-	found.Dirty = field.markNonzero(d.marks, d.room, d.pitch, d.checks)
-	switch {
-	case found.Dirty == 0:
-		return 0, nil
-	case width <= d.tiles.size || found.Dirty > width/packBelow:
-		return width, nil
+	if width > d.tiles.size {
+		limit, packed := width/packBelow, d.room[half:]
+		d.packed = slices.Grow(d.packed, limit+markLanes)
+		dirty := field.pack(d.packed[:limit+markLanes], packed, d.marks, d.lanes, d.pitch, d.checks, limit)
+		if dirty <= limit {
+			d.found.Dirty = dirty
+			d.packed = d.packed[:dirty]
+			d.lanes = packed
+			d.padFrom(dirty)
+			return dirty
+		}
 	}
-	d.packed = slices.Grow(d.packed, found.Dirty+markLanes)[:found.Dirty]
-	field.listMarks(d.packed, d.marks)
-	for _, row := range d.syndromes {
-		field.packRow(row, d.marks, d.packed)
+	d.found.Dirty = field.markNonzero(d.marks, d.lanes, d.pitch, d.checks)
+	if d.found.Dirty == 0 {
+		return 0
 	}
-	d.padFrom(found.Dirty)
-	return found.Dirty, nil
+	return width
 }
 
 // packBelow says how rare the dirty columns must be for packing to pay: one in so many. Their errors must then be written one by one.
@@ -211,8 +223,8 @@ func (d *ColumnDecoder) resize(width int) {
 		return
 	}
 	d.pitch = roundUp(width, maxTile) + cacheLine // the extra line keeps a column's syndromes out of one cache set
-	if len(d.room) < d.pitch*d.checks {
-		d.room = alignedBytes(d.pitch * d.checks)
+	if len(d.room) < 2*d.pitch*d.checks {
+		d.room = alignedBytes(2 * d.pitch * d.checks)
 	}
 	for j := range d.syndromes {
 		d.syndromes[j] = d.room[j*d.pitch:][:width]
@@ -228,7 +240,7 @@ func (d *ColumnDecoder) padFrom(lane int) {
 		return
 	}
 	for j := range d.checks {
-		clear(d.room[j*d.pitch:][lane:end])
+		clear(d.lanes[j*d.pitch:][lane:end])
 	}
 }
 
@@ -236,61 +248,11 @@ func (d *ColumnDecoder) padFrom(lane int) {
 func (d *ColumnDecoder) decodeTile(first, maxErrors int, targets [][]byte, offset int) {
 	found := &d.found
 	refusedBefore := len(found.Refused)
-	found.Refused = d.tiles.decode(found.Refused, d.room[first:], d.pitch, maxErrors, found.Wrong, targets, offset)
+	found.Refused = d.tiles.decode(found.Refused, d.lanes[first:], d.pitch, maxErrors, found.Wrong, targets, offset)
 	for i := refusedBefore; i < len(found.Refused); i++ {
-		found.Refused[i] = int(d.columnOf(first + found.Refused[i]))
-	}
-}
-
-func (d *ColumnDecoder) columnOf(lane int) uint16 {
-	if len(d.packed) > 0 {
-		return d.packed[lane]
-	}
-	return uint16(lane)
-}
-
-// scratchRows returns d.errorRows, which it makes when they are first needed.
-func (d *ColumnDecoder) scratchRows() [][]byte {
-	if d.errors == nil {
-		size := len(d.found.Wrong) * d.tiles.size
-		d.errors = alignedBytes(roundUp(size, markLanes))
-		d.errorRows = slices.Collect(slices.Chunk(d.errors[:size], d.tiles.size))
-		d.errorMarks = make([]uint64, len(d.errors)/markLanes)
-	}
-	return d.errorRows
-}
-
-// listErrors moves the errors of the tile that starts at a lane from d.errors to the findings.
-func (d *ColumnDecoder) listErrors(first int) {
-	field := d.tiles.lanes
-	count := field.markNonzero(d.errorMarks, d.errors, 0, 1)
-	if count == 0 {
-		return
-	}
-	d.errorIndexes = slices.Grow(d.errorIndexes[:0], count+markLanes)[:count]
-	field.listMarks(d.errorIndexes, d.errorMarks)
-
-	listed := len(d.found.Errata)
-	d.found.Errata = slices.Grow(d.found.Errata, count)[:listed+count]
-	errata, errors := d.found.Errata[listed:][:count], d.errors
-	laneBits := uint(bits.TrailingZeros(uint(d.tiles.size))) % 16
-	laneMask := uint16(d.tiles.size - 1)
-	for i, at := range d.errorIndexes[:count] {
-		e := &errata[i]
-		e.Position = at >> laneBits
-		e.Column = d.columnOf(first + int(at&laneMask))
-		e.Value = errors[at]
-		errors[at] = 0
-	}
-}
-
-// addLastTile moves the errors of a tile that the rows end in from d.errors to them.
-func (d *ColumnDecoder) addLastTile(rows [][]byte, first int) {
-	for i, isWrong := range d.found.Wrong {
-		if isWrong {
-			rest := rows[i][first:]
-			subtle.XORBytes(rest, rest, d.errorRows[i])
+		found.Refused[i] += first
+		if len(d.packed) > 0 {
+			found.Refused[i] = int(d.packed[found.Refused[i]])
 		}
 	}
-	clear(d.errors)
 }

@@ -277,8 +277,7 @@ func TestSelfTestReachesEachDecodingKernel(t *testing.T) {
 		}
 		if k.lanes.permutes != nil {
 			faults = append(faults,
-				permuting(func(c *permutingCode) { c.listMarks = func([]uint16, []uint64) {} }),
-				permuting(func(c *permutingCode) { c.packRow = func([]byte, []uint64) {} }),
+				permuting(func(c *permutingCode) { c.pack = func(_ []uint16, _, _ []byte, _, _, _, _ int) int { return 0 } }),
 				permuting(func(c *permutingCode) { c.findWordLocator = func(*[2]uint64, []byte, int) int { return 0 } }),
 			)
 		}

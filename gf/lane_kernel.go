@@ -17,8 +17,7 @@ type laneCode struct {
 
 // A permutingCode is assembly that moves bytes freely within a vector of 64.
 type permutingCode struct {
-	listMarks       func(indexes []uint16, marks []uint64)
-	packRow         func(row []byte, marks []uint64)
+	pack            func(indexes []uint16, packed, rows []byte, pitch, count, width, limit int) int
 	findWordLocator func(maps *[2]uint64, cells []byte, steps int) int
 }
 
@@ -53,31 +52,30 @@ func (l *laneField) markNonzero(marks []uint64, rows []byte, pitch, count int) (
 	return marked
 }
 
-// listMarks writes the numbers of the bits that are set, ascending. It may overwrite markLanes more indexes.
-func (l *laneField) listMarks(indexes []uint16, marks []uint64) {
+// pack finds the lanes that markNonzero would, and returns their number. It lists them in indexes, ascending, and copies
+// them to the start of each row of packed, which has the same pitch. Both need room for limit+markLanes. The marks are scratch.
+// If there are more lanes than the limit, it returns any number above that, and the outputs are of no use.
+func (l *laneField) pack(indexes []uint16, packed []byte, marks []uint64, rows []byte, pitch, count, limit int) int {
 	if l.permutes() {
-		l.code.permutes.listMarks(indexes, marks)
-		return
+		return l.code.permutes.pack(indexes, packed, rows, pitch, count, len(marks)*markLanes, limit)
 	}
-	n := 0
+	marked := l.markNonzero(marks, rows, pitch, count)
+	if marked > limit {
+		return marked
+	}
+	indexes = indexes[:0]
 	for w, word := range marks {
 		for ; word != 0; word &= word - 1 {
-			indexes[n] = uint16(w*markLanes + bits.TrailingZeros64(word))
-			n++
+			indexes = append(indexes, uint16(w*markLanes+bits.TrailingZeros64(word)))
 		}
 	}
-}
-
-// packRow moves the marked bytes to the start of the row, in order, and spoils the rest. The indexes list the marks.
-func (l *laneField) packRow(row []byte, marks []uint64, indexes []uint16) {
-	if l.permutes() {
-		l.code.permutes.packRow(row, marks)
-		return
+	for r := range count {
+		from, to := rows[r*pitch:], packed[r*pitch:][:len(indexes)]
+		for i, lane := range indexes {
+			to[i] = from[lane]
+		}
 	}
-	packed := row[:len(indexes)]
-	for i, from := range indexes {
-		packed[i] = row[from]
-	}
+	return marked
 }
 
 // findLocators fills in the lengths, locators and evaluators of a tile, from checks rows of syndromes.

@@ -29,7 +29,7 @@ func permutingAVX512() *permutingCode {
 	if cpuHas([]cpuid.FeatureID{cpuid.AVX512VBMI, cpuid.AVX512VBMI2, cpuid.POPCNT}) != nil {
 		return nil
 	}
-	return &permutingCode{listMarks: listMarksVBMI, packRow: packRowVBMI, findWordLocator: findWordLocatorVBMI}
+	return &permutingCode{pack: packVBMI, findWordLocator: findWordLocatorVBMI}
 }
 
 func combineInLanesAssembly(r routine, sum *[stripBytes]byte, maps *[2]uint64, strip *byte, coefficients []byte, last uint64) {

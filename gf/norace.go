@@ -11,3 +11,5 @@ func raceButterflies(step, []byte, []byte, int, int, int) {}
 func raceWriteRows([][]byte, []bool, int, int) {}
 
 func raceStrip([]byte, int, []byte, int, int) {}
+
+func raceWrite([]byte) {}

@@ -21,8 +21,11 @@ func raceAccess(o op, dst, src [][]byte, lo, hi int) {
 	}
 }
 
-// raceRead does the same for one input, which is not empty.
-func raceRead(b []byte) { runtime.RaceReadRange(unsafe.Pointer(&b[0]), len(b)) }
+// raceRead does the same for one input.
+func raceRead(b []byte) { runtime.RaceReadRange(unsafe.Pointer(unsafe.SliceData(b)), len(b)) }
+
+// raceWrite does the same for one output.
+func raceWrite(b []byte) { runtime.RaceWriteRange(unsafe.Pointer(unsafe.SliceData(b)), len(b)) }
 
 // raceButterflies does the same for Transform.call.
 func raceButterflies(s step, a, b []byte, length, distance, groups int) {
@@ -44,7 +47,7 @@ func raceButterflies(s step, a, b []byte, length, distance, groups int) {
 func raceWriteRows(rows [][]byte, marked []bool, offset, length int) {
 	for i, row := range rows {
 		if marked[i] {
-			runtime.RaceWriteRange(unsafe.Pointer(&row[offset]), length)
+			raceWrite(row[offset:][:length])
 		}
 	}
 }
@@ -55,6 +58,6 @@ func raceStrip(dst []byte, dstStride int, src []byte, srcStride, rows int) {
 		raceRead(src[r*srcStride:][:stripColumns])
 	}
 	for c := range stripColumns {
-		runtime.RaceWriteRange(unsafe.Pointer(&dst[c*dstStride]), rows)
+		raceWrite(dst[c*dstStride:][:rows])
 	}
 }

@@ -1,6 +1,9 @@
 package gf
 
-import "encoding/binary"
+import (
+	"crypto/subtle"
+	"encoding/binary"
+)
 
 // GFNI can multiply lane by lane. So it takes eight coefficients at once, as they lie
 // in memory, where the other kernels look up an entry for each.
@@ -36,20 +39,27 @@ func (v *Vectors) toDiagonals() {
 
 // combineDiagonals is Combine for that layout.
 func (v *Vectors) combineDiagonals(dst, coefficients []byte) {
+	if len(dst) == stripBytes && len(coefficients) <= maxCombineBytes { // as in RS(255,223), where the copy below would show
+		v.lanes.combineInLanes((*[stripBytes]byte)(dst), v.strips, coefficients)
+		raceWrite(dst)
+		return
+	}
 	padded := roundUp(v.count, groupVectors)
 	for at := 0; at < v.size; at += stripBytes {
-		var sum [stripBytes]byte
+		var sum, more [stripBytes]byte
 		strips := v.strips[at*padded:]
-		for i := 0; i < len(coefficients); i += maxCombineBytes {
+		v.lanes.combineInLanes(&sum, strips, coefficients[:min(maxCombineBytes, len(coefficients))])
+		for i := maxCombineBytes; i < len(coefficients); i += maxCombineBytes {
 			end := min(i+maxCombineBytes, len(coefficients))
-			v.lanes.combineInLanes(&sum, strips[i*stripBytes:], coefficients[i:end])
+			v.lanes.combineInLanes(&more, strips[i*stripBytes:], coefficients[i:end])
+			subtle.XORBytes(sum[:], sum[:], more[:])
 		}
 		copy(dst[at:], sum[:])
 	}
 }
 
-// combineInLanes is combineStrip on diagonals. The assembly takes whole words of coefficients, and then
-// the rest in a word that is padded with zeros.
+// combineInLanes is combineStrip on diagonals, but it overwrites the sum, and there may be no coefficients.
+// The assembly takes whole words of coefficients, and then the rest in a word that is padded with zeros.
 //
 //go:noinline
 func (l *laneField) combineInLanes(sum *[stripBytes]byte, strip, coefficients []byte) {

@@ -142,7 +142,6 @@ func emitCombineInLanes(w vector, suffix string) {
 	sum := Mem{Base: Load(Param("sum"), dst)}
 	VPBROADCASTQ(Mem{Base: table, Disp: affineEntry}, ymm.reg(10))
 	VGF2P8AFFINEQB(Imm(0), ymm.reg(10), ymm.reg(0), ymm.reg(0))
-	ymm.xor(sum, ymm.reg(0))
 	ymm.move(ymm.reg(0), sum)
 	VZEROUPPER()
 	RET()

@@ -9,80 +9,84 @@ import (
 // These kernels move bytes across a whole vector of AVX-512, which takes VBMI and VBMI2.
 // Each has the contract of the method of gf's laneField that has its name.
 
-func emitPacking(c constants) {
-	emitPackRow()
-	emitListMarks(c)
-}
-
-// eachMark emits a loop over the words of the argument marks. Each turn has its word in ptr.
-func eachMark(body func()) {
-	marks := src
-	Load(Param("marks").Base(), marks)
-	Load(Param("marks").Len(), srcEnd)
-	LEAQ(Mem{Base: marks, Index: srcEnd, Scale: 8}, srcEnd)
-	Label("loop")
-	MOVQ(Mem{Base: marks}, ptr)
-	body()
-	ADDQ(Imm(8), marks)
-	CMPQ(marks, srcEnd)
-	JB(LabelRef("loop"))
-}
-
-// emitPackRow works in place: a store never reaches past the vector that was just loaded.
-func emitPackRow() {
-	TEXT("packRowVBMI", NOSPLIT, "func(row []byte, marks []uint64)")
+// emitPack takes 64 lanes at a time. It compresses in a register, since doing so straight to memory is very slow on some CPUs.
+func emitPack(c constants) {
+	const halfVector = 32 // the indexes that one store takes
+	TEXT("packVBMI", NOSPLIT, "func(indexes []uint16, packed, rows []byte, pitch, count, width, limit int) int")
 	Pragma("noescape")
-	Load(Param("row").Base(), input)
-	MOVQ(input, dst)
-	bytes := zmm.reg(0)
-	eachMark(func() {
-		KMOVQ(ptr, reg.K1)
-		zmm.move(Mem{Base: input}, bytes)
-		VPCOMPRESSB(bytes, reg.K1, bytes) // straight to memory it is very slow on some CPUs
-		zmm.move(bytes, Mem{Base: dst})
-		POPCNTQ(ptr, ptr)
-		ADDQ(ptr, dst)
-		ADDQ(Imm(uint64(zmm)), input)
-	})
-	VZEROUPPER()
-	RET()
-}
+	var (
+		indexes, packed, column      = reg.RBX, reg.RDI, reg.RSI
+		pitch, rowsBytes, end, limit = reg.R8, reg.R9, reg.R10, reg.R11
+		total, row, marks, target    = reg.RCX, reg.RDX, reg.RAX, reg.R12
 
-func emitListMarks(c constants) {
-	const half = 32 // the indexes in a vector
-	TEXT("listMarksVBMI", NOSPLIT, "func(indexes []uint16, marks []uint64)")
-	Pragma("noescape")
-	Load(Param("indexes").Base(), dst)
-	counting, base, step, packed, indexes := zmm.reg(0), zmm.reg(1), zmm.reg(2), 3, zmm.reg(4)
+		counting, base, step, union, bytes, wide = zmm.reg(0), zmm.reg(1), zmm.reg(2), zmm.reg(3), zmm.reg(4), zmm.reg(5)
+		lowBytes                                 = ymm.reg(4)
+	)
+	Load(Param("indexes").Base(), indexes)
+	Load(Param("packed").Base(), packed)
+	Load(Param("rows").Base(), column)
+	Load(Param("pitch"), pitch)
+	Load(Param("count"), rowsBytes)
+	IMULQ(pitch, rowsBytes)
+	Load(Param("width"), end)
+	ADDQ(column, end)
+	Load(Param("limit"), limit)
+	XORL(total.As32(), total.As32())
 	zmm.move(c.counting, counting)
 	zmm.zero(base)
-	MOVL(U32(zmm), ptr.As32())
-	VPBROADCASTW(ptr.As32(), step)
-	storeHalf := func(at int) {
-		VPMOVZXBW(ymm.reg(packed), indexes)
-		VPADDW(base, indexes, indexes)
-		zmm.move(indexes, Mem{Base: dst, Disp: at})
+	MOVL(U32(zmm), marks.As32())
+	VPBROADCASTW(marks.As32(), step)
+	eachRow := func(name string, body func(lanes Mem)) {
+		XORL(row.As32(), row.As32())
+		Label(name)
+		body(Mem{Base: column, Index: row, Scale: 1})
+		ADDQ(pitch, row)
+		CMPQ(row, rowsBytes)
+		JB(LabelRef(name))
 	}
-	eachMark(func() {
-		KMOVQ(ptr, reg.K1)
-		zmm.move(counting, zmm.reg(packed))
-		VPCOMPRESSB(counting, reg.K1, zmm.reg(packed))
-		storeHalf(0)
-		POPCNTQ(ptr, ptr)
-		CMPQ(ptr, Imm(half))
-		JBE(LabelRef("next"))
-		VEXTRACTI64X4(Imm(1), zmm.reg(packed), ymm.reg(packed))
-		storeHalf(int(zmm))
-		Label("next")
-		LEAQ(Mem{Base: dst, Index: ptr, Scale: 2}, dst)
-		VPADDW(step, base, base)
+	storeIndexes := func(skipped int) {
+		VPMOVZXBW(lowBytes, wide)
+		VPADDW(base, wide, wide)
+		zmm.move(wide, Mem{Base: indexes, Index: total, Scale: 2, Disp: 2 * skipped})
+	}
+
+	Label("column")
+	zmm.zero(union)
+	eachRow("join", func(lanes Mem) { zmm.or(lanes, union) })
+	VPTESTMB(union, union, reg.K1)
+	KMOVQ(reg.K1, marks)
+	POPCNTQ(marks, marks)
+	LEAQ(Mem{Base: packed, Index: total, Scale: 1}, target)
+	eachRow("compress", func(lanes Mem) {
+		zmm.move(lanes, bytes)
+		VPCOMPRESSB(bytes, reg.K1, bytes)
+		zmm.move(bytes, Mem{Base: target, Index: row, Scale: 1})
 	})
+	zmm.move(counting, bytes)
+	VPCOMPRESSB(counting, reg.K1, bytes)
+	storeIndexes(0)
+	CMPQ(marks, Imm(halfVector))
+	JBE(LabelRef("next"))
+	VEXTRACTI64X4(Imm(1), bytes, lowBytes)
+	storeIndexes(halfVector)
+
+	Label("next")
+	ADDQ(marks, total)
+	CMPQ(total, limit)
+	JA(LabelRef("done"))
+	VPADDW(step, base, base)
+	ADDQ(Imm(uint64(zmm)), column)
+	CMPQ(column, end)
+	JB(LabelRef("column"))
+
+	Label("done")
+	Store(total, ReturnIndex(0))
 	VZEROUPPER()
 	RET()
 }
 
 // emitWordInRegisters is findWordLocator for cells that fit one vector. It works in the lane field,
-// where a step is two products and a permutation, and has masks in the place of branches.
+// where a step is two products and a permutation. Its branches are regular, so they cost less than masks would.
 func emitWordInRegisters(c constants) {
 	TEXT("findWordLocatorVBMI", NOSPLIT, "func(maps *[2]uint64, cells []byte, steps int) int")
 	Pragma("noescape")
@@ -90,46 +94,49 @@ func emitWordInRegisters(c constants) {
 	Load(Param("maps"), table)
 	var (
 		cells, previous, lastGrowth, discrepancy = zmm.reg(0), zmm.reg(1), zmm.reg(2), zmm.reg(3)
-		length, step, one, grown                 = zmm.reg(4), zmm.reg(5), zmm.reg(6), zmm.reg(7)
-		nextCell, moved, product                 = zmm.reg(8), zmm.reg(9), zmm.reg(10)
-		allButLast, grows                        = reg.K1, reg.K2
+		nextCell, moved, product                 = zmm.reg(4), zmm.reg(5), zmm.reg(6)
+		step, length, grown                      = reg.RCX, reg.RBX, reg.RDX
+		allButLast                               = reg.K1
 	)
 	VPBROADCASTQ(Mem{Base: table}, product)
 	zmm.move(Mem{Base: cellsAt}, cells)
 	VGF2P8AFFINEQB(Imm(0), product, cells, cells)
 	zmm.move(cells, previous)
 	MOVL(U32(1), ptr.As32())
-	VPBROADCASTB(ptr.As32(), one)
-	zmm.move(one, lastGrowth)
-	zmm.zero(length)
-	zmm.zero(step)
-	VPADDB(c.counting, one, nextCell)
+	VPBROADCASTB(ptr.As32(), lastGrowth)
+	XORL(length.As32(), length.As32())
+	XORL(step.As32(), step.As32())
+	zmm.move(c.counting.Offset(1), nextCell)
 	MOVQ(U64(1<<63-1), ptr)
 	KMOVQ(ptr, allButLast)
 	ADDQ(steps, cellsAt)
 
 	Label("loop")
+	INCQ(step)
 	VPBROADCASTB(xmm.reg(0), discrepancy)
+	VMOVD(xmm.reg(0), ptr.As32())
 	VPERMB_Z(cells, nextCell, allButLast, moved)
-	VPADDB(one, step, step)
-	VPSUBB(length, step, grown)
-	VPCMPUB(Imm(lessThan), grown, length, grows)
-	VPTESTMB(discrepancy, discrepancy, grows, grows)
+	zmm.move(moved, cells)
+	TESTB(ptr.As8(), ptr.As8())
+	JEQ(LabelRef("next"))
 	VGF2P8MULB(lastGrowth, moved, cells)
 	VGF2P8MULB(discrepancy, previous, product)
 	zmm.xor(product, cells)
-	VMOVDQU8(moved, grows, previous)
-	VMOVDQU8(discrepancy, grows, lastGrowth)
-	VMOVDQU8(grown, grows, length)
-	DECQ(steps)
-	JNE(LabelRef("loop"))
+	MOVQ(step, grown)
+	SUBQ(length, grown)
+	CMPQ(length, grown)
+	JGE(LabelRef("next"))
+	zmm.move(moved, previous)
+	zmm.move(discrepancy, lastGrowth)
+	MOVQ(grown, length)
+	Label("next")
+	CMPQ(step, steps)
+	JB(LabelRef("loop"))
 
 	VPBROADCASTQ(Mem{Base: table, Disp: affineEntry}, product)
 	VGF2P8AFFINEQB(Imm(0), product, cells, cells)
 	zmm.move(cells, Mem{Base: cellsAt})
-	VMOVQ(xmm.reg(4), ptr)
-	MOVBQZX(ptr.As8(), ptr)
-	Store(ptr, ReturnIndex(0))
+	Store(length, ReturnIndex(0))
 	VZEROUPPER()
 	RET()
 }

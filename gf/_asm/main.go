@@ -104,7 +104,7 @@ func main() {
 		h.emit()
 	}
 	emitButterflies(constants)
-	emitPacking(constants)
+	emitPack(constants)
 	emitWordInRegisters(constants)
 	emitCombineInLanes(zmm, "AVX512GFNI")
 	emitCombineInLanes(ymm, "AVX2GFNI")

@@ -82,7 +82,7 @@ func (f *locatorFinder) takeSyndrome(done string) {
 		f.eachVec(func(v, _ int) { f.apply(equal, grows[v], discrepancies[v], zero) })
 		f.jumpIfAll(f.fold(and, grows), done)
 	})
-	f.eachVec(func(v, offset int) { f.updateLength(grows[v], offset) })
+	f.scope(func() { f.updateLengths(grows) })
 	f.raiseDegree()
 
 	// The factor is this discrepancy over the last one at which the locator grew.
@@ -104,24 +104,25 @@ func (f *locatorFinder) takeSyndrome(done string) {
 	f.updateLocators(factors, grows)
 }
 
-// updateLength is given the mask of the lanes with no discrepancy. It turns that into the mask of
-// those whose locators grow, and gives them their new length.
-func (f *locatorFinder) updateLength(mask vec, offset int) {
-	length := f.loaded(f.row(rowLength, offset))
+// updateLengths is given the masks of the lanes with no discrepancy. It turns them into the masks of
+// those whose locators grow, and gives those their new lengths.
+func (f *locatorFinder) updateLengths(masks []vec) {
 	n := f.copyOf(f.step)
-	f.halve(n)
-	isShort := f.filled(n)
-	f.apply(smaller, isShort, isShort, length)
-	f.apply(equal, isShort, isShort, length)
-	f.apply(and, mask, mask, isShort)
-	f.apply(xor, mask, mask, isShort) // short, and with a discrepancy
-
-	f.set(n, f.step)
 	f.add(n, constant(1))
-	grown, chosen := f.filled(n), isShort
-	f.apply(minus, grown, grown, length)
-	f.choose(chosen, mask, grown, length)
-	f.store(f.row(rowLength, offset), chosen)
+	taken := f.filled(n) // syndromes, with this one
+	f.set(n, f.step)
+	f.halve(n)
+	half := f.filled(n)
+	f.eachVec(func(v, offset int) {
+		length, isShort, grown := f.loaded(f.row(rowLength, offset)), f.newVec(), f.newVec()
+		f.apply(smaller, isShort, half, length)
+		f.apply(equal, isShort, isShort, length)
+		f.apply(unless, masks[v], masks[v], isShort)
+		f.apply(minus, grown, taken, length)
+		chosen := isShort // which has served
+		f.choose(chosen, masks[v], grown, length)
+		f.store(f.row(rowLength, offset), chosen)
+	})
 }
 
 // raiseDegree adds zero terms to the locators until no length exceeds the degree, or that is the limit.
@@ -149,10 +150,12 @@ func (f *locatorFinder) raiseDegree() {
 
 // updateLocators adds a multiple of the earlier locator. In the lanes that grow, the old locator takes its place.
 func (f *locatorFinder) updateLocators(factors [][]vec, grows []vec) {
-	f.eachVec(func(v, offset int) {
-		one := f.filled(constant(1))
-		f.apply(and, one, one, grows[v])
-		f.store(f.previous.at(offset), one)
+	f.scope(func() {
+		one, term := f.filled(constant(1)), f.newVec()
+		f.eachVec(func(v, offset int) {
+			f.apply(and, term, one, grows[v])
+			f.store(f.previous.at(offset), term)
+		})
 	})
 	term, previousTerm, i := f.copyOf(f.work), f.copyOf(f.previous), f.copyOf(constant(0))
 	f.whileBelow(i, f.degree, func() {

@@ -43,6 +43,7 @@ const (
 	xor vectorOp = iota
 	or
 	and
+	unless   // y where x is clear
 	plus     // modulo 256
 	minus    // modulo 256
 	smaller  // unsigned

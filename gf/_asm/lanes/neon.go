@@ -151,11 +151,15 @@ var neonOps = [...]string{
 }
 
 func (m *neon) apply(op vectorOp, to, x, y vec) {
-	if op == lookUp {
+	switch op {
+	case lookUp:
 		m.print("VTBL", y, part("[V%d.B16]", x), to)
-		return
+	case unless: // Go's assembler has no BIC for vectors
+		m.print("VAND", y, x, neonScratchVec)
+		m.print("VEOR", y, neonScratchVec, to)
+	default:
+		m.print(neonOps[op], y, x, to)
 	}
-	m.print(neonOps[op], y, x, to)
 }
 
 func (m *neon) highNibbles(to, x, _ vec) { m.print("VUSHR", constant(4), x, to) }

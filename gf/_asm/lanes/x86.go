@@ -195,6 +195,7 @@ var x86Ops = [...]x86Op{
 	xor:      {sse: PXOR, avx2: threeOperands(VPXOR), avx512: VPXORD},
 	or:       {sse: POR, avx2: threeOperands(VPOR), avx512: VPORD},
 	and:      {sse: PAND, avx2: threeOperands(VPAND), avx512: VPANDD},
+	unless:   {sse: PANDN, avx2: threeOperands(VPANDN), avx512: VPANDND},
 	plus:     {sse: PADDB, avx2: VPADDB},
 	minus:    {sse: PSUBB, avx2: VPSUBB},
 	smaller:  {sse: PMINUB, avx2: VPMINUB},

@@ -47,9 +47,9 @@ func (*blockDecoder) unit() int { return blockSize }
 
 func (*blockDecoder) isCostly() bool { return true }
 
-func (*blockDecoder) nextWindow(last int) int {
+func (*blockDecoder) nextWindow(_ *shardList, last int) (int, error) {
 	const maxWindow = 16 * blockSize
-	return min(max(last*growth, blockSize), maxWindow)
+	return min(max(last*growth, blockSize), maxWindow), nil
 }
 
 func (*blockDecoder) shortRun(int) int { return blockSize }

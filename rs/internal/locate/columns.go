@@ -24,6 +24,8 @@ type columnDecoder struct {
 const (
 	// maxFewColumns is the widest window that is decoded a column at a time.
 	maxFewColumns = 2
+	// With more spare shards than this, one pass of the lanes costs more than so few columns do.
+	maxSpareForLanesFirst = 24
 	// The lanes take a chunk of a window at a time. The syndromes of a chunk
 	// of maxChunk columns, or else of chunkSyndromes bytes, stay in the cache.
 	minChunk, maxChunk = 256, 4096
@@ -36,12 +38,19 @@ func (*columnDecoder) unit() int { return 1 }
 
 func (*columnDecoder) isCostly() bool { return false }
 
-func (*columnDecoder) nextWindow(last int) int {
+func (d *columnDecoder) nextWindow(shards *shardList, last int) (int, error) {
 	const growth, maxWindow = 16, 64 << 10
-	if last == 0 {
-		return maxFewColumns
+	if last > 0 {
+		return min(max(last*growth, minChunk), maxWindow), nil
 	}
-	return min(max(last*growth, minChunk), maxWindow)
+	if shards.spare() > maxSpareForLanesFirst {
+		return maxFewColumns, nil
+	}
+	lanes, err := d.laneDecoder(shards)
+	if err != nil {
+		return 0, err
+	}
+	return max(lanes.Lanes(), maxFewColumns), nil
 }
 
 // shortRun weighs the cost of starting the engine against that of the syndromes, which take spare^2 more products a column.

@@ -6,8 +6,8 @@ type decoder interface {
 	unit() int
 	// isCostly reports whether a window costs far more than leaving its wrong shards out for a while would.
 	isCostly() bool
-	// nextWindow returns the width of a window, in whole units, from that of the last one or else 0.
-	nextWindow(last int) int
+	// nextWindow returns the width of a window, from that of the last one or else 0. It is a power of two, and whole units.
+	nextWindow(shards *shardList, last int) (int, error)
 	// shortRun returns how far the engine must get to repay starting it. Until it does, the windows grow.
 	shortRun(spare int) int
 	// decode notes up to limit errors in each column from lo to hi. It returns
@@ -57,8 +57,11 @@ func (s *Search) walk(pos, firstMismatch int) (int, error) {
 		if window > 0 && run >= s.decoder.shortRun(s.shards.spare()) {
 			window = 0
 		}
-		window = s.decoder.nextWindow(window)
-		end = pos + min(window, size-pos)
+		window, err = s.decoder.nextWindow(&s.shards, window)
+		if err != nil {
+			return 0, err
+		}
+		end = windowEnd(pos, window, size)
 		if err := s.decodeWindow(pos, end); err != nil {
 			return 0, err
 		}
@@ -74,6 +77,19 @@ const (
 	minReach, maxReach = 64 << 10, 1 << 28
 	growth             = 4
 )
+
+// windowEnd returns where a window ends. A wide one is cut short at a multiple of 64, so that what follows it reads whole cache lines.
+func windowEnd(pos, window, size int) int {
+	const cacheLine = 64
+	switch {
+	case window >= size-pos:
+		return size
+	case window >= cacheLine:
+		return (pos + window) &^ (cacheLine - 1)
+	default:
+		return pos + window
+	}
+}
 
 // agreeingRun returns for how many bytes from lo, up to hi, the shards that are not suspects agree.
 func (s *Search) agreeingRun(lo, hi, firstMismatch int) (int, error) {
