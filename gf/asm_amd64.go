@@ -83,7 +83,7 @@ func butterfliesSSSE3(entries *uint64, a *byte, b *byte, length int, groups int,
 func butterfliesGF16SSSE3(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
 
 //go:noescape
-func packVBMI(indexes []uint16, packed []byte, rows []byte, pitch int, count int, width int, limit int) int
+func packVBMI(indexes []uint16, packed []byte, rows []byte, pitch int, count int, width int, first int, limit int) int
 
 //go:noescape
 func findWordLocatorVBMI(maps *[2]uint64, cells []byte, steps int) int

@@ -8632,9 +8632,9 @@ next:
 	JNZ  group
 	RET
 
-// func packVBMI(indexes []uint16, packed []byte, rows []byte, pitch int, count int, width int, limit int) int
+// func packVBMI(indexes []uint16, packed []byte, rows []byte, pitch int, count int, width int, first int, limit int) int
 // Requires: AVX, AVX512BW, AVX512F, AVX512VBMI2, POPCNT
-TEXT ·packVBMI(SB), NOSPLIT, $0-112
+TEXT ·packVBMI(SB), NOSPLIT, $0-120
 	MOVQ         indexes_base+0(FP), BX
 	MOVQ         packed_base+24(FP), DI
 	MOVQ         rows_base+48(FP), SI
@@ -8643,10 +8643,11 @@ TEXT ·packVBMI(SB), NOSPLIT, $0-112
 	IMULQ        R8, R9
 	MOVQ         width+88(FP), R10
 	ADDQ         SI, R10
-	MOVQ         limit+96(FP), R11
+	MOVQ         limit+104(FP), R11
 	XORL         CX, CX
 	VMOVDQU64    counting<>+0(SB), Z0
-	VPXORD       Z1, Z1, Z1
+	MOVQ         first+96(FP), AX
+	VPBROADCASTW AX, Z1
 	MOVL         $0x00000040, AX
 	VPBROADCASTW AX, Z2
 
@@ -8694,7 +8695,7 @@ next:
 	JB     column
 
 done:
-	MOVQ CX, ret+104(FP)
+	MOVQ CX, ret+112(FP)
 	VZEROUPPER
 	RET
 

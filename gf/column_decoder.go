@@ -20,23 +20,32 @@ const maxColumns = 1 << 16
 // are zero for each j below the number of checks. The words are given as the columns of a list of rows,
 // one row for each position. The rows have one length, of at most 65,536 bytes.
 //
-// A ColumnDecoder holds scratch space, two bytes for each check and column. One goroutine may use it at a time.
+// A ColumnDecoder holds scratch space, of about 2 KiB for each check and 400 bytes for each position. One goroutine may use it at a time.
 type ColumnDecoder struct {
-	tiles       tileDecoder
-	checks      int     // at least 1, except in a zero value
-	checkMatrix *Matrix // gives the syndromes, in the lane field
-	found       Findings
+	tiles     tileDecoder
+	syndromes syndromeRows
+	errors    tileErrors // a tile's errors go here if they cannot go straight to the caller's rows
+	found     Findings
 
-	// These are of the current call. A lane is a column, unless the dirty columns were packed.
-	room      []byte   // the syndromes, and after them as much room for packing them
-	pitch     int      // from one row to the next, in either half
-	syndromes [][]byte // the rows of the first half, without their padding
-	marks     []uint64 // scratch, with a bit for each column
-	lanes     []byte   // the half that is decoded; each row is padded with zeros to whole tiles
-	packed    []uint16 // the column of each lane; empty if they were not packed
-
-	errors tileErrors // a tile's errors go here if they cannot go straight to the caller's rows
+	// These are of the current call.
+	maxErrors int
+	listing   Listing  // ListNone in Correct, and once the list is given up
+	maxErrata int      // for ListSparse
+	toCorrect [][]byte // nil in Locate
 }
+
+// A Listing says when [ColumnDecoder.Locate] lists the errors that it finds, which takes time.
+type Listing int
+
+const (
+	// ListNone never lists them.
+	ListNone Listing = iota
+	// ListSparse lists them if they are so few that going through the list is quicker than [ColumnDecoder.Correct].
+	// It then has at most one for every four columns.
+	ListSparse
+	// ListAll always lists them.
+	ListAll
+)
 
 // Findings are what a [ColumnDecoder] found. They are valid until its next call.
 type Findings struct {
@@ -57,30 +66,11 @@ func (f *Field) NewColumnDecoder(points, scales []uint16, checks int) (*ColumnDe
 	if err := f.checkCode(points, scales, checks); err != nil {
 		return nil, err
 	}
-	n, lanes := len(points), f.lanes()
 	points = avoidZero(points)
-
-	// Each row of the check matrix is the one above it times the points.
-	coefficients := make([]uint16, checks*n)
-	copy(coefficients, scales)
-	for j := 1; j < checks; j++ {
-		above, row := coefficients[(j-1)*n:][:n], coefficients[j*n:][:n]
-		for i, x := range points {
-			row[i] = f.Mul(above[i], x)
-		}
-	}
-	entering := *f
-	entering.entries = lanes.entering
-	checkMatrix, err := entering.NewMatrix(checks, n, coefficients)
-	if err != nil {
-		return nil, err
-	}
 	return &ColumnDecoder{
-		tiles:       newTileDecoder(lanes, points, scales, checks),
-		checks:      checks,
-		checkMatrix: checkMatrix,
-		found:       Findings{Wrong: make([]bool, n)},
-		syndromes:   make([][]byte, checks),
+		tiles:     newTileDecoder(f.lanes(), points, scales, checks),
+		syndromes: newSyndromeRows(f.lanes(), points, scales, checks),
+		found:     Findings{Wrong: make([]bool, len(points))},
 	}, nil
 }
 
@@ -101,158 +91,167 @@ func avoidZero(points []uint16) []uint16 {
 
 // Lanes returns how many columns are decoded for the price of one. It is 1 without SIMD.
 func (d *ColumnDecoder) Lanes() int {
-	if d.checks == 0 || d.tiles.lanes.code == nil {
+	if d.tiles.lanes == nil || d.tiles.lanes.code == nil {
 		return 1
 	}
 	return d.tiles.size
 }
 
 // Locate finds up to maxErrors errors in each column, and never more than half the checks. It writes
-// nothing, so the rows may overlap. It lists the errors too, which takes longer, unless they or the dirty columns
-// number more than maxErrata.
-func (d *ColumnDecoder) Locate(rows [][]byte, maxErrors, maxErrata int) (*Findings, error) {
-	lanes, err := d.begin(rows, maxErrors)
-	if err != nil {
+// nothing, so the rows may overlap.
+func (d *ColumnDecoder) Locate(rows [][]byte, maxErrors int, listing Listing) (*Findings, error) {
+	if err := d.checkOperands(rows, maxErrors); err != nil {
 		return nil, err
 	}
-	found := &d.found
-	found.Listed = found.Dirty <= maxErrata
-	for first := 0; first < lanes; first += d.tiles.size {
-		if !found.Listed {
-			d.decodeTile(first, maxErrors, nil, 0)
-			continue
-		}
-		d.decodeTile(first, maxErrors, d.errors.rowsFor(&d.tiles), 0)
-		found.Errata = d.errors.moveToList(found.Errata, first, d.packed)
-		if len(found.Errata) > maxErrata {
-			found.Listed = false
-			found.Errata = found.Errata[:0]
-		}
+	if listing < ListNone || listing > ListAll {
+		return nil, fmt.Errorf("%w: the listing %d", ErrShape, listing)
 	}
-	return found, nil
+	d.listing = listing
+	d.run(rows, maxErrors)
+	d.found.Listed = d.listing != ListNone
+	return &d.found, nil
 }
 
 // Correct undoes the errors that [ColumnDecoder.Locate] would find, and does not list them. The rows must not overlap.
-// Refused columns end as they were, but unless there are none, rows without an error may be written to meanwhile.
+// It writes only to the rows that are wrong, unless it refuses a column: it may then change any row and change it back.
 func (d *ColumnDecoder) Correct(rows [][]byte, maxErrors int) (*Findings, error) {
-	lanes, err := d.begin(rows, maxErrors)
-	if err != nil {
+	if err := d.checkOperands(rows, maxErrors); err != nil {
 		return nil, err
 	}
 	if !overlap.Apart(rows, nil, len(rows[0])) {
 		return nil, fmt.Errorf("%w: two of the rows to correct", ErrOverlap)
 	}
-	for first := 0; first < lanes; first += d.tiles.size {
-		switch {
-		case len(d.packed) > 0:
-			d.decodeTile(first, maxErrors, d.errors.rowsFor(&d.tiles), 0)
-			d.found.Errata = d.errors.moveToList(d.found.Errata, first, d.packed)
-			for _, e := range d.found.Errata {
-				rows[e.Position][e.Column] ^= e.Value
-			}
-			d.found.Errata = d.found.Errata[:0]
-		case first+d.tiles.size <= lanes:
-			d.decodeTile(first, maxErrors, rows, first)
-			raceWriteRows(rows, d.found.Wrong, first, d.tiles.size)
-		default:
-			d.decodeTile(first, maxErrors, d.errors.rowsFor(&d.tiles), 0)
-			d.errors.moveToRows(rows, first, d.found.Wrong)
-		}
-	}
+	d.listing = ListNone
+	d.toCorrect = rows
+	d.run(rows, maxErrors)
+	d.toCorrect = nil
 	return &d.found, nil
 }
 
-// begin checks the operands, computes the syndromes, and returns how many lanes there are to decode.
-func (d *ColumnDecoder) begin(rows [][]byte, maxErrors int) (lanes int, err error) {
+func (d *ColumnDecoder) checkOperands(rows [][]byte, maxErrors int) error {
 	switch {
-	case d.checks == 0:
-		return 0, errZeroColumnDecoder
+	case d.tiles.lanes == nil:
+		return errZeroColumnDecoder
 	case len(rows) != len(d.found.Wrong):
-		return 0, fmt.Errorf("%w: %d rows for %d points", ErrShape, len(rows), len(d.found.Wrong))
+		return fmt.Errorf("%w: %d rows for %d points", ErrShape, len(rows), len(d.found.Wrong))
 	case len(rows[0]) > maxColumns:
-		return 0, fmt.Errorf("%w: rows of %d bytes, want at most %d", ErrLength, len(rows[0]), maxColumns)
+		return fmt.Errorf("%w: rows of %d bytes, want at most %d", ErrLength, len(rows[0]), maxColumns)
 	case maxErrors < 0:
-		return 0, capError(maxErrors)
+		return capError(maxErrors)
 	}
-	width := len(rows[0])
-	d.resize(width)
-	if err := d.checkMatrix.Mul(d.syndromes, rows); err != nil {
-		return 0, err
+	for i, row := range rows {
+		if len(row) != len(rows[0]) {
+			return fmt.Errorf("%w: row %d has %d bytes and row 0 has %d", ErrLength, i, len(row), len(rows[0]))
+		}
 	}
-	found := &d.found
-	*found = Findings{Refused: found.Refused[:0], Wrong: found.Wrong, Errata: found.Errata[:0]}
+	return nil
+}
+
+// run takes the columns a chunk at a time. A chunk with many dirty columns is decoded as it
+// stands. Those of the others are packed together, and wait until they fill some tiles.
+func (d *ColumnDecoder) run(rows [][]byte, maxErrors int) {
+	found, s, width := &d.found, &d.syndromes, len(rows[0])
+	found.Dirty = 0
+	found.Refused = found.Refused[:0]
+	found.Errata = found.Errata[:0]
+	found.Listed = false
 	clear(found.Wrong)
-	d.packed = d.packed[:0]
-	if width == 0 {
-		return 0, nil
-	}
+	d.maxErrors = maxErrors
+	d.maxErrata = width / sparseBelow
 
-	return d.chooseLanes(width), nil
-}
-
-// chooseLanes counts the dirty columns, and packs them if they are few. It returns how many lanes there are to decode.
-func (d *ColumnDecoder) chooseLanes(width int) int {
-	field, half := d.tiles.lanes, d.pitch*d.checks
-	d.lanes = d.room[:half]
-	d.padFrom(width)
-	if width > d.tiles.size {
-		limit, packed := width/packBelow, d.room[half:]
-		d.packed = slices.Grow(d.packed, limit+markLanes)
-		dirty := field.pack(d.packed[:limit+markLanes], packed, d.marks, d.lanes, d.pitch, d.checks, limit)
-		if dirty <= limit {
-			d.found.Dirty = dirty
-			d.packed = d.packed[:dirty]
-			d.lanes = packed
-			d.padFrom(dirty)
-			return dirty
+	for lo := 0; lo < width; lo += s.chunk {
+		hi := min(lo+s.chunk, width)
+		s.compute(rows, lo, hi)
+		if width > d.tiles.size && s.pack(lo, hi) {
+			if s.packedIsFull() {
+				d.decodePacked()
+			}
+			continue
 		}
+		d.decodeChunk(lo, hi)
 	}
-	d.found.Dirty = field.markNonzero(d.marks, d.lanes, d.pitch, d.checks)
-	if d.found.Dirty == 0 {
-		return 0
+	d.decodePacked()
+	if len(found.Refused) > 1 {
+		slices.Sort(found.Refused)
 	}
-	return width
 }
 
-// packBelow says how rare the dirty columns must be for packing to pay: one in so many. Their errors must then be written one by one.
-const packBelow = 4
-
-// resize makes room for the syndromes of so many columns.
-func (d *ColumnDecoder) resize(width int) {
-	if d.room != nil && len(d.syndromes[0]) == width {
+// decodeChunk decodes columns lo to hi, whose syndromes were computed last.
+func (d *ColumnDecoder) decodeChunk(lo, hi int) {
+	dirty := d.syndromes.countDirty(hi - lo)
+	if dirty == 0 {
 		return
 	}
-	d.pitch = roundUp(width, maxTile) + cacheLine // the extra line keeps a column's syndromes out of one cache set
-	if len(d.room) < 2*d.pitch*d.checks {
-		d.room = alignedBytes(2 * d.pitch * d.checks)
+	d.found.Dirty += dirty
+	if d.listing == ListSparse && dirty > (hi-lo)/sparseBelow {
+		d.giveUpListing()
 	}
-	for j := range d.syndromes {
-		d.syndromes[j] = d.room[j*d.pitch:][:width]
+	for first := lo; first < hi; first += d.tiles.size {
+		tile := tileSource{syndromes: d.syndromes.chunkRows[first-lo:], first: first}
+		switch {
+		case d.toCorrect == nil:
+			d.locateTile(tile)
+		case first+d.tiles.size <= hi:
+			d.decodeTile(tile, d.toCorrect, first)
+			raceWriteRows(d.toCorrect, d.found.Wrong, first, d.tiles.size)
+		default: // the rows end in this tile
+			d.decodeTile(tile, d.errors.rowsFor(&d.tiles), 0)
+			d.errors.moveToRows(d.toCorrect, first, d.found.Wrong)
+		}
 	}
-	words := ceilDiv(width, markLanes)
-	d.marks = slices.Grow(d.marks[:0], words)[:words]
 }
 
-// padFrom clears the syndromes from a lane up to the end of its tile, and of its word of marks.
-func (d *ColumnDecoder) padFrom(lane int) {
-	end := roundUp(lane, max(d.tiles.size, markLanes))
-	if lane == end {
+// decodePacked decodes the columns that are waiting.
+func (d *ColumnDecoder) decodePacked() {
+	columns := d.syndromes.takePacked()
+	d.found.Dirty += len(columns)
+	for lane := 0; lane < len(columns); lane += d.tiles.size {
+		tile := tileSource{syndromes: d.syndromes.packedRows[lane:], columns: columns[lane:]}
+		if d.toCorrect == nil {
+			d.locateTile(tile)
+			continue
+		}
+		d.decodeTile(tile, d.errors.rowsFor(&d.tiles), 0)
+		errata := d.errors.moveToList(d.found.Errata, &tile)
+		for _, e := range errata {
+			d.toCorrect[e.Position][e.Column] ^= e.Value
+		}
+		d.found.Errata = errata[:0]
+	}
+}
+
+// A tileSource says where a tile's syndromes are, and which columns its lanes stand for.
+type tileSource struct {
+	syndromes []byte
+	columns   []uint16 // by lane, if they were packed
+	first     int      // otherwise, that of lane 0
+}
+
+func (d *ColumnDecoder) locateTile(tile tileSource) {
+	if d.listing == ListNone {
+		d.decodeTile(tile, nil, 0)
 		return
 	}
-	for j := range d.checks {
-		clear(d.lanes[j*d.pitch:][lane:end])
+	d.decodeTile(tile, d.errors.rowsFor(&d.tiles), 0)
+	d.found.Errata = d.errors.moveToList(d.found.Errata, &tile)
+	if d.listing == ListSparse && len(d.found.Errata) > d.maxErrata {
+		d.giveUpListing()
 	}
 }
 
-// decodeTile decodes the tile that starts at a lane. It adds the errors to any targets, at the given offset.
-func (d *ColumnDecoder) decodeTile(first, maxErrors int, targets [][]byte, offset int) {
-	found := &d.found
-	refusedBefore := len(found.Refused)
-	found.Refused = d.tiles.decode(found.Refused, d.lanes[first:], d.pitch, maxErrors, found.Wrong, targets, offset)
-	for i := refusedBefore; i < len(found.Refused); i++ {
-		found.Refused[i] += first
-		if len(d.packed) > 0 {
-			found.Refused[i] = int(d.packed[found.Refused[i]])
+func (d *ColumnDecoder) giveUpListing() {
+	d.listing = ListNone
+	d.found.Errata = d.found.Errata[:0]
+}
+
+// decodeTile adds a tile's errors to any targets, at the given offset, and notes its wrong rows and refused columns.
+func (d *ColumnDecoder) decodeTile(tile tileSource, targets [][]byte, offset int) {
+	refusedLanes := d.tiles.decode(tile.syndromes, d.syndromes.pitch, d.maxErrors, d.found.Wrong, targets, offset)
+	for _, lane := range refusedLanes {
+		column := tile.first + lane
+		if tile.columns != nil {
+			column = int(tile.columns[lane])
 		}
+		d.found.Refused = append(d.found.Refused, column)
 	}
 }

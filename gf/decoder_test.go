@@ -93,20 +93,23 @@ func (d damagedCode) check(decoder *ColumnDecoder, limit int) error {
 	for i, row := range d.rows {
 		want[i] = bytes.Clone(row)
 	}
-	needed := max(len(d.errata), d.dirty)
-	for _, maxErrata := range []int{needed, needed - 1} {
-		found, err := decoder.Locate(d.rows, limit, max(maxErrata, 0))
+	width := len(d.rows[0])
+	for _, listing := range []Listing{ListAll, ListSparse, ListNone} {
+		found, err := decoder.Locate(d.rows, limit, listing)
 		if err != nil {
 			return err
 		}
 		var wantErrata []Erratum
-		wantListed := max(maxErrata, 0) >= needed
+		wantListed := listing == ListAll
+		if listing == ListSparse && len(d.errata) <= width/sparseBelow {
+			wantListed = found.Listed || d.dirty < width/20 // in between, it depends on where they lie
+		}
 		if wantListed {
 			wantErrata = d.errata
 		}
 		slices.SortFunc(found.Errata, byPlace)
 		if !matches(found) || found.Listed != wantListed || !slices.Equal(found.Errata, wantErrata) || !slices.EqualFunc(d.rows, want, bytes.Equal) {
-			return fmt.Errorf("with room for %d of %d errata, Locate is wrong", maxErrata, needed)
+			return fmt.Errorf("with the listing %d, Locate is wrong", listing)
 		}
 	}
 	for _, e := range d.errata {
@@ -225,6 +228,7 @@ func TestDecoderErrorsNameTheCause(t *testing.T) {
 		return err
 	}
 	_, zeroPoint := f.NewWordDecoder([]uint16{1, 0}, points[:2], 1)
+	_, badListing := columns.Locate([][]byte{nil, nil, nil}, 1, ListAll+1)
 	for text, c := range map[string][2]error{
 		"of 7 bits":              {prepare(mustField(t, 7, polys[7], portable), points, points, 2), ErrField},
 		"2 scales for 3":         {prepare(f, points, points[:2], 2), ErrShape},
@@ -236,10 +240,11 @@ func TestDecoderErrorsNameTheCause(t *testing.T) {
 		"positions 0 and 2":      {prepare(f, []uint16{1, 2, 1}, points, 2), ErrShape},
 		"point at position 1":    {zeroPoint, ErrShape},
 		"2 rows for 3":           {correct(1, b[:1], b[1:2]), ErrShape},
-		"input 2 has 2 bytes":    {correct(1, b[:1], b[1:2], b[2:4]), ErrLength},
+		"row 2 has 2 bytes":      {correct(1, b[:1], b[1:2], b[2:4]), ErrLength},
 		"rows of 65537":          {correct(1, b, b, b), ErrLength},
 		"a cap of -1":            {correct(-1, b[:1], b[1:2], b[2:3]), ErrShape},
 		"two of the rows":        {correct(1, b[:2], b[2:4], b[3:5]), ErrOverlap},
+		"the listing 3":          {badListing, ErrShape},
 		"3 syndromes":            {locate(3, 1), ErrLength},
 		"a cap of -2":            {locate(2, -2), ErrShape},
 		"position 3 of 3":        {locate(2, 1, 3), ErrShape},
@@ -277,7 +282,7 @@ func TestSelfTestReachesEachDecodingKernel(t *testing.T) {
 		}
 		if k.lanes.permutes != nil {
 			faults = append(faults,
-				permuting(func(c *permutingCode) { c.pack = func(_ []uint16, _, _ []byte, _, _, _, _ int) int { return 0 } }),
+				permuting(func(c *permutingCode) { c.pack = func(_ []uint16, _, _ []byte, _, _, _, _, _ int) int { return 0 } }),
 				permuting(func(c *permutingCode) { c.findWordLocator = func(*[2]uint64, []byte, int) int { return 0 } }),
 			)
 		}

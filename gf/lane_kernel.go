@@ -17,7 +17,7 @@ type laneCode struct {
 
 // A permutingCode is assembly that moves bytes freely within a vector of 64.
 type permutingCode struct {
-	pack            func(indexes []uint16, packed, rows []byte, pitch, count, width, limit int) int
+	pack            func(indexes []uint16, packed, rows []byte, pitch, count, width, first, limit int) int
 	findWordLocator func(maps *[2]uint64, cells []byte, steps int) int
 }
 
@@ -52,12 +52,12 @@ func (l *laneField) markNonzero(marks []uint64, rows []byte, pitch, count int) (
 	return marked
 }
 
-// pack finds the lanes that markNonzero would, and returns their number. It lists them in indexes, ascending, and copies
-// them to the start of each row of packed, which has the same pitch. Both need room for limit+markLanes. The marks are scratch.
+// pack finds the lanes that markNonzero would, and returns their number. It lists them in indexes, ascending and numbered from first, and
+// copies them to the start of each row of packed, which has the same pitch. Both need room for limit+markLanes. The marks are scratch.
 // If there are more lanes than the limit, it returns any number above that, and the outputs are of no use.
-func (l *laneField) pack(indexes []uint16, packed []byte, marks []uint64, rows []byte, pitch, count, limit int) int {
+func (l *laneField) pack(indexes []uint16, packed []byte, marks []uint64, rows []byte, pitch, count, first, limit int) int {
 	if l.permutes() {
-		return l.code.permutes.pack(indexes, packed, rows, pitch, count, len(marks)*markLanes, limit)
+		return l.code.permutes.pack(indexes, packed, rows, pitch, count, len(marks)*markLanes, first, limit)
 	}
 	marked := l.markNonzero(marks, rows, pitch, count)
 	if marked > limit {
@@ -66,13 +66,13 @@ func (l *laneField) pack(indexes []uint16, packed []byte, marks []uint64, rows [
 	indexes = indexes[:0]
 	for w, word := range marks {
 		for ; word != 0; word &= word - 1 {
-			indexes = append(indexes, uint16(w*markLanes+bits.TrailingZeros64(word)))
+			indexes = append(indexes, uint16(first+w*markLanes+bits.TrailingZeros64(word)))
 		}
 	}
 	for r := range count {
 		from, to := rows[r*pitch:], packed[r*pitch:][:len(indexes)]
-		for i, lane := range indexes {
-			to[i] = from[lane]
+		for i, index := range indexes {
+			to[i] = from[int(index)-first]
 		}
 	}
 	return marked

@@ -19,7 +19,7 @@ func (s *selfTest) decodersMatch() bool {
 	scales := points
 	random := rand.New(rand.NewPCG(1, 2))
 	dense := s.columnsMatch(points[:2*selfTestChecks], scales[:2*selfTestChecks], random, 1)
-	sparse := s.columnsMatch(points[:2*selfTestChecks], scales[:2*selfTestChecks], random, 2*packBelow)
+	sparse := s.columnsMatch(points[:2*selfTestChecks], scales[:2*selfTestChecks], random, 2*sparseBelow)
 	// With many checks the cells of a word no longer fit one vector.
 	words := s.wordsMatch(points, scales, selfTestChecks, random) && s.wordsMatch(points, scales, 45, random)
 	return dense && sparse && words && s.transposeMatches()
@@ -41,7 +41,7 @@ func (s *selfTest) columnsMatch(points, scales []uint16, random *rand.Rand, spac
 		}
 		corrected = bytes.Clone(damaged)
 		rows := slices.Collect(slices.Chunk(corrected, width))
-		found, err := d.Locate(rows, selfTestChecks, len(damaged))
+		found, err := d.Locate(rows, selfTestChecks, ListAll)
 		if err != nil {
 			return nil, nil, err
 		}

@@ -53,6 +53,7 @@ type tileDecoder struct {
 	zeroAt      int      // the position whose point is zero, or the number of positions if there is none
 	zeroScale   uint16   // the scale of that position
 	wrongBefore []bool   // room for a copy of the argument of decode
+	refused     []int    // room for its result
 }
 
 func newTileDecoder(lanes *laneField, points, scales []uint16, checks int) tileDecoder {
@@ -79,14 +80,14 @@ func newTileDecoder(lanes *laneField, points, scales []uint16, checks int) tileD
 var noneUnfound [maxTile]byte
 
 // decode sets wrong for each position that has an error, and adds the errors to the targets, if there
-// are any, at offset. It appends to refused the lanes that it leaves out for having too many.
-func (t *tileDecoder) decode(refused []int, syndromes []byte, pitch, maxErrors int, wrong []bool, targets [][]byte, offset int) []int {
+// are any, at offset. It returns the lanes that it leaves out for having too many, in a list that is valid until the next call.
+func (t *tileDecoder) decode(syndromes []byte, pitch, maxErrors int, wrong []bool, targets [][]byte, offset int) []int {
 	limit := min(maxErrors, t.checks/2)
 	degree := t.lanes.findLocators(&t.work, syndromes, pitch, t.checks, limit)
 	copy(t.wrongBefore, wrong)
 	t.findErrors(degree, wrong, targets, offset)
 	if bytes.Equal(t.work.unfound(), noneUnfound[:t.size]) {
-		return refused
+		return nil
 	}
 
 	// Take back what that did, give the failed lanes locators with no root, and search again.
@@ -94,18 +95,19 @@ func (t *tileDecoder) decode(refused []int, syndromes []byte, pitch, maxErrors i
 		t.findErrors(degree, wrong, targets, offset) // adding twice cancels
 	}
 	copy(wrong, t.wrongBefore)
+	t.refused = t.refused[:0]
 	for lane, unfound := range t.work.unfound() {
 		if unfound == 0 {
 			continue
 		}
-		refused = append(refused, lane)
+		t.refused = append(t.refused, lane)
 		t.work.length()[lane] = 0
 		for j := 1; j <= degree; j++ {
 			t.work.locator(j)[lane] = 0
 		}
 	}
 	t.findErrors(degree, wrong, targets, offset)
-	return refused
+	return t.refused
 }
 
 // findErrors is laneField.findErrors at every position. It counts the unfound errors down from the lengths.

@@ -30,16 +30,16 @@ func (e *tileErrors) rowsFor(t *tileDecoder) [][]byte {
 	return e.rows
 }
 
-// moveToList appends the errors of the tile that starts at a lane. Unless columns is empty, it has the column of each lane.
-func (e *tileErrors) moveToList(list []Erratum, first int, columns []uint16) []Erratum {
-	count := e.lanes.pack(e.indexes, e.values, e.marks, e.all, len(e.all), 1, len(e.indexes)-markLanes)
+// moveToList appends the errors of a tile.
+func (e *tileErrors) moveToList(list []Erratum, tile *tileSource) []Erratum {
+	count := e.lanes.pack(e.indexes, e.values, e.marks, e.all, len(e.all), 1, 0, len(e.indexes)-markLanes)
 	list = slices.Grow(list, count)
 	added, values, all := list[len(list):][:count], e.values[:count], e.all
-	size := uint16(len(e.rows[0]))
+	size, first, columns := uint16(len(e.rows[0])), uint16(tile.first), tile.columns
 	laneBits := bits.TrailingZeros16(size) % 16
 	for i, at := range e.indexes[:count] {
 		all[at] = 0
-		column := uint16(first) + at&(size-1)
+		column := first + at&(size-1)
 		if len(columns) > 0 {
 			column = columns[column]
 		}

@@ -12,7 +12,7 @@ import (
 // emitPack takes 64 lanes at a time. It compresses in a register, since doing so straight to memory is very slow on some CPUs.
 func emitPack(c constants) {
 	const halfVector = 32 // the indexes that one store takes
-	TEXT("packVBMI", NOSPLIT, "func(indexes []uint16, packed, rows []byte, pitch, count, width, limit int) int")
+	TEXT("packVBMI", NOSPLIT, "func(indexes []uint16, packed, rows []byte, pitch, count, width, first, limit int) int")
 	Pragma("noescape")
 	var (
 		indexes, packed, column      = reg.RBX, reg.RDI, reg.RSI
@@ -33,7 +33,8 @@ func emitPack(c constants) {
 	Load(Param("limit"), limit)
 	XORL(total.As32(), total.As32())
 	zmm.move(c.counting, counting)
-	zmm.zero(base)
+	Load(Param("first"), marks)
+	VPBROADCASTW(marks.As32(), base)
 	MOVL(U32(zmm), marks.As32())
 	VPBROADCASTW(marks.As32(), step)
 	eachRow := func(name string, body func(lanes Mem)) {

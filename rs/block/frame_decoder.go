@@ -1,6 +1,10 @@
 package block
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/evariste/evariste/gf"
+)
 
 // A frameDecoder is one call of [Code.DecodeFramesAtMost], whose arguments have been checked.
 type frameDecoder[S byte | uint16] struct {
@@ -69,7 +73,7 @@ func (d *frameDecoder[S]) decodeRows(first, count int) (err error) {
 	if err != nil {
 		return err
 	}
-	found, err := s.columns.Locate(rows, d.maxErrors, padded*size)
+	found, err := s.columns.Locate(rows, d.maxErrors, gf.ListAll)
 	if err != nil || found.Dirty == 0 {
 		return err
 	}

@@ -104,7 +104,7 @@ func (c *trio) compareColumns(t *testing.T, rows [][]byte, limit int) {
 	}
 	c.refused += len(wantRefused)
 
-	got, err := c.columns.Locate(rows, limit, c.checks*len(rows[0]))
+	got, err := c.columns.Locate(rows, limit, gf.ListAll)
 	if err != nil {
 		t.Fatal(err)
 	}

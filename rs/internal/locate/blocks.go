@@ -48,11 +48,11 @@ func (*blockDecoder) unit() int { return blockSize }
 func (*blockDecoder) isCostly() bool { return true }
 
 func (*blockDecoder) nextWindow(_ *shardList, last int) (int, error) {
-	const maxWindow = 16 * blockSize
-	return min(max(last*growth, blockSize), maxWindow), nil
+	const maxBlocks = 16
+	return min(max(last*growth, blockSize), maxBlocks*blockSize), nil
 }
 
-func (*blockDecoder) shortRun(int) int { return blockSize }
+func (*blockDecoder) shortRun(*shardList) int { return blockSize }
 
 func (d *blockDecoder) decode(shards *shardList, lo, hi, limit int, found *findings) (int, error) {
 	if d.code == nil {

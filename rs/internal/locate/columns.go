@@ -26,12 +26,8 @@ const (
 	maxFewColumns = 2
 	// With more spare shards than this, one pass of the lanes costs more than so few columns do.
 	maxSpareForLanesFirst = 24
-	// The lanes take a chunk of a window at a time. The syndromes of a chunk
-	// of maxChunk columns, or else of chunkSyndromes bytes, stay in the cache.
-	minChunk, maxChunk = 256, 4096
-	chunkSyndromes     = 32 << 10
-	// Errors are listed while there is at most one for so many columns. For more, it is quicker to decode again.
-	columnsPerPatch = 4
+	// maxWindow is the most columns that gf decodes in one call.
+	maxWindow = 1 << 16
 )
 
 func (*columnDecoder) unit() int { return 1 }
@@ -39,9 +35,9 @@ func (*columnDecoder) unit() int { return 1 }
 func (*columnDecoder) isCostly() bool { return false }
 
 func (d *columnDecoder) nextWindow(shards *shardList, last int) (int, error) {
-	const growth, maxWindow = 16, 64 << 10
+	const growth, secondWindow = 16, 256
 	if last > 0 {
-		return min(max(last*growth, minChunk), maxWindow), nil
+		return min(max(last*growth, secondWindow), maxWindow), nil
 	}
 	if shards.spare() > maxSpareForLanesFirst {
 		return maxFewColumns, nil
@@ -53,10 +49,12 @@ func (d *columnDecoder) nextWindow(shards *shardList, last int) (int, error) {
 	return max(lanes.Lanes(), maxFewColumns), nil
 }
 
-// shortRun weighs the cost of starting the engine against that of the syndromes, which take spare^2 more products a column.
-func (*columnDecoder) shortRun(spare int) int {
-	const productsPerStart, otherCosts = 1 << 18, 48
-	return max(productsPerStart/(spare*spare+otherCosts), 64)
+// shortRun weighs the cost of starting the engine against that of staying with the syndromes, which take
+// spare^2 more products for each column. A start costs about as much as the syndromes of 512 columns. The other terms are fixed costs, as measured.
+func (*columnDecoder) shortRun(shards *shardList) int {
+	const columnsPerStart, perStart, perColumn = 512, 400, 12
+	spare := shards.spare()
+	return columnsPerStart * (len(shards.present)*spare + perStart) / (spare*spare + perColumn)
 }
 
 func (d *columnDecoder) decode(shards *shardList, lo, hi, limit int, found *findings) (int, error) {
@@ -71,36 +69,32 @@ func (d *columnDecoder) decode(shards *shardList, lo, hi, limit int, found *find
 	if err != nil {
 		return 0, err
 	}
-	for lo < hi {
-		end := chunkEnd(shards, lo, hi)
-		maxErrata := 0
-		if found.repairs.kept {
-			maxErrata = (end - lo) / columnsPerPatch
-		}
-		chunk, err := lanes.Locate(shards.window(lo, end), limit, maxErrata)
-		if err != nil {
-			return 0, err
-		}
-		if len(chunk.Refused) > 0 {
-			return lo + chunk.Refused[0], nil
-		}
-		found.addChunk(shards, chunk, lo, end)
-		lo = end
+	listing := gf.ListNone
+	if found.repairs.kept {
+		listing = gf.ListSparse
 	}
+	window, err := lanes.Locate(shards.window(lo, hi), limit, listing)
+	if err != nil {
+		return 0, err
+	}
+	if len(window.Refused) > 0 {
+		return lo + window.Refused[0], nil
+	}
+	found.addWindow(shards, window, lo, hi)
 	return hi, nil
 }
 
 // correct decodes columns that are known to be within the limit, and writes to the shards that are wrong in them.
 func (d *columnDecoder) correct(shards *shardList, lo, hi, limit int) error {
 	for lo < hi {
-		end := chunkEnd(shards, lo, hi)
+		end := windowEnd(lo, maxWindow, hi)
 		window := shards.window(lo, end)
 		_, err := d.lanes.Correct(window, limit)
 		if errors.Is(err, gf.ErrOverlap) { // sound shards may share memory
-			var chunk *gf.Findings
-			chunk, err = d.lanes.Locate(window, limit, limit*(end-lo))
+			var found *gf.Findings
+			found, err = d.lanes.Locate(window, limit, gf.ListAll)
 			if err == nil {
-				addErrata(window, chunk.Errata)
+				addErrata(window, found.Errata)
 			}
 		}
 		if err != nil {
@@ -109,12 +103,6 @@ func (d *columnDecoder) correct(shards *shardList, lo, hi, limit int) error {
 		lo = end
 	}
 	return nil
-}
-
-// chunkEnd returns the end of the chunk that starts at lo. Chunks end at multiples of minChunk, so that the next ones are aligned.
-func chunkEnd(shards *shardList, lo, hi int) int {
-	width := min(max(chunkSyndromes/shards.spare(), minChunk), maxChunk)
-	return min((lo+width)&^(minChunk-1), hi)
 }
 
 // forget drops the decoders, unless they are for these shards.

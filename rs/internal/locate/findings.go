@@ -36,17 +36,17 @@ func (f *findings) addError(shards *shardList, position, offset int, value byte)
 	f.repairs.addPatch(position, offset, value)
 }
 
-// addChunk notes what the lanes found in columns lo to hi, with the cheapest way to repair it.
-func (f *findings) addChunk(shards *shardList, chunk *gf.Findings, lo, hi int) {
-	f.columnsWithErrors += chunk.Dirty
-	for position, isWrong := range chunk.Wrong {
+// addWindow notes what the lanes found in columns lo to hi, with the cheapest way to repair it.
+func (f *findings) addWindow(shards *shardList, window *gf.Findings, lo, hi int) {
+	f.columnsWithErrors += window.Dirty
+	for position, isWrong := range window.Wrong {
 		if isWrong {
 			f.addCorrupt(shards.present[position])
 		}
 	}
 	switch {
-	case chunk.Listed:
-		f.repairs.addPatches(lo, chunk.Errata)
+	case window.Listed:
+		f.repairs.addPatches(lo, window.Errata)
 	case f.corruptInWindow.len() <= shards.spare(): // enough shards are sound here to give the others
 		f.repairs.addRewrite(&f.corruptInWindow, lo, hi)
 	default:

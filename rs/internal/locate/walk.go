@@ -9,7 +9,7 @@ type decoder interface {
 	// nextWindow returns the width of a window, from that of the last one or else 0. It is a power of two, and whole units.
 	nextWindow(shards *shardList, last int) (int, error)
 	// shortRun returns how far the engine must get to repay starting it. Until it does, the windows grow.
-	shortRun(spare int) int
+	shortRun(shards *shardList) int
 	// decode notes up to limit errors in each column from lo to hi. It returns
 	// hi, or else the start of the first unit that has more. The limit is not 0.
 	decode(shards *shardList, lo, hi, limit int, found *findings) (int, error)
@@ -54,7 +54,7 @@ func (s *Search) walk(pos, firstMismatch int) (int, error) {
 		}
 
 		reach[kind] = minReach
-		if window > 0 && run >= s.decoder.shortRun(s.shards.spare()) {
+		if window > 0 && s.damageIsRare(window, run) {
 			window = 0
 		}
 		window, err = s.decoder.nextWindow(&s.shards, window)
@@ -77,6 +77,12 @@ const (
 	minReach, maxReach = 64 << 10, 1 << 28
 	growth             = 4
 )
+
+// damageIsRare reports whether the last window, and the engine's run after it, show errors far enough apart for the engine to pay.
+func (s *Search) damageIsRare(window, run int) bool {
+	spacing := window / max(s.findings.columnsWithErrors, 1)
+	return max(spacing, run) >= s.decoder.shortRun(&s.shards)
+}
 
 // windowEnd returns where a window ends. A wide one is cut short at a multiple of 64, so that what follows it reads whole cache lines.
 func windowEnd(pos, window, size int) int {

@@ -80,10 +80,11 @@ func TestTheWalkTakesTheFastWay(t *testing.T) {
 		patches, compares, rewrites int // the most allowed; rewrites are in bytes
 	}{
 		{"whole shards", 8, func(int) []int { return []int{2, 11} }, 100, 10, size},
-		{"every tenth byte of two shards", 8, func(at int) []int { return when(at%10 < 2, 3+4*(at%10)) }, 100, 30, size},
-		{"a burst", 8, func(at int) []int { return when(at < 4096, 5) }, 10, 4, minReach},
+		{"every tenth byte of two shards", 8, func(at int) []int { return when(at%10 < 2, 3+4*(at%10)) }, 150, 30, size},
+		{"a burst", 8, func(at int) []int { return when(at < 4096, 5) }, 10, 4, minReach + 1024},
 		{"a lone flip", 8, func(at int) []int { return when(at == 0, 5) }, 1, 3, 0},
 		{"every column", 8, func(at int) []int { return []int{at % 14} }, size, 12, size / 100},
+		{"one column in 100", 8, func(at int) []int { return when(at%100 == 0, at/100%14) }, size/100 + 1, 12, size / 100},
 		{"whole shards", 16, func(int) []int { return []int{2, 11} }, 500, 15, size},
 		{"lone flips in one shard", 16, func(at int) []int { return when(at%1000 == 0, 5) }, 4, 15, size},
 	} {
