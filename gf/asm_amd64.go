@@ -98,7 +98,7 @@ func combineInLanesAVX2GFNI(sum *[32]byte, maps *[2]uint64, strip *byte, coeffic
 func markNonzeroAVX512GFNI(marks []uint64, rows []byte, pitch int, count int)
 
 //go:noescape
-func findLocatorsAVX512GFNI(constants []byte, work []byte, previous []byte, syndromes []byte, pitch int, checks int, limit int) int
+func findLocatorsAVX512GFNI(constants []byte, work []byte, previous []byte, syndromes []byte, pitch int, checks int, limit int, evaluators int) int
 
 //go:noescape
 func findErrorsAVX512GFNI(constants []byte, work []byte, degree int, entries []uint64, wrong []bool, rows [][]byte, offset int)
@@ -113,7 +113,7 @@ func evaluateWordAVX512GFNI(entries []uint64, values []byte, roots []uint64, pow
 func markNonzeroAVX2GFNI(marks []uint64, rows []byte, pitch int, count int)
 
 //go:noescape
-func findLocatorsAVX2GFNI(constants []byte, work []byte, previous []byte, syndromes []byte, pitch int, checks int, limit int) int
+func findLocatorsAVX2GFNI(constants []byte, work []byte, previous []byte, syndromes []byte, pitch int, checks int, limit int, evaluators int) int
 
 //go:noescape
 func findErrorsAVX2GFNI(constants []byte, work []byte, degree int, entries []uint64, wrong []bool, rows [][]byte, offset int)
@@ -128,7 +128,7 @@ func evaluateWordAVX2GFNI(entries []uint64, values []byte, roots []uint64, power
 func markNonzeroAVX2(marks []uint64, rows []byte, pitch int, count int)
 
 //go:noescape
-func findLocatorsAVX2(constants []byte, work []byte, previous []byte, syndromes []byte, pitch int, checks int, limit int) int
+func findLocatorsAVX2(constants []byte, work []byte, previous []byte, syndromes []byte, pitch int, checks int, limit int, evaluators int) int
 
 //go:noescape
 func findErrorsAVX2(constants []byte, work []byte, degree int, entries []uint64, wrong []bool, rows [][]byte, offset int)
@@ -143,7 +143,7 @@ func evaluateWordAVX2(entries []uint64, values []byte, roots []uint64, powers []
 func markNonzeroSSSE3(marks []uint64, rows []byte, pitch int, count int)
 
 //go:noescape
-func findLocatorsSSSE3(constants []byte, work []byte, previous []byte, syndromes []byte, pitch int, checks int, limit int) int
+func findLocatorsSSSE3(constants []byte, work []byte, previous []byte, syndromes []byte, pitch int, checks int, limit int, evaluators int) int
 
 //go:noescape
 func findErrorsSSSE3(constants []byte, work []byte, degree int, entries []uint64, wrong []bool, rows [][]byte, offset int)

@@ -8947,9 +8947,9 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func findLocatorsAVX512GFNI(constants []byte, work []byte, previous []byte, syndromes []byte, pitch int, checks int, limit int) int
+// func findLocatorsAVX512GFNI(constants []byte, work []byte, previous []byte, syndromes []byte, pitch int, checks int, limit int, evaluators int) int
 // Requires: AVX, AVX512BW, AVX512F, GFNI
-TEXT ·findLocatorsAVX512GFNI(SB), NOSPLIT, $0-128
+TEXT ·findLocatorsAVX512GFNI(SB), NOSPLIT, $0-136
 	MOVQ         constants_base+0(FP), BX
 	MOVQ         work_base+24(FP), CX
 	MOVQ         pitch+96(FP), DX
@@ -9090,44 +9090,39 @@ skip3:
 	JGE          skip6
 
 loop7:
-	MOVQ         R8, AX
-	VPBROADCASTB AX, Z8
-	MOVQ         $0x000000ff, AX
-	VPBROADCASTB AX, Z9
-	VMOVDQU64    (CX), Z10
-	VPMINUB      Z10, Z8, Z11
-	VPCMPEQB     Z10, Z11, K1
-	VPMOVM2B     K1, Z11
-	VPANDD       Z11, Z9, Z9
-	VMOVDQU64    64(CX), Z10
-	VPMINUB      Z10, Z8, Z11
-	VPCMPEQB     Z10, Z11, K1
-	VPMOVM2B     K1, Z11
-	VPANDD       Z11, Z9, Z9
+	MOVQ         R8, R12
+	ADDQ         R8, R12
+	SUBQ         $0x00000001, R12
+	CMPQ         DI, R12
+	JGE          skip8
+	VMOVDQU64    (CX), Z8
+	VMOVDQU64    64(CX), Z9
 	VMOVDQU64    128(CX), Z10
-	VPMINUB      Z10, Z8, Z11
-	VPCMPEQB     Z10, Z11, K1
-	VPMOVM2B     K1, Z11
-	VPANDD       Z11, Z9, Z9
-	VMOVDQU64    192(CX), Z10
-	VPMINUB      Z10, Z8, Z11
-	VPCMPEQB     Z10, Z11, K1
-	VPMOVM2B     K1, Z11
-	VPANDD       Z11, Z9, Z9
-	VPMOVB2M     Z9, K1
+	VMOVDQU64    192(CX), Z11
+	VPMAXUB      Z9, Z8, Z12
+	VPMAXUB      Z10, Z12, Z12
+	VPMAXUB      Z11, Z12, Z12
+	MOVQ         R8, AX
+	VPBROADCASTB AX, Z13
+	VPMINUB      Z12, Z13, Z13
+	VPCMPEQB     Z12, Z13, K1
+	VPMOVM2B     K1, Z13
+	VPMOVB2M     Z13, K1
 	KORTESTQ     K1, K1
 	JCS          skip5
-	ADDQ         $0x00000001, R8
-	MOVQ         R8, R12
-	SHLQ         $0x09, R12
-	ADDQ         CX, R12
-	VPXORD       Z10, Z10, Z10
-	VMOVDQU64    Z10, 512(R12)
-	VMOVDQU64    Z10, 576(R12)
-	VMOVDQU64    Z10, 640(R12)
-	VMOVDQU64    Z10, 704(R12)
-	CMPQ         R8, R11
-	JLT          loop7
+
+skip8:
+	ADDQ      $0x00000001, R8
+	MOVQ      R8, R12
+	SHLQ      $0x09, R12
+	ADDQ      CX, R12
+	VPXORD    Z8, Z8, Z8
+	VMOVDQU64 Z8, 512(R12)
+	VMOVDQU64 Z8, 576(R12)
+	VMOVDQU64 Z8, 640(R12)
+	VMOVDQU64 Z8, 704(R12)
+	CMPQ      R8, R11
+	JLT       loop7
 
 skip6:
 skip5:
@@ -9177,9 +9172,9 @@ skip5:
 	MOVQ              R10, R12
 	MOVQ              $0x00000000, R13
 	CMPQ              R13, R8
-	JGE               skip8
+	JGE               skip9
 
-loop9:
+loop10:
 	ADDQ       $0x00000200, R11
 	ADDQ       $0x00000100, R12
 	VMOVDQU64  512(R11), Z8
@@ -9216,55 +9211,79 @@ loop9:
 	VMOVDQU64  Z8, 704(R11)
 	ADDQ       $0x00000001, R13
 	CMPQ       R13, R8
-	JLT        loop9
+	JLT        loop10
 
-skip8:
+skip9:
 skip2:
-	ADDQ DX, SI
-	ADDQ $0x00000001, DI
-	CMPQ DI, R9
-	JLT  loop1
+	ADDQ         DX, SI
+	ADDQ         $0x00000001, DI
+	CMPQ         DI, R9
+	JLT          loop1
+	CMPQ         R8, $0x00000000
+	JEQ          skip11
+	SUBQ         $0x00000001, R8
+	VMOVDQU64    (CX), Z0
+	VMOVDQU64    64(CX), Z1
+	VMOVDQU64    128(CX), Z2
+	VMOVDQU64    192(CX), Z3
+	VPMAXUB      Z1, Z0, Z4
+	VPMAXUB      Z2, Z4, Z4
+	VPMAXUB      Z3, Z4, Z4
+	MOVQ         R8, AX
+	VPBROADCASTB AX, Z5
+	VPMINUB      Z4, Z5, Z5
+	VPCMPEQB     Z4, Z5, K1
+	VPMOVM2B     K1, Z5
+	VPMOVB2M     Z5, K1
+	KORTESTQ     K1, K1
+	JCS          skip11
+	ADDQ         $0x00000001, R8
+
+skip11:
+	MOVQ evaluators+120(FP), R11
+	CMPQ R11, $0x00000000
+	JEQ  skip12
 	MOVQ syndromes_base+72(FP), SI
 	MOVQ $0x00000000, DI
 	MOVQ CX, R10
 	CMPQ DI, R8
-	JGE  skip10
+	JGE  skip13
 
-loop11:
+loop14:
 	VMOVDQU64 (SI), Z0
 	VMOVDQU64 64(SI), Z1
 	VMOVDQU64 128(SI), Z2
 	VMOVDQU64 192(SI), Z3
-	MOVQ      CX, R11
-	MOVQ      SI, R12
-	MOVQ      $0x00000000, R13
-	CMPQ      R13, DI
-	JGE       skip12
+	MOVQ      CX, R12
+	MOVQ      SI, R13
+	MOVQ      $0x00000000, R14
+	CMPQ      R14, DI
+	JGE       skip15
 
-loop13:
-	ADDQ       $0x00000200, R11
-	SUBQ       DX, R12
-	VMOVDQU64  512(R11), Z4
-	VMOVDQU64  (R12), Z5
+loop16:
+	ADDQ       $0x00000200, R12
+	SUBQ       DX, R13
+	VMOVDQU64  512(R12), Z4
+	VMOVDQU64  (R13), Z5
 	VGF2P8MULB Z5, Z4, Z4
 	VPXORD     Z4, Z0, Z0
-	VMOVDQU64  576(R11), Z4
-	VMOVDQU64  64(R12), Z5
+	VMOVDQU64  576(R12), Z4
+	VMOVDQU64  64(R13), Z5
 	VGF2P8MULB Z5, Z4, Z4
 	VPXORD     Z4, Z1, Z1
-	VMOVDQU64  640(R11), Z4
-	VMOVDQU64  128(R12), Z5
+	VMOVDQU64  640(R12), Z4
+	VMOVDQU64  128(R13), Z5
 	VGF2P8MULB Z5, Z4, Z4
 	VPXORD     Z4, Z2, Z2
-	VMOVDQU64  704(R11), Z4
-	VMOVDQU64  192(R12), Z5
+	VMOVDQU64  704(R12), Z4
+	VMOVDQU64  192(R13), Z5
 	VGF2P8MULB Z5, Z4, Z4
 	VPXORD     Z4, Z3, Z3
-	ADDQ       $0x00000001, R13
-	CMPQ       R13, DI
-	JLT        loop13
+	ADDQ       $0x00000001, R14
+	CMPQ       R14, DI
+	JLT        loop16
 
-skip12:
+skip15:
 	VMOVDQU64 Z0, 768(R10)
 	VMOVDQU64 Z1, 832(R10)
 	VMOVDQU64 Z2, 896(R10)
@@ -9273,10 +9292,11 @@ skip12:
 	ADDQ      DX, SI
 	ADDQ      $0x00000001, DI
 	CMPQ      DI, R8
-	JLT       loop11
+	JLT       loop14
 
-skip10:
-	MOVQ R8, ret+120(FP)
+skip13:
+skip12:
+	MOVQ R8, ret+128(FP)
 	VZEROUPPER
 	RET
 
@@ -9728,9 +9748,9 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func findLocatorsAVX2GFNI(constants []byte, work []byte, previous []byte, syndromes []byte, pitch int, checks int, limit int) int
+// func findLocatorsAVX2GFNI(constants []byte, work []byte, previous []byte, syndromes []byte, pitch int, checks int, limit int, evaluators int) int
 // Requires: AVX, AVX2, GFNI
-TEXT ·findLocatorsAVX2GFNI(SB), NOSPLIT, $0-128
+TEXT ·findLocatorsAVX2GFNI(SB), NOSPLIT, $0-136
 	MOVQ         constants_base+0(FP), BX
 	MOVQ         work_base+24(FP), CX
 	MOVQ         pitch+96(FP), DX
@@ -9872,42 +9892,39 @@ skip3:
 	JGE          skip6
 
 loop7:
-	MOVQ         R8, AX
-	VMOVQ        AX, X8
-	VPBROADCASTB X8, Y8
-	MOVQ         $0x000000ff, AX
-	VMOVQ        AX, X9
-	VPBROADCASTB X9, Y9
-	VMOVDQU      (CX), Y10
-	VPMINUB      Y10, Y8, Y11
-	VPCMPEQB     Y10, Y11, Y11
-	VPAND        Y11, Y9, Y9
-	VMOVDQU      32(CX), Y10
-	VPMINUB      Y10, Y8, Y11
-	VPCMPEQB     Y10, Y11, Y11
-	VPAND        Y11, Y9, Y9
+	MOVQ         R8, R12
+	ADDQ         R8, R12
+	SUBQ         $0x00000001, R12
+	CMPQ         DI, R12
+	JGE          skip8
+	VMOVDQU      (CX), Y8
+	VMOVDQU      32(CX), Y9
 	VMOVDQU      64(CX), Y10
-	VPMINUB      Y10, Y8, Y11
-	VPCMPEQB     Y10, Y11, Y11
-	VPAND        Y11, Y9, Y9
-	VMOVDQU      96(CX), Y10
-	VPMINUB      Y10, Y8, Y11
-	VPCMPEQB     Y10, Y11, Y11
-	VPAND        Y11, Y9, Y9
-	VPMOVMSKB    Y9, AX
+	VMOVDQU      96(CX), Y11
+	VPMAXUB      Y9, Y8, Y12
+	VPMAXUB      Y10, Y12, Y12
+	VPMAXUB      Y11, Y12, Y12
+	MOVQ         R8, AX
+	VMOVQ        AX, X13
+	VPBROADCASTB X13, Y13
+	VPMINUB      Y12, Y13, Y13
+	VPCMPEQB     Y12, Y13, Y13
+	VPMOVMSKB    Y13, AX
 	CMPL         AX, $0xffffffff
 	JEQ          skip5
-	ADDQ         $0x00000001, R8
-	MOVQ         R8, R12
-	SHLQ         $0x08, R12
-	ADDQ         CX, R12
-	VPXOR        Y10, Y10, Y10
-	VMOVDQU      Y10, 256(R12)
-	VMOVDQU      Y10, 288(R12)
-	VMOVDQU      Y10, 320(R12)
-	VMOVDQU      Y10, 352(R12)
-	CMPQ         R8, R11
-	JLT          loop7
+
+skip8:
+	ADDQ    $0x00000001, R8
+	MOVQ    R8, R12
+	SHLQ    $0x08, R12
+	ADDQ    CX, R12
+	VPXOR   Y8, Y8, Y8
+	VMOVDQU Y8, 256(R12)
+	VMOVDQU Y8, 288(R12)
+	VMOVDQU Y8, 320(R12)
+	VMOVDQU Y8, 352(R12)
+	CMPQ    R8, R11
+	JLT     loop7
 
 skip6:
 skip5:
@@ -9962,9 +9979,9 @@ skip5:
 	MOVQ              R10, R12
 	MOVQ              $0x00000000, R13
 	CMPQ              R13, R8
-	JGE               skip8
+	JGE               skip9
 
-loop9:
+loop10:
 	ADDQ       $0x00000100, R11
 	ADDQ       $0x00000080, R12
 	VMOVDQU    256(R11), Y8
@@ -10005,55 +10022,79 @@ loop9:
 	VMOVDQU    Y8, 352(R11)
 	ADDQ       $0x00000001, R13
 	CMPQ       R13, R8
-	JLT        loop9
+	JLT        loop10
 
-skip8:
+skip9:
 skip2:
-	ADDQ DX, SI
-	ADDQ $0x00000001, DI
-	CMPQ DI, R9
-	JLT  loop1
+	ADDQ         DX, SI
+	ADDQ         $0x00000001, DI
+	CMPQ         DI, R9
+	JLT          loop1
+	CMPQ         R8, $0x00000000
+	JEQ          skip11
+	SUBQ         $0x00000001, R8
+	VMOVDQU      (CX), Y0
+	VMOVDQU      32(CX), Y1
+	VMOVDQU      64(CX), Y2
+	VMOVDQU      96(CX), Y3
+	VPMAXUB      Y1, Y0, Y4
+	VPMAXUB      Y2, Y4, Y4
+	VPMAXUB      Y3, Y4, Y4
+	MOVQ         R8, AX
+	VMOVQ        AX, X5
+	VPBROADCASTB X5, Y5
+	VPMINUB      Y4, Y5, Y5
+	VPCMPEQB     Y4, Y5, Y5
+	VPMOVMSKB    Y5, AX
+	CMPL         AX, $0xffffffff
+	JEQ          skip11
+	ADDQ         $0x00000001, R8
+
+skip11:
+	MOVQ evaluators+120(FP), R11
+	CMPQ R11, $0x00000000
+	JEQ  skip12
 	MOVQ syndromes_base+72(FP), SI
 	MOVQ $0x00000000, DI
 	MOVQ CX, R10
 	CMPQ DI, R8
-	JGE  skip10
+	JGE  skip13
 
-loop11:
+loop14:
 	VMOVDQU (SI), Y0
 	VMOVDQU 32(SI), Y1
 	VMOVDQU 64(SI), Y2
 	VMOVDQU 96(SI), Y3
-	MOVQ    CX, R11
-	MOVQ    SI, R12
-	MOVQ    $0x00000000, R13
-	CMPQ    R13, DI
-	JGE     skip12
+	MOVQ    CX, R12
+	MOVQ    SI, R13
+	MOVQ    $0x00000000, R14
+	CMPQ    R14, DI
+	JGE     skip15
 
-loop13:
-	ADDQ       $0x00000100, R11
-	SUBQ       DX, R12
-	VMOVDQU    256(R11), Y4
-	VMOVDQU    (R12), Y5
+loop16:
+	ADDQ       $0x00000100, R12
+	SUBQ       DX, R13
+	VMOVDQU    256(R12), Y4
+	VMOVDQU    (R13), Y5
 	VGF2P8MULB Y5, Y4, Y4
 	VPXOR      Y4, Y0, Y0
-	VMOVDQU    288(R11), Y4
-	VMOVDQU    32(R12), Y5
+	VMOVDQU    288(R12), Y4
+	VMOVDQU    32(R13), Y5
 	VGF2P8MULB Y5, Y4, Y4
 	VPXOR      Y4, Y1, Y1
-	VMOVDQU    320(R11), Y4
-	VMOVDQU    64(R12), Y5
+	VMOVDQU    320(R12), Y4
+	VMOVDQU    64(R13), Y5
 	VGF2P8MULB Y5, Y4, Y4
 	VPXOR      Y4, Y2, Y2
-	VMOVDQU    352(R11), Y4
-	VMOVDQU    96(R12), Y5
+	VMOVDQU    352(R12), Y4
+	VMOVDQU    96(R13), Y5
 	VGF2P8MULB Y5, Y4, Y4
 	VPXOR      Y4, Y3, Y3
-	ADDQ       $0x00000001, R13
-	CMPQ       R13, DI
-	JLT        loop13
+	ADDQ       $0x00000001, R14
+	CMPQ       R14, DI
+	JLT        loop16
 
-skip12:
+skip15:
 	VMOVDQU Y0, 384(R10)
 	VMOVDQU Y1, 416(R10)
 	VMOVDQU Y2, 448(R10)
@@ -10062,10 +10103,11 @@ skip12:
 	ADDQ    DX, SI
 	ADDQ    $0x00000001, DI
 	CMPQ    DI, R8
-	JLT     loop11
+	JLT     loop14
 
-skip10:
-	MOVQ R8, ret+120(FP)
+skip13:
+skip12:
+	MOVQ R8, ret+128(FP)
 	VZEROUPPER
 	RET
 
@@ -10509,9 +10551,9 @@ skip2:
 	VZEROUPPER
 	RET
 
-// func findLocatorsAVX2(constants []byte, work []byte, previous []byte, syndromes []byte, pitch int, checks int, limit int) int
+// func findLocatorsAVX2(constants []byte, work []byte, previous []byte, syndromes []byte, pitch int, checks int, limit int, evaluators int) int
 // Requires: AVX, AVX2
-TEXT ·findLocatorsAVX2(SB), NOSPLIT, $0-128
+TEXT ·findLocatorsAVX2(SB), NOSPLIT, $0-136
 	MOVQ         $0x0000000f, AX
 	VMOVQ        AX, X0
 	VPBROADCASTB X0, Y0
@@ -10686,32 +10728,33 @@ skip3:
 	JGE          skip6
 
 loop7:
+	MOVQ         R8, R12
+	ADDQ         R8, R12
+	SUBQ         $0x00000001, R12
+	CMPQ         DI, R12
+	JGE          skip8
+	VMOVDQU      (CX), Y5
+	VMOVDQU      32(CX), Y6
+	VPMAXUB      Y6, Y5, Y7
 	MOVQ         R8, AX
-	VMOVQ        AX, X5
-	VPBROADCASTB X5, Y5
-	MOVQ         $0x000000ff, AX
-	VMOVQ        AX, X6
-	VPBROADCASTB X6, Y6
-	VMOVDQU      (CX), Y7
-	VPMINUB      Y7, Y5, Y8
+	VMOVQ        AX, X8
+	VPBROADCASTB X8, Y8
+	VPMINUB      Y7, Y8, Y8
 	VPCMPEQB     Y7, Y8, Y8
-	VPAND        Y8, Y6, Y6
-	VMOVDQU      32(CX), Y7
-	VPMINUB      Y7, Y5, Y8
-	VPCMPEQB     Y7, Y8, Y8
-	VPAND        Y8, Y6, Y6
-	VPMOVMSKB    Y6, AX
+	VPMOVMSKB    Y8, AX
 	CMPL         AX, $0xffffffff
 	JEQ          skip5
-	ADDQ         $0x00000001, R8
-	MOVQ         R8, R12
-	SHLQ         $0x07, R12
-	ADDQ         CX, R12
-	VPXOR        Y7, Y7, Y7
-	VMOVDQU      Y7, 128(R12)
-	VMOVDQU      Y7, 160(R12)
-	CMPQ         R8, R11
-	JLT          loop7
+
+skip8:
+	ADDQ    $0x00000001, R8
+	MOVQ    R8, R12
+	SHLQ    $0x07, R12
+	ADDQ    CX, R12
+	VPXOR   Y5, Y5, Y5
+	VMOVDQU Y5, 128(R12)
+	VMOVDQU Y5, 160(R12)
+	CMPQ    R8, R11
+	JLT     loop7
 
 skip6:
 skip5:
@@ -10894,9 +10937,9 @@ skip5:
 	MOVQ           R10, R12
 	MOVQ           $0x00000000, R13
 	CMPQ           R13, R8
-	JGE            skip8
+	JGE            skip9
 
-loop9:
+loop10:
 	ADDQ           $0x00000080, R11
 	ADDQ           $0x00000040, R12
 	VMOVDQU        128(R11), Y9
@@ -10971,34 +11014,54 @@ loop9:
 	VMOVDQU        Y9, 160(R11)
 	ADDQ           $0x00000001, R13
 	CMPQ           R13, R8
-	JLT            loop9
+	JLT            loop10
 
-skip8:
+skip9:
 skip2:
-	ADDQ DX, SI
-	ADDQ $0x00000001, DI
-	CMPQ DI, R9
-	JLT  loop1
+	ADDQ         DX, SI
+	ADDQ         $0x00000001, DI
+	CMPQ         DI, R9
+	JLT          loop1
+	CMPQ         R8, $0x00000000
+	JEQ          skip11
+	SUBQ         $0x00000001, R8
+	VMOVDQU      (CX), Y1
+	VMOVDQU      32(CX), Y2
+	VPMAXUB      Y2, Y1, Y3
+	MOVQ         R8, AX
+	VMOVQ        AX, X4
+	VPBROADCASTB X4, Y4
+	VPMINUB      Y3, Y4, Y4
+	VPCMPEQB     Y3, Y4, Y4
+	VPMOVMSKB    Y4, AX
+	CMPL         AX, $0xffffffff
+	JEQ          skip11
+	ADDQ         $0x00000001, R8
+
+skip11:
+	MOVQ evaluators+120(FP), R11
+	CMPQ R11, $0x00000000
+	JEQ  skip12
 	MOVQ syndromes_base+72(FP), SI
 	MOVQ $0x00000000, DI
 	MOVQ CX, R10
 	CMPQ DI, R8
-	JGE  skip10
+	JGE  skip13
 
-loop11:
+loop14:
 	VMOVDQU (SI), Y1
 	VMOVDQU 32(SI), Y2
-	MOVQ    CX, R11
-	MOVQ    SI, R12
-	MOVQ    $0x00000000, R13
-	CMPQ    R13, DI
-	JGE     skip12
+	MOVQ    CX, R12
+	MOVQ    SI, R13
+	MOVQ    $0x00000000, R14
+	CMPQ    R14, DI
+	JGE     skip15
 
-loop13:
-	ADDQ           $0x00000080, R11
-	SUBQ           DX, R12
-	VMOVDQU        128(R11), Y3
-	VMOVDQU        (R12), Y4
+loop16:
+	ADDQ           $0x00000080, R12
+	SUBQ           DX, R13
+	VMOVDQU        128(R12), Y3
+	VMOVDQU        (R13), Y4
 	VPAND          Y0, Y4, Y7
 	VPSRLW         $0x04, Y4, Y4
 	VPAND          Y0, Y4, Y4
@@ -11037,8 +11100,8 @@ loop13:
 	VPXOR          Y7, Y3, Y3
 	VPXOR          Y8, Y3, Y3
 	VPXOR          Y3, Y1, Y1
-	VMOVDQU        160(R11), Y3
-	VMOVDQU        32(R12), Y4
+	VMOVDQU        160(R12), Y3
+	VMOVDQU        32(R13), Y4
 	VPAND          Y0, Y4, Y7
 	VPSRLW         $0x04, Y4, Y4
 	VPAND          Y0, Y4, Y4
@@ -11077,21 +11140,22 @@ loop13:
 	VPXOR          Y7, Y3, Y3
 	VPXOR          Y8, Y3, Y3
 	VPXOR          Y3, Y2, Y2
-	ADDQ           $0x00000001, R13
-	CMPQ           R13, DI
-	JLT            loop13
+	ADDQ           $0x00000001, R14
+	CMPQ           R14, DI
+	JLT            loop16
 
-skip12:
+skip15:
 	VMOVDQU Y1, 192(R10)
 	VMOVDQU Y2, 224(R10)
 	ADDQ    $0x00000080, R10
 	ADDQ    DX, SI
 	ADDQ    $0x00000001, DI
 	CMPQ    DI, R8
-	JLT     loop11
+	JLT     loop14
 
-skip10:
-	MOVQ R8, ret+120(FP)
+skip13:
+skip12:
+	MOVQ R8, ret+128(FP)
 	VZEROUPPER
 	RET
 
@@ -11698,9 +11762,9 @@ skip2:
 	JLT      loop1
 	RET
 
-// func findLocatorsSSSE3(constants []byte, work []byte, previous []byte, syndromes []byte, pitch int, checks int, limit int) int
+// func findLocatorsSSSE3(constants []byte, work []byte, previous []byte, syndromes []byte, pitch int, checks int, limit int, evaluators int) int
 // Requires: SSE2, SSSE3
-TEXT ·findLocatorsSSSE3(SB), NOSPLIT, $0-128
+TEXT ·findLocatorsSSSE3(SB), NOSPLIT, $0-136
 	MOVQ   $0x0000000f, AX
 	IMUL3L $0x01010101, AX, AX
 	MOVQ   AX, X0
@@ -11900,36 +11964,35 @@ skip3:
 	JGE      skip6
 
 loop7:
+	MOVQ     R8, R12
+	ADDQ     R8, R12
+	SUBQ     $0x00000001, R12
+	CMPQ     DI, R12
+	JGE      skip8
+	MOVOU    (CX), X5
+	MOVOU    16(CX), X6
+	MOVO     X5, X7
+	PMAXUB   X6, X7
 	MOVQ     R8, AX
 	IMUL3L   $0x01010101, AX, AX
-	MOVQ     AX, X5
-	PSHUFD   $0x00, X5, X5
-	MOVQ     $0x000000ff, AX
-	IMUL3L   $0x01010101, AX, AX
-	MOVQ     AX, X6
-	PSHUFD   $0x00, X6, X6
-	MOVOU    (CX), X7
-	MOVO     X5, X8
+	MOVQ     AX, X8
+	PSHUFD   $0x00, X8, X8
 	PMINUB   X7, X8
 	PCMPEQB  X7, X8
-	PAND     X8, X6
-	MOVOU    16(CX), X7
-	MOVO     X5, X8
-	PMINUB   X7, X8
-	PCMPEQB  X7, X8
-	PAND     X8, X6
-	PMOVMSKB X6, AX
+	PMOVMSKB X8, AX
 	CMPL     AX, $0x0000ffff
 	JEQ      skip5
-	ADDQ     $0x00000001, R8
-	MOVQ     R8, R12
-	SHLQ     $0x06, R12
-	ADDQ     CX, R12
-	PXOR     X7, X7
-	MOVOU    X7, 64(R12)
-	MOVOU    X7, 80(R12)
-	CMPQ     R8, R11
-	JLT      loop7
+
+skip8:
+	ADDQ  $0x00000001, R8
+	MOVQ  R8, R12
+	SHLQ  $0x06, R12
+	ADDQ  CX, R12
+	PXOR  X5, X5
+	MOVOU X5, 64(R12)
+	MOVOU X5, 80(R12)
+	CMPQ  R8, R11
+	JLT   loop7
 
 skip6:
 skip5:
@@ -12137,9 +12200,9 @@ skip5:
 	MOVQ   R10, R12
 	MOVQ   $0x00000000, R13
 	CMPQ   R13, R8
-	JGE    skip8
+	JGE    skip9
 
-loop9:
+loop10:
 	ADDQ   $0x00000040, R11
 	ADDQ   $0x00000020, R12
 	MOVOU  64(R11), X9
@@ -12224,34 +12287,56 @@ loop9:
 	MOVOU  X9, 80(R11)
 	ADDQ   $0x00000001, R13
 	CMPQ   R13, R8
-	JLT    loop9
+	JLT    loop10
 
-skip8:
+skip9:
 skip2:
-	ADDQ DX, SI
-	ADDQ $0x00000001, DI
-	CMPQ DI, R9
-	JLT  loop1
+	ADDQ     DX, SI
+	ADDQ     $0x00000001, DI
+	CMPQ     DI, R9
+	JLT      loop1
+	CMPQ     R8, $0x00000000
+	JEQ      skip11
+	SUBQ     $0x00000001, R8
+	MOVOU    (CX), X1
+	MOVOU    16(CX), X2
+	MOVO     X1, X3
+	PMAXUB   X2, X3
+	MOVQ     R8, AX
+	IMUL3L   $0x01010101, AX, AX
+	MOVQ     AX, X4
+	PSHUFD   $0x00, X4, X4
+	PMINUB   X3, X4
+	PCMPEQB  X3, X4
+	PMOVMSKB X4, AX
+	CMPL     AX, $0x0000ffff
+	JEQ      skip11
+	ADDQ     $0x00000001, R8
+
+skip11:
+	MOVQ evaluators+120(FP), R11
+	CMPQ R11, $0x00000000
+	JEQ  skip12
 	MOVQ syndromes_base+72(FP), SI
 	MOVQ $0x00000000, DI
 	MOVQ CX, R10
 	CMPQ DI, R8
-	JGE  skip10
+	JGE  skip13
 
-loop11:
+loop14:
 	MOVOU (SI), X1
 	MOVOU 16(SI), X2
-	MOVQ  CX, R11
-	MOVQ  SI, R12
-	MOVQ  $0x00000000, R13
-	CMPQ  R13, DI
-	JGE   skip12
+	MOVQ  CX, R12
+	MOVQ  SI, R13
+	MOVQ  $0x00000000, R14
+	CMPQ  R14, DI
+	JGE   skip15
 
-loop13:
-	ADDQ   $0x00000040, R11
-	SUBQ   DX, R12
-	MOVOU  64(R11), X3
-	MOVOU  (R12), X4
+loop16:
+	ADDQ   $0x00000040, R12
+	SUBQ   DX, R13
+	MOVOU  64(R12), X3
+	MOVOU  (R13), X4
 	MOVO   X4, X7
 	PAND   X0, X7
 	PSRLW  $0x04, X4
@@ -12295,8 +12380,8 @@ loop13:
 	PXOR   X7, X3
 	PXOR   X8, X3
 	PXOR   X3, X1
-	MOVOU  80(R11), X3
-	MOVOU  16(R12), X4
+	MOVOU  80(R12), X3
+	MOVOU  16(R13), X4
 	MOVO   X4, X7
 	PAND   X0, X7
 	PSRLW  $0x04, X4
@@ -12340,21 +12425,22 @@ loop13:
 	PXOR   X7, X3
 	PXOR   X8, X3
 	PXOR   X3, X2
-	ADDQ   $0x00000001, R13
-	CMPQ   R13, DI
-	JLT    loop13
+	ADDQ   $0x00000001, R14
+	CMPQ   R14, DI
+	JLT    loop16
 
-skip12:
+skip15:
 	MOVOU X1, 96(R10)
 	MOVOU X2, 112(R10)
 	ADDQ  $0x00000040, R10
 	ADDQ  DX, SI
 	ADDQ  $0x00000001, DI
 	CMPQ  DI, R8
-	JLT   loop11
+	JLT   loop14
 
-skip10:
-	MOVQ R8, ret+120(FP)
+skip13:
+skip12:
+	MOVQ R8, ret+128(FP)
 	RET
 
 // func findErrorsSSSE3(constants []byte, work []byte, degree int, entries []uint64, wrong []bool, rows [][]byte, offset int)

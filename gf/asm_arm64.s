@@ -1352,8 +1352,8 @@ skip2:
 	BLT loop1
 	RET
 
-// func findLocatorsNEON(constants []byte, work []byte, previous []byte, syndromes []byte, pitch int, checks int, limit int) int
-TEXT ·findLocatorsNEON(SB), NOSPLIT, $0-128
+// func findLocatorsNEON(constants []byte, work []byte, previous []byte, syndromes []byte, pitch int, checks int, limit int, evaluators int) int
+TEXT ·findLocatorsNEON(SB), NOSPLIT, $0-136
 	VMOVI $15, V0.B16
 	MOVD constants_base+0(FP), R0
 	MOVD work_base+24(FP), R1
@@ -1514,28 +1514,31 @@ skip3:
 	BGE skip6
 
 loop7:
-	VDUP R5, V5.B16
-	VMOVI $255, V6.B16
-	FMOVQ 0(R1), F7
-	VUMIN V7.B16, V5.B16, V8.B16
+	MOVD R5, R9
+	ADD R5, R9
+	SUB $1, R9
+	CMP R9, R4
+	BGE skip8
+	FMOVQ 0(R1), F5
+	FMOVQ 16(R1), F6
+	VUMAX V6.B16, V5.B16, V7.B16
+	VDUP R5, V8.B16
+	VUMIN V7.B16, V8.B16, V8.B16
 	VCMEQ V7.B16, V8.B16, V8.B16
-	VAND V8.B16, V6.B16, V6.B16
-	FMOVQ 16(R1), F7
-	VUMIN V7.B16, V5.B16, V8.B16
-	VCMEQ V7.B16, V8.B16, V8.B16
-	VAND V8.B16, V6.B16, V6.B16
-	VMOV V6.D[0], R15
-	VMOV V6.D[1], R14
+	VMOV V8.D[0], R15
+	VMOV V8.D[1], R14
 	AND R14, R15
 	CMN $1, R15
 	BEQ skip5
+
+skip8:
 	ADD $1, R5
 	MOVD R5, R9
 	LSL $6, R9
 	ADD R1, R9
-	VMOVI $0, V7.B16
-	FMOVQ F7, 64(R9)
-	FMOVQ F7, 80(R9)
+	VMOVI $0, V5.B16
+	FMOVQ F5, 64(R9)
+	FMOVQ F5, 80(R9)
 	CMP R8, R5
 	BLT loop7
 
@@ -1709,9 +1712,9 @@ skip5:
 	MOVD R7, R9
 	MOVD $0, R10
 	CMP R5, R10
-	BGE skip8
+	BGE skip9
 
-loop9:
+loop10:
 	ADD $64, R8
 	ADD $32, R9
 	FMOVQ 64(R8), F9
@@ -1782,35 +1785,55 @@ loop9:
 	FMOVQ F9, 80(R8)
 	ADD $1, R10
 	CMP R5, R10
-	BLT loop9
+	BLT loop10
 
-skip8:
+skip9:
 
 skip2:
 	ADD R2, R3
 	ADD $1, R4
 	CMP R6, R4
 	BLT loop1
+	CMP $0, R5
+	BEQ skip11
+	SUB $1, R5
+	FMOVQ 0(R1), F1
+	FMOVQ 16(R1), F2
+	VUMAX V2.B16, V1.B16, V3.B16
+	VDUP R5, V4.B16
+	VUMIN V3.B16, V4.B16, V4.B16
+	VCMEQ V3.B16, V4.B16, V4.B16
+	VMOV V4.D[0], R15
+	VMOV V4.D[1], R14
+	AND R14, R15
+	CMN $1, R15
+	BEQ skip11
+	ADD $1, R5
+
+skip11:
+	MOVD evaluators+120(FP), R8
+	CMP $0, R8
+	BEQ skip12
 	MOVD syndromes_base+72(FP), R3
 	MOVD $0, R4
 	MOVD R1, R7
 	CMP R5, R4
-	BGE skip10
+	BGE skip13
 
-loop11:
+loop14:
 	FMOVQ 0(R3), F1
 	FMOVQ 16(R3), F2
-	MOVD R1, R8
-	MOVD R3, R9
-	MOVD $0, R10
-	CMP R4, R10
-	BGE skip12
+	MOVD R1, R9
+	MOVD R3, R10
+	MOVD $0, R11
+	CMP R4, R11
+	BGE skip15
 
-loop13:
-	ADD $64, R8
-	SUB R2, R9
-	FMOVQ 64(R8), F3
-	FMOVQ 0(R9), F4
+loop16:
+	ADD $64, R9
+	SUB R2, R10
+	FMOVQ 64(R9), F3
+	FMOVQ 0(R10), F4
 	VAND V0.B16, V4.B16, V7.B16
 	VUSHR $4, V4.B16, V4.B16
 	FMOVQ 0(R0), F5
@@ -1847,8 +1870,8 @@ loop13:
 	VEOR V7.B16, V3.B16, V3.B16
 	VEOR V8.B16, V3.B16, V3.B16
 	VEOR V3.B16, V1.B16, V1.B16
-	FMOVQ 80(R8), F3
-	FMOVQ 16(R9), F4
+	FMOVQ 80(R9), F3
+	FMOVQ 16(R10), F4
 	VAND V0.B16, V4.B16, V7.B16
 	VUSHR $4, V4.B16, V4.B16
 	FMOVQ 0(R0), F5
@@ -1885,21 +1908,23 @@ loop13:
 	VEOR V7.B16, V3.B16, V3.B16
 	VEOR V8.B16, V3.B16, V3.B16
 	VEOR V3.B16, V2.B16, V2.B16
-	ADD $1, R10
-	CMP R4, R10
-	BLT loop13
+	ADD $1, R11
+	CMP R4, R11
+	BLT loop16
 
-skip12:
+skip15:
 	FMOVQ F1, 96(R7)
 	FMOVQ F2, 112(R7)
 	ADD $64, R7
 	ADD R2, R3
 	ADD $1, R4
 	CMP R5, R4
-	BLT loop11
+	BLT loop14
 
-skip10:
-	MOVD R5, ret+120(FP)
+skip13:
+
+skip12:
+	MOVD R5, ret+128(FP)
 	RET
 
 // func findErrorsNEON(constants []byte, work []byte, degree int, entries []uint64, wrong []bool, rows [][]byte, offset int)

@@ -275,7 +275,7 @@ func TestSelfTestReachesEachDecodingKernel(t *testing.T) {
 		}
 		faults := []func(*laneCode){
 			func(c *laneCode) { c.markNonzero = func([]uint64, []byte, int, int) {} },
-			func(c *laneCode) { c.findLocators = func(_, _, _, _ []byte, _, _, _ int) int { return 0 } },
+			func(c *laneCode) { c.findLocators = func(_, _, _, _ []byte, _, _, _, _ int) int { return 0 } },
 			func(c *laneCode) { c.findErrors = func(_, _ []byte, _ int, _ []uint64, _ []bool, _ [][]byte, _ int) {} },
 			func(c *laneCode) { c.findWordLocator = func(_ []uint64, _, _, _ []byte, _ int) int { return 0 } },
 			func(c *laneCode) { c.evaluateWord = func(_ []uint64, _ []byte, _ []uint64, _, _, _ []byte, _ int) {} },

@@ -7,7 +7,7 @@ type laneCode struct {
 	tile int // the lanes that findLocators and findErrors take, a power of two
 
 	markNonzero     func(marks []uint64, rows []byte, pitch, count int)
-	findLocators    func(constants, work, previous, syndromes []byte, pitch, checks, limit int) int
+	findLocators    func(constants, work, previous, syndromes []byte, pitch, checks, limit, evaluators int) int
 	findErrors      func(constants, work []byte, degree int, entries []uint64, wrong []bool, rows [][]byte, offset int)
 	findWordLocator func(entries []uint64, cells, previous, unused []byte, steps int) int
 	evaluateWord    func(entries []uint64, values []byte, roots []uint64, powers, locator, evaluator []byte, points int)
@@ -78,14 +78,18 @@ func (l *laneField) pack(indexes []uint16, packed []byte, marks []uint64, rows [
 	return marked
 }
 
-// findLocators fills in the lengths, locators and evaluators of a tile, from checks rows of syndromes.
-// It returns the tile's degree, which is the greatest length or else the limit. Terms up to that degree
+// findLocators fills in the lengths and locators of a tile, from checks rows of syndromes, and its evaluators if those are wanted.
+// It returns the tile's degree, which is the limit or at least the greatest length. Terms up to that degree
 // are set, and are right in each lane whose length is within the limit.
-func (l *laneField) findLocators(w *tileWork, syndromes []byte, pitch, checks, limit int) int {
+func (l *laneField) findLocators(w *tileWork, syndromes []byte, pitch, checks, limit int, wantsEvaluators bool) int {
 	if l.code == nil {
-		return findLocatorsPortable(l.field, w, syndromes, pitch, checks, limit)
+		return findLocatorsPortable(l.field, w, syndromes, pitch, checks, limit, wantsEvaluators)
 	}
-	return l.code.findLocators(l.constants, w.rows, w.previous, syndromes, pitch, checks, limit)
+	evaluators := 0
+	if wantsEvaluators {
+		evaluators = 1
+	}
+	return l.code.findLocators(l.constants, w.rows, w.previous, syndromes, pitch, checks, limit, evaluators)
 }
 
 // findErrors tries a tile's locators, of a degree of 1 or more, at as many points as wrong has places.

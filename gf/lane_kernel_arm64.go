@@ -11,7 +11,7 @@ var lanesNEON = &laneCode{
 func markNonzeroNEON(marks []uint64, rows []byte, pitch, count int)
 
 //go:noescape
-func findLocatorsNEON(constants, work, previous, syndromes []byte, pitch, checks, limit int) int
+func findLocatorsNEON(constants, work, previous, syndromes []byte, pitch, checks, limit, evaluators int) int
 
 //go:noescape
 func findErrorsNEON(constants, work []byte, degree int, entries []uint64, wrong []bool, rows [][]byte, offset int)

@@ -23,7 +23,7 @@ func markNonzeroPortable(marks []uint64, rows []byte, pitch, count int) {
 	}
 }
 
-func findLocatorsPortable(f *Field, w *tileWork, syndromes []byte, pitch, checks, limit int) (degree int) {
+func findLocatorsPortable(f *Field, w *tileWork, syndromes []byte, pitch, checks, limit int, wantsEvaluators bool) (degree int) {
 	clear(w.rows[:(rowLocator+rowsPerTerm*(limit+1))*portableTile])
 	column, locator, previous := w.previous[:checks], w.previous[checks:][:limit+1], w.previous[2*checks+1:][:checks+1]
 	for lane := range portableTile {
@@ -37,7 +37,7 @@ func findLocatorsPortable(f *Field, w *tileWork, syndromes []byte, pitch, checks
 		for j, term := range locator[:length+1] {
 			w.locator(j)[lane] = term
 		}
-		for j := range length {
+		for j := 0; j < length && wantsEvaluators; j++ {
 			w.evaluator(j)[lane] = convolve(f, locator[:j+1], column[:j+1])
 		}
 	}

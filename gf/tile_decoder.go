@@ -83,7 +83,7 @@ var noneUnfound [maxTile]byte
 // are any, at offset. It returns the lanes that it leaves out for having too many, in a list that is valid until the next call.
 func (t *tileDecoder) decode(syndromes []byte, pitch, maxErrors int, wrong []bool, targets [][]byte, offset int) []int {
 	limit := min(maxErrors, t.checks/2)
-	degree := t.lanes.findLocators(&t.work, syndromes, pitch, t.checks, limit)
+	degree := t.lanes.findLocators(&t.work, syndromes, pitch, t.checks, limit, len(targets) > 0)
 	copy(t.wrongBefore, wrong)
 	t.findErrors(degree, wrong, targets, offset)
 	if bytes.Equal(t.work.unfound(), noneUnfound[:t.size]) {

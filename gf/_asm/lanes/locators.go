@@ -24,7 +24,7 @@ type locatorFinder struct {
 }
 
 func (t target) emitFindLocators() {
-	const parameters = "constants []byte, work []byte, previous []byte, syndromes []byte, pitch int, checks int, limit int"
+	const parameters = "constants []byte, work []byte, previous []byte, syndromes []byte, pitch int, checks int, limit int, evaluators int"
 	t.function("findLocators", parameters, "int", func(p *program) {
 		f := locatorFinder{program: p, field: p.newArithmetic(p)}
 		f.field.useConstants()
@@ -46,7 +46,11 @@ func (t target) emitFindLocators() {
 			p.add(f.syndrome, f.pitch)
 			p.add(f.step, constant(1))
 		})
-		f.findEvaluator()
+		f.lowerDegree()
+		p.skippable(func(done string) {
+			p.jumpIf(p.arg("evaluators"), equalTo, constant(0), done)
+			f.findEvaluator()
+		})
 		p.setResult(f.degree)
 	})
 }
@@ -126,19 +130,19 @@ func (f *locatorFinder) updateLengths(masks []vec) {
 }
 
 // raiseDegree adds zero terms to the locators until no length exceeds the degree, or that is the limit.
+//
+// A length usually grows by one in every second step. But in most tiles some lane is a step early, and no branch
+// predictor could tell which tiles. So the degree stays a step ahead without asking, and lowerDegree takes that back.
 func (f *locatorFinder) raiseDegree() {
 	f.skippable(func(enough string) {
 		f.whileBelow(f.degree, f.arg("limit"), func() {
-			degree := f.filled(f.degree)
-			fits := f.filled(constant(0xff))
-			f.eachVec(func(_, offset int) {
-				length, capped := f.loaded(f.row(rowLength, offset)), f.newVec()
-				f.apply(smaller, capped, degree, length)
-				f.apply(equal, capped, capped, length)
-				f.apply(and, fits, fits, capped)
+			f.skippable(func(raise string) {
+				usualStep := f.copyOf(f.degree) // at which a length would pass the degree, less one
+				f.add(usualStep, f.degree)
+				f.subtract(usualStep, constant(1))
+				f.jumpIf(f.step, atLeast, usualStep, raise)
+				f.jumpIfAll(f.lengthsAtMost(f.degree), enough)
 			})
-			f.jumpIfAll(fits, enough)
-
 			f.add(f.degree, constant(1))
 			term := f.copyOf(f.degree)
 			f.times(term, rowsPerTerm*f.tile())
@@ -146,6 +150,24 @@ func (f *locatorFinder) raiseDegree() {
 			f.fillRow(term.at(rowLocator*f.tile()), 0)
 		})
 	})
+}
+
+// lowerDegree takes one off the degree, unless some length needs it.
+func (f *locatorFinder) lowerDegree() {
+	f.skippable(func(done string) {
+		f.jumpIf(f.degree, equalTo, constant(0), done)
+		f.subtract(f.degree, constant(1))
+		f.jumpIfAll(f.lengthsAtMost(f.degree), done)
+		f.add(f.degree, constant(1))
+	})
+}
+
+// lengthsAtMost returns a new register with a mask that is all ones if no lane's length exceeds the bound.
+func (f *locatorFinder) lengthsAtMost(bound gpr) vec {
+	longest, capped := f.fold(larger, f.loadRow(f.row(rowLength, 0))), f.filled(bound)
+	f.apply(smaller, capped, capped, longest)
+	f.apply(equal, capped, capped, longest)
+	return capped
 }
 
 // updateLocators adds a multiple of the earlier locator. In the lanes that grow, the old locator takes its place.

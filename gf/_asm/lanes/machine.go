@@ -47,6 +47,7 @@ const (
 	plus     // modulo 256
 	minus    // modulo 256
 	smaller  // unsigned
+	larger   // unsigned
 	equal    // gives a mask, in which each byte is 0xff or 0
 	lookUp   // x is a table of 16 bytes, and y an index into it; an index from 128 up gives 0
 	zipLows  // the first 8 bytes of x and of y, in turns; for vectors of 16 bytes

@@ -147,7 +147,7 @@ func (m *neon) fill(to vec, from scalar) {
 
 var neonOps = [...]string{
 	xor: "VEOR", or: "VORR", and: "VAND", plus: "VADD", minus: "VSUB",
-	smaller: "VUMIN", equal: "VCMEQ", zipLows: "VZIP1", zipHighs: "VZIP2",
+	smaller: "VUMIN", larger: "VUMAX", equal: "VCMEQ", zipLows: "VZIP1", zipHighs: "VZIP2",
 }
 
 func (m *neon) apply(op vectorOp, to, x, y vec) {

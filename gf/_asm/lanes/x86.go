@@ -199,6 +199,7 @@ var x86Ops = [...]x86Op{
 	plus:     {sse: PADDB, avx2: VPADDB},
 	minus:    {sse: PSUBB, avx2: VPSUBB},
 	smaller:  {sse: PMINUB, avx2: VPMINUB},
+	larger:   {sse: PMAXUB, avx2: VPMAXUB},
 	equal:    {sse: PCMPEQB, avx2: VPCMPEQB, avx512: equalAVX512},
 	lookUp:   {sse: PSHUFB, avx2: VPSHUFB},
 	zipLows:  {sse: PUNPCKLBW},
