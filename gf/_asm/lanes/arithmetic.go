@@ -11,8 +11,8 @@ type arithmetic interface {
 	entryBytes() int
 	// loadEntry returns new registers with such a constant.
 	loadEntry(from address) []vec
-	// scale multiplies x by it.
-	scale(x vec, entry []vec)
+	// scale sets to = x times such a constant.
+	scale(to, x vec, entry []vec)
 
 	// useConstants loads the kernel's argument of that name, which the methods below need.
 	useConstants()
@@ -20,8 +20,8 @@ type arithmetic interface {
 	prepare(x vec) (factor []vec)
 	// multiply multiplies x by a factor.
 	multiply(x vec, factor []vec)
-	// invert sets x to 1/x, and leaves a zero as it is.
-	invert(x vec)
+	// invert sets each vector to its inverse, and leaves a zero as it is.
+	invert(list ...vec)
 }
 
 // gfni is the arithmetic of the AES field, for which GFNI has instructions.
@@ -41,8 +41,8 @@ func (a *gfni) loadEntry(from address) []vec {
 	return []vec{matrix}
 }
 
-func (a *gfni) scale(x vec, entry []vec) {
-	VGF2P8AFFINEQB(U8(0), a.cpu.vector(entry[0]), a.cpu.vector(x), a.cpu.vector(x))
+func (a *gfni) scale(to, x vec, entry []vec) {
+	VGF2P8AFFINEQB(U8(0), a.cpu.vector(entry[0]), a.cpu.vector(x), a.cpu.vector(to))
 }
 
 func (a *gfni) useConstants()       { a.constants = a.arg("constants") }
@@ -52,10 +52,12 @@ func (a *gfni) multiply(x vec, factor []vec) {
 	VGF2P8MULB(a.cpu.vector(factor[0]), a.cpu.vector(x), a.cpu.vector(x))
 }
 
-func (a *gfni) invert(x vec) {
+func (a *gfni) invert(list ...vec) {
 	a.scope(func() {
 		identity := a.loadEntry(a.constants.at(0))[0]
-		VGF2P8AFFINEINVQB(U8(0), a.cpu.vector(identity), a.cpu.vector(x), a.cpu.vector(x))
+		for _, x := range list {
+			VGF2P8AFFINEINVQB(U8(0), a.cpu.vector(identity), a.cpu.vector(x), a.cpu.vector(x))
+		}
 	})
 }
 
@@ -89,14 +91,14 @@ func (a *tower) loadEntry(from address) []vec {
 	return tables
 }
 
-func (a *tower) scale(x vec, entry []vec) {
+func (a *tower) scale(to, x vec, entry []vec) {
 	a.scope(func() {
 		low, high := a.newVec(), a.newVec()
 		a.apply(and, low, x, a.fifteen)
 		a.highNibbles(high, x, a.fifteen)
-		a.apply(lookUp, x, entry[0], low)
+		a.apply(lookUp, to, entry[0], low)
 		a.apply(lookUp, low, entry[1], high)
-		a.apply(xor, x, x, low)
+		a.apply(xor, to, to, low)
 	})
 }
 
@@ -144,7 +146,13 @@ func (a *tower) multiply(x vec, factor []vec) {
 	})
 }
 
-func (a *tower) invert(x vec) {
+func (a *tower) invert(list ...vec) {
+	for _, x := range list {
+		a.invertOne(x)
+	}
+}
+
+func (a *tower) invertOne(x vec) {
 	a.scope(func() {
 		parts := a.prepare(x)
 		logLow, logHigh, logSum := parts[0], parts[1], parts[2]

@@ -11,7 +11,8 @@ func (t target) emitMarkNonzero() {
 		p.length(marksEnd, "marks")
 		p.times(marksEnd, lanes/8)
 		p.add(marksEnd, marks)
-		zero := p.zeroed()
+		zero, everywhere := p.zeroed(), p.maskFor(p.newVec())
+		p.compare(everywhere, zero, zero)
 
 		p.doWhileBelow(marks, marksEnd, func() {
 			unions := p.newVecs(lanes / p.width())
@@ -22,15 +23,15 @@ func (t target) emitMarkNonzero() {
 			p.whileBelow(i, count, func() {
 				p.add(row, pitch)
 				for v, union := range unions {
-					p.load(next, row.at(v*p.width()))
-					p.apply(or, union, union, next)
+					p.joinLoaded(or, union, row.at(v*p.width()), next)
 				}
 				p.add(i, constant(1))
 			})
 			for v, union := range unions {
-				p.apply(equal, union, union, zero)
-				p.apply(equal, union, union, zero)
-				p.storeMask(marks.at(v*p.width()/8), union)
+				isMarked := p.maskFor(union)
+				p.compare(isMarked, union, zero)
+				p.invertWithin(isMarked, everywhere)
+				p.storeBits(marks.at(v*p.width()/8), isMarked)
 			}
 			p.add(rows, constant(lanes))
 			p.add(marks, constant(lanes/8))

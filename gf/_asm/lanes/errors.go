@@ -19,6 +19,10 @@ type errorFinder struct {
 	lastTerm gpr // work, moved on by as many terms as the degree
 	isEven   gpr // not 0 if the degree is even
 	entries  gpr // of this point
+
+	// These are set only if registers are plenty. That is so wherever masks have their own, which alone need minusOne.
+	unfound  []vec
+	minusOne vec
 }
 
 func (t target) emitFindErrors() {
@@ -40,10 +44,15 @@ func (t target) emitFindErrors() {
 		p.length(end, "wrong")
 		p.add(end, wrong)
 		p.length(rowCount, "rows")
+		unfound := f.work.at(rowUnfound * p.tile())
+		_, vectors := p.registers()
+		if vectors > 16 {
+			f.unfound, f.minusOne = p.loadRow(unfound), p.filled(constant(0xff))
+		}
 		p.doWhileBelow(wrong, end, func() {
 			p.skippable(func(next string) {
 				divisors, isRoot := f.evaluateLocator()
-				p.scope(func() { p.jumpIfNone(p.fold(or, isRoot), next) })
+				p.jumpIfNone(isRoot, next)
 				p.storeTrue(wrong.at(0))
 				f.countRoots(isRoot)
 				p.jumpIf(rowCount, equalTo, constant(0), next)
@@ -53,6 +62,9 @@ func (t target) emitFindErrors() {
 			p.add(row, constant(sliceHeader))
 			p.add(wrong, constant(1))
 		})
+		if f.unfound != nil {
+			p.storeRow(unfound, f.unfound)
+		}
 	})
 }
 
@@ -74,13 +86,13 @@ func (f *errorFinder) reload(sums []vec, term address) {
 // horner is a step of Horner's rule: sums = sums*entry + term.
 func (f *errorFinder) horner(sums, entry []vec, term address) {
 	f.eachVec(func(v, offset int) {
-		f.field.scale(sums[v], entry)
-		f.apply(xor, sums[v], sums[v], f.loaded(term.base.at(term.offset+offset)))
+		f.field.scale(sums[v], sums[v], entry)
+		f.addLoaded(sums[v], term.base.at(term.offset+offset))
 	})
 }
 
 // evaluateLocator returns new registers with Forney's divisor, and with the mask of the lanes that have a root here.
-func (f *errorFinder) evaluateLocator() (odd, isRoot []vec) {
+func (f *errorFinder) evaluateLocator() (odd []vec, isRoot []mask) {
 	odd, even := f.newVecs(f.vecs), f.newVecs(f.vecs)
 	f.scope(func() {
 		square, term := f.loadEntry(entrySquare), f.copyOf(f.work)
@@ -101,29 +113,34 @@ func (f *errorFinder) evaluateLocator() (odd, isRoot []vec) {
 			f.add(term, constant(2*f.termBytes()))
 		})
 	})
+	isRoot = f.masksFor(even)
 	f.scope(func() {
 		point := f.loadEntry(entryPoint)
 		f.eachVec(func(v, _ int) {
-			product := f.copied(odd[v])
-			f.field.scale(product, point)
-			f.apply(equal, even[v], even[v], product)
+			product := f.newVec()
+			f.field.scale(product, odd[v], point)
+			f.compare(isRoot[v], even[v], product)
 		})
 	})
-	return odd, even
+	return odd, isRoot
 }
 
-// countRoots takes one off the count of each lane in the mask, where a byte is -1.
-func (f *errorFinder) countRoots(isRoot []vec) {
+// countRoots takes one off the count of each lane in the masks.
+func (f *errorFinder) countRoots(isRoot []mask) {
 	f.eachVec(func(v, offset int) {
+		if f.unfound != nil {
+			f.countDown(f.unfound[v], isRoot[v], f.minusOne)
+			return
+		}
 		place := f.work.at(rowUnfound*f.tile() + offset)
 		count := f.loaded(place)
-		f.apply(plus, count, count, isRoot[v])
+		f.countDown(count, isRoot[v], f.minusOne)
 		f.store(place, count)
 	})
 }
 
 // addErrors adds the errors at this point to the slice whose header is at row.
-func (f *errorFinder) addErrors(row gpr, divisors, isRoot []vec) {
+func (f *errorFinder) addErrors(row gpr, divisors []vec, isRoot []mask) {
 	values := f.loadRow(f.termAt(f.work, rowEvaluator, 0))
 	f.scope(func() {
 		point, term := f.loadEntry(entryPoint), f.copyOf(f.work)
@@ -137,15 +154,15 @@ func (f *errorFinder) addErrors(row gpr, divisors, isRoot []vec) {
 	target := f.newGPR()
 	f.loadPointer(target, row.at(0))
 	f.add(target, f.arg("offset"))
+	f.field.invert(divisors...)
 	f.eachVec(func(v, _ int) {
-		f.apply(and, values[v], values[v], isRoot[v])
-		f.field.invert(divisors[v])
+		f.keep(values[v], isRoot[v], values[v])
 		f.field.multiply(values[v], f.field.prepare(divisors[v]))
 	})
 	unscale := f.loadEntry(entryUnscale)
 	f.eachVec(func(v, offset int) {
-		f.field.scale(values[v], unscale)
-		f.apply(xor, values[v], values[v], f.loaded(target.at(offset)))
+		f.field.scale(values[v], values[v], unscale)
+		f.addLoaded(values[v], target.at(offset))
 		f.store(target.at(offset), values[v])
 	})
 }

@@ -1,8 +1,8 @@
 // Package lanes writes the kernels that decode errors. Each byte of a vector is a lane.
 //
 // Each algorithm is written once, for an abstract machine. x86.go and neon.go turn the machine's
-// operations into instructions, and arithmetic.go multiplies with or without GFNI. A kernel has the
-// contract of the method of gf's laneField that has its name, and a portable twin beside that.
+// operations into instructions. arithmetic.go multiplies with or without GFNI, and masks.go holds masks in
+// vectors or in registers of their own. A kernel has the contract of the method of gf's laneField that has its name, and a portable twin beside that.
 package lanes
 
 import "io"
@@ -12,6 +12,7 @@ type target struct {
 	suffix string // ends the names of its functions
 	machine
 	newArithmetic func(*program) arithmetic
+	newMasking    func(*program) masking
 	// vecs is the vectors in a tile, the lanes that one call decodes. As many chains of dependent
 	// instructions run side by side. Package gf knows the tile's size.
 	vecs int
@@ -19,11 +20,11 @@ type target struct {
 
 // EmitAMD64 adds the kernels to the file that avo is building.
 func EmitAMD64() {
-	ssse3 := target{suffix: "SSSE3", machine: &x86{bytes: 16}, newArithmetic: newTower, vecs: 2}
+	ssse3 := target{suffix: "SSSE3", machine: &x86{bytes: 16}, newArithmetic: newTower, newMasking: newVectorMasks, vecs: 2}
 	for _, t := range []target{
-		{suffix: "AVX512GFNI", machine: &x86{bytes: 64}, newArithmetic: newGFNI, vecs: 4},
-		{suffix: "AVX2GFNI", machine: &x86{bytes: 32}, newArithmetic: newGFNI, vecs: 4},
-		{suffix: "AVX2", machine: &x86{bytes: 32}, newArithmetic: newTower, vecs: 2},
+		{suffix: "AVX512GFNI", machine: &x86{bytes: 64}, newArithmetic: newGFNI, newMasking: newRegisterMasks, vecs: 4},
+		{suffix: "AVX2GFNI", machine: &x86{bytes: 32}, newArithmetic: newGFNI, newMasking: newVectorMasks, vecs: 4},
+		{suffix: "AVX2", machine: &x86{bytes: 32}, newArithmetic: newTower, newMasking: newVectorMasks, vecs: 2},
 		ssse3,
 	} {
 		t.emitDecoders()
@@ -33,7 +34,7 @@ func EmitAMD64() {
 
 // EmitARM64 prints the kernels as Go assembly.
 func EmitARM64(out io.Writer) {
-	t := target{suffix: "NEON", machine: &neon{out: out}, newArithmetic: newTower, vecs: 2}
+	t := target{suffix: "NEON", machine: &neon{out: out}, newArithmetic: newTower, newMasking: newVectorMasks, vecs: 2}
 	t.emitDecoders()
 	t.emitTranspose()
 }

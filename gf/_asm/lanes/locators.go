@@ -80,12 +80,12 @@ func (f *locatorFinder) convolve(last gpr) []vec {
 // takeSyndrome makes the locators fit one more syndrome. It jumps to done if they all do already.
 func (f *locatorFinder) takeSyndrome(done string) {
 	discrepancies := f.convolve(f.degree)
-	grows := f.newVecs(f.vecs)
+	grows := f.masksFor(f.newVecs(f.vecs))
 	f.scope(func() {
 		zero := f.zeroed()
-		f.eachVec(func(v, _ int) { f.apply(equal, grows[v], discrepancies[v], zero) })
-		f.jumpIfAll(f.fold(and, grows), done)
+		f.eachVec(func(v, _ int) { f.compare(grows[v], discrepancies[v], zero) })
 	})
+	f.jumpIfAll(grows, done)
 	f.scope(func() { f.updateLengths(grows) })
 	f.raiseDegree()
 
@@ -110,7 +110,7 @@ func (f *locatorFinder) takeSyndrome(done string) {
 
 // updateLengths is given the masks of the lanes with no discrepancy. It turns them into the masks of
 // those whose locators grow, and gives those their new lengths.
-func (f *locatorFinder) updateLengths(masks []vec) {
+func (f *locatorFinder) updateLengths(masks []mask) {
 	n := f.copyOf(f.step)
 	f.add(n, constant(1))
 	taken := f.filled(n) // syndromes, with this one
@@ -118,12 +118,13 @@ func (f *locatorFinder) updateLengths(masks []vec) {
 	f.halve(n)
 	half := f.filled(n)
 	f.eachVec(func(v, offset int) {
-		length, isShort, grown := f.loaded(f.row(rowLength, offset)), f.newVec(), f.newVec()
-		f.apply(smaller, isShort, half, length)
-		f.apply(equal, isShort, isShort, length)
-		f.apply(unless, masks[v], masks[v], isShort)
+		length, capped, grown := f.loaded(f.row(rowLength, offset)), f.newVec(), f.newVec()
+		f.apply(smaller, capped, half, length)
+		isShort := f.maskFor(capped)
+		f.compare(isShort, capped, length)
+		f.invertWithin(masks[v], isShort)
 		f.apply(minus, grown, taken, length)
-		chosen := isShort // which has served
+		chosen := capped // which has served
 		f.choose(chosen, masks[v], grown, length)
 		f.store(f.row(rowLength, offset), chosen)
 	})
@@ -162,20 +163,21 @@ func (f *locatorFinder) lowerDegree() {
 	})
 }
 
-// lengthsAtMost returns a new register with a mask that is all ones if no lane's length exceeds the bound.
-func (f *locatorFinder) lengthsAtMost(bound gpr) vec {
+// lengthsAtMost returns masks that are all true if no lane's length exceeds the bound.
+func (f *locatorFinder) lengthsAtMost(bound gpr) []mask {
 	longest, capped := f.fold(larger, f.loadRow(f.row(rowLength, 0))), f.filled(bound)
 	f.apply(smaller, capped, capped, longest)
-	f.apply(equal, capped, capped, longest)
-	return capped
+	fits := f.maskFor(capped)
+	f.compare(fits, capped, longest)
+	return []mask{fits}
 }
 
 // updateLocators adds a multiple of the earlier locator. In the lanes that grow, the old locator takes its place.
-func (f *locatorFinder) updateLocators(factors [][]vec, grows []vec) {
+func (f *locatorFinder) updateLocators(factors [][]vec, grows []mask) {
 	f.scope(func() {
 		one, term := f.filled(constant(1)), f.newVec()
 		f.eachVec(func(v, offset int) {
-			f.apply(and, term, one, grows[v])
+			f.keep(term, grows[v], one)
 			f.store(f.previous.at(offset), term)
 		})
 	})

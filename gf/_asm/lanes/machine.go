@@ -43,12 +43,12 @@ const (
 	xor vectorOp = iota
 	or
 	and
-	unless   // y where x is clear
+	unless   // y where x is clear; not with AVX-512
 	plus     // modulo 256
 	minus    // modulo 256
 	smaller  // unsigned
 	larger   // unsigned
-	equal    // gives a mask, in which each byte is 0xff or 0
+	equal    // gives 0xff or 0; not with AVX-512
 	lookUp   // x is a table of 16 bytes, and y an index into it; an index from 128 up gives 0
 	zipLows  // the first 8 bytes of x and of y, in turns; for vectors of 16 bytes
 	zipHighs // their last 8 bytes, likewise
@@ -82,14 +82,15 @@ type machine interface {
 	label(name string)
 	jump(label string)
 	jumpIf(a gpr, c condition, b scalar, label string)
-	jumpIfNone(mask vec, label string)
-	jumpIfAll(mask vec, label string)
+	// These take a vector in which each byte is 0xff or 0, as does storeSigns.
+	jumpIfClear(v vec, label string)
+	jumpIfSet(v vec, label string)
 
 	load(to vec, from address)
 	loadEight(to vec, from address) // the first 8 bytes only
 	loadTable(to vec, from address) // 16 bytes, for lookUp
 	store(to address, from vec)
-	storeMask(to address, mask vec) // a bit for each byte; it may overwrite mask
+	storeSigns(to address, v vec) // a bit for each byte; it may overwrite v
 	zero(to vec)
 	duplicate(to, from vec)
 	fill(to vec, from scalar) // every byte
@@ -97,6 +98,6 @@ type machine interface {
 	apply(op vectorOp, to, x, y vec)
 	// highNibbles sets to = x >> 4. Each byte of fifteen is 15.
 	highNibbles(to, x, fifteen vec)
-	// choose sets each byte of to = mask ? x : y. The destination is none of the three.
-	choose(to, mask, x, y vec)
+	// joinLoaded sets to = to op (the vector at an address), for xor or or. It may overwrite scratch.
+	joinLoaded(op vectorOp, to vec, from address, scratch vec)
 }

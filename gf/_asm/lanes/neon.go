@@ -107,26 +107,26 @@ func (m *neon) joinHalves(instruction string, v vec) {
 	m.print(instruction, neonScratch2, neonScratch)
 }
 
-func (m *neon) jumpIfNone(mask vec, label string) {
-	m.joinHalves("ORR", mask)
+func (m *neon) jumpIfClear(v vec, label string) {
+	m.joinHalves("ORR", v)
 	m.print("CBZ", neonScratch, text(label))
 }
 
-func (m *neon) jumpIfAll(mask vec, label string) {
-	m.joinHalves("AND", mask)
+func (m *neon) jumpIfSet(v vec, label string) {
+	m.joinHalves("AND", v)
 	m.print("CMN", constant(1), neonScratch)
 	m.print("BEQ", text(label))
 }
 
-// storeMask gives each of eight bytes a bit of its own, and adds them up in three rounds of pairs.
-func (m *neon) storeMask(to address, mask vec) {
+// storeSigns gives each of eight bytes a bit of its own, and adds them up in three rounds of pairs.
+func (m *neon) storeSigns(to address, v vec) {
 	m.print("MOVD", text("$0x8040201008040201"), neonScratch)
 	m.print("VDUP", neonScratch, part("V%d.D2", neonScratchVec))
-	m.apply(and, mask, mask, neonScratchVec)
+	m.apply(and, v, v, neonScratchVec)
 	for range 3 {
-		m.print("VADDP", mask, mask, mask)
+		m.print("VADDP", v, v, v)
 	}
-	m.print("VMOV", part("V%d.H[0]", mask), neonScratch)
+	m.print("VMOV", part("V%d.H[0]", v), neonScratch)
 	m.print("MOVH", neonScratch, to)
 }
 
@@ -164,7 +164,7 @@ func (m *neon) apply(op vectorOp, to, x, y vec) {
 
 func (m *neon) highNibbles(to, x, _ vec) { m.print("VUSHR", constant(4), x, to) }
 
-func (m *neon) choose(to, mask, x, y vec) {
-	m.duplicate(to, mask)
-	m.print("VBSL", y, x, to)
+func (m *neon) joinLoaded(op vectorOp, to vec, from address, scratch vec) {
+	m.load(scratch, from)
+	m.apply(op, to, to, scratch)
 }

@@ -11,7 +11,8 @@ import (
 // Registers are taken in order, and given back at the end of a scope. Each body of a loop or of a branch is a scope.
 type program struct {
 	target
-	gprsUsed, vecsUsed, labelsUsed int
+	masking
+	gprsUsed, vecsUsed, masksUsed, labelsUsed int
 }
 
 // function emits a kernel. Its parameters are written as in Go, each with its own type.
@@ -22,7 +23,9 @@ func (t target) function(name, parameters, result string, body func(*program)) {
 		list = append(list, parameter{name: name, goType: goType})
 	}
 	t.begin(name+t.suffix, strings.TrimSpace("("+parameters+") "+result), list)
-	body(&program{target: t})
+	p := &program{target: t}
+	p.masking = t.newMasking(p)
+	body(p)
 	t.finish()
 }
 
@@ -60,9 +63,9 @@ func (p *program) newLabel(purpose string) string {
 
 // scope runs body, and takes back the registers that it took.
 func (p *program) scope(body func()) {
-	gprs, vecs := p.gprsUsed, p.vecsUsed
+	gprs, vecs, masks := p.gprsUsed, p.vecsUsed, p.masksUsed
 	body()
-	p.gprsUsed, p.vecsUsed = gprs, vecs
+	p.gprsUsed, p.vecsUsed, p.masksUsed = gprs, vecs, masks
 }
 
 // These return a new register with a value in it.
@@ -129,8 +132,24 @@ func (p *program) fillRow(to address, value constant) {
 	})
 }
 
-// fold returns a new register with op applied across a list of at least two.
+// addLoaded adds the vector at an address to sum.
+func (p *program) addLoaded(sum vec, from address) {
+	p.scope(func() { p.joinLoaded(xor, sum, from, p.newVec()) })
+}
+
+// masksFor returns a new mask for each of the vectors, which it may take the place of.
+func (p *program) masksFor(list []vec) (masks []mask) {
+	for _, v := range list {
+		masks = append(masks, p.maskFor(v))
+	}
+	return masks
+}
+
+// fold returns a register with op applied across a list. It is a new one unless the list has only one.
 func (p *program) fold(op vectorOp, list []vec) vec {
+	if len(list) == 1 {
+		return list[0]
+	}
 	result := p.newVec()
 	p.apply(op, result, list[0], list[1])
 	for _, v := range list[2:] {

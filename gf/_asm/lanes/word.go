@@ -53,8 +53,8 @@ func (t target) emitFindWordLocator() {
 				p.doWhileBelow(previous, end, func() {
 					sum, product := p.loaded(cell.at(0)), p.loaded(previous.at(0))
 					p.store(saved.at(0), sum)
-					field.scale(sum, ofCells)
-					field.scale(product, ofPrevious)
+					field.scale(sum, sum, ofCells)
+					field.scale(product, product, ofPrevious)
 					p.apply(xor, sum, sum, product)
 					p.store(cell.at(0), sum)
 					for _, pointer := range []gpr{cell, previous, saved} {
@@ -92,7 +92,7 @@ func (t target) emitEvaluateWord() {
 					coefficient := p.entryOf(field, entries, term.at(0))
 					p.eachVec(func(v, offset int) {
 						product := p.loaded(power.at(first*maxPoints + offset))
-						field.scale(product, coefficient)
+						field.scale(product, product, coefficient)
 						p.apply(xor, sums[v], sums[v], product)
 					})
 					p.add(term, constant(step))
@@ -106,8 +106,9 @@ func (t target) emitEvaluateWord() {
 			even, odd := sum("locator", 0, 2), sum("locator", 1, 2)
 			p.storeRow(values.at(0), odd)
 			p.eachVec(func(v, offset int) {
-				p.apply(equal, even[v], even[v], odd[v])
-				p.storeMask(roots.at(offset/8), even[v])
+				isRoot := p.maskFor(even[v])
+				p.compare(isRoot, even[v], odd[v])
+				p.storeBits(roots.at(offset/8), isRoot)
 			})
 			p.storeRow(values.at(maxPoints), sum("evaluator", 0, 1))
 			p.add(values, constant(p.tile()))

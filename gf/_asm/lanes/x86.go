@@ -12,7 +12,7 @@ type x86 struct {
 	parameters []parameter // of the current function
 }
 
-// Single operations keep their temporary values in AX and K1.
+// Single operations keep their temporary values in AX.
 var (
 	x86Registers = []reg.GPPhysical{
 		reg.RBX, reg.RCX, reg.RDX, reg.RSI, reg.RDI, reg.R8, reg.R9, reg.R10, reg.R11, reg.R12, reg.R13, reg.R14, reg.R15,
@@ -89,48 +89,33 @@ func (m *x86) jumpIf(a gpr, c condition, b scalar, label string) {
 	jumps[c](LabelRef(label))
 }
 
-// signs gathers the top bit of each byte in K1 with AVX-512, and otherwise in AX.
-func (m *x86) signs(mask vec) {
-	switch m.bytes {
-	case 16:
-		PMOVMSKB(m.vector(mask), x86Scratch.As32())
-	case 32:
-		VPMOVMSKB(m.vector(mask), x86Scratch.As32())
-	default:
-		VPMOVB2M(m.vector(mask), reg.K1)
+// signs gathers the top bit of each byte in AX. AVX-512 has no use for it.
+func (m *x86) signs(v vec) {
+	if m.bytes == 16 {
+		PMOVMSKB(m.vector(v), x86Scratch.As32())
+	} else {
+		VPMOVMSKB(m.vector(v), x86Scratch.As32())
 	}
 }
 
-func (m *x86) jumpIfNone(mask vec, label string) {
-	m.signs(mask)
-	if m.bytes == 64 {
-		KORTESTQ(reg.K1, reg.K1)
-	} else {
-		TESTL(x86Scratch.As32(), x86Scratch.As32())
-	}
+func (m *x86) jumpIfClear(v vec, label string) {
+	m.signs(v)
+	TESTL(x86Scratch.As32(), x86Scratch.As32())
 	JEQ(LabelRef(label))
 }
 
-func (m *x86) jumpIfAll(mask vec, label string) {
-	m.signs(mask)
-	if m.bytes == 64 {
-		KORTESTQ(reg.K1, reg.K1)
-		JCS(LabelRef(label))
-		return
-	}
+func (m *x86) jumpIfSet(v vec, label string) {
+	m.signs(v)
 	CMPL(x86Scratch.As32(), U32(1<<m.bytes-1))
 	JEQ(LabelRef(label))
 }
 
-func (m *x86) storeMask(to address, mask vec) {
-	m.signs(mask)
-	switch m.bytes {
-	case 16:
+func (m *x86) storeSigns(to address, v vec) {
+	m.signs(v)
+	if m.bytes == 16 {
 		MOVW(x86Scratch.As16(), memory(to))
-	case 32:
+	} else {
 		MOVL(x86Scratch.As32(), memory(to))
-	default:
-		KMOVQ(reg.K1, memory(to))
 	}
 }
 
@@ -187,45 +172,52 @@ type x86Op struct {
 	avx2, avx512 func(...Op)
 }
 
-func threeOperands(instruction func(y, x, to Op)) func(...Op) {
+func variadic(instruction func(y, x, to Op)) func(...Op) {
 	return func(ops ...Op) { instruction(ops[0], ops[1], ops[2]) }
 }
 
 var x86Ops = [...]x86Op{
-	xor:      {sse: PXOR, avx2: threeOperands(VPXOR), avx512: VPXORD},
-	or:       {sse: POR, avx2: threeOperands(VPOR), avx512: VPORD},
-	and:      {sse: PAND, avx2: threeOperands(VPAND), avx512: VPANDD},
-	unless:   {sse: PANDN, avx2: threeOperands(VPANDN), avx512: VPANDND},
+	xor:      {sse: PXOR, avx2: variadic(VPXOR), avx512: VPXORD},
+	or:       {sse: POR, avx2: variadic(VPOR), avx512: VPORD},
+	and:      {sse: PAND, avx2: variadic(VPAND), avx512: VPANDD},
+	unless:   {sse: PANDN, avx2: variadic(VPANDN)},
 	plus:     {sse: PADDB, avx2: VPADDB},
 	minus:    {sse: PSUBB, avx2: VPSUBB},
 	smaller:  {sse: PMINUB, avx2: VPMINUB},
 	larger:   {sse: PMAXUB, avx2: VPMAXUB},
-	equal:    {sse: PCMPEQB, avx2: VPCMPEQB, avx512: equalAVX512},
+	equal:    {sse: PCMPEQB, avx2: VPCMPEQB},
 	lookUp:   {sse: PSHUFB, avx2: VPSHUFB},
 	zipLows:  {sse: PUNPCKLBW},
 	zipHighs: {sse: PUNPCKHBW},
 }
 
-// equalAVX512 goes by way of a mask register, which is where AVX-512 puts a comparison.
-func equalAVX512(ops ...Op) {
-	VPCMPEQB(ops[0], ops[1], reg.K1)
-	VPMOVM2B(reg.K1, ops[2])
+// threeOperands returns the form for AVX2 or AVX-512.
+func (m *x86) threeOperands(op vectorOp) func(...Op) {
+	if m.bytes == 64 && x86Ops[op].avx512 != nil {
+		return x86Ops[op].avx512
+	}
+	return x86Ops[op].avx2
 }
 
 func (m *x86) apply(op vectorOp, to, x, y vec) {
 	if to == y && to != x {
 		panic("the destination is the second operand, which SSE cannot do")
 	}
-	forms := x86Ops[op]
-	switch {
-	case m.bytes == 16:
-		m.copySSE(to, x)
-		forms.sse(m.vector(y), m.vector(to))
-	case m.bytes == 64 && forms.avx512 != nil:
-		forms.avx512(m.vector(y), m.vector(x), m.vector(to))
-	default:
-		forms.avx2(m.vector(y), m.vector(x), m.vector(to))
+	if m.bytes > 16 {
+		m.threeOperands(op)(m.vector(y), m.vector(x), m.vector(to))
+		return
 	}
+	m.copySSE(to, x)
+	x86Ops[op].sse(m.vector(y), m.vector(to))
+}
+
+func (m *x86) joinLoaded(op vectorOp, to vec, from address, scratch vec) {
+	if m.bytes > 16 {
+		m.threeOperands(op)(memory(from), m.vector(to), m.vector(to))
+		return
+	}
+	m.load(scratch, from) // SSE would need it aligned
+	m.apply(op, to, to, scratch)
 }
 
 // copySSE prepares for an instruction that overwrites its first operand.
@@ -243,16 +235,4 @@ func (m *x86) highNibbles(to, x, fifteen vec) {
 		VPSRLW(U8(4), m.vector(x), m.vector(to))
 	}
 	m.apply(and, to, to, fifteen)
-}
-
-func (m *x86) choose(to, mask, x, y vec) {
-	if m.bytes == 64 {
-		const firstChooses = 0xca // the truth table of a ? b : c
-		m.duplicate(to, mask)
-		VPTERNLOGD(U8(firstChooses), m.vector(y), m.vector(x), m.vector(to))
-		return
-	}
-	m.apply(xor, to, x, y)
-	m.apply(and, to, to, mask)
-	m.apply(xor, to, to, y)
 }
