@@ -8633,7 +8633,7 @@ next:
 	RET
 
 // func packVBMI(indexes []uint16, packed []byte, rows []byte, pitch int, count int, width int, first int, limit int) int
-// Requires: AVX, AVX512BW, AVX512F, AVX512VBMI2, POPCNT
+// Requires: AVX, AVX2, AVX512BW, AVX512F, AVX512VBMI2, POPCNT
 TEXT ·packVBMI(SB), NOSPLIT, $0-120
 	MOVQ         indexes_base+0(FP), BX
 	MOVQ         packed_base+24(FP), DI
@@ -8647,49 +8647,66 @@ TEXT ·packVBMI(SB), NOSPLIT, $0-120
 	XORL         CX, CX
 	VMOVDQU64    counting<>+0(SB), Z0
 	MOVQ         first+96(FP), AX
-	VPBROADCASTW AX, Z1
+	VPBROADCASTW AX, Z3
 	MOVL         $0x00000040, AX
-	VPBROADCASTW AX, Z2
+	VPBROADCASTW AX, Z1
 
 column:
-	VPXORD Z3, Z3, Z3
+	VPXORD Z2, Z2, Z2
 	XORL   DX, DX
 
 join:
-	VPORD    (SI)(DX*1), Z3, Z3
+	VPORD    (SI)(DX*1), Z2, Z2
 	ADDQ     R8, DX
 	CMPQ     DX, R9
 	JB       join
-	VPTESTMB Z3, Z3, K1
+	VPTESTMB Z2, Z2, K1
 	KMOVQ    K1, AX
 	POPCNTQ  AX, AX
 	LEAQ     (DI)(CX*1), R12
+	CMPQ     AX, $0x10
+	JA       many
 	XORL     DX, DX
 
-compress:
+few_rows:
+	VMOVDQU64   (SI)(DX*1), Z4
+	VPCOMPRESSB Z4, K1, Z4
+	VMOVDQU     X4, (R12)(DX*1)
+	ADDQ        R8, DX
+	CMPQ        DX, R9
+	JB          few_rows
+	VMOVDQU64   Z0, Z4
+	VPCOMPRESSB Z0, K1, Z4
+	VPMOVZXBW   X4, Y5
+	VPADDW      Y3, Y5, Y5
+	VMOVDQU     Y5, (BX)(CX*2)
+	JMP         next
+
+many:
+	XORL DX, DX
+
+many_rows:
 	VMOVDQU64     (SI)(DX*1), Z4
 	VPCOMPRESSB   Z4, K1, Z4
 	VMOVDQU64     Z4, (R12)(DX*1)
 	ADDQ          R8, DX
 	CMPQ          DX, R9
-	JB            compress
+	JB            many_rows
 	VMOVDQU64     Z0, Z4
 	VPCOMPRESSB   Z0, K1, Z4
 	VPMOVZXBW     Y4, Z5
-	VPADDW        Z1, Z5, Z5
+	VPADDW        Z3, Z5, Z5
 	VMOVDQU64     Z5, (BX)(CX*2)
-	CMPQ          AX, $0x20
-	JBE           next
 	VEXTRACTI64X4 $0x01, Z4, Y4
 	VPMOVZXBW     Y4, Z5
-	VPADDW        Z1, Z5, Z5
+	VPADDW        Z3, Z5, Z5
 	VMOVDQU64     Z5, 64(BX)(CX*2)
 
 next:
 	ADDQ   AX, CX
 	CMPQ   CX, R11
 	JA     done
-	VPADDW Z2, Z1, Z1
+	VPADDW Z1, Z3, Z3
 	ADDQ   $0x40, SI
 	CMPQ   SI, R10
 	JB     column
@@ -9303,22 +9320,20 @@ loop1:
 	MOVQ           CX, R12
 	CMPQ           DI, $0x00000000
 	JEQ            skip4
-	VMOVDQU64      512(R12), Z9
-	VMOVDQU64      576(R12), Z10
-	VMOVDQU64      640(R12), Z11
-	VMOVDQU64      704(R12), Z12
+	VMOVDQU64      512(R12), Z14
+	VGF2P8AFFINEQB $0x00, Z13, Z14, Z14
 	VMOVDQU64      1024(R12), Z5
 	VMOVDQU64      1088(R12), Z6
 	VMOVDQU64      1152(R12), Z7
 	VMOVDQU64      1216(R12), Z8
-	VGF2P8AFFINEQB $0x00, Z13, Z9, Z9
-	VPXORD         1536(R12), Z9, Z9
-	VGF2P8AFFINEQB $0x00, Z13, Z10, Z10
-	VPXORD         1600(R12), Z10, Z10
-	VGF2P8AFFINEQB $0x00, Z13, Z11, Z11
-	VPXORD         1664(R12), Z11, Z11
-	VGF2P8AFFINEQB $0x00, Z13, Z12, Z12
-	VPXORD         1728(R12), Z12, Z12
+	VMOVDQU64      1536(R12), Z9
+	VMOVDQU64      1600(R12), Z10
+	VMOVDQU64      1664(R12), Z11
+	VMOVDQU64      1728(R12), Z12
+	VPXORD         Z14, Z9, Z9
+	VPXORD         Z14, Z10, Z10
+	VPXORD         Z14, Z11, Z11
+	VPXORD         Z14, Z12, Z12
 	ADDQ           $0x00000400, R12
 	JMP            skip3
 
@@ -10069,22 +10084,20 @@ loop1:
 	MOVQ           CX, R12
 	CMPQ           DI, $0x00000000
 	JEQ            skip4
-	VMOVDQU        256(R12), Y4
-	VMOVDQU        288(R12), Y5
-	VMOVDQU        320(R12), Y6
-	VMOVDQU        352(R12), Y7
+	VMOVDQU        256(R12), Y9
+	VGF2P8AFFINEQB $0x00, Y8, Y9, Y9
 	VMOVDQU        512(R12), Y0
 	VMOVDQU        544(R12), Y1
 	VMOVDQU        576(R12), Y2
 	VMOVDQU        608(R12), Y3
-	VGF2P8AFFINEQB $0x00, Y8, Y4, Y4
-	VPXOR          768(R12), Y4, Y4
-	VGF2P8AFFINEQB $0x00, Y8, Y5, Y5
-	VPXOR          800(R12), Y5, Y5
-	VGF2P8AFFINEQB $0x00, Y8, Y6, Y6
-	VPXOR          832(R12), Y6, Y6
-	VGF2P8AFFINEQB $0x00, Y8, Y7, Y7
-	VPXOR          864(R12), Y7, Y7
+	VMOVDQU        768(R12), Y4
+	VMOVDQU        800(R12), Y5
+	VMOVDQU        832(R12), Y6
+	VMOVDQU        864(R12), Y7
+	VPXOR          Y9, Y4, Y4
+	VPXOR          Y9, Y5, Y5
+	VPXOR          Y9, Y6, Y6
+	VPXOR          Y9, Y7, Y7
 	ADDQ           $0x00000200, R12
 	JMP            skip3
 
@@ -11093,24 +11106,19 @@ loop1:
 	MOVQ           CX, R12
 	CMPQ           DI, $0x00000000
 	JEQ            skip4
-	VMOVDQU        128(R12), Y3
-	VMOVDQU        160(R12), Y4
+	VMOVDQU        128(R12), Y7
+	VPAND          Y0, Y7, Y8
+	VPSRLW         $0x04, Y7, Y9
+	VPAND          Y0, Y9, Y9
+	VPSHUFB        Y8, Y5, Y7
+	VPSHUFB        Y9, Y6, Y8
+	VPXOR          Y8, Y7, Y7
 	VMOVDQU        256(R12), Y1
 	VMOVDQU        288(R12), Y2
-	VPAND          Y0, Y3, Y7
-	VPSRLW         $0x04, Y3, Y8
-	VPAND          Y0, Y8, Y8
-	VPSHUFB        Y7, Y5, Y3
-	VPSHUFB        Y8, Y6, Y7
+	VMOVDQU        384(R12), Y3
+	VMOVDQU        416(R12), Y4
 	VPXOR          Y7, Y3, Y3
-	VPXOR          384(R12), Y3, Y3
-	VPAND          Y0, Y4, Y7
-	VPSRLW         $0x04, Y4, Y8
-	VPAND          Y0, Y8, Y8
-	VPSHUFB        Y7, Y5, Y4
-	VPSHUFB        Y8, Y6, Y7
 	VPXOR          Y7, Y4, Y4
-	VPXOR          416(R12), Y4, Y4
 	ADDQ           $0x00000100, R12
 	JMP            skip3
 
@@ -12368,33 +12376,22 @@ loop1:
 	MOVQ   CX, R12
 	CMPQ   DI, $0x00000000
 	JEQ    skip4
-	MOVOU  64(R12), X3
-	MOVOU  80(R12), X4
+	MOVOU  64(R12), X7
+	MOVO   X7, X8
+	PAND   X0, X8
+	MOVO   X7, X9
+	PSRLW  $0x04, X9
+	PAND   X0, X9
+	MOVO   X5, X7
+	PSHUFB X8, X7
+	MOVO   X6, X8
+	PSHUFB X9, X8
+	PXOR   X8, X7
 	MOVOU  128(R12), X1
 	MOVOU  144(R12), X2
-	MOVO   X3, X7
-	PAND   X0, X7
-	MOVO   X3, X8
-	PSRLW  $0x04, X8
-	PAND   X0, X8
-	MOVO   X5, X3
-	PSHUFB X7, X3
-	MOVO   X6, X7
-	PSHUFB X8, X7
+	MOVOU  192(R12), X3
+	MOVOU  208(R12), X4
 	PXOR   X7, X3
-	MOVOU  192(R12), X7
-	PXOR   X7, X3
-	MOVO   X4, X7
-	PAND   X0, X7
-	MOVO   X4, X8
-	PSRLW  $0x04, X8
-	PAND   X0, X8
-	MOVO   X5, X4
-	PSHUFB X7, X4
-	MOVO   X6, X7
-	PSHUFB X8, X7
-	PXOR   X7, X4
-	MOVOU  208(R12), X7
 	PXOR   X7, X4
 	ADDQ   $0x00000080, R12
 	JMP    skip3

@@ -22,10 +22,10 @@ const maxColumns = 1 << 16
 //
 // A ColumnDecoder holds scratch space, of about 2 KiB for each check and 400 bytes for each position. One goroutine may use it at a time.
 type ColumnDecoder struct {
-	tiles     tileDecoder
-	syndromes syndromeRows
-	errors    tileErrors // a tile's errors go here if they cannot go straight to the caller's rows
-	found     Findings
+	tiles    tileDecoder
+	residues residueRows
+	errors   tileErrors // a tile's errors go here if they cannot go straight to the caller's rows
+	found    Findings
 
 	// These are of the current call.
 	maxErrors int
@@ -68,9 +68,9 @@ func (f *Field) NewColumnDecoder(points, scales []uint16, checks int) (*ColumnDe
 	}
 	points = avoidZero(points)
 	return &ColumnDecoder{
-		tiles:     newTileDecoder(f.lanes(), points, scales, checks),
-		syndromes: newSyndromeRows(f.lanes(), points, scales, checks),
-		found:     Findings{Wrong: make([]bool, len(points))},
+		tiles:    newTileDecoder(f.lanes(), points, scales, checks),
+		residues: newResidueRows(f.lanes(), points, scales, checks),
+		found:    Findings{Wrong: make([]bool, len(points))},
 	}, nil
 }
 
@@ -150,7 +150,7 @@ func (d *ColumnDecoder) checkOperands(rows [][]byte, maxErrors int) error {
 // run takes the columns a chunk at a time. A chunk with many dirty columns is decoded as it
 // stands. Those of the others are packed together, and wait until they fill some tiles.
 func (d *ColumnDecoder) run(rows [][]byte, maxErrors int) {
-	found, s, width := &d.found, &d.syndromes, len(rows[0])
+	found, s, width := &d.found, &d.residues, len(rows[0])
 	found.Dirty = 0
 	found.Refused = found.Refused[:0]
 	found.Errata = found.Errata[:0]
@@ -159,16 +159,15 @@ func (d *ColumnDecoder) run(rows [][]byte, maxErrors int) {
 	d.maxErrors = maxErrors
 	d.maxErrata = width / sparseBelow
 
+	wasSparse := width > d.tiles.size // the last chunk; the next is likely to be the same, and one tile needs no packing
 	for lo := 0; lo < width; lo += s.chunk {
 		hi := min(lo+s.chunk, width)
 		s.compute(rows, lo, hi)
-		if width > d.tiles.size && s.pack(lo, hi) {
-			if s.packedIsFull() {
-				d.decodePacked()
-			}
-			continue
+		if !wasSparse || !s.pack(lo, hi) {
+			wasSparse = d.decodeChunk(lo, hi)
+		} else if s.packedIsFull() {
+			d.decodePacked()
 		}
-		d.decodeChunk(lo, hi)
 	}
 	d.decodePacked()
 	if len(found.Refused) > 1 {
@@ -176,18 +175,19 @@ func (d *ColumnDecoder) run(rows [][]byte, maxErrors int) {
 	}
 }
 
-// decodeChunk decodes columns lo to hi, whose syndromes were computed last.
-func (d *ColumnDecoder) decodeChunk(lo, hi int) {
-	dirty := d.syndromes.countDirty(hi - lo)
+// decodeChunk decodes columns lo to hi, whose residues were computed last. It reports whether few were dirty.
+func (d *ColumnDecoder) decodeChunk(lo, hi int) (isSparse bool) {
+	dirty := d.residues.countDirty(hi - lo)
 	if dirty == 0 {
-		return
+		return true
 	}
 	d.found.Dirty += dirty
-	if d.listing == ListSparse && dirty > (hi-lo)/sparseBelow {
+	isSparse = dirty <= (hi-lo)/sparseBelow
+	if d.listing == ListSparse && !isSparse {
 		d.giveUpListing()
 	}
 	for first := lo; first < hi; first += d.tiles.size {
-		tile := tileSource{syndromes: d.syndromes.chunkRows[first-lo:], first: first}
+		tile := &tileSource{residues: d.residues.chunkRows[first-lo:], first: first}
 		switch {
 		case d.toCorrect == nil:
 			d.locateTile(tile)
@@ -199,20 +199,21 @@ func (d *ColumnDecoder) decodeChunk(lo, hi int) {
 			d.errors.moveToRows(d.toCorrect, first, d.found.Wrong)
 		}
 	}
+	return isSparse
 }
 
 // decodePacked decodes the columns that are waiting.
 func (d *ColumnDecoder) decodePacked() {
-	columns := d.syndromes.takePacked()
+	columns := d.residues.takePacked()
 	d.found.Dirty += len(columns)
 	for lane := 0; lane < len(columns); lane += d.tiles.size {
-		tile := tileSource{syndromes: d.syndromes.packedRows[lane:], columns: columns[lane:]}
+		tile := &tileSource{residues: d.residues.packedRows[lane:], columns: columns[lane:]}
 		if d.toCorrect == nil {
 			d.locateTile(tile)
 			continue
 		}
 		d.decodeTile(tile, d.errors.rowsFor(&d.tiles), 0)
-		errata := d.errors.moveToList(d.found.Errata, &tile)
+		errata := d.errors.moveToList(d.found.Errata, tile)
 		for _, e := range errata {
 			d.toCorrect[e.Position][e.Column] ^= e.Value
 		}
@@ -220,20 +221,20 @@ func (d *ColumnDecoder) decodePacked() {
 	}
 }
 
-// A tileSource says where a tile's syndromes are, and which columns its lanes stand for.
+// A tileSource says where a tile's residues are, and which columns its lanes stand for.
 type tileSource struct {
-	syndromes []byte
-	columns   []uint16 // by lane, if they were packed
-	first     int      // otherwise, that of lane 0
+	residues []byte
+	columns  []uint16 // by lane, if they were packed
+	first    int      // otherwise, that of lane 0
 }
 
-func (d *ColumnDecoder) locateTile(tile tileSource) {
+func (d *ColumnDecoder) locateTile(tile *tileSource) {
 	if d.listing == ListNone {
 		d.decodeTile(tile, nil, 0)
 		return
 	}
 	d.decodeTile(tile, d.errors.rowsFor(&d.tiles), 0)
-	d.found.Errata = d.errors.moveToList(d.found.Errata, &tile)
+	d.found.Errata = d.errors.moveToList(d.found.Errata, tile)
 	if d.listing == ListSparse && len(d.found.Errata) > d.maxErrata {
 		d.giveUpListing()
 	}
@@ -245,8 +246,9 @@ func (d *ColumnDecoder) giveUpListing() {
 }
 
 // decodeTile adds a tile's errors to any targets, at the given offset, and notes its wrong rows and refused columns.
-func (d *ColumnDecoder) decodeTile(tile tileSource, targets [][]byte, offset int) {
-	refusedLanes := d.tiles.decode(tile.syndromes, d.syndromes.pitch, d.maxErrors, d.found.Wrong, targets, offset)
+func (d *ColumnDecoder) decodeTile(tile *tileSource, targets [][]byte, offset int) {
+	syndromes, pitch := d.residues.matrix.syndromesOf(tile.residues, d.residues.pitch)
+	refusedLanes := d.tiles.decode(syndromes, pitch, d.maxErrors, d.found.Wrong, targets, offset)
 	for _, lane := range refusedLanes {
 		column := tile.first + lane
 		if tile.columns != nil {

@@ -11,7 +11,8 @@ import (
 
 // emitPack takes 64 lanes at a time. It compresses in a register, since doing so straight to memory is very slow on some CPUs.
 func emitPack(c constants) {
-	const halfVector = 32 // the indexes that one store takes
+	const halfVector = 32                                     // the indexes that one store takes
+	const baseRegister, bytesRegister, wideRegister = 3, 4, 5 // each is used at several widths
 	TEXT("packVBMI", NOSPLIT, "func(indexes []uint16, packed, rows []byte, pitch, count, width, first, limit int) int")
 	Pragma("noescape")
 	var (
@@ -19,8 +20,8 @@ func emitPack(c constants) {
 		pitch, rowsBytes, end, limit = reg.R8, reg.R9, reg.R10, reg.R11
 		total, row, marks, target    = reg.RCX, reg.RDX, reg.RAX, reg.R12
 
-		counting, base, step, union, bytes, wide = zmm.reg(0), zmm.reg(1), zmm.reg(2), zmm.reg(3), zmm.reg(4), zmm.reg(5)
-		lowBytes                                 = ymm.reg(4)
+		counting, step, union = zmm.reg(0), zmm.reg(1), zmm.reg(2)
+		base, bytes           = zmm.reg(baseRegister), zmm.reg(bytesRegister)
 	)
 	Load(Param("indexes").Base(), indexes)
 	Load(Param("packed").Base(), packed)
@@ -45,10 +46,17 @@ func emitPack(c constants) {
 		CMPQ(row, rowsBytes)
 		JB(LabelRef(name))
 	}
-	storeIndexes := func(skipped int) {
-		VPMOVZXBW(lowBytes, wide)
-		VPADDW(base, wide, wide)
-		zmm.move(wide, Mem{Base: indexes, Index: total, Scale: 2, Disp: 2 * skipped})
+	store := func(w vector, register int, to Mem) {
+		if w == xmm {
+			VMOVDQU(w.reg(register), to) // and not the form for SSE
+		} else {
+			w.move(w.reg(register), to)
+		}
+	}
+	storeIndexes := func(w vector, skipped int) {
+		VPMOVZXBW((w / 2).reg(bytesRegister), w.reg(wideRegister))
+		VPADDW(w.reg(baseRegister), w.reg(wideRegister), w.reg(wideRegister))
+		store(w, wideRegister, Mem{Base: indexes, Index: total, Scale: 2, Disp: 2 * skipped})
 	}
 
 	Label("column")
@@ -58,18 +66,26 @@ func emitPack(c constants) {
 	KMOVQ(reg.K1, marks)
 	POPCNTQ(marks, marks)
 	LEAQ(Mem{Base: packed, Index: total, Scale: 1}, target)
-	eachRow("compress", func(lanes Mem) {
-		zmm.move(lanes, bytes)
-		VPCOMPRESSB(bytes, reg.K1, bytes)
-		zmm.move(bytes, Mem{Base: target, Index: row, Scale: 1})
-	})
-	zmm.move(counting, bytes)
-	VPCOMPRESSB(counting, reg.K1, bytes)
-	storeIndexes(0)
-	CMPQ(marks, Imm(halfVector))
-	JBE(LabelRef("next"))
-	VEXTRACTI64X4(Imm(1), bytes, lowBytes)
-	storeIndexes(halfVector)
+	compress := func(name string, w vector) {
+		eachRow(name, func(lanes Mem) {
+			zmm.move(lanes, bytes)
+			VPCOMPRESSB(bytes, reg.K1, bytes)
+			store(w, bytesRegister, Mem{Base: target, Index: row, Scale: 1})
+		})
+		zmm.move(counting, bytes)
+		VPCOMPRESSB(counting, reg.K1, bytes)
+	}
+	// A narrow store seldom straddles two cache lines, and is usually enough.
+	CMPQ(marks, Imm(uint64(xmm)))
+	JA(LabelRef("many"))
+	compress("few_rows", xmm)
+	storeIndexes(ymm, 0)
+	JMP(LabelRef("next"))
+	Label("many")
+	compress("many_rows", zmm)
+	storeIndexes(zmm, 0)
+	VEXTRACTI64X4(Imm(1), bytes, ymm.reg(bytesRegister))
+	storeIndexes(zmm, halfVector)
 
 	Label("next")
 	ADDQ(marks, total)

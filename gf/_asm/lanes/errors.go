@@ -102,9 +102,11 @@ func (f *errorFinder) evaluateLocator() (odd []vec, isRoot []mask) {
 			f.reload(even, f.termAt(term, rowLocator, 1))
 			f.add(term, constant(f.termBytes()))
 		}, func() {
-			f.reload(even, f.termAt(term, rowLocator, 0))
+			first := f.loaded(f.termAt(term, rowLocator, 0)) // it is 1 in every lane
+			f.field.scale(first, first, square)
 			f.reload(odd, f.termAt(term, rowLocator, 1))
-			f.horner(even, square, f.termAt(term, rowLocator, 2))
+			f.reload(even, f.termAt(term, rowLocator, 2))
+			f.eachVec(func(v, _ int) { f.apply(xor, even[v], even[v], first) })
 			f.add(term, constant(2*f.termBytes()))
 		})
 		f.whileBelow(term, f.lastTerm, func() {

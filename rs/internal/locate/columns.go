@@ -49,13 +49,9 @@ func (d *columnDecoder) nextWindow(shards *shardList, last int) (int, error) {
 	return max(lanes.Lanes(), maxFewColumns), nil
 }
 
-// shortRun weighs the cost of starting the engine against that of staying with the syndromes, which take
-// spare^2 more products for each column. A start costs about as much as the syndromes of 512 columns. The other terms are fixed costs, as measured.
-func (*columnDecoder) shortRun(shards *shardList) int {
-	const columnsPerStart, perStart, perColumn = 512, 400, 12
-	spare := shards.spare()
-	return columnsPerStart * (len(shards.present)*spare + perStart) / (spare*spare + perColumn)
-}
+// shortRun weighs the cost of starting the engine against that of staying with the lanes. On clean columns
+// those do the engine's products and a little more, but on one thread, and never by the transform.
+func (*columnDecoder) shortRun(*shardList) int { return 8 << 10 }
 
 func (d *columnDecoder) decode(shards *shardList, lo, hi, limit int, found *findings) (int, error) {
 	if hi-lo <= maxFewColumns {
