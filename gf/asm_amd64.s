@@ -945,7 +945,7 @@ unrolled0_test:
 	VPTESTMD Z0, Z0, K7
 	KORTESTW K7, K7
 	JEQ      unrolled0_next
-	JMP      return
+	JMP      tail_column
 
 unrolled0_stream:
 	MOVQ     (DI), AX
@@ -1397,7 +1397,7 @@ unrolled1_test:
 	VPTESTMD Z0, Z0, K7
 	KORTESTW K7, K7
 	JEQ      unrolled1_next
-	JMP      return
+	JMP      tail_column
 
 unrolled1_store:
 	MOVQ     (DI), AX
@@ -2314,7 +2314,7 @@ unrolled2_test:
 	VPTESTMD Z0, Z0, K7
 	KORTESTW K7, K7
 	JEQ      unrolled2_next
-	JMP      return
+	JMP      tail_column
 
 unrolled2_stream:
 	MOVQ     (DI), AX
@@ -2801,7 +2801,7 @@ unrolled3_test:
 	VPTESTMD Z0, Z0, K7
 	KORTESTW K7, K7
 	JEQ      unrolled3_next
-	JMP      return
+	JMP      tail_column
 
 unrolled3_stream:
 	MOVQ     (DI), AX
@@ -3127,6 +3127,10 @@ tail_test:
 	VPTESTMD Z0, Z0, K7
 	KORTESTW K7, K7
 	JEQ      tail_next
+	VPTESTMB Z0, Z0, K7
+	KMOVQ    K7, AX
+	BSFQ     AX, AX
+	ADDQ     AX, CX
 	JMP      return
 
 tail_store:
@@ -3288,7 +3292,7 @@ unrolled0_added:
 unrolled0_test:
 	VPTEST Y0, Y0
 	JEQ    unrolled0_next
-	JMP    return
+	JMP    tail_column
 
 unrolled0_store:
 	MOVQ    (DI), AX
@@ -3387,7 +3391,7 @@ unrolled1_load:
 	VPOR           Y8, Y0, Y0
 	VPTEST         Y0, Y0
 	JEQ            unrolled1_next
-	JMP            return
+	JMP            tail_column
 
 unrolled1_store:
 	MOVQ    (DI), AX
@@ -3527,7 +3531,7 @@ unrolled2_added:
 unrolled2_test:
 	VPTEST Y0, Y0
 	JEQ    unrolled2_next
-	JMP    return
+	JMP    tail_column
 
 unrolled2_store:
 	MOVQ    (DI), AX
@@ -3679,9 +3683,15 @@ tail_added:
 	VPOR Y5, Y0, Y0
 
 tail_test:
-	VPTEST Y0, Y0
-	JEQ    tail_next
-	JMP    return
+	VPTEST    Y0, Y0
+	JEQ       tail_next
+	VPXOR     Y15, Y15, Y15
+	VPCMPEQB  Y0, Y15, Y15
+	VPMOVMSKB Y15, AX
+	NOTQ      AX
+	BSFQ      AX, AX
+	ADDQ      AX, CX
+	JMP       return
 
 tail_store:
 	MOVQ    (DI), AX
@@ -3854,7 +3864,7 @@ unrolled0_added:
 unrolled0_test:
 	VPTEST Y0, Y0
 	JEQ    unrolled0_next
-	JMP    return
+	JMP    tail_column
 
 unrolled0_store:
 	MOVQ    (DI), AX
@@ -3981,7 +3991,7 @@ unrolled1_load:
 	VPOR           Y8, Y0, Y0
 	VPTEST         Y0, Y0
 	JEQ            unrolled1_next
-	JMP            return
+	JMP            tail_column
 
 unrolled1_store:
 	MOVQ    (DI), AX
@@ -4135,7 +4145,7 @@ unrolled2_added:
 unrolled2_test:
 	VPTEST Y0, Y0
 	JEQ    unrolled2_next
-	JMP    return
+	JMP    tail_column
 
 unrolled2_store:
 	MOVQ    (DI), AX
@@ -4294,9 +4304,15 @@ tail_added:
 	VPOR Y4, Y0, Y0
 
 tail_test:
-	VPTEST Y0, Y0
-	JEQ    tail_next
-	JMP    return
+	VPTEST    Y0, Y0
+	JEQ       tail_next
+	VPXOR     Y15, Y15, Y15
+	VPCMPEQB  Y0, Y15, Y15
+	VPMOVMSKB Y15, AX
+	NOTQ      AX
+	BSFQ      AX, AX
+	ADDQ      AX, CX
+	JMP       return
 
 tail_store:
 	MOVQ    (DI), AX
@@ -4538,7 +4554,7 @@ unrolled0_test:
 	PMOVMSKB X15, AX
 	CMPL     AX, $0x0000ffff
 	JEQ      unrolled0_next
-	JMP      return
+	JMP      tail_column
 
 unrolled0_store:
 	MOVQ  (DI), AX
@@ -4715,6 +4731,12 @@ tail_test:
 	PMOVMSKB X15, AX
 	CMPL     AX, $0x0000ffff
 	JEQ      tail_next
+	PXOR     X15, X15
+	PCMPEQB  X0, X15
+	PMOVMSKB X15, AX
+	NOTQ     AX
+	BSFQ     AX, AX
+	ADDQ     AX, CX
 	JMP      return
 
 tail_store:
@@ -4968,7 +4990,7 @@ unrolled0_test:
 	VPTESTMD Z0, Z0, K7
 	KORTESTW K7, K7
 	JEQ      unrolled0_next
-	JMP      return
+	JMP      tail_column
 
 unrolled0_stream:
 	MOVQ     (DI), AX
@@ -5337,7 +5359,7 @@ unrolled0_added:
 unrolled0_test:
 	VPTEST Y0, Y0
 	JEQ    unrolled0_next
-	JMP    return
+	JMP    tail_column
 
 unrolled0_store:
 	MOVQ    (DI), AX

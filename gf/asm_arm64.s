@@ -213,9 +213,9 @@ rows4_added:
 rows4_test:
 	VMOV V0.D[0], R12
 	VMOV V0.D[1], R13
-	ORR R13, R12
-	CBZ R12, rows4_next
-	B return
+	ORR R13, R12, R11
+	CBZ R11, rows4_next
+	B tail_column
 
 rows4_store:
 	MOVD 0(R2), R11
@@ -442,9 +442,9 @@ rows8_added:
 rows8_test:
 	VMOV V0.D[0], R12
 	VMOV V0.D[1], R13
-	ORR R13, R12
-	CBZ R12, rows8_next
-	B return
+	ORR R13, R12, R11
+	CBZ R11, rows8_next
+	B tail_column
 
 rows8_store:
 	MOVD 0(R2), R11
@@ -672,8 +672,16 @@ tail_added:
 tail_test:
 	VMOV V0.D[0], R12
 	VMOV V0.D[1], R13
-	ORR R13, R12
-	CBZ R12, tail_next
+	ORR R13, R12, R11
+	CBZ R11, tail_next
+	CBNZ R12, tail_in_word
+	ADD $8, R6
+	MOVD R13, R12
+
+tail_in_word:
+	RBIT R12, R12
+	CLZ R12, R12
+	ADD R12>>3, R6
 	B return
 
 tail_store:
@@ -941,8 +949,8 @@ tail_added:
 tail_test:
 	VMOV V0.D[0], R12
 	VMOV V0.D[1], R13
-	ORR R13, R12
-	CBZ R12, tail_next
+	ORR R13, R12, R11
+	CBZ R11, tail_next
 	B return
 
 tail_store:

@@ -12,7 +12,7 @@ const (
 
 // runBuffered is run by way of scratch space on the stack. It serves what a kernel
 // cannot do in place: a range shorter than its vectors, a comparison over more
-// inputs than one call takes, and finding the exact byte that differs.
+// inputs than one call takes, and finding the exact byte that differs, where the kernel does not.
 func (p *packedMatrix) runBuffered(o op, dst, src [][]byte, lo, hi int) int {
 	var (
 		padded [bufferInputs][maxMinBytes]byte

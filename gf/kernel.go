@@ -82,6 +82,9 @@ const (
 
 var portable = &kernel{name: "portable", format: formatPlain, maxRows: 8, minBytes: 1, speed: 16}
 
+// isExact reports whether a comparison by the kernel finds the very byte that differs. The assembly for elements of one byte does.
+func (k *kernel) isExact() bool { return k.routine != routinePortable && k.routine < routineGF16 }
+
 // forGF16 returns the kernel's counterpart for elements of two bytes.
 func (k *kernel) forGF16() *kernel {
 	gf16 := *k

@@ -41,10 +41,13 @@ func runLarge(p packedMatrix, o op, dst, src [][]byte, maxThreads int) int {
 	// lines, which streaming needs, and which pays anyway if the inputs are aligned as the outputs are.
 	head := untilAligned(dst[0])
 	streams := o == opStore && k.streams(rows, cols, size) && p.canStream(dst)
-	alignsInputs := o != opCompare && head == lastInputHead && !p.field.splitsElement(head)
+	alignsInputs := head == lastInputHead && !p.field.splitsElement(head)
 	lo := 0
 	if head > 0 && (streams || alignsInputs) {
-		p.run(o, dst, src, 0, head)
+		at := p.run(o, dst, src, 0, head)
+		if at < head {
+			return at
+		}
 		lo = head
 	}
 	if streams {

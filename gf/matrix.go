@@ -145,7 +145,7 @@ func (m *Matrix) product(p *packedMatrix, o op, dst [][]byte, rows int, src [][]
 		// This is the single call that run would make, without the cost of getting there.
 		at := p.callAssembly(o, 0, dst, src, 0, n)
 		if at < n {
-			return p.runBuffered(o, dst, src, at, n), nil
+			return p.findDifference(dst, src, at, n), nil
 		}
 		return n, nil
 	case n == 0 || rows == 0:

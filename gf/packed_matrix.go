@@ -156,11 +156,10 @@ func (p *packedMatrix) run(o op, dst, src [][]byte, lo, hi int) int {
 	if hi-lo < k.minBytes || (o == opCompare && len(src) > maxCallInputs) {
 		return p.runBuffered(o, dst, src, lo, hi)
 	}
-	// A kernel only says near which byte a difference is. From there, runBuffered finds it.
 	if hi-lo <= k.maxSingleCall(len(dst), len(src)) {
 		at := p.call(o, 0, dst, src, lo, hi)
 		if at < hi {
-			return p.runBuffered(o, dst, src, at, hi)
+			return p.findDifference(dst, src, at, hi)
 		}
 		return hi
 	}
@@ -172,11 +171,19 @@ func (p *packedMatrix) run(o op, dst, src [][]byte, lo, hi int) int {
 		}
 		at := p.runBlock(o, dst, src, inputs, lo, end)
 		if at < end {
-			return p.runBuffered(o, dst, src, at, end)
+			return p.findDifference(dst, src, at, end)
 		}
 		lo = end
 	}
 	return hi
+}
+
+// findDifference returns the offset of the first difference, given what a call returned for it.
+func (p *packedMatrix) findDifference(dst, src [][]byte, at, hi int) int {
+	if p.field.kernel.isExact() {
+		return at
+	}
+	return p.runBuffered(opCompare, dst, src, at, hi)
 }
 
 // runBlock runs every group over one range, taking so many inputs a call. It returns what call does.
@@ -200,7 +207,7 @@ func (p *packedMatrix) runBlock(o op, dst, src [][]byte, inputs, lo, hi int) int
 // sum over j of src[j] times the entry at table[entry + j*stride + r*words].
 //
 // It returns hi, unless o is opCompare and there is a difference: then it
-// returns an offset at or before the first one.
+// returns the offset of the first one, or an earlier offset unless the kernel is exact.
 //
 // Nothing is checked. There are 1 to maxRows outputs and 1 to maxCallInputs inputs,
 // the range is at least minBytes long, and no output overlaps another slice.

@@ -88,7 +88,8 @@ func (s *selfTest) callsMatch(rows int) bool {
 	wrongByte := size*rows/s.field.kernel.maxRows - 1
 	got[rows-1][wrongByte]++
 	whenWrong := tested.call(opCompare, 0, got, src, 0, size)
-	return whenRight == size && whenWrong != size
+	isFound := whenWrong == wrongByte || whenWrong < wrongByte && !s.field.kernel.isExact()
+	return whenRight == size && isFound
 }
 
 // specialCasesMatch tries mulChecked and mulInRegisters, at sizes for which Matrix.Mul takes them.

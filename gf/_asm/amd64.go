@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
@@ -163,6 +164,7 @@ func (f family) emit(c constants) {
 	}
 
 	b := &columnLoop{tile: f.tail, vector: f.width, constants: c, name: "tail", partial: true, tail: true}
+	b.exact = !strings.HasPrefix(f.name, "GF16")
 	b.label("column")
 	b.clip()
 	f.sum(b)

@@ -15,6 +15,7 @@ type columnLoop struct {
 	constants constants
 	name      string           // starts each of its labels, and is unique in the function
 	tail      bool             // it only ever takes a few columns
+	exact     bool             // a comparison finds the very byte that differs
 	partial   bool             // a column may hold fewer new bytes than its vectors
 	check     func(header Mem) // if set, is emitted for each input before it is read
 	outOfLine []func()         // code that the loop branches out to, and that follows it
@@ -168,7 +169,7 @@ func (b *columnLoop) finish() {
 	b.label("test")
 	b.vector.test(b.acc(0, 0), t)
 	JEQ(b.ref("next"))
-	JMP(LabelRef("return"))
+	b.findDifference()
 
 	if streams {
 		b.label("stream")
@@ -179,6 +180,20 @@ func (b *columnLoop) finish() {
 	b.label("store")
 	b.store()
 	JMP(b.ref("column"))
+}
+
+// findDifference follows a comparison that failed. The tail goes over the column again, a vector at a time, and
+// moves pos on to the first byte that differs. With elements of two bytes, pos stays at the start of the tail's column.
+func (b *columnLoop) findDifference() {
+	if !b.tail {
+		JMP(LabelRef("tail_column"))
+		return
+	}
+	if b.exact {
+		b.vector.firstNonzero(b.acc(0, 0), b.scratch(0))
+		ADDQ(ptr, pos)
+	}
+	JMP(LabelRef("return"))
 }
 
 // store writes a column's sums, and moves to the next.

@@ -94,6 +94,26 @@ func (w vector) test(x, scratch Op) {
 	}
 }
 
+// firstNonzero sets ptr to the place of the first byte of x that is not zero. There is one. It may overwrite scratch.
+func (w vector) firstNonzero(x, scratch Op) {
+	switch w {
+	case xmm:
+		PXOR(scratch, scratch)
+		PCMPEQB(x, scratch)
+		PMOVMSKB(scratch, ptr.As32())
+		NOTQ(ptr)
+	case ymm:
+		VPXOR(scratch, scratch, scratch)
+		VPCMPEQB(x, scratch, scratch)
+		VPMOVMSKB(scratch, ptr.As32())
+		NOTQ(ptr)
+	case zmm:
+		VPTESTMB(x, x, reg.K7)
+		KMOVQ(reg.K7, ptr)
+	}
+	BSFQ(ptr, ptr)
+}
+
 // nibbles loads the low (half 0) or high nibble of each byte. The mask is 0x0f.
 func (w vector) nibbles(half int, from Mem, mask, to Op) {
 	switch {

@@ -279,9 +279,9 @@ func (w *neonWriter) finish(partial bool) {
 	w.ins("@test:")
 	w.ins("VMOV V0.D[0], R12")
 	w.ins("VMOV V0.D[1], R13")
-	w.ins("ORR R13, R12")
-	w.ins("CBZ R12, @next")
-	w.ins("B return")
+	w.ins("ORR R13, R12, R11")
+	w.ins("CBZ R11, @next")
+	w.findDifference(partial)
 
 	w.ins("@store:")
 	w.eachRow("next", func(r, acc int) {
@@ -292,4 +292,22 @@ func (w *neonWriter) finish(partial bool) {
 	w.ins("@next:")
 	w.ins("ADD $%d, R6", 16*w.tile.vecs)
 	w.ins("B @column")
+}
+
+// findDifference does what columnLoop.findDifference does. The differences are in R12 and R13.
+func (w *neonWriter) findDifference(isTail bool) {
+	if !isTail {
+		w.ins("B tail_column")
+		return
+	}
+	if w.tile.vecs == 1 {
+		w.ins("CBNZ R12, @in_word")
+		w.ins("ADD $8, R6")
+		w.ins("MOVD R13, R12")
+		w.ins("@in_word:")
+		w.ins("RBIT R12, R12")
+		w.ins("CLZ R12, R12")
+		w.ins("ADD R12>>3, R6")
+	}
+	w.ins("B return")
 }

@@ -52,7 +52,7 @@ func (*blockDecoder) nextWindow(_ *shardList, last int) (int, error) {
 	return min(max(last*growth, blockSize), maxBlocks*blockSize), nil
 }
 
-func (*blockDecoder) shortRun(*shardList) int { return blockSize }
+func (*blockDecoder) shortRun() int { return blockSize }
 
 func (d *blockDecoder) decode(shards *shardList, lo, hi, limit int, found *findings) (int, error) {
 	if d.code == nil {

@@ -51,7 +51,7 @@ func (d *columnDecoder) nextWindow(shards *shardList, last int) (int, error) {
 
 // shortRun weighs the cost of starting the engine against that of staying with the lanes. On clean columns
 // those do the engine's products and a little more, but on one thread, and never by the transform.
-func (*columnDecoder) shortRun(*shardList) int { return 8 << 10 }
+func (*columnDecoder) shortRun() int { return 8 << 10 }
 
 func (d *columnDecoder) decode(shards *shardList, lo, hi, limit int, found *findings) (int, error) {
 	if hi-lo <= maxFewColumns {
@@ -101,15 +101,14 @@ func (d *columnDecoder) correct(shards *shardList, lo, hi, limit int) error {
 	return nil
 }
 
-// forget drops the decoders, unless they are for these shards.
-func (d *columnDecoder) forget(shards *shardList) {
+// begin drops the decoders, unless they are for these shards.
+func (d *columnDecoder) begin(shards *shardList) {
 	if d.shape != shards.code.Shape || !slices.Equal(d.present, shards.present) {
 		*d = columnDecoder{shape: shards.code.Shape, present: append(d.present[:0], shards.present...)}
 	}
 }
 
 func (d *columnDecoder) laneDecoder(shards *shardList) (_ *gf.ColumnDecoder, err error) {
-	d.forget(shards)
 	if d.lanes == nil {
 		points, scales := shards.code.Checker.Checks(shards.present)
 		d.lanes, err = shards.code.Field.NewColumnDecoder(points, scales, shards.spare())
@@ -118,7 +117,6 @@ func (d *columnDecoder) laneDecoder(shards *shardList) (_ *gf.ColumnDecoder, err
 }
 
 func (d *columnDecoder) fewColumns(shards *shardList) (_ *fewColumns, err error) {
-	d.forget(shards)
 	if d.few == nil {
 		d.few, err = newFewColumns(shards)
 	}

@@ -61,9 +61,11 @@ func Begin(code *Code, shards [][]byte, keepRepairs bool) *Search {
 	s.limit = min(s.shards.spare()/2, code.MaxErrors)
 	s.findings.reset(len(shards), keepRepairs)
 	s.suspects.reset(len(shards))
-	s.decoder = &s.columns
 	if code.Field.Bits() > 8 {
 		s.decoder = &s.blocks
+	} else {
+		s.columns.begin(&s.shards)
+		s.decoder = &s.columns
 	}
 	return s
 }
@@ -118,7 +120,12 @@ func (s *Search) IsCorrupt(shard int) bool { return s.findings.corrupt.has(shard
 
 // Corrupt returns a new list of the shards that Find took for wrong, ascending, or nil if there are none.
 func (s *Search) Corrupt() []int {
-	list := append([]int(nil), s.findings.corrupt.members...)
+	members := s.findings.corrupt.members
+	if len(members) == 0 {
+		return nil
+	}
+	list := make([]int, len(members))
+	copy(list, members)
 	slices.Sort(list)
 	return list
 }

@@ -56,27 +56,34 @@ func (l *shardList) rewrite(suspects *indexSet, lo, hi int) error {
 // assignRoles makes sources of the first shards that are present and not suspects, and gives
 // the suspects and the rest the given roles. It lists bytes lo to hi of the sources and targets.
 func (l *shardList) assignRoles(suspects *indexSet, ofSuspects, ofRest engine.Role, lo, hi int) {
-	sources, targets := l.sources[:0], l.targets[:0]
+	all, roles, isSuspect := l.all, l.roles[:len(l.all)], suspects.isMember[:len(l.all)]
+	sources, targets := l.sources[:l.code.Shape.Data], l.targets[:len(l.present)]
+	sourceCount, targetCount := 0, 0
 	for _, i := range l.present {
 		role := ofRest
-		if suspects.has(i) {
+		switch {
+		case isSuspect[i]:
 			role = ofSuspects
-		} else if len(sources) < l.code.Shape.Data {
-			role = engine.Source
+		case sourceCount < len(sources):
+			roles[i] = engine.Source
+			sources[sourceCount] = all[i][lo:hi:hi]
+			sourceCount++
+			continue
 		}
-		l.roles[i] = role
-		switch role {
-		case engine.Source:
-			sources = append(sources, l.all[i][lo:hi])
-		case engine.Target:
-			targets = append(targets, l.all[i][lo:hi])
+		roles[i] = role
+		if role == engine.Target {
+			targets[targetCount] = all[i][lo:hi:hi]
+			targetCount++
 		}
 	}
 	l.sources = sources
-	l.targets = targets
+	l.targets = targets[:targetCount]
 }
 
 // window returns bytes lo to hi of each shard that is present. The list is valid until the next call on l.
 func (l *shardList) window(lo, hi int) [][]byte {
+	if hi-lo == l.size && len(l.present) == len(l.all) {
+		return l.all
+	}
 	return engine.AppendRanges(l.sources[:0], l.all, lo, hi)
 }

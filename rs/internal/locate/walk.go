@@ -9,7 +9,7 @@ type decoder interface {
 	// nextWindow returns the width of a window, from that of the last one or else 0. It is a power of two, and whole units.
 	nextWindow(shards *shardList, last int) (int, error)
 	// shortRun returns how far the engine must get to repay starting it. Until it does, the windows grow.
-	shortRun(shards *shardList) int
+	shortRun() int
 	// decode notes up to limit errors in each column from lo to hi. It returns
 	// hi, or else the start of the first unit that has more. The limit is not 0.
 	decode(shards *shardList, lo, hi, limit int, found *findings) (int, error)
@@ -81,7 +81,7 @@ const (
 // damageIsRare reports whether the last window, and the engine's run after it, show errors far enough apart for the engine to pay.
 func (s *Search) damageIsRare(window, run int) bool {
 	spacing := window / max(s.findings.columnsWithErrors, 1)
-	return max(spacing, run) >= s.decoder.shortRun(&s.shards)
+	return max(spacing, run) >= s.decoder.shortRun()
 }
 
 // windowEnd returns where a window ends. A wide one is cut short at a multiple of 64, so that what follows it reads whole cache lines.
