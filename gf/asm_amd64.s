@@ -12,8 +12,7 @@ DATA counting<>+32(SB)/8, $0x2726252423222120
 DATA counting<>+40(SB)/8, $0x2f2e2d2c2b2a2928
 DATA counting<>+48(SB)/8, $0x3736353433323130
 DATA counting<>+56(SB)/8, $0x3f3e3d3c3b3a3938
-DATA counting<>+64(SB)/8, $0x4746454443424140
-GLOBL counting<>(SB), RODATA|NOPTR, $72
+GLOBL counting<>(SB), RODATA|NOPTR, $64
 
 DATA nibble<>+0(SB)/8, $0x0f0f0f0f0f0f0f0f
 DATA nibble<>+8(SB)/8, $0x0f0f0f0f0f0f0f0f
@@ -8744,44 +8743,62 @@ TEXT ·findWordLocatorVBMI(SB), NOSPLIT, $0-48
 	MOVQ           cells_base+8(FP), DI
 	MOVQ           steps+32(FP), R10
 	MOVQ           maps+0(FP), R8
-	VPBROADCASTQ   (R8), Z6
-	VMOVDQU64      (DI), Z0
-	VGF2P8AFFINEQB $0x00, Z6, Z0, Z0
-	VMOVDQU64      Z0, Z1
 	MOVL           $0x00000001, AX
-	VPBROADCASTB   AX, Z2
+	VPBROADCASTB   AX, Z8
+	VMOVDQU64      counting<>+0(SB), Z10
+	VPSUBB         Z8, Z10, Z10
+	VPXORD         Z9, Z9, Z9
 	XORL           BX, BX
 	XORL           CX, CX
-	VMOVDQU64      counting<>+1(SB), Z4
-	MOVQ           $0x7fffffffffffffff, AX
-	KMOVQ          AX, K1
-	ADDQ           R10, DI
+	VPBROADCASTQ   (R8), Z11
+	VMOVDQU64      (DI), Z0
+	VGF2P8AFFINEQB $0x00, Z11, Z0, Z0
+	VPBROADCASTB   X0, Z3
+	VMOVDQU64      Z8, Z6
+	VMOVDQU64      Z3, Z7
+	VPERMB         Z0, Z10, Z1
+	VMOVQ          AX, X11
+	VPXORD         Z11, Z1, Z1
 
 loop:
-	INCQ         CX
-	VPBROADCASTB X0, Z3
-	VMOVD        X0, AX
-	VPERMB.Z     Z0, Z4, K1, Z5
-	VMOVDQU64    Z5, Z0
-	TESTB        AL, AL
-	JEQ          next
-	VGF2P8MULB   Z2, Z5, Z0
-	VGF2P8MULB   Z3, Z1, Z6
-	VPXORD       Z6, Z0, Z0
-	MOVQ         CX, DX
-	SUBQ         BX, DX
-	CMPQ         BX, DX
-	JGE          next
-	VMOVDQU64    Z5, Z1
-	VMOVDQU64    Z3, Z2
-	MOVQ         DX, BX
+	INCQ      CX
+	VPADDB    Z8, Z9, Z9
+	VPERMB    Z0, Z9, Z4
+	VMOVD     X3, AX
+	TESTB     AL, AL
+	JNE       differs
+	VMOVDQU64 Z4, Z3
+	JMP       next
+
+differs:
+	VGF2P8MULB Z6, Z4, Z5
+	VGF2P8MULB Z3, Z7, Z11
+	VPXORD     Z11, Z5, Z5
+	VGF2P8MULB Z6, Z0, Z2
+	VGF2P8MULB Z3, Z1, Z11
+	VPXORD     Z11, Z2, Z2
+	MOVQ       CX, DX
+	SUBQ       BX, DX
+	CMPQ       BX, DX
+	JGE        stays
+	VMOVDQU64  Z0, Z1
+	VMOVDQU64  Z3, Z6
+	VMOVDQU64  Z4, Z7
+	MOVQ       DX, BX
+
+stays:
+	VMOVDQU64 Z2, Z0
+	VMOVDQU64 Z5, Z3
 
 next:
+	VPERMB         Z1, Z10, Z1
 	CMPQ           CX, R10
 	JB             loop
-	VPBROADCASTQ   8(R8), Z6
-	VGF2P8AFFINEQB $0x00, Z6, Z0, Z0
-	VMOVDQU64      Z0, (DI)
+	VPADDB         counting<>+0(SB), Z9, Z10
+	VPERMB         Z0, Z10, Z0
+	VPBROADCASTQ   8(R8), Z11
+	VGF2P8AFFINEQB $0x00, Z11, Z0, Z0
+	VMOVDQU64      Z0, (DI)(R10*1)
 	MOVQ           BX, ret+40(FP)
 	VZEROUPPER
 	RET

@@ -95,7 +95,7 @@ type constants struct {
 	deinterleave Mem // shuffles each lane's even bytes into its first word, and the odd into its second
 	interleave   Mem // shuffles them back
 	spread       Mem // the words 0 to 3, four times each
-	counting     Mem // the bytes 0 to 71
+	counting     Mem // the bytes 0 to 63
 }
 
 const rampBytes = 64
@@ -111,7 +111,7 @@ func declareConstants() constants {
 	times := func(n int, words ...uint64) []uint64 { return slices.Repeat(words, n) }
 	zeros, ones := times(rampBytes/8, 0), times(rampBytes/8, 1<<64-1)
 	counting := []uint64{0x0706050403020100}
-	for i := range 8 {
+	for i := range 7 {
 		counting = append(counting, counting[i]+0x0808080808080808)
 	}
 	return constants{

@@ -4,8 +4,6 @@ import (
 	"bytes"
 	"crypto/subtle"
 	"fmt"
-
-	"github.com/evariste/evariste/rs/internal/errata"
 )
 
 // Decode corrects word in place, parity included. Erasures are the positions,
@@ -54,16 +52,10 @@ func (c *Code[S]) decode(s *scratch[S], word []S, maxErrors int) ([]int, error) 
 		return nil, err
 	case !ok:
 		return nil, c.uncorrectable(len(s.erasures), maxErrors)
-	case len(found) == 0:
+	case found.len() == 0:
 		return nil, nil
 	}
-	changed := make([]int, 0, len(found))
-	for _, e := range found {
-		if c.mend(&word[e.Position], e.Value) {
-			changed = append(changed, e.Position)
-		}
-	}
-	return changed, nil
+	return c.mend(make([]int, 0, found.len()), word, 1, found), nil
 }
 
 func (c *Code[S]) uncorrectable(erasures, maxErrors int) error {
@@ -75,26 +67,36 @@ func (c *Code[S]) uncorrectable(erasures, maxErrors int) error {
 	return fmt.Errorf("%w: more than %d errors, with %d erasures", ErrUncorrectable, min(maxErrors, correctable), erasures)
 }
 
-// mend undoes an erratum, drops any spare bits, and reports whether that changed the symbol.
-func (c *Code[S]) mend(symbol *S, value uint16) bool {
-	received := *symbol
-	corrected := received&S(c.spec.order()) ^ S(value)
-	if corrected == received {
-		return false
+// mend undoes the errata of a word whose symbols lie stride apart, and drops their spare bits.
+// It appends the positions that changed.
+func (c *Code[S]) mend(changed []int, word []S, stride int, found errataList) []int {
+	maxSymbol := S(c.spec.order())
+	mendOne := func(position int, value S) {
+		received := word[position*stride]
+		corrected := received&maxSymbol ^ value
+		if corrected != received {
+			word[position*stride] = corrected
+			changed = append(changed, position)
+		}
 	}
-	*symbol = corrected
-	return true
+	for _, e := range found.ofBytes {
+		mendOne(int(e.Position), S(e.Value))
+	}
+	for _, e := range found.ofAny {
+		mendOne(e.Position, S(e.Value))
+	}
+	return changed
 }
 
 // locate returns the errata of a word whose erasures are marked in s, or false if it cannot be corrected.
 // It encodes the data again, which is all that a clean word costs. If the parity differs, the difference is the word's remainder.
-func (c *Code[S]) locate(s *scratch[S], word []S, maxErrors int) (found []errata.Erratum, ok bool, err error) {
+func (c *Code[S]) locate(s *scratch[S], word []S, maxErrors int) (found errataList, ok bool, err error) {
 	if len(s.erasures) > c.checker.checks {
-		return nil, false, nil
+		return found, false, nil
 	}
 	elements, err := c.toElements(s, word)
 	if err != nil {
-		return nil, false, err
+		return found, false, err
 	}
 	dataSize := c.packing.Size(c.spec.K)
 	data, receivedParity := elements[:dataSize], elements[dataSize:]
@@ -109,13 +111,13 @@ func (c *Code[S]) locate(s *scratch[S], word []S, maxErrors int) (found []errata
 		}
 	}
 	if clean {
-		return nil, true, nil
+		return found, true, nil
 	}
 
 	if s.locator == nil {
 		s.locator, err = c.checker.newLocator()
 		if err != nil {
-			return nil, false, err
+			return found, false, err
 		}
 	}
 	remainder := s.parity

@@ -138,14 +138,9 @@ func (d *frameDecoder[S]) decodeFrame(index int, erasures []int) error {
 			d.fail(index*d.depth + w)
 			continue
 		}
-		changed := 0
-		for _, e := range found {
-			if d.code.mend(&frame[e.Position*d.depth+w], e.Value) {
-				changed++
-			}
-		}
+		s.changed = d.code.mend(s.changed[:0], frame[w:], d.depth, found)
 		if d.counts != nil {
-			d.counts[index*d.depth+w] = changed
+			d.counts[index*d.depth+w] = len(s.changed)
 		}
 	}
 	return nil

@@ -56,11 +56,19 @@ func newChecker(f *gf.Field, spec Spec, roots []uint16) (c checker, err error) {
 	return c, err
 }
 
+// An errataList has the errata of a word in one of its lists, as its locator gave them. A copy into one form would take a twentieth of the time.
+type errataList struct {
+	ofBytes []gf.Erratum
+	ofAny   []errata.Erratum
+}
+
+func (l errataList) len() int { return len(l.ofBytes) + len(l.ofAny) }
+
 // A locator finds the errata of one word at a time. It holds scratch space.
 type locator interface {
 	// locate is given the word's remainder, packed with the highest power first, and may overwrite it.
-	// It returns what errata.Decoder.Decode does.
-	locate(remainder []byte, erasures []int, maxErrors int) (found []errata.Erratum, ok bool, err error)
+	// It returns what gf.WordDecoder.Locate does.
+	locate(remainder []byte, erasures []int, maxErrors int) (found errataList, ok bool, err error)
 }
 
 func (c *checker) newLocator() (locator, error) {
@@ -82,7 +90,6 @@ func (c *checker) newLocator() (locator, error) {
 		unitSyndromes: c.unitSyndromes,
 		decoder:       decoder,
 		syndromes:     make([]byte, c.checks),
-		found:         make([]errata.Erratum, c.checks),
 	}, nil
 }
 
@@ -91,19 +98,14 @@ type byteLocator struct {
 	unitSyndromes *gf.Vectors
 	decoder       *gf.WordDecoder
 	syndromes     []byte
-	found         []errata.Erratum
 }
 
-func (l *byteLocator) locate(remainder []byte, erasures []int, maxErrors int) ([]errata.Erratum, bool, error) {
+func (l *byteLocator) locate(remainder []byte, erasures []int, maxErrors int) (errataList, bool, error) {
 	if err := l.unitSyndromes.Combine(l.syndromes, remainder); err != nil {
-		return nil, false, err
+		return errataList{}, false, err
 	}
-	list, ok, err := l.decoder.Locate(l.syndromes, erasures, maxErrors)
-	found := l.found[:len(list)]
-	for i, e := range list {
-		found[i] = errata.Erratum{Position: int(e.Position), Value: uint16(e.Value)}
-	}
-	return found, ok, err
+	found, ok, err := l.decoder.Locate(l.syndromes, erasures, maxErrors)
+	return errataList{ofBytes: found}, ok, err
 }
 
 // A scalarLocator serves symbols of any size.
@@ -115,7 +117,7 @@ type scalarLocator struct {
 	syndromes []uint16
 }
 
-func (l *scalarLocator) locate(remainder []byte, erasures []int, maxErrors int) ([]errata.Erratum, bool, error) {
+func (l *scalarLocator) locate(remainder []byte, erasures []int, maxErrors int) (errataList, bool, error) {
 	checks := len(l.syndromes)
 	for i := range checks {
 		l.packing.Put(l.reversed, checks-1-i, l.packing.Get(remainder, i))
@@ -126,5 +128,5 @@ func (l *scalarLocator) locate(remainder []byte, erasures []int, maxErrors int) 
 		l.syndromes[j] = l.packing.Get(values, j)
 	}
 	found, ok := l.decoder.Decode(l.syndromes, erasures, maxErrors)
-	return found, ok, nil
+	return errataList{ofAny: found}, ok, nil
 }

@@ -19,7 +19,8 @@ type scratch[S byte | uint16] struct {
 	transposed []byte   // the rows, end to end
 	rows       [][]byte // the same, by position
 	lanes      []lane
-	words      []S // of one frame, end to end
+	words      []S   // of one frame, end to end
+	changed    []int // the positions, in one of those
 }
 
 // getScratch returns a scratch, which the caller puts back in c.scratches.

@@ -6,10 +6,9 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// These kernels move bytes across a whole vector of AVX-512, which takes VBMI and VBMI2.
-// Each has the contract of the method of gf's laneField that has its name.
-
-// emitPack takes 64 lanes at a time. It compresses in a register, since doing so straight to memory is very slow on some CPUs.
+// emitPack writes gf's laneField.pack for AVX-512 with VBMI2.
+//
+// It takes 64 lanes at a time. It compresses in a register, since doing so straight to memory is very slow on some CPUs.
 func emitPack(c constants) {
 	const halfVector = 32                                     // the indexes that one store takes
 	const baseRegister, bytesRegister, wideRegister = 3, 4, 5 // each is used at several widths
@@ -98,62 +97,6 @@ func emitPack(c constants) {
 
 	Label("done")
 	Store(total, ReturnIndex(0))
-	VZEROUPPER()
-	RET()
-}
-
-// emitWordInRegisters is findWordLocator for cells that fit one vector. It works in the lane field,
-// where a step is two products and a permutation. Its branches are regular, so they cost less than masks would.
-func emitWordInRegisters(c constants) {
-	TEXT("findWordLocatorVBMI", NOSPLIT, "func(maps *[2]uint64, cells []byte, steps int) int")
-	Pragma("noescape")
-	cellsAt, steps := Load(Param("cells").Base(), dst), Load(Param("steps"), rows)
-	Load(Param("maps"), table)
-	var (
-		cells, previous, lastGrowth, discrepancy = zmm.reg(0), zmm.reg(1), zmm.reg(2), zmm.reg(3)
-		nextCell, moved, product                 = zmm.reg(4), zmm.reg(5), zmm.reg(6)
-		step, length, grown                      = reg.RCX, reg.RBX, reg.RDX
-		allButLast                               = reg.K1
-	)
-	VPBROADCASTQ(Mem{Base: table}, product)
-	zmm.move(Mem{Base: cellsAt}, cells)
-	VGF2P8AFFINEQB(Imm(0), product, cells, cells)
-	zmm.move(cells, previous)
-	MOVL(U32(1), ptr.As32())
-	VPBROADCASTB(ptr.As32(), lastGrowth)
-	XORL(length.As32(), length.As32())
-	XORL(step.As32(), step.As32())
-	zmm.move(c.counting.Offset(1), nextCell)
-	MOVQ(U64(1<<63-1), ptr)
-	KMOVQ(ptr, allButLast)
-	ADDQ(steps, cellsAt)
-
-	Label("loop")
-	INCQ(step)
-	VPBROADCASTB(xmm.reg(0), discrepancy)
-	VMOVD(xmm.reg(0), ptr.As32())
-	VPERMB_Z(cells, nextCell, allButLast, moved)
-	zmm.move(moved, cells)
-	TESTB(ptr.As8(), ptr.As8())
-	JEQ(LabelRef("next"))
-	VGF2P8MULB(lastGrowth, moved, cells)
-	VGF2P8MULB(discrepancy, previous, product)
-	zmm.xor(product, cells)
-	MOVQ(step, grown)
-	SUBQ(length, grown)
-	CMPQ(length, grown)
-	JGE(LabelRef("next"))
-	zmm.move(moved, previous)
-	zmm.move(discrepancy, lastGrowth)
-	MOVQ(grown, length)
-	Label("next")
-	CMPQ(step, steps)
-	JB(LabelRef("loop"))
-
-	VPBROADCASTQ(Mem{Base: table, Disp: affineEntry}, product)
-	VGF2P8AFFINEQB(Imm(0), product, cells, cells)
-	zmm.move(cells, Mem{Base: cellsAt})
-	Store(length, ReturnIndex(0))
 	VZEROUPPER()
 	RET()
 }
