@@ -51,8 +51,14 @@ func (m *Matrix) Set(rows, cols int, coefficients []uint16) error {
 			return fmt.Errorf("%w: %#x at row %d, column %d, in GF(2^%d)", ErrElement, c, i/cols, i%cols, m.packed.field.bits)
 		}
 	}
-	m.rows, m.cols = rows, cols
 	m.packed.set(rows, cols, coefficients)
+	m.setShape(rows, cols)
+	return nil
+}
+
+// setShape follows a change of the coefficients.
+func (m *Matrix) setShape(rows, cols int) {
+	m.rows, m.cols = rows, cols
 	k := m.packed.field.kernel
 	fitsChecked := rows > 0 && rows <= maxCheckedRows && cols <= maxCallInputs
 	m.hasChecked = k.routine == routineAVX512GFNI && fitsChecked
@@ -60,7 +66,6 @@ func (m *Matrix) Set(rows, cols int, coefficients []uint16) error {
 	if k != portable && rows > 0 {
 		m.maxSingleCall = k.maxSingleCall(rows, cols)
 	}
-	return nil
 }
 
 // SetMaxThreads lets a large product use up to n goroutines, the caller's

@@ -33,9 +33,9 @@ func ceilDiv(a, b int) int { return (a + b - 1) / b }
 // untilAligned returns the number of bytes in b before a cache line starts.
 func untilAligned(b []byte) int { return int(-overlap.Address(b) % cacheLine) }
 
-// set lays out row-major coefficients, in the table's memory if they fit.
-func (p *packedMatrix) set(rows, cols int, coefficients []uint16) {
-	k, entries := p.field.kernel, p.field.entries
+// resize gives p a shape, with entries of any content. It keeps the table's memory if they fit.
+func (p *packedMatrix) resize(rows, cols int) {
+	k := p.field.kernel
 	words := k.format.words()
 	groups := max(ceilDiv(rows, k.maxRows), 1)
 	p.height = ceilDiv(rows, groups)
@@ -43,7 +43,12 @@ func (p *packedMatrix) set(rows, cols int, coefficients []uint16) {
 	p.groupSize = cols * p.stride
 	size := groups * p.groupSize
 	p.table = slices.Grow(p.table[:0], size)[:size]
+}
 
+// set lays out row-major coefficients.
+func (p *packedMatrix) set(rows, cols int, coefficients []uint16) {
+	p.resize(rows, cols)
+	entries, words := p.field.entries, p.field.kernel.format.words()
 	for r := range rows {
 		table, stride := p.row(r).table, p.stride
 		row := coefficients[r*cols:][:cols]

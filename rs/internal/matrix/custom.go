@@ -31,7 +31,7 @@ func (eq equation) eliminate(f *gf.Field, pivot equation, shard int) {
 	}
 }
 
-// appendCustomMatrix is appendMatrix for a custom code, by Gauss-Jordan elimination.
+// appendCustomMatrix appends the matrix from the sources to the targets of a custom code. It finds that by Gauss-Jordan elimination.
 //
 // There are as many parity shards among the sources as there are lost data shards. Each lost
 // one takes the equation of one of those for its own, and is eliminated from all other equations.

@@ -29,11 +29,15 @@ type Engine struct {
 // New returns the engine of a Reed-Solomon code. It keeps the nodes, of which the first are the data shards'.
 func New(f *gf.Field, data int, nodes []Node, threads int) (*Engine, error) {
 	e := &Engine{field: f, data: data, parity: len(nodes) - data, threads: threads, nodes: nodes}
-	var room [128]uint16 // saves a small code an allocation
-	rows := slices.Grow(room[:0], e.data*e.parity)
-	rows = appendCoefficients(f, rows, nodes[data:], nodes[:data])
-	err := e.setEncoder(rows)
-	return e, err
+	var room [MaxShards]gf.Node
+	all := appendForGF(f, room[:0], nodes)
+	encoder, err := f.NewCauchy(all[data:], all[:data])
+	if err != nil {
+		return nil, err
+	}
+	encoder.SetMaxThreads(threads)
+	e.encoder = encoder
+	return e, nil
 }
 
 // NewCustom returns the engine of a code with the given row for each parity shard. It keeps the rows.

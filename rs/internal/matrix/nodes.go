@@ -22,26 +22,22 @@ type Node struct {
 	LogWeight uint8 // the logarithm of w, below order
 }
 
-// appendCoefficients appends, row by row, the matrix that gives targets from sources by the formula at [Node].
-func appendCoefficients(f *gf.Field, coefficients []uint16, targets, sources []Node) []uint16 {
-	const bias = 2 * order // keeps the logarithm positive; Exp takes three times the order
-	for _, t := range targets {
-		for _, s := range sources {
-			log := bias + int(s.LogWeight) - int(t.LogWeight) - logDistance(f, s, t)
-			coefficients = append(coefficients, f.Exp(uint16(log)))
-		}
+// appendForGF appends the nodes in the form that gf takes.
+func appendForGF(f *gf.Field, list []gf.Node, nodes []Node) []gf.Node {
+	for _, node := range nodes {
+		list = append(list, gf.Node{Point: node.Point, Weight: uint8(f.Exp(uint16(node.LogWeight)))})
 	}
-	return coefficients
+	return list
 }
 
-// appendMatrix appends the matrix that gives the targets from the sources.
+// setCauchy makes m the matrix that gives the targets from the sources.
 //
 // Any k shards can play the part of the data in the formula at [Node], with the same points
 // and new weights. When shard a leaves the k and shard b joins them, each w[i] is multiplied
 // by (x[i] + x[a]) / (x[i] + x[b]), leaving out a factor that would be zero. That follows from
 // Lagrange's formula, in which each weight is a product of distances to the k. So a matrix
 // costs about as much as writing it down, and nothing is inverted.
-func (e *Engine) appendMatrix(coefficients []uint16, roles engine.Roles) []uint16 {
+func (e *Engine) setCauchy(m *gf.Matrix, roles engine.Roles) error {
 	var room [4][MaxShards]Node
 	sources, targets := room[0][:0], room[1][:0]
 	departed, joined := room[2][:0], room[3][:0]
@@ -62,7 +58,9 @@ func (e *Engine) appendMatrix(coefficients []uint16, roles engine.Roles) []uint1
 	}
 	reweigh(e.field, sources, departed, joined)
 	reweigh(e.field, targets, departed, joined)
-	return appendCoefficients(e.field, coefficients, targets, sources)
+	var gfRoom [MaxShards]gf.Node
+	nodes := appendForGF(e.field, appendForGF(e.field, gfRoom[:0], sources), targets)
+	return m.SetCauchy(nodes[len(sources):], nodes[:len(sources)])
 }
 
 // reweigh multiplies each node's weight by its distances to the multipliers, and divides it by its distances to the divisors.

@@ -55,14 +55,12 @@ func (p *plan) fits(e *Engine, roles engine.Roles) bool {
 
 // rebuildNewer makes the newer plan that of the roles. After an error both plans are as they were.
 func (ps *Plans) rebuildNewer(e *Engine, roles engine.Roles) error {
-	var err error
-	if e.nodes != nil {
-		ps.coefficients = e.appendMatrix(ps.coefficients[:0], roles)
-	} else {
+	if e.nodes == nil {
+		var err error
 		ps.coefficients, err = e.appendCustomMatrix(ps.coefficients[:0], roles)
-	}
-	if err != nil {
-		return err
+		if err != nil {
+			return err
+		}
 	}
 	// Both plans grow in the same call, so that only the first call of a size allocates.
 	if !ps.older.hasRoom(e, roles) {
@@ -82,17 +80,22 @@ func (p *plan) hasRoom(e *Engine, roles engine.Roles) bool {
 // set gives p the coefficients for the roles, in the memory that it has. After an error p is as it was.
 func (p *plan) set(e *Engine, roles engine.Roles, coefficients []uint16) error {
 	m, largest := p.matrix, p.largest
-	rows := len(coefficients) / e.data
+	rows := roles.Count(engine.Target)
 	var err error
-	if p.engine != nil && p.engine.field == e.field {
-		err = m.Set(rows, e.data, coefficients)
-	} else {
-		m, err = e.field.NewMatrix(rows, e.data, coefficients)
+	if p.engine == nil || p.engine.field != e.field {
+		m, err = e.field.NewMatrix(0, 1, nil)
 		largest = 0
+	}
+	switch {
+	case err != nil:
+	case e.nodes != nil:
+		err = e.setCauchy(m, roles)
+	default:
+		err = m.Set(rows, e.data, coefficients)
 	}
 	if err != nil {
 		return err
 	}
-	*p = plan{engine: e, roles: append(p.roles[:0], roles...), matrix: m, largest: max(largest, len(coefficients))}
+	*p = plan{engine: e, roles: append(p.roles[:0], roles...), matrix: m, largest: max(largest, rows*e.data)}
 	return nil
 }
