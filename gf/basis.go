@@ -9,6 +9,7 @@ import (
 // coordinate on basis[i]. The list has an element of f for each bit, they are independent, and the first is 1.
 //
 // Addition is still XOR and 1 is still the unit. Each element keeps its logarithm, so the generator is Exp(1), however that is written.
+// [Field.Poly] stays that of f, though the elements are not written as polynomials modulo it.
 func (f *Field) InBasis(basis []uint16) (*Field, error) {
 	if f.kernel == nil {
 		return nil, errZeroField

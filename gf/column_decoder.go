@@ -20,12 +20,14 @@ const maxColumns = 1 << 16
 // are zero for each j below the number of checks. The words are given as the columns of a list of rows,
 // one row for each position. The rows have one length, of at most 65,536 bytes.
 //
-// A ColumnDecoder holds scratch space, of about 2 KiB for each check and 400 bytes for each position. One goroutine may use it at a time.
+// A ColumnDecoder holds scratch space, of about 2 KiB for each check and 400 bytes for each position,
+// and its longest list of errors. One goroutine may use it at a time.
 type ColumnDecoder struct {
 	tiles    tileDecoder
 	residues residueRows
 	errors   tileErrors // a tile's errors go here if they cannot go straight to the caller's rows
 	found    Findings
+	wrong    []bool // found.Wrong is set from this in each call, since the caller can change that
 
 	// These are of the current call.
 	maxErrors int
@@ -51,12 +53,14 @@ const (
 type Findings struct {
 	// Dirty is the number of columns that were not codewords.
 	Dirty int
-	// Refused lists, ascending, those that have more errors than were allowed. The fields below leave them out.
+	// Refused lists, ascending, those that are further from every codeword than was allowed. The fields
+	// below leave them out. A column with too many errors can also be near another codeword, and is then not refused.
 	Refused []int
 	// Wrong says for each position whether it has an error in any column.
 	Wrong []bool
 	// Errata has all the errors, in no particular order, if Listed is true. Otherwise it is empty.
 	Errata []Erratum
+	// Listed says whether the errors were listed, as the [Listing] decides. It is false after [ColumnDecoder.Correct].
 	Listed bool
 }
 
@@ -70,7 +74,7 @@ func (f *Field) NewColumnDecoder(points, scales []uint16, checks int) (*ColumnDe
 	return &ColumnDecoder{
 		tiles:    newTileDecoder(f.lanes(), points, scales, checks),
 		residues: newResidueRows(f.lanes(), points, scales, checks),
-		found:    Findings{Wrong: make([]bool, len(points))},
+		wrong:    make([]bool, len(points)),
 	}, nil
 }
 
@@ -98,7 +102,7 @@ func (d *ColumnDecoder) Lanes() int {
 }
 
 // Locate finds up to maxErrors errors in each column, and never more than half the checks. It writes
-// nothing, so the rows may overlap.
+// nothing, so the rows may overlap. A column with more is no error of the call: see [Findings.Refused].
 func (d *ColumnDecoder) Locate(rows [][]byte, maxErrors int, listing Listing) (*Findings, error) {
 	if err := d.checkOperands(rows, maxErrors); err != nil {
 		return nil, err
@@ -132,8 +136,8 @@ func (d *ColumnDecoder) checkOperands(rows [][]byte, maxErrors int) error {
 	switch {
 	case d.tiles.lanes == nil:
 		return errZeroColumnDecoder
-	case len(rows) != len(d.found.Wrong):
-		return fmt.Errorf("%w: %d rows for %d points", ErrShape, len(rows), len(d.found.Wrong))
+	case len(rows) != len(d.wrong):
+		return fmt.Errorf("%w: %d rows for %d points", ErrShape, len(rows), len(d.wrong))
 	case len(rows[0]) > maxColumns:
 		return fmt.Errorf("%w: rows of %d bytes, want at most %d", ErrLength, len(rows[0]), maxColumns)
 	case maxErrors < 0:
@@ -155,6 +159,7 @@ func (d *ColumnDecoder) run(rows [][]byte, maxErrors int) {
 	found.Refused = found.Refused[:0]
 	found.Errata = found.Errata[:0]
 	found.Listed = false
+	found.Wrong = d.wrong
 	clear(found.Wrong)
 	d.maxErrors = maxErrors
 	d.maxErrata = width / sparseBelow

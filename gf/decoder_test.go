@@ -146,6 +146,52 @@ func TestColumnDecoderFindsKnownErrors(t *testing.T) {
 	})
 }
 
+// A lone dirty column waits for others, and so is decoded after the dense ones that follow it.
+func TestRefusedColumnsAscend(t *testing.T) {
+	const width, denseFrom = 4096, 2048
+	points, scales := randomCode(seeded(), 3, 0)
+	decoder, err := mustField(t, 8, 0x11d, portable).NewColumnDecoder(points, scales, 2)
+	if err != nil {
+		t.Fatal(err)
+	}
+	rows := slices.Collect(slices.Chunk(make([]byte, 3*width), width))
+	want := []int{5}
+	for column := denseFrom; column < width; column++ {
+		want = append(want, column)
+	}
+	for _, column := range want {
+		rows[0][column] = 1
+	}
+	found, err := decoder.Locate(rows, 0, ListNone)
+	if err != nil || !slices.Equal(found.Refused, want) {
+		t.Errorf("the refused columns are wrong, or out of order (error %v)", err)
+	}
+}
+
+// With scales of 1, an error of 1/x at each cube root x of 1 gives the syndromes 0, 1, 0, 0.
+// Their locator has the length 2, and the root zero twice.
+func TestADoubleRootAtZeroIsRefused(t *testing.T) {
+	eachDecodingField(t, func(t *testing.T, f *Field) {
+		points, rows := make([]uint16, maxPoints), make([][]byte, maxPoints)
+		for x := range points {
+			points[x] = uint16(x)
+			rows[x] = []byte{0}
+		}
+		for i := range 3 {
+			root := f.Pow(f.Exp(1), 85*i)
+			rows[root][0] = byte(f.Inv(root))
+		}
+		decoder, err := f.NewColumnDecoder(points, slices.Repeat([]uint16{1}, maxPoints), 4)
+		if err != nil {
+			t.Fatal(err)
+		}
+		d := damagedCode{rows: rows, refused: []int{0}, wrong: make([]bool, maxPoints), dirty: 1}
+		if err := d.check(decoder, 2); err != nil {
+			t.Error(err)
+		}
+	})
+}
+
 func TestColumnDecoderTakesItsWidestRows(t *testing.T) {
 	eachKernel(t, func(t *testing.T, k *kernel) {
 		random := seeded()
@@ -292,4 +338,26 @@ func TestSelfTestReachesEachDecodingKernel(t *testing.T) {
 			}
 		}
 	})
+}
+
+// The kernels take their bounds from the list of wrong positions, so the decoder must not trust the one that it gave out.
+func TestACallerMayChangeTheFindings(t *testing.T) {
+	random := seeded()
+	points, scales := randomCode(random, 14, 0)
+	decoder, err := mustField(t, 8, 0x11d, portable).NewColumnDecoder(points, scales, 4)
+	if err != nil {
+		t.Fatal(err)
+	}
+	d := damageColumns(random, 14, 100, 1, 2, 2)
+	found, err := decoder.Locate(d.rows, 2, ListAll)
+	if err != nil {
+		t.Fatal(err)
+	}
+	*found = Findings{}
+	if _, err := decoder.Locate(nil, 2, ListAll); !errors.Is(err, ErrShape) {
+		t.Errorf("no rows gave %v", err)
+	}
+	if err := d.check(decoder, 2); err != nil {
+		t.Error(err)
+	}
 }
