@@ -57,6 +57,64 @@ func TestAnErrorAfterMuchDamageChangesNothing(t *testing.T) {
 	}
 }
 
+// part returns bytes lo to hi of each shard, in place.
+func part(shards [][]byte, lo, hi int) (parts [][]byte) {
+	for _, s := range shards {
+		parts = append(parts, s[lo:hi])
+	}
+	return parts
+}
+
+// Each stretch is noted in its own way, and the long one fills the notes. No repair may reach into the next stretch.
+func TestEveryKindOfRepairInOneCall(t *testing.T) {
+	const stretch = 1 << 17
+	code, want := encoded(t, 2, 4, 11*stretch)
+	random, damaged, lo := seeded(), without(want), 0
+	for _, c := range []struct{ shards, stretches, spacing int }{
+		{6, 1, 1}, // decoded again
+		{6, 1, 9}, // patched
+		{6, 1, 1},
+		{4, 1, 1}, // rewritten from the two others
+		{6, 7, 5},
+	} {
+		hi := lo + c.stretches*stretch
+		scatter(random, part(damaged[:c.shards], lo, hi), c.spacing, 1)
+		lo = hi
+	}
+	restores(t, code, damaged, want)
+}
+
+func TestJointDecodingAfterTheNotesAreFull(t *testing.T) {
+	const size = 1 << 20
+	code, want := encoded(t, 2, 4, size, rs.WithJointDecoding())
+	random, damaged := seeded(), without(want)
+	scatter(random, damaged[:3], 5, 1)
+	for _, s := range damaged[:3] {
+		spoil(random, s[size-20:])
+	}
+	restores(t, code, damaged, want)
+}
+
+// The parity would suffice for the two columns that are past the cap. They lie amid others, in one window of the lanes.
+func TestTheCapHoldsAmidScatteredErrors(t *testing.T) {
+	code, want := encoded(t, 4, 6, 5000, rs.WithMaxErrors(1))
+	for _, spacing := range []int{1, 20} {
+		damaged := without(want)
+		scatter(seeded(), damaged, spacing, 1)
+		restores(t, code, damaged, want)
+		for _, column := range []int{3000, 3010} {
+			for i := range damaged {
+				damaged[i][column] = want[i][column]
+			}
+			damaged[1][column]++
+			damaged[7][column]++
+		}
+		refuses(t, code, damaged)
+		_, err := code.Locate(damaged)
+		wantError(t, err, rs.ErrUncorrectable, "at byte 3000,")
+	}
+}
+
 func TestMemoryDoesNotGrowWithTheDamage(t *testing.T) {
 	testenv.SkipUnderRace(t)
 	if testing.Short() {
@@ -95,5 +153,24 @@ func TestSoundShardsMayShareMemory(t *testing.T) {
 	report, err := code.Correct(shards)
 	if err != nil || !same(shards, want) || !slices.Equal(report.Corrupt, []int{0, 1, 2, 3}) {
 		t.Errorf("got %+v, %v; restored: %v", report, err, same(shards, want))
+	}
+}
+
+// The errors are then listed to be written, and a list of all that a window has would be larger than the shards.
+func TestSharedShardsTakeLittleMemory(t *testing.T) {
+	testenv.SkipUnderRace(t)
+	const k, m, size, allowed = 8, 20, 1 << 17, 2 << 20
+	code, err := rs.New(k, m)
+	must(t, err)
+	shards := slices.Collect(slices.Chunk(make([]byte, (k+m)*size), size))
+	shards[0] = shards[1]
+	scatter(seeded(), shards[2:], 1, m/2)
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	_, err = code.Correct(shards)
+	runtime.ReadMemStats(&after)
+	allocated := after.TotalAlloc - before.TotalAlloc
+	if err != nil || allocated > allowed || slices.Max(slices.Concat(shards...)) != 0 {
+		t.Errorf("allocated %d bytes, or left errors (error %v)", allocated, err)
 	}
 }

@@ -84,18 +84,29 @@ func (d *columnDecoder) decode(shards *shardList, lo, hi, limit int, found *find
 func (d *columnDecoder) correct(shards *shardList, lo, hi, limit int) error {
 	for lo < hi {
 		end := windowEnd(lo, maxWindow, hi)
-		window := shards.window(lo, end)
-		_, err := d.lanes.Correct(window, limit)
+		_, err := d.lanes.Correct(shards.window(lo, end), limit)
 		if errors.Is(err, gf.ErrOverlap) { // sound shards may share memory
-			var found *gf.Findings
-			found, err = d.lanes.Locate(window, limit, gf.ListAll)
-			if err == nil {
-				addErrata(window, found.Errata)
-			}
+			err = d.correctByLists(shards, lo, end, limit)
 		}
 		if err != nil {
 			return err
 		}
+		lo = end
+	}
+	return nil
+}
+
+// correctByLists is correct for shards that overlap. Its windows are narrow, since a list takes six bytes for each error.
+func (d *columnDecoder) correctByLists(shards *shardList, lo, hi, limit int) error {
+	const listedWindow = 1 << 10
+	for lo < hi {
+		end := windowEnd(lo, listedWindow, hi)
+		window := shards.window(lo, end)
+		found, err := d.lanes.Locate(window, limit, gf.ListAll)
+		if err != nil {
+			return err
+		}
+		addErrata(window, found.Errata)
 		lo = end
 	}
 	return nil
