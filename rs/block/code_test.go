@@ -57,6 +57,21 @@ func TestCCSDSGeneratorsAreSymmetric(t *testing.T) {
 	}
 }
 
+// The dual basis belongs to the field, whichever element generates it. With x^11 for the generator and a step of 1, the roots are those of CCSDS.
+func TestTheDualBasisIgnoresTheGenerator(t *testing.T) {
+	spec := block.CCSDSDual()
+	want := codeword(t, mustNew[byte](t, spec), seeded())
+	f, err := gf.New(spec.Bits, spec.Poly)
+	if err != nil {
+		t.Fatal(err)
+	}
+	spec.Generator = f.Exp(11)
+	spec.RootStep = 1
+	if !slices.Equal(codeword(t, mustNew[byte](t, spec), seeded()), want) {
+		t.Error("the parity differs from that of CCSDS")
+	}
+}
+
 // The tests in bench/ show that the named ones are libfec's bytes too.
 func TestNamedSpecsAreGolden(t *testing.T) {
 	golden, err := os.ReadFile("testdata/parity.golden")

@@ -79,8 +79,11 @@ func (c *Code[S]) DecodeFramesAtMost(frames []S, depth int, erasures, counts []i
 		batch:  batch[S]{code: c, scratch: s, depth: depth},
 		frames: frames, erasures: erasures, counts: counts, maxErrors: maxErrors,
 	}
-	if err := d.run(); err != nil || d.failures == 0 {
+	if err := d.run(); err != nil {
 		return err
+	}
+	if d.failures == 0 {
+		return nil
 	}
 	return fmt.Errorf("%w: %d of %d words, of which the first is word %d of frame %d",
 		ErrUncorrectable, d.failures, words, d.firstFailure%depth, d.firstFailure/depth)

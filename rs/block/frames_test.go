@@ -132,6 +132,15 @@ func TestWordsLieEndToEnd(t *testing.T) {
 	}
 }
 
+func TestCleanWordsCountZero(t *testing.T) {
+	const count = 40 // enough for the lanes
+	counts := slices.Repeat([]int{-1}, count)
+	err := mustNew[byte](t, block.DVB()).DecodeWords(make([]byte, count*204), counts)
+	if err != nil || !slices.Equal(counts, make([]int, count)) {
+		t.Errorf("counted %v (error %v)", counts, err)
+	}
+}
+
 func TestFramesDoNotAllocate(t *testing.T) {
 	testenv.SkipUnderRace(t)
 	code := mustNew[byte](t, block.CCSDS())

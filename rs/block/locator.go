@@ -56,7 +56,8 @@ func newChecker(f *gf.Field, spec Spec, roots []uint16) (c checker, err error) {
 	return c, err
 }
 
-// An errataList has the errata of a word in one of its lists, as its locator gave them. A copy into one form would take a twentieth of the time.
+// An errataList has the errata of a word in one of its lists, as its locator gave them.
+// Copying them into one form would add a twentieth to the time of decoding.
 type errataList struct {
 	ofBytes []gf.Erratum
 	ofAny   []errata.Erratum
