@@ -29,8 +29,8 @@ type Report struct {
 // [WithMaxErrors], and keep a digest of data that must not be wrong.
 //
 // Success proves little while shards are still arriving from senders who may lie. With k = t+1
-// data shards and 2t+1 shards in hand, t liars can make Correct succeed with data of their
-// choice. Trust a result only if the shards that were present, less those in [Report.Corrupt],
+// data shards and 2t+1 shards in hand, t liars can make Correct succeed with false
+// data. Trust a result only if the shards that were present, less those in [Report.Corrupt],
 // number at least k+t. [Code.Locate] tells that before anything is overwritten.
 func (c *Code) Correct(shards [][]byte) (Report, error) { return c.correct(shards, c.TotalShards()) }
 
