@@ -26,7 +26,7 @@ type ColumnDecoder struct {
 	tiles    tileDecoder
 	residues residueRows
 	errors   tileErrors // a tile's errors go here if they cannot go straight to the caller's rows
-	found    Findings
+	found    ColumnFindings
 	wrong    []bool // found.Wrong is set from this in each call, since the caller can change that
 
 	// These are of the current call.
@@ -43,14 +43,13 @@ const (
 	// ListNone never lists them.
 	ListNone Listing = iota
 	// ListSparse lists them if they are so few that going through the list is quicker than [ColumnDecoder.Correct].
-	// It then has at most one for every four columns.
 	ListSparse
 	// ListAll always lists them.
 	ListAll
 )
 
-// Findings are what a [ColumnDecoder] found. They are valid until its next call.
-type Findings struct {
+// ColumnFindings are what a [ColumnDecoder] found. They are valid until its next call.
+type ColumnFindings struct {
 	// Dirty is the number of columns that were not codewords.
 	Dirty int
 	// Refused lists, ascending, those that are further from every codeword than was allowed. The fields
@@ -102,8 +101,8 @@ func (d *ColumnDecoder) Lanes() int {
 }
 
 // Locate finds up to maxErrors errors in each column, and never more than half the checks. It writes
-// nothing, so the rows may overlap. A column with more is no error of the call: see [Findings.Refused].
-func (d *ColumnDecoder) Locate(rows [][]byte, maxErrors int, listing Listing) (*Findings, error) {
+// nothing, so the rows may overlap. A column with more is no error of the call: see [ColumnFindings.Refused].
+func (d *ColumnDecoder) Locate(rows [][]byte, maxErrors int, listing Listing) (*ColumnFindings, error) {
 	if err := d.checkOperands(rows, maxErrors); err != nil {
 		return nil, err
 	}
@@ -117,8 +116,11 @@ func (d *ColumnDecoder) Locate(rows [][]byte, maxErrors int, listing Listing) (*
 }
 
 // Correct undoes the errors that [ColumnDecoder.Locate] would find, and does not list them. The rows must not overlap.
-// It writes only to the rows that are wrong, unless it refuses a column: it may then change any row and change it back.
-func (d *ColumnDecoder) Correct(rows [][]byte, maxErrors int) (*Findings, error) {
+// It writes only to the rows that are wrong.
+//
+// If it refuses any columns, it leaves those as they were, corrects the others, and returns the findings with
+// [ErrRefused]. It may then have changed any row and changed it back.
+func (d *ColumnDecoder) Correct(rows [][]byte, maxErrors int) (*ColumnFindings, error) {
 	if err := d.checkOperands(rows, maxErrors); err != nil {
 		return nil, err
 	}
@@ -129,6 +131,9 @@ func (d *ColumnDecoder) Correct(rows [][]byte, maxErrors int) (*Findings, error)
 	d.toCorrect = rows
 	d.run(rows, maxErrors)
 	d.toCorrect = nil
+	if len(d.found.Refused) > 0 {
+		return &d.found, fmt.Errorf("%w: %d columns, of which the first is %d", ErrRefused, len(d.found.Refused), d.found.Refused[0])
+	}
 	return &d.found, nil
 }
 

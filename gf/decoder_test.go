@@ -86,7 +86,7 @@ func damageColumns(random *rand.Rand, n, width, spacing, limit, maxErrors int) d
 
 // check runs each call of a decoder, which leaves the rows corrected.
 func (d damagedCode) check(decoder *ColumnDecoder, limit int) error {
-	matches := func(found *Findings) bool {
+	matches := func(found *ColumnFindings) bool {
 		return found.Dirty == d.dirty && slices.Equal(found.Refused, d.refused) && slices.Equal(found.Wrong, d.wrong)
 	}
 	want := make([][]byte, len(d.rows))
@@ -116,6 +116,12 @@ func (d damagedCode) check(decoder *ColumnDecoder, limit int) error {
 		want[e.Position][e.Column] = 0
 	}
 	found, err := decoder.Correct(d.rows, limit)
+	if errors.Is(err, ErrRefused) != (len(d.refused) > 0) {
+		return fmt.Errorf("with %d columns to refuse, Correct returned %w", len(d.refused), err)
+	}
+	if len(d.refused) > 0 {
+		err = nil
+	}
 	if err == nil && (!matches(found) || len(found.Errata) > 0 || !slices.EqualFunc(d.rows, want, bytes.Equal)) {
 		return errors.New("the result of Correct is wrong")
 	}
@@ -353,7 +359,7 @@ func TestACallerMayChangeTheFindings(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	*found = Findings{}
+	*found = ColumnFindings{}
 	if _, err := decoder.Locate(nil, 2, ListAll); !errors.Is(err, ErrShape) {
 		t.Errorf("no rows gave %v", err)
 	}

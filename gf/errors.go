@@ -17,6 +17,8 @@ var (
 	ErrShape = errors.New("gf: wrong shape")
 	// ErrLength means that slices differ in length, or end inside an element.
 	ErrLength = errors.New("gf: wrong slice length")
+	// ErrRefused means that a column has more errors than a decoder may correct.
+	ErrRefused = errors.New("gf: too many errors")
 	// ErrOverlap means that an output shares memory with another slice.
 	ErrOverlap = errors.New("gf: slices overlap")
 )

@@ -8,7 +8,7 @@ import (
 // A Field is GF(2^bits) under one irreducible polynomial. It is immutable, safe
 // for concurrent use, and shares nothing with other fields.
 //
-// An element is a polynomial over GF(2) whose coefficient of x^i is bit i, except after [Field.InBasis].
+// An element is a polynomial over GF(2) whose coefficient of x^i is bit i, except in a field from [Field.InBasis] or [NewCantor].
 // Addition and subtraction are both XOR. The scalar methods panic on an
 // argument that is not an element, as they do on division by zero.
 type Field struct {

@@ -3,6 +3,7 @@ package gf
 import (
 	"bytes"
 	"cmp"
+	"errors"
 	"math/rand/v2"
 	"slices"
 )
@@ -47,6 +48,9 @@ func (s *selfTest) columnsMatch(points, scales []uint16, random *rand.Rand, spac
 		}
 		errata = slices.SortedFunc(slices.Values(found.Errata), byPlace)
 		_, err = d.Correct(rows, selfTestChecks)
+		if errors.Is(err, ErrRefused) {
+			err = nil
+		}
 		return errata, corrected, err
 	}
 	gotErrata, got, testedErr := run(s.field)
@@ -65,9 +69,9 @@ func (s *selfTest) wordsMatch(points, scales []uint16, checks int, random *rand.
 	if testedErr != nil || twinErr != nil {
 		return false
 	}
-	for _, errors := range []int{1, checks / 2} {
+	for _, count := range []int{1, checks / 2} {
 		syndromes := make([]byte, checks)
-		for _, position := range random.Perm(len(points))[:errors] {
+		for _, position := range random.Perm(len(points))[:count] {
 			term := uint16(1 + random.IntN(s.field.order))
 			for j := range syndromes {
 				syndromes[j] ^= byte(term)
@@ -77,7 +81,7 @@ func (s *selfTest) wordsMatch(points, scales []uint16, checks int, random *rand.
 		// After an error the lists are empty.
 		got, _, _ := tested.Locate(syndromes, nil, checks)
 		want, _, _ := twin.Locate(syndromes, nil, checks)
-		if len(got) != errors || !slices.Equal(got, want) {
+		if len(got) != count || !slices.Equal(got, want) {
 			return false
 		}
 	}

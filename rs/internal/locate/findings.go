@@ -37,7 +37,7 @@ func (f *findings) addError(shards *shardList, position, offset int, value byte)
 }
 
 // addWindow notes what the lanes found in columns lo to hi, with the cheapest way to repair it.
-func (f *findings) addWindow(shards *shardList, window *gf.Findings, lo, hi int) {
+func (f *findings) addWindow(shards *shardList, window *gf.ColumnFindings, lo, hi int) {
 	f.columnsWithErrors += window.Dirty
 	for position, isWrong := range window.Wrong {
 		if isWrong {
