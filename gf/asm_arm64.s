@@ -984,6 +984,393 @@ return:
 	MOVD R6, ret+88(FP)
 	RET
 
+// func vectorBytesSVE() int
+TEXT ·vectorBytesSVE(SB), NOSPLIT, $0-8
+	WORD $0x04bf5020 // rdvl x0, #1
+	MOVD R0, ret+0(FP)
+	RET
+
+// func mulSVE(table *uint64, stride int, dst, src [][]byte, lo, hi, op int) int
+TEXT ·mulSVE(SB), NOSPLIT, $0-96
+	MOVD table+0(FP), R0
+	MOVD stride+8(FP), R1
+	MOVD dst_base+16(FP), R2
+	MOVD dst_len+24(FP), R11
+	MOVD src_base+40(FP), R4
+	MOVD src_len+48(FP), R5
+	MOVD lo+64(FP), R6
+	MOVD hi+72(FP), R12
+	MOVD op+80(FP), R8
+	MOVD $1, R3
+	LSL R11, R3
+	ADD R5<<1, R5, R5
+	ADD R5<<3, R4, R5
+	WORD $0x04bf502d // rdvl x13, #1
+	WORD $0x2538c1ff // mov z31.b, #15
+
+column:
+	ADD R13, R6, R7
+	WORD $0x252c1cc0 // whilelo p0.b, x6, x12
+	WORD $0x252c1ce1 // whilelo p1.b, x7, x12
+	MOVD R0, R9
+	MOVD R4, R10
+	MOVD.P 24(R10), R11
+	WORD $0xa4064174 // ld1b {z20.b}, p0/z, [x11, x6]
+	WORD $0xa4074575 // ld1b {z21.b}, p1/z, [x11, x7]
+	WORD $0x042c9696 // lsr z22.b, z20.b, #4
+	WORD $0x043f3294 // and z20.d, z20.d, z31.d
+	WORD $0x042c96b7 // lsr z23.b, z21.b, #4
+	WORD $0x043f32b5 // and z21.d, z21.d, z31.d
+	FLDPQ 0(R9), (F24, F25)
+	WORD $0x0534331a // tbl z26.b, {z24.b}, z20.b
+	WORD $0x0535331b // tbl z27.b, {z24.b}, z21.b
+	WORD $0x0536333c // tbl z28.b, {z25.b}, z22.b
+	WORD $0x0537333d // tbl z29.b, {z25.b}, z23.b
+	WORD $0x04bc3340 // eor z0.d, z26.d, z28.d
+	WORD $0x04bd3361 // eor z1.d, z27.d, z29.d
+	TBNZ $1, R3, advance
+	FLDPQ 32(R9), (F24, F25)
+	WORD $0x0534331a // tbl z26.b, {z24.b}, z20.b
+	WORD $0x0535331b // tbl z27.b, {z24.b}, z21.b
+	WORD $0x0536333c // tbl z28.b, {z25.b}, z22.b
+	WORD $0x0537333d // tbl z29.b, {z25.b}, z23.b
+	WORD $0x04bc3342 // eor z2.d, z26.d, z28.d
+	WORD $0x04bd3363 // eor z3.d, z27.d, z29.d
+	TBNZ $2, R3, advance
+	FLDPQ 64(R9), (F24, F25)
+	WORD $0x0534331a // tbl z26.b, {z24.b}, z20.b
+	WORD $0x0535331b // tbl z27.b, {z24.b}, z21.b
+	WORD $0x0536333c // tbl z28.b, {z25.b}, z22.b
+	WORD $0x0537333d // tbl z29.b, {z25.b}, z23.b
+	WORD $0x04bc3344 // eor z4.d, z26.d, z28.d
+	WORD $0x04bd3365 // eor z5.d, z27.d, z29.d
+	TBNZ $3, R3, advance
+	FLDPQ 96(R9), (F24, F25)
+	WORD $0x0534331a // tbl z26.b, {z24.b}, z20.b
+	WORD $0x0535331b // tbl z27.b, {z24.b}, z21.b
+	WORD $0x0536333c // tbl z28.b, {z25.b}, z22.b
+	WORD $0x0537333d // tbl z29.b, {z25.b}, z23.b
+	WORD $0x04bc3346 // eor z6.d, z26.d, z28.d
+	WORD $0x04bd3367 // eor z7.d, z27.d, z29.d
+	TBNZ $4, R3, advance
+	FLDPQ 128(R9), (F24, F25)
+	WORD $0x0534331a // tbl z26.b, {z24.b}, z20.b
+	WORD $0x0535331b // tbl z27.b, {z24.b}, z21.b
+	WORD $0x0536333c // tbl z28.b, {z25.b}, z22.b
+	WORD $0x0537333d // tbl z29.b, {z25.b}, z23.b
+	WORD $0x04bc3348 // eor z8.d, z26.d, z28.d
+	WORD $0x04bd3369 // eor z9.d, z27.d, z29.d
+	TBNZ $5, R3, advance
+	FLDPQ 160(R9), (F24, F25)
+	WORD $0x0534331a // tbl z26.b, {z24.b}, z20.b
+	WORD $0x0535331b // tbl z27.b, {z24.b}, z21.b
+	WORD $0x0536333c // tbl z28.b, {z25.b}, z22.b
+	WORD $0x0537333d // tbl z29.b, {z25.b}, z23.b
+	WORD $0x04bc334a // eor z10.d, z26.d, z28.d
+	WORD $0x04bd336b // eor z11.d, z27.d, z29.d
+	TBNZ $6, R3, advance
+	FLDPQ 192(R9), (F24, F25)
+	WORD $0x0534331a // tbl z26.b, {z24.b}, z20.b
+	WORD $0x0535331b // tbl z27.b, {z24.b}, z21.b
+	WORD $0x0536333c // tbl z28.b, {z25.b}, z22.b
+	WORD $0x0537333d // tbl z29.b, {z25.b}, z23.b
+	WORD $0x04bc334c // eor z12.d, z26.d, z28.d
+	WORD $0x04bd336d // eor z13.d, z27.d, z29.d
+	TBNZ $7, R3, advance
+	FLDPQ 224(R9), (F24, F25)
+	WORD $0x0534331a // tbl z26.b, {z24.b}, z20.b
+	WORD $0x0535331b // tbl z27.b, {z24.b}, z21.b
+	WORD $0x0536333c // tbl z28.b, {z25.b}, z22.b
+	WORD $0x0537333d // tbl z29.b, {z25.b}, z23.b
+	WORD $0x04bc334e // eor z14.d, z26.d, z28.d
+	WORD $0x04bd336f // eor z15.d, z27.d, z29.d
+	TBNZ $8, R3, advance
+	FLDPQ 256(R9), (F24, F25)
+	WORD $0x0534331a // tbl z26.b, {z24.b}, z20.b
+	WORD $0x0535331b // tbl z27.b, {z24.b}, z21.b
+	WORD $0x0536333c // tbl z28.b, {z25.b}, z22.b
+	WORD $0x0537333d // tbl z29.b, {z25.b}, z23.b
+	WORD $0x04bc3350 // eor z16.d, z26.d, z28.d
+	WORD $0x04bd3371 // eor z17.d, z27.d, z29.d
+	TBNZ $9, R3, advance
+	FLDPQ 288(R9), (F24, F25)
+	WORD $0x0534331a // tbl z26.b, {z24.b}, z20.b
+	WORD $0x0535331b // tbl z27.b, {z24.b}, z21.b
+	WORD $0x0536333c // tbl z28.b, {z25.b}, z22.b
+	WORD $0x0537333d // tbl z29.b, {z25.b}, z23.b
+	WORD $0x04bc3352 // eor z18.d, z26.d, z28.d
+	WORD $0x04bd3373 // eor z19.d, z27.d, z29.d
+	B advance
+
+input:
+	MOVD.P 24(R10), R11
+	WORD $0xa4064174 // ld1b {z20.b}, p0/z, [x11, x6]
+	WORD $0xa4074575 // ld1b {z21.b}, p1/z, [x11, x7]
+	WORD $0x042c9696 // lsr z22.b, z20.b, #4
+	WORD $0x043f3294 // and z20.d, z20.d, z31.d
+	WORD $0x042c96b7 // lsr z23.b, z21.b, #4
+	WORD $0x043f32b5 // and z21.d, z21.d, z31.d
+	FLDPQ 0(R9), (F24, F25)
+	WORD $0x0534331a // tbl z26.b, {z24.b}, z20.b
+	WORD $0x0535331b // tbl z27.b, {z24.b}, z21.b
+	WORD $0x0536333c // tbl z28.b, {z25.b}, z22.b
+	WORD $0x0537333d // tbl z29.b, {z25.b}, z23.b
+	WORD $0x04ba3000 // eor z0.d, z0.d, z26.d
+	WORD $0x04bb3021 // eor z1.d, z1.d, z27.d
+	WORD $0x04bc3000 // eor z0.d, z0.d, z28.d
+	WORD $0x04bd3021 // eor z1.d, z1.d, z29.d
+	TBNZ $1, R3, advance
+	FLDPQ 32(R9), (F24, F25)
+	WORD $0x0534331a // tbl z26.b, {z24.b}, z20.b
+	WORD $0x0535331b // tbl z27.b, {z24.b}, z21.b
+	WORD $0x0536333c // tbl z28.b, {z25.b}, z22.b
+	WORD $0x0537333d // tbl z29.b, {z25.b}, z23.b
+	WORD $0x04ba3042 // eor z2.d, z2.d, z26.d
+	WORD $0x04bb3063 // eor z3.d, z3.d, z27.d
+	WORD $0x04bc3042 // eor z2.d, z2.d, z28.d
+	WORD $0x04bd3063 // eor z3.d, z3.d, z29.d
+	TBNZ $2, R3, advance
+	FLDPQ 64(R9), (F24, F25)
+	WORD $0x0534331a // tbl z26.b, {z24.b}, z20.b
+	WORD $0x0535331b // tbl z27.b, {z24.b}, z21.b
+	WORD $0x0536333c // tbl z28.b, {z25.b}, z22.b
+	WORD $0x0537333d // tbl z29.b, {z25.b}, z23.b
+	WORD $0x04ba3084 // eor z4.d, z4.d, z26.d
+	WORD $0x04bb30a5 // eor z5.d, z5.d, z27.d
+	WORD $0x04bc3084 // eor z4.d, z4.d, z28.d
+	WORD $0x04bd30a5 // eor z5.d, z5.d, z29.d
+	TBNZ $3, R3, advance
+	FLDPQ 96(R9), (F24, F25)
+	WORD $0x0534331a // tbl z26.b, {z24.b}, z20.b
+	WORD $0x0535331b // tbl z27.b, {z24.b}, z21.b
+	WORD $0x0536333c // tbl z28.b, {z25.b}, z22.b
+	WORD $0x0537333d // tbl z29.b, {z25.b}, z23.b
+	WORD $0x04ba30c6 // eor z6.d, z6.d, z26.d
+	WORD $0x04bb30e7 // eor z7.d, z7.d, z27.d
+	WORD $0x04bc30c6 // eor z6.d, z6.d, z28.d
+	WORD $0x04bd30e7 // eor z7.d, z7.d, z29.d
+	TBNZ $4, R3, advance
+	FLDPQ 128(R9), (F24, F25)
+	WORD $0x0534331a // tbl z26.b, {z24.b}, z20.b
+	WORD $0x0535331b // tbl z27.b, {z24.b}, z21.b
+	WORD $0x0536333c // tbl z28.b, {z25.b}, z22.b
+	WORD $0x0537333d // tbl z29.b, {z25.b}, z23.b
+	WORD $0x04ba3108 // eor z8.d, z8.d, z26.d
+	WORD $0x04bb3129 // eor z9.d, z9.d, z27.d
+	WORD $0x04bc3108 // eor z8.d, z8.d, z28.d
+	WORD $0x04bd3129 // eor z9.d, z9.d, z29.d
+	TBNZ $5, R3, advance
+	FLDPQ 160(R9), (F24, F25)
+	WORD $0x0534331a // tbl z26.b, {z24.b}, z20.b
+	WORD $0x0535331b // tbl z27.b, {z24.b}, z21.b
+	WORD $0x0536333c // tbl z28.b, {z25.b}, z22.b
+	WORD $0x0537333d // tbl z29.b, {z25.b}, z23.b
+	WORD $0x04ba314a // eor z10.d, z10.d, z26.d
+	WORD $0x04bb316b // eor z11.d, z11.d, z27.d
+	WORD $0x04bc314a // eor z10.d, z10.d, z28.d
+	WORD $0x04bd316b // eor z11.d, z11.d, z29.d
+	TBNZ $6, R3, advance
+	FLDPQ 192(R9), (F24, F25)
+	WORD $0x0534331a // tbl z26.b, {z24.b}, z20.b
+	WORD $0x0535331b // tbl z27.b, {z24.b}, z21.b
+	WORD $0x0536333c // tbl z28.b, {z25.b}, z22.b
+	WORD $0x0537333d // tbl z29.b, {z25.b}, z23.b
+	WORD $0x04ba318c // eor z12.d, z12.d, z26.d
+	WORD $0x04bb31ad // eor z13.d, z13.d, z27.d
+	WORD $0x04bc318c // eor z12.d, z12.d, z28.d
+	WORD $0x04bd31ad // eor z13.d, z13.d, z29.d
+	TBNZ $7, R3, advance
+	FLDPQ 224(R9), (F24, F25)
+	WORD $0x0534331a // tbl z26.b, {z24.b}, z20.b
+	WORD $0x0535331b // tbl z27.b, {z24.b}, z21.b
+	WORD $0x0536333c // tbl z28.b, {z25.b}, z22.b
+	WORD $0x0537333d // tbl z29.b, {z25.b}, z23.b
+	WORD $0x04ba31ce // eor z14.d, z14.d, z26.d
+	WORD $0x04bb31ef // eor z15.d, z15.d, z27.d
+	WORD $0x04bc31ce // eor z14.d, z14.d, z28.d
+	WORD $0x04bd31ef // eor z15.d, z15.d, z29.d
+	TBNZ $8, R3, advance
+	FLDPQ 256(R9), (F24, F25)
+	WORD $0x0534331a // tbl z26.b, {z24.b}, z20.b
+	WORD $0x0535331b // tbl z27.b, {z24.b}, z21.b
+	WORD $0x0536333c // tbl z28.b, {z25.b}, z22.b
+	WORD $0x0537333d // tbl z29.b, {z25.b}, z23.b
+	WORD $0x04ba3210 // eor z16.d, z16.d, z26.d
+	WORD $0x04bb3231 // eor z17.d, z17.d, z27.d
+	WORD $0x04bc3210 // eor z16.d, z16.d, z28.d
+	WORD $0x04bd3231 // eor z17.d, z17.d, z29.d
+	TBNZ $9, R3, advance
+	FLDPQ 288(R9), (F24, F25)
+	WORD $0x0534331a // tbl z26.b, {z24.b}, z20.b
+	WORD $0x0535331b // tbl z27.b, {z24.b}, z21.b
+	WORD $0x0536333c // tbl z28.b, {z25.b}, z22.b
+	WORD $0x0537333d // tbl z29.b, {z25.b}, z23.b
+	WORD $0x04ba3252 // eor z18.d, z18.d, z26.d
+	WORD $0x04bb3273 // eor z19.d, z19.d, z27.d
+	WORD $0x04bc3252 // eor z18.d, z18.d, z28.d
+	WORD $0x04bd3273 // eor z19.d, z19.d, z29.d
+
+advance:
+	ADD R1, R9
+	CMP R5, R10
+	BLO input
+	CMP $2, R8
+	BLO store
+	MOVD 0(R2), R11
+	WORD $0xa406417a // ld1b {z26.b}, p0/z, [x11, x6]
+	WORD $0x04ba3000 // eor z0.d, z0.d, z26.d
+	WORD $0xa407457b // ld1b {z27.b}, p1/z, [x11, x7]
+	WORD $0x04bb3021 // eor z1.d, z1.d, z27.d
+	TBNZ $1, R3, added
+	MOVD 24(R2), R11
+	WORD $0xa406417a // ld1b {z26.b}, p0/z, [x11, x6]
+	WORD $0x04ba3042 // eor z2.d, z2.d, z26.d
+	WORD $0xa407457b // ld1b {z27.b}, p1/z, [x11, x7]
+	WORD $0x04bb3063 // eor z3.d, z3.d, z27.d
+	TBNZ $2, R3, added
+	MOVD 48(R2), R11
+	WORD $0xa406417a // ld1b {z26.b}, p0/z, [x11, x6]
+	WORD $0x04ba3084 // eor z4.d, z4.d, z26.d
+	WORD $0xa407457b // ld1b {z27.b}, p1/z, [x11, x7]
+	WORD $0x04bb30a5 // eor z5.d, z5.d, z27.d
+	TBNZ $3, R3, added
+	MOVD 72(R2), R11
+	WORD $0xa406417a // ld1b {z26.b}, p0/z, [x11, x6]
+	WORD $0x04ba30c6 // eor z6.d, z6.d, z26.d
+	WORD $0xa407457b // ld1b {z27.b}, p1/z, [x11, x7]
+	WORD $0x04bb30e7 // eor z7.d, z7.d, z27.d
+	TBNZ $4, R3, added
+	MOVD 96(R2), R11
+	WORD $0xa406417a // ld1b {z26.b}, p0/z, [x11, x6]
+	WORD $0x04ba3108 // eor z8.d, z8.d, z26.d
+	WORD $0xa407457b // ld1b {z27.b}, p1/z, [x11, x7]
+	WORD $0x04bb3129 // eor z9.d, z9.d, z27.d
+	TBNZ $5, R3, added
+	MOVD 120(R2), R11
+	WORD $0xa406417a // ld1b {z26.b}, p0/z, [x11, x6]
+	WORD $0x04ba314a // eor z10.d, z10.d, z26.d
+	WORD $0xa407457b // ld1b {z27.b}, p1/z, [x11, x7]
+	WORD $0x04bb316b // eor z11.d, z11.d, z27.d
+	TBNZ $6, R3, added
+	MOVD 144(R2), R11
+	WORD $0xa406417a // ld1b {z26.b}, p0/z, [x11, x6]
+	WORD $0x04ba318c // eor z12.d, z12.d, z26.d
+	WORD $0xa407457b // ld1b {z27.b}, p1/z, [x11, x7]
+	WORD $0x04bb31ad // eor z13.d, z13.d, z27.d
+	TBNZ $7, R3, added
+	MOVD 168(R2), R11
+	WORD $0xa406417a // ld1b {z26.b}, p0/z, [x11, x6]
+	WORD $0x04ba31ce // eor z14.d, z14.d, z26.d
+	WORD $0xa407457b // ld1b {z27.b}, p1/z, [x11, x7]
+	WORD $0x04bb31ef // eor z15.d, z15.d, z27.d
+	TBNZ $8, R3, added
+	MOVD 192(R2), R11
+	WORD $0xa406417a // ld1b {z26.b}, p0/z, [x11, x6]
+	WORD $0x04ba3210 // eor z16.d, z16.d, z26.d
+	WORD $0xa407457b // ld1b {z27.b}, p1/z, [x11, x7]
+	WORD $0x04bb3231 // eor z17.d, z17.d, z27.d
+	TBNZ $9, R3, added
+	MOVD 216(R2), R11
+	WORD $0xa406417a // ld1b {z26.b}, p0/z, [x11, x6]
+	WORD $0x04ba3252 // eor z18.d, z18.d, z26.d
+	WORD $0xa407457b // ld1b {z27.b}, p1/z, [x11, x7]
+	WORD $0x04bb3273 // eor z19.d, z19.d, z27.d
+
+added:
+	CMP $2, R8
+	BEQ store
+	TBNZ $1, R3, test
+	WORD $0x04623000 // orr z0.d, z0.d, z2.d
+	WORD $0x04633021 // orr z1.d, z1.d, z3.d
+	TBNZ $2, R3, test
+	WORD $0x04643000 // orr z0.d, z0.d, z4.d
+	WORD $0x04653021 // orr z1.d, z1.d, z5.d
+	TBNZ $3, R3, test
+	WORD $0x04663000 // orr z0.d, z0.d, z6.d
+	WORD $0x04673021 // orr z1.d, z1.d, z7.d
+	TBNZ $4, R3, test
+	WORD $0x04683000 // orr z0.d, z0.d, z8.d
+	WORD $0x04693021 // orr z1.d, z1.d, z9.d
+	TBNZ $5, R3, test
+	WORD $0x046a3000 // orr z0.d, z0.d, z10.d
+	WORD $0x046b3021 // orr z1.d, z1.d, z11.d
+	TBNZ $6, R3, test
+	WORD $0x046c3000 // orr z0.d, z0.d, z12.d
+	WORD $0x046d3021 // orr z1.d, z1.d, z13.d
+	TBNZ $7, R3, test
+	WORD $0x046e3000 // orr z0.d, z0.d, z14.d
+	WORD $0x046f3021 // orr z1.d, z1.d, z15.d
+	TBNZ $8, R3, test
+	WORD $0x04703000 // orr z0.d, z0.d, z16.d
+	WORD $0x04713021 // orr z1.d, z1.d, z17.d
+	TBNZ $9, R3, test
+	WORD $0x04723000 // orr z0.d, z0.d, z18.d
+	WORD $0x04733021 // orr z1.d, z1.d, z19.d
+
+test:
+	WORD $0x25008012 // cmpne p2.b, p0/z, z0.b, #0
+	BEQ second_vector
+	WORD $0x25904042 // brkb p2.b, p0/z, p2.b
+	WORD $0x252c8846 // incp x6, p2.b
+	MOVD R6, ret+88(FP)
+	RET
+
+second_vector:
+	WORD $0x25008432 // cmpne p2.b, p1/z, z1.b, #0
+	BEQ next
+	WORD $0x25904442 // brkb p2.b, p1/z, p2.b
+	WORD $0x252c8847 // incp x7, p2.b
+	MOVD R7, ret+88(FP)
+	RET
+
+store:
+	MOVD 0(R2), R11
+	WORD $0xe4064160 // st1b {z0.b}, p0, [x11, x6]
+	WORD $0xe4074561 // st1b {z1.b}, p1, [x11, x7]
+	TBNZ $1, R3, next
+	MOVD 24(R2), R11
+	WORD $0xe4064162 // st1b {z2.b}, p0, [x11, x6]
+	WORD $0xe4074563 // st1b {z3.b}, p1, [x11, x7]
+	TBNZ $2, R3, next
+	MOVD 48(R2), R11
+	WORD $0xe4064164 // st1b {z4.b}, p0, [x11, x6]
+	WORD $0xe4074565 // st1b {z5.b}, p1, [x11, x7]
+	TBNZ $3, R3, next
+	MOVD 72(R2), R11
+	WORD $0xe4064166 // st1b {z6.b}, p0, [x11, x6]
+	WORD $0xe4074567 // st1b {z7.b}, p1, [x11, x7]
+	TBNZ $4, R3, next
+	MOVD 96(R2), R11
+	WORD $0xe4064168 // st1b {z8.b}, p0, [x11, x6]
+	WORD $0xe4074569 // st1b {z9.b}, p1, [x11, x7]
+	TBNZ $5, R3, next
+	MOVD 120(R2), R11
+	WORD $0xe406416a // st1b {z10.b}, p0, [x11, x6]
+	WORD $0xe407456b // st1b {z11.b}, p1, [x11, x7]
+	TBNZ $6, R3, next
+	MOVD 144(R2), R11
+	WORD $0xe406416c // st1b {z12.b}, p0, [x11, x6]
+	WORD $0xe407456d // st1b {z13.b}, p1, [x11, x7]
+	TBNZ $7, R3, next
+	MOVD 168(R2), R11
+	WORD $0xe406416e // st1b {z14.b}, p0, [x11, x6]
+	WORD $0xe407456f // st1b {z15.b}, p1, [x11, x7]
+	TBNZ $8, R3, next
+	MOVD 192(R2), R11
+	WORD $0xe4064170 // st1b {z16.b}, p0, [x11, x6]
+	WORD $0xe4074571 // st1b {z17.b}, p1, [x11, x7]
+	TBNZ $9, R3, next
+	MOVD 216(R2), R11
+	WORD $0xe4064172 // st1b {z18.b}, p0, [x11, x6]
+	WORD $0xe4074573 // st1b {z19.b}, p1, [x11, x7]
+
+next:
+	ADD R13, R7, R6
+	CMP R12, R6
+	BLO column
+	MOVD R12, ret+88(FP)
+	RET
+
 // func combineNEON(sum *[32]byte, entries *uint64, strip *byte, coefficients []byte)
 TEXT ·combineNEON(SB), NOSPLIT, $0-48
 	MOVD sum+0(FP), R0

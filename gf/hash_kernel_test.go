@@ -16,6 +16,7 @@ func TestHashKernelFollowsTheMatrixKernel(t *testing.T) {
 		"avx2-gfni":   {"avx2-clmul", "clmul"},
 		"avx2":        {"avx2-clmul", "clmul"},
 		"ssse3":       {"clmul"},
+		"sve":         {"pmull"},
 		"neon":        {"pmull"},
 	}
 	eachKernel(t, func(t *testing.T, matrix *kernel) {

@@ -37,6 +37,7 @@ const (
 	routineAVX2
 	routineSSSE3
 	routineNEON
+	routineSVE
 
 	routineGF16 routine = 8 // added to one of those, for elements of two bytes
 )
@@ -51,8 +52,10 @@ type kernel struct {
 	maxRows  int               // the most outputs in a call
 	minBytes int               // the shortest range in a call
 	speed    int               // products per nanosecond, roughly; it sizes blocks and threads
-	vector   int               // bytes in its registers, or 0 without assembly; no hash kernel is wider
+	vector   int               // bytes in its registers, or in those of its base, or 0 without assembly; no hash kernel is wider
 	lanes    *laneCode         // its code for decoding, or nil without assembly
+	base     *kernel           // if not nil, the kernel whose code does all but the matrix product on elements of one byte
+	column   int               // bytes in a turn of its widest loop, if that depends on the CPU; the self-test covers as many
 }
 
 // Bounds over all kernels, for scratch space on the stack.
@@ -87,6 +90,9 @@ func (k *kernel) isExact() bool { return k.routine != routinePortable && k.routi
 
 // forGF16 returns the kernel's counterpart for elements of two bytes.
 func (k *kernel) forGF16() *kernel {
+	if k.base != nil {
+		return k.base.forGF16()
+	}
 	gf16 := *k
 	switch k.format {
 	case formatAffine:

@@ -43,7 +43,7 @@ func newSelfTest(f *Field) *selfTest {
 	twin.use(portable)
 
 	// This length takes whole turns of every kernel's widest loop, and then a part of a vector.
-	size := 256 + 7*ceilDiv(f.bits, 8)
+	size := max(256, f.kernel.column) + 7*ceilDiv(f.bits, 8)
 	random := rand.NewChaCha8([32]byte{})
 	randomSlices := func(n int) [][]byte {
 		memory := make([]byte, n*selfTestBytes+cacheLine)

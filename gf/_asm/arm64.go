@@ -97,6 +97,9 @@ func neon() []byte {
 	w.out.WriteString("GLOBL ramp<>(SB), RODATA|NOPTR, $64\n")
 	w.kernel("mulNEON", nibbleEntry, w.sum, neonUnrolled, neonTail)
 	w.kernel("mulGF16NEON", nibbleEntryGF16, w.sumGF16, nil, neonTailGF16)
+	sve := sveWriter{&w}
+	sve.lengthReader()
+	sve.kernel()
 	w.combiner()
 	w.hasher()
 	w.butterflies("butterfliesNEON", 1)
