@@ -20,7 +20,8 @@
 // # Kernels
 //
 // Bulk operations run on the fastest kernel that the CPU supports: avx512-gfni,
-// avx2-gfni, avx2 or ssse3 on amd64, neon on arm64, and otherwise portable. All
+// avx2-gfni, avx2 or ssse3 on amd64, sve or neon on arm64, and otherwise portable.
+// sve needs Linux, and is preferred where its vectors have 256 bits or more. All
 // kernels give the same bytes, and each is checked against the portable one before
 // its first use.
 //
