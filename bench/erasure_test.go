@@ -3,6 +3,7 @@ package bench
 import (
 	"errors"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/klauspost/reedsolomon"
@@ -58,8 +59,35 @@ func reconstruct(b *testing.B, s shape) {
 	s.reportTarget(b)
 }
 
+// rebuildByPlan has the loss of reconstruct. Like ISA-L's tables, the plan and its lists are made beforehand.
+func rebuildByPlan(b *testing.B, s shape) {
+	st, lost := s.aligned(b), s.lostData()
+	present, want := slices.Repeat([]bool{true}, s.k+s.m), make([]bool, s.k+s.m)
+	var targets, sources [][]byte
+	for _, i := range lost {
+		present[i], want[i] = false, true
+		targets = append(targets, st.shards[i])
+	}
+	plan, err := st.code.Plan(present, want)
+	if err != nil {
+		b.Fatal(err)
+	}
+	for _, i := range plan.Sources() {
+		sources = append(sources, st.shards[i])
+	}
+	var peers []contender
+	if len(lost) == s.m { // only then is the work the same
+		peers = append(peers, repeat(b, "encode", func() error { return st.code.Encode(st.shards) }))
+	}
+	if isalVersion != "" && alone() {
+		peers = append(peers, contender{name: "isal", run: isalRebuilder(s.k, s.m, lost, st.shards)})
+	}
+	contest(b, s.k*s.size, repeat(b, "ours", func() error { return plan.Rebuild(targets, sources) }), peers...)
+}
+
 func BenchmarkEncode(b *testing.B)                { each(b, shapes, 1, encode) }
 func BenchmarkReconstruct(b *testing.B)           { each(b, shapes, 1, reconstruct) }
+func BenchmarkPlan(b *testing.B)                  { each(b, shapes, 1, rebuildByPlan) }
 func BenchmarkTwoThreadsEncode(b *testing.B)      { each(b, shapes, 2, encode) }
 func BenchmarkTwoThreadsReconstruct(b *testing.B) { each(b, shapes, 2, reconstruct) }
 
@@ -130,6 +158,29 @@ func BenchmarkNewLoss(b *testing.B) {
 			klauspost(b, s, func(enc reedsolomon.Encoder) error { return enc.Reconstruct(lose()) },
 				reedsolomon.WithInversionCache(false))[0])
 		s.reportTarget(b)
+	})
+}
+
+// BenchmarkLossesInTurn has eight losses take turns, beside one of them alone. The target is 1.
+func BenchmarkLossesInTurn(b *testing.B) {
+	each(b, []shape{{10, 4, 64, 0}}, 1, func(b *testing.B, s shape) {
+		code, shards := s.setUp(b)
+		inTurn := func(losses int, reconstruct func([][]byte) error) func() error {
+			first := 0
+			return func() error {
+				first = (first + 1) & (losses - 1)
+				for i := first; i < first+s.m; i++ {
+					shards[i] = shards[i][:0]
+				}
+				return reconstruct(shards)
+			}
+		}
+		enc, err := reedsolomon.New(s.k, s.m)
+		if err != nil {
+			b.Fatal(err)
+		}
+		contest(b, s.k*s.size, repeat(b, "ours", inTurn(8, code.Reconstruct)),
+			repeat(b, "one", inTurn(1, code.Reconstruct)), repeat(b, "klauspost", inTurn(8, enc.Reconstruct)))
 	})
 }
 

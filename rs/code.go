@@ -14,7 +14,7 @@ import (
 const maxByteShards = 1 << 8
 
 // A Code is a Reed-Solomon code of a fixed shape and layout. Make one with [New].
-// It is immutable and safe for concurrent use.
+// It is safe for concurrent use.
 type Code struct {
 	data, parity int // data is 0 only in a zero value
 	layout       Layout
@@ -38,6 +38,7 @@ type config struct {
 	layout      Layout
 	layoutSet   bool      // If it is false, New chooses a layout by the shape.
 	rows        *[][]byte // It is nil without WithMatrix, which may itself be given nil.
+	localGroups *int      // It is nil without WithLocalGroups.
 	threads     int
 	maxErrors   int
 	joint       bool
@@ -53,19 +54,39 @@ func WithLayout(l Layout) Option {
 		c.layout = l
 		c.layoutSet = true
 		c.rows = nil
+		c.localGroups = nil
 	}
 }
 
 // WithMatrix selects the layout [Custom]: parity shard p is the sum of rows[p][d] times data
 // shard d, in GF(2^8) under 0x11d. Rows and columns beyond the code's are ignored, and [New] keeps a copy.
 //
-// A rebuild takes the first k shards that are present, and returns [ErrSingular] if under
-// this matrix they do not determine the rest. [Code.Correct] and [Code.Locate] return [ErrUnsupported].
+// A rebuild succeeds whenever the shards that are present determine the wanted ones, even if they are
+// fewer than k. Otherwise it returns [ErrTooFewShards], or with k or more present, [ErrSingular].
+// [Code.Correct] and [Code.Locate] return [ErrUnsupported].
 func WithMatrix(rows [][]byte) Option {
 	return func(c *config) {
 		c.layout = Custom
 		c.layoutSet = true
 		c.rows = &rows
+		c.localGroups = nil
+	}
+}
+
+// WithLocalGroups selects a locally repairable code, in the layout [Custom]. The data shards are cut into
+// so many runs of nearly equal length, and the first parity shards are the XOR of one run each. One lost shard
+// of such a group is rebuilt from the rest of it alone. The other parity shards are global: they cover all the data.
+//
+// So New(12, 4, WithLocalGroups(2)) has two groups of six data shards, and two global parity shards.
+// With g of those, any g+1 lost shards can be rebuilt, and many larger losses, but not every loss of as many as
+// there are parity shards. docs/erasure-coding.md says which, and defines the bytes, which never change.
+// The calls behave as under [WithMatrix].
+func WithLocalGroups(groups int) Option {
+	return func(c *config) {
+		c.layout = Custom
+		c.layoutSet = true
+		c.rows = nil
+		c.localGroups = &groups
 	}
 }
 

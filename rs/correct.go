@@ -53,7 +53,7 @@ func (c *Code) correct(shards [][]byte, toRebuild int) (Report, error) {
 		return Report{}, c.countError("shards", len(shards), c.TotalShards())
 	}
 	if c.layout == Custom {
-		return Report{}, fmt.Errorf("%w: finding corruption needs a Reed-Solomon layout, and not WithMatrix", ErrUnsupported)
+		return Report{}, fmt.Errorf("%w: finding corruption needs a Reed-Solomon layout, and not WithMatrix or WithLocalGroups", ErrUnsupported)
 	}
 	size := len(shards[0])
 	if size == 0 || !overlap.Sized(shards, size) {

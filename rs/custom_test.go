@@ -1,8 +1,11 @@
 package rs_test
 
 import (
+	"bytes"
+	"io"
 	"testing"
 
+	"github.com/evariste/evariste/gf"
 	"github.com/evariste/evariste/rs"
 )
 
@@ -30,5 +33,44 @@ func TestTwoMatricesOfOneShapeShareNoPlan(t *testing.T) {
 	for _, factor := range []byte{2, 3} {
 		code, shards := encoded(t, 2, 1, 10, rs.WithMatrix([][]byte{{factor, 1}}))
 		rebuilds(t, code, shards, 0)
+	}
+}
+
+// In both codes, the first k shards that are left do not determine the others.
+func TestRowsAreChosenByRank(t *testing.T) {
+	powers := dirty(10, 10)
+	field, err := gf.New(8, 0x11d)
+	must(t, err)
+	for r, row := range powers {
+		for j := range row {
+			row[j] = byte(field.Exp(uint16(r * j)))
+		}
+	}
+	local := [][]byte{{1, 1, 1, 0, 0, 0}, {0, 0, 0, 1, 1, 1}, {1, 2, 3, 4, 5, 6}, {1, 4, 5, 16, 17, 20}}
+	for _, c := range []struct {
+		rows [][]byte
+		lost []int
+	}{{local, []int{4}}, {powers, []int{5, 8, 9, 11, 13, 14}}} {
+		k := len(c.rows[0])
+		code, shards := encoded(t, k, len(c.rows), 100, rs.WithMatrix(c.rows), rs.WithStreamBlock(3))
+		left := allBut(len(shards), c.lost...)
+		if generatorOf(t, code).rank(left[:k]) == k {
+			t.Fatal("the first k will do")
+		}
+		rebuilds(t, code, shards, c.lost...)
+		got := without(shards, c.lost...)
+		if must(t, code.ReconstructData(got)); !same(got[:k], shards[:k]) {
+			t.Error("wrong data")
+		}
+
+		readers, writers := make([]io.Reader, len(shards)), make([]io.Writer, len(shards))
+		for _, i := range left {
+			readers[i] = bytes.NewReader(shards[i])
+		}
+		var out bytes.Buffer
+		writers[c.lost[0]] = &out
+		if must(t, code.ReconstructStream(t.Context(), readers, writers)); !bytes.Equal(out.Bytes(), shards[c.lost[0]]) {
+			t.Error("a wrong stream")
+		}
 	}
 }

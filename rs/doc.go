@@ -2,6 +2,8 @@
 // data shards first and the parity shards after them. Any k of them give back
 // the rest, where k is the number of data shards.
 //
+// [Code.Plan] says which shards to fetch for a rebuild, and prepares it.
+//
 // With shards to spare, [Code.Correct] also finds and repairs shards that are
 // silently wrong, with no checksums. For single codewords, see package block.
 //
@@ -13,7 +15,8 @@
 // A call on slices that returns an error has changed nothing. A shard that a call writes
 // must not share memory with another; shards that it only reads may. On one
 // thread, calls that are given their memory and find no corruption do not allocate, though a local array
-// that is passed in moves to the heap.
+// that is passed in moves to the heap. The exceptions are a new loss under a [Custom] matrix, and the
+// rare call in which a code keeps its plan for a loss that recurs.
 //
 // The package does not store the shards' order, the layout or the data's length.
 // Keep those with the shards.

@@ -104,28 +104,24 @@ func (c *Code) useLeopard(cfg *config) error {
 	return nil
 }
 
-// useCustom checks and copies the caller's matrix.
+// useCustom serves a code that is given by its rows.
 func (c *Code) useCustom(cfg *config) error {
 	f, err := byteField()
 	if err != nil {
 		return err
 	}
-	if cfg.rows == nil {
-		return fmt.Errorf("%w: the layout %v needs WithMatrix", ErrOption, Custom)
+	var rows []uint16
+	switch {
+	case cfg.localGroups != nil:
+		rows, err = c.localRows(f, *cfg.localGroups)
+	case cfg.rows != nil:
+		rows, err = c.copyRows(*cfg.rows)
+		cfg.rows = nil // the Code keeps cfg alive
+	default:
+		err = fmt.Errorf("%w: the layout %v needs WithMatrix or WithLocalGroups", ErrOption, Custom)
 	}
-	given := *cfg.rows
-	cfg.rows = nil // the Code keeps cfg alive
-	if len(given) < c.parity {
-		return fmt.Errorf("%w: a matrix of %d rows, for %d parity shards", ErrOption, len(given), c.parity)
-	}
-	rows := make([]uint16, 0, c.parity*c.data)
-	for p, row := range given[:c.parity] {
-		if len(row) < c.data {
-			return fmt.Errorf("%w: row %d of the matrix has %d columns, for %d data shards", ErrOption, p, len(row), c.data)
-		}
-		for _, coefficient := range row[:c.data] {
-			rows = append(rows, uint16(coefficient))
-		}
+	if err != nil {
+		return err
 	}
 	m, err := matrix.NewCustom(f, c.data, rows, cfg.threads)
 	if err != nil {
@@ -134,4 +130,30 @@ func (c *Code) useCustom(cfg *config) error {
 	c.engine = m
 	c.direct = m
 	return nil
+}
+
+// localRows checks the number of local groups, and returns the rows of their code.
+func (c *Code) localRows(f *gf.Field, groups int) ([]uint16, error) {
+	if groups < 1 || groups > min(c.data, c.parity) {
+		return nil, fmt.Errorf("%w: %d local groups in %d+%d, want at least one, and a data and a parity shard for each",
+			ErrOption, groups, c.data, c.parity)
+	}
+	return matrix.LocalRows(f, c.data, groups, c.parity-groups), nil
+}
+
+// copyRows checks and copies the caller's matrix.
+func (c *Code) copyRows(given [][]byte) ([]uint16, error) {
+	if len(given) < c.parity {
+		return nil, fmt.Errorf("%w: a matrix of %d rows, for %d parity shards", ErrOption, len(given), c.parity)
+	}
+	rows := make([]uint16, 0, c.parity*c.data)
+	for p, row := range given[:c.parity] {
+		if len(row) < c.data {
+			return nil, fmt.Errorf("%w: row %d of the matrix has %d columns, for %d data shards", ErrOption, p, len(row), c.data)
+		}
+		for _, coefficient := range row[:c.data] {
+			rows = append(rows, uint16(coefficient))
+		}
+	}
+	return rows, nil
 }

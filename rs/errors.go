@@ -26,7 +26,7 @@ var (
 	ErrRange = errors.New("rs: out of range")
 	// ErrUncorrectable means that corruption was found, and is too much to repair.
 	ErrUncorrectable = locate.ErrUncorrectable
-	// ErrSingular means that under a [Custom] matrix, the shards that were taken do not determine the rest.
+	// ErrSingular means that under a [Custom] matrix, k or more shards are present, but do not determine a wanted one.
 	ErrSingular = matrix.ErrSingular
 	// ErrUnsupported means that the call does not apply to the code's layout.
 	ErrUnsupported = errors.New("rs: not for this layout")
@@ -45,10 +45,18 @@ func (c *Code) countError(what string, got, want int) error {
 }
 
 func tooFewError(shards [][]byte, need int) error {
+	present := make([]bool, len(shards))
+	for i, s := range shards {
+		present[i] = len(s) != 0
+	}
+	return tooFewPresentError(present, need)
+}
+
+func tooFewPresentError(present []bool, need int) error {
 	const maxListed = 256
 	var missing []int
-	for i, s := range shards {
-		if len(s) == 0 {
+	for i, isPresent := range present {
+		if !isPresent {
 			missing = append(missing, i)
 		}
 	}
@@ -56,5 +64,5 @@ func tooFewError(shards [][]byte, need int) error {
 	if len(missing) > maxListed {
 		list += " and more"
 	}
-	return fmt.Errorf("%w: have %d, need %d; shards %s are missing", ErrTooFewShards, len(shards)-len(missing), need, list)
+	return fmt.Errorf("%w: have %d, need %d; shards %s are missing", ErrTooFewShards, len(present)-len(missing), need, list)
 }

@@ -96,3 +96,30 @@ func ExampleCode_ReconstructStream() {
 	fmt.Println(rebuilt.String(), err)
 	// Output: left <nil>
 }
+
+func ExampleCode_Plan() {
+	// Two groups of three data shards, each with a parity shard, and two global parity shards.
+	code, err := rs.New(6, 4, rs.WithLocalGroups(2))
+	if err != nil {
+		panic(err)
+	}
+	shards, _ := code.Split([]byte("rebuilt from its own group, and no more"))
+	if err := code.Encode(shards); err != nil {
+		panic(err)
+	}
+
+	present := []bool{true, true, true, true, false, true, true, true, true, true}
+	want := []bool{4: true, 9: false}
+	plan, err := code.Plan(present, want)
+	if err != nil {
+		panic(err)
+	}
+	var sources [][]byte
+	for _, i := range plan.Sources() {
+		sources = append(sources, shards[i])
+	}
+	target := make([]byte, len(sources[0]))
+	err = plan.Rebuild([][]byte{target}, sources)
+	fmt.Printf("%v %q %v\n", plan.Sources(), target, err)
+	// Output: [3 5 7] "and no " <nil>
+}

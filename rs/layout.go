@@ -25,7 +25,7 @@ const (
 	// A symbol takes two bytes, so shards have an even size. Each 64 bytes, and what is
 	// left at the end, hold the low bytes of their symbols and then the high ones.
 	Leopard16
-	// Custom is the layout that [WithMatrix] gives.
+	// Custom is the layout that [WithMatrix] and [WithLocalGroups] give.
 	Custom
 )
 

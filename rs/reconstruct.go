@@ -6,7 +6,6 @@ import (
 
 	"github.com/evariste/evariste/internal/overlap"
 	"github.com/evariste/evariste/rs/internal/engine"
-	"github.com/evariste/evariste/rs/internal/matrix"
 )
 
 // Reconstruct rebuilds every missing shard. A shard of length 0 is missing; it
@@ -43,6 +42,9 @@ func (c *Code) reconstruct(shards [][]byte, limit int, want []bool) error {
 	if len(shards) != c.TotalShards() || c.isZero() {
 		return c.countError("shards", len(shards), c.TotalShards())
 	}
+	if c.direct != nil {
+		return c.reconstructByPlan(shards, limit, want)
+	}
 	r := rebuilds.Get().(*rebuild)
 	present, targets := r.assignRoles(shards, limit, want)
 	err := r.run(c, shards, present, targets)
@@ -50,7 +52,7 @@ func (c *Code) reconstruct(shards [][]byte, limit int, want []bool) error {
 	return err
 }
 
-// A rebuild is the memory for one call of reconstruct.
+// A rebuild is the memory for one call that gives the engine roles.
 type rebuild struct {
 	roles engine.Roles // by shard
 	// slices has two places for each shard, and all are nil between calls. In a rebuild, the first half starts
@@ -58,7 +60,6 @@ type rebuild struct {
 	slices  [][]byte
 	indexes []int // of the targets; it is as long as roles
 	overlap overlap.Sorter
-	plans   matrix.Plans // for a direct call
 }
 
 var rebuilds = sync.Pool{New: func() any { return new(rebuild) }}
@@ -137,21 +138,11 @@ func (r *rebuild) run(c *Code, shards, present, targets [][]byte) error {
 		// The engine checks the sources and the targets, but never sees the spare shards.
 		dismissSpares(r.roles, len(spares))
 		if !r.overlap.Apart(targets, spares, size) {
-			return r.explain(c, shards, targets)
+			return c.explainRebuild(shards, targets, r.indexes)
 		}
 	}
-	var err error
-	if c.direct != nil {
-		m, planErr := r.plans.Matrix(c.direct, r.roles)
-		if planErr != nil {
-			return planErr
-		}
-		err = m.Mul(targets, sources)
-	} else {
-		err = c.engine.Compute(r.roles, targets, sources)
-	}
-	if err != nil {
-		return r.explain(c, shards, targets)
+	if err := c.engine.Compute(r.roles, targets, sources); err != nil {
+		return c.explainRebuild(shards, targets, r.indexes)
 	}
 	for t, s := range targets {
 		shards[r.indexes[t]] = s
@@ -159,28 +150,31 @@ func (r *rebuild) run(c *Code, shards, present, targets [][]byte) error {
 	return nil
 }
 
-// explain looks for the fault in the shards that are present, and then in the room of the targets.
-func (r *rebuild) explain(c *Code, shards, targets [][]byte) error {
+// explainRebuild looks for the fault in the shards that are present, and then in the room of the targets, which have the given indexes.
+func (c *Code) explainRebuild(shards, targets [][]byte, indexes []int) error {
 	if err := c.checkPresent(shards); err != nil {
 		return err
 	}
 	operands := numbered(shards, 0, read)
 	for t, room := range targets {
-		o := &operands[r.indexes[t]]
+		o := &operands[indexes[t]]
 		o.bytes = room
 		o.use = rebuilt
 	}
 	return c.explain(withoutEmpty(operands)...)
 }
 
-// makeRoom gives each slice the length size, in its own capacity if it can. New
-// shards are allocated one by one, so that keeping one does not keep the others.
+// makeRoom gives each slice the length size. New shards are allocated one by one, so that keeping one does not keep the others.
 func makeRoom(shards [][]byte, size int) {
 	for i, s := range shards {
-		if cap(s) >= size {
-			shards[i] = s[:size]
-		} else {
-			shards[i] = make([]byte, size)
-		}
+		shards[i] = withRoom(s, size)
 	}
+}
+
+// withRoom returns a slice of the length size, in the capacity of s if it can.
+func withRoom(s []byte, size int) []byte {
+	if cap(s) >= size {
+		return s[:size]
+	}
+	return make([]byte, size)
 }

@@ -9,6 +9,7 @@ import (
 	"testing"
 	"weak"
 
+	"github.com/evariste/evariste/internal/testenv"
 	"github.com/evariste/evariste/rs"
 )
 
@@ -201,5 +202,39 @@ func TestHeapStaysFlatOverManyLosses(t *testing.T) {
 	}
 	if grown := liveHeap() - before; grown > 256<<10 {
 		t.Errorf("the heap grew by %d bytes", grown)
+	}
+}
+
+// Losses in turn pass from new plans to kept ones, and replace each other where they are too many.
+func TestRecurringLossesOnManyGoroutines(t *testing.T) {
+	for _, option := range []rs.Option{rs.WithLayout(rs.Backblaze), rs.WithLocalGroups(3)} {
+		code, shards := encoded(t, 70, 6, 8, option)
+		var all sync.WaitGroup
+		for g := range 4 {
+			all.Go(func() {
+				for turn := range 1000 {
+					first := 20*g + turn%6
+					rebuilds(t, code, shards, first, (first+64)%76)
+				}
+			})
+		}
+		all.Wait()
+	}
+}
+
+func TestLossesInTurnComeToAllocateNothing(t *testing.T) {
+	testenv.SkipUnderRace(t)
+	// A custom code allocates for each plan that it builds, so there this shows that none is.
+	for _, option := range []rs.Option{rs.WithLayout(rs.Backblaze), rs.WithLocalGroups(2)} {
+		code, shards := encoded(t, 10, 4, 64, option)
+		eightInTurn := func() {
+			for turn := range 8 * 50 {
+				shards[turn%8] = shards[turn%8][:0]
+				must(t, code.Reconstruct(shards))
+			}
+		}
+		if n := testing.AllocsPerRun(1, eightInTurn); n != 0 {
+			t.Errorf("%v: %v allocations", code.Layout(), n)
+		}
 	}
 }

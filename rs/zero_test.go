@@ -12,6 +12,7 @@ import (
 func TestZeroValuesSayWhatIsWrong(t *testing.T) {
 	testenv.CheckZeroValues(t,
 		reflect.TypeFor[rs.Code](),
+		reflect.TypeFor[rs.Plan](),
 		reflect.TypeFor[block.Code[byte]](),
 		reflect.TypeFor[block.Code[uint16]](),
 	)

@@ -32,7 +32,7 @@ func New(data, parity int, opts ...rs.Option) (reedsolomon.Encoder, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &encoder{code: code, leopard: isLeopard(code)}, nil
+	return &encoder{code: code, leopard: isLeopard(code), custom: code.Layout() == rs.Custom}, nil
 }
 
 func isLeopard(c *rs.Code) bool { return c.Layout() == rs.Leopard8 || c.Layout() == rs.Leopard16 }

@@ -16,6 +16,7 @@ type encoder struct {
 
 	code    *rs.Code
 	leopard bool // isLeopard(code); reedsolomon has other rules for those layouts
+	custom  bool // the layout is rs.Custom
 }
 
 func (e *encoder) DataShards() int   { return e.code.DataShards() }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -142,6 +143,9 @@ func TestRandomCallsHaveTheSameOutcome(t *testing.T) {
 			for range calls {
 				seed := random.Uint64()
 				got, want := call(ours, seed), call(theirs, seed)
+				if want.err == kind(rs.ErrSingular) && got.err != want.err {
+					continue // it takes the first k shards alone; see TestRebuildsWhereTheFirstShardsAreSingular
+				}
 				sameShard := func(a, b []byte) bool { return bytes.Equal(a, b) && (a == nil) == (b == nil) }
 				if got.err != want.err || got.result != want.result || !slices.EqualFunc(got.shards, want.shards, sameShard) {
 					t.Errorf("%s %d+%d, seed %d: %s gave the error %q, and theirs %q", s.name, k, m, seed, got.call, got.err, want.err)
@@ -182,6 +186,67 @@ func TestOverlapIsRefused(t *testing.T) {
 	} {
 		if !errors.Is(err, reedsolomon.ErrInvalidInput) || !errors.Is(err, rs.ErrOverlap) || string(b) != "123456789" || parity[0] != 0 {
 			t.Errorf("case %d: %v", i, err)
+		}
+	}
+}
+
+func TestRebuildsWhereTheFirstShardsAreSingular(t *testing.T) {
+	enc, err := compat.New(4, 3, rs.WithLocalGroups(2))
+	if err != nil {
+		t.Fatal(err)
+	}
+	stream, err := compat.NewStream(4, 3, rs.WithLocalGroups(2))
+	if err != nil {
+		t.Fatal(err)
+	}
+	shards, _ := enc.Split([]byte("one line changes"))
+	if err := enc.Encode(shards); err != nil {
+		t.Fatal(err)
+	}
+	const lost = 3
+	required := []bool{lost: true}
+	for name, rebuild := range map[string]func(s [][]byte) error{
+		"Reconstruct": enc.Reconstruct,
+		"Data":        enc.ReconstructData,
+		"Some":        func(s [][]byte) error { return enc.ReconstructSome(s, required) },
+		"DecodeIdx": func(s [][]byte) error {
+			dst, expected := [][]byte{lost: make([]byte, 4), 6: nil}, make([]bool, 7)
+			for i := range s {
+				expected[i] = s[i] != nil
+			}
+			var err error
+			for i := range s { // one input at a time
+				if s[i] == nil {
+					continue
+				}
+				input := make([][]byte, 7)
+				input[i] = s[i]
+				err = errors.Join(err, enc.(reedsolomon.Extensions).DecodeIdx(dst, expected, input))
+			}
+			s[lost] = dst[lost]
+			return err
+		},
+		"stream": func(s [][]byte) error {
+			var out bytes.Buffer
+			readers := make([]io.Reader, 7)
+			for i := range s {
+				if s[i] != nil {
+					readers[i] = bytes.NewReader(s[i])
+				}
+			}
+			err := stream.Reconstruct(readers, []io.Writer{lost: &out, 6: nil})
+			s[lost] = out.Bytes()
+			return err
+		},
+	} {
+		got := slices.Clone(shards)
+		got[lost] = nil
+		if err := rebuild(got); err != nil || !bytes.Equal(got[lost], shards[lost]) {
+			t.Errorf("%s: got %q, %v", name, got[lost], err)
+		}
+		group := [][]byte{2: shards[2], 5: shards[5], 6: nil}
+		if err := rebuild(group); !errors.Is(err, reedsolomon.ErrTooFewShards) {
+			t.Errorf("%s, from fewer than k: got %v", name, err)
 		}
 	}
 }

@@ -45,7 +45,8 @@ func (e *encoder) DecodeIdx(dst [][]byte, expected []bool, input [][]byte) error
 	return addContributions(dst, rows, sources, input)
 }
 
-// chooseSources returns the first k shards that are expected, and checks that the three lists agree.
+// chooseSources checks that the three lists agree. It returns the first k shards that are
+// expected, or all of those if under a custom matrix the first k do not determine the data.
 func (e *encoder) chooseSources(dst [][]byte, expected []bool, input [][]byte) ([]int, error) {
 	k := e.DataShards()
 	var sources []int
@@ -56,14 +57,26 @@ func (e *encoder) chooseSources(dst [][]byte, expected []bool, input [][]byte) (
 		if !isExpected && input[i] != nil {
 			return nil, fmt.Errorf("%w: shard %d is given, and not expected", reedsolomon.ErrInvalidInput, i)
 		}
-		if isExpected && len(sources) < k {
+		if isExpected {
 			sources = append(sources, i)
 		}
 	}
 	if len(sources) < k {
 		return nil, fmt.Errorf("%w: %d inputs are expected, of %d needed", reedsolomon.ErrTooFewShards, len(sources), k)
 	}
-	return sources, nil
+	if e.custom && !e.determineData(sources[:k]) {
+		return sources, nil
+	}
+	return sources[:k], nil
+}
+
+// determineData reports whether the shards determine all the data, by rebuilding one byte of it.
+func (e *encoder) determineData(sources []int) bool {
+	shards := make([][]byte, e.TotalShards())
+	for _, i := range sources {
+		shards[i] = []byte{0}
+	}
+	return e.code.ReconstructData(shards) == nil
 }
 
 // checkSizes checks that every shard that is not nil has the size of the first input, or 0 if there is none.

@@ -5,12 +5,17 @@ import (
 	"slices"
 
 	"github.com/klauspost/reedsolomon"
+
+	"github.com/evariste/evariste/rs"
 )
 
 func (e *encoder) Reconstruct(shards [][]byte) error {
 	done, err := e.checkReconstruct(shards, e.TotalShards())
 	if done {
 		return err
+	}
+	if e.custom && e.lacksSources(shards, e.TotalShards(), nil) {
+		return e.translateReconstruct(shards, rs.ErrTooFewShards)
 	}
 	err = e.code.Reconstruct(shards)
 	return e.translateReconstruct(shards, err)
@@ -20,6 +25,9 @@ func (e *encoder) ReconstructData(shards [][]byte) error {
 	done, err := e.checkReconstruct(shards, e.DataShards())
 	if done {
 		return err
+	}
+	if e.custom && e.lacksSources(shards, e.DataShards(), nil) {
+		return e.translateReconstruct(shards, rs.ErrTooFewShards)
 	}
 	err = e.code.ReconstructData(shards)
 	return e.translateReconstruct(shards, err)
@@ -38,6 +46,9 @@ func (e *encoder) ReconstructSome(shards [][]byte, required []bool) error {
 	done, err := e.checkReconstruct(shards, 0) // the count matters only in a Leopard layout
 	if done {
 		return err
+	}
+	if e.custom && e.lacksSources(shards, len(required), required) {
+		return e.translateReconstruct(shards, rs.ErrTooFewShards)
 	}
 	err = e.code.ReconstructSome(shards, required)
 	return e.translateReconstruct(shards, err)
@@ -63,6 +74,20 @@ func (e *encoder) checkReconstruct(shards [][]byte, wanted int) (done bool, err 
 		return true, reedsolomon.ErrInvalidShardSize
 	}
 	return true, nil
+}
+
+// lacksSources reports whether fewer than k shards are present, and one below limit is missing that required
+// marks, or any if that is nil. Under a custom matrix the code may manage even so, but reedsolomon's callers expect an error.
+func (e *encoder) lacksSources(shards [][]byte, limit int, required []bool) bool {
+	present, needsOne := 0, false
+	for i, s := range shards {
+		if isPresent(s) {
+			present++
+		} else if i < limit && (required == nil || required[i]) {
+			needsOne = true
+		}
+	}
+	return needsOne && present < e.DataShards()
 }
 
 // translateReconstruct is translate for the error of a reconstruction. In reedsolomon,

@@ -44,10 +44,19 @@ func (s streamEncoder) Reconstruct(valid []io.Reader, fill []io.Writer) error {
 	if len(valid) != n || len(fill) != n {
 		return reedsolomon.ErrTooFewShards
 	}
+	readers, writers := 0, 0
 	for i, r := range valid {
-		if r != nil && fill[i] != nil {
+		switch {
+		case r != nil && fill[i] != nil:
 			return reedsolomon.ErrReconstructMismatch
+		case r != nil:
+			readers++
+		case fill[i] != nil:
+			writers++
 		}
+	}
+	if s.code.Layout() == rs.Custom && writers > 0 && readers < s.code.DataShards() {
+		return reedsolomon.ErrTooFewShards // as for slices: see lacksSources
 	}
 	err := s.code.ReconstructStream(context.Background(), valid, fill)
 	return translateStream(err)

@@ -92,7 +92,19 @@ func encodeSection(r *runner) blocks {
 }
 
 func reconstructSection(r *runner) blocks {
-	return blocks{"reconstruct": productTable(r.run(job{pattern: "^BenchmarkReconstruct$", time: "300ms"}).cells("Reconstruct"))}
+	m := r.run(job{pattern: "^Benchmark(Reconstruct|Plan)$", time: "300ms"})
+	return blocks{"reconstruct": productTable(m.cells("Reconstruct")) + "\n" + planTable(m.cells("Plan"))}
+}
+
+func planTable(cells []cell) string {
+	t := newTable("`Plan.Rebuild`, "+shapeHead, "GB/s", "x our Encode", "x ISA-L")
+	var isal []sample
+	for _, c := range cells {
+		t.row(c.shape().String(), c.get(c.name, "GB/s"), c.get(c.name, "x-encode"), c.get(c.name, "x-isal"))
+		isal = append(isal, c.get(c.name, "x-isal"))
+	}
+	t.text("geometric mean", "", "", geometricMean(isal).String())
+	return t.String()
 }
 
 func conditionsSection(r *runner) blocks {
@@ -134,13 +146,16 @@ func wideSection(r *runner) blocks {
 }
 
 func setUpSection(r *runner) blocks {
-	m := r.run(job{pattern: "^Benchmark(New|NewLoss|Compat)$", time: "150ms"})
+	m := r.run(job{pattern: "^Benchmark(New|NewLoss|LossesInTurn|Compat)$", time: "150ms"})
 	setUp, compat := newTable("work", "ns", "x klauspost"), newTable(shapeHead, "Encode", "ReconstructData")
 	for _, c := range m.cells("New") {
 		setUp.units("`New`, "+c.shape().String(), m, c.name, "ns/op", "x-klauspost")
 	}
 	for _, c := range m.cells("NewLoss") {
 		setUp.units("a loss never seen before, "+c.shape().String(), m, c.name, "ns/op", "x-klauspost")
+	}
+	for _, c := range m.cells("LossesInTurn") {
+		setUp.units("eight losses in turn, "+c.shape().String(), m, c.name, "ns/op", "x-klauspost")
 	}
 	for _, rest := range m.under("Compat/") {
 		if s, ok := strings.CutSuffix(rest, "/encode"); ok {

@@ -2,7 +2,10 @@
 // computing shards: by a matrix, in package matrix, and by an FFT, in package transform.
 package engine
 
-import "bytes"
+import (
+	"bytes"
+	"encoding/binary"
+)
 
 // A Role is the part that a shard plays in a call of an [Engine].
 type Role = byte
@@ -24,6 +27,18 @@ func (r Roles) Count(role Role) int { return bytes.Count(r, []byte{role}) }
 
 // Last returns the index of the last shard that has the role, or -1.
 func (r Roles) Last(role Role) int { return bytes.LastIndexByte(r, role) }
+
+// Word returns the roles of eight shards from the given one on, the first in the lowest byte. Past the end they are Idle.
+func (r Roles) Word(first int) uint64 {
+	if first+8 <= len(r) {
+		return binary.LittleEndian.Uint64(r[first:])
+	}
+	var word uint64
+	for i := len(r) - 1; i >= first; i-- {
+		word = word<<8 | uint64(r[i])
+	}
+	return word
+}
 
 // Fill gives all shards the role.
 func (r Roles) Fill(role Role) {

@@ -1,84 +1,126 @@
 package matrix
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"slices"
-
-	"github.com/evariste/evariste/gf"
-	"github.com/evariste/evariste/rs/internal/engine"
 )
 
-// ErrSingular means that in a custom code, the sources do not determine the other shards.
+// ErrSingular means that the shards that are present do not determine one that is wanted.
 var ErrSingular = errors.New("rs: singular matrix")
 
-// An equation has a coefficient for each shard, and says that the shards times their coefficients add up to zero.
-type equation []uint16
+// A combination has a coefficient for each shard, and stands for the sum of the shards times their coefficients.
+type combination []uint8
 
-// parityEquation returns the equation that defines a parity shard of a custom code.
-func (e *Engine) parityEquation(shard int) equation {
-	eq := make(equation, e.data+e.parity)
-	copy(eq, e.rows[(shard-e.data)*e.data:][:e.data])
-	eq[shard] = 1
-	return eq
+// A system is what a custom code says of some wanted shards. Its combinations mention only shards that are present.
+type system struct {
+	solutions []combination // one for each wanted shard, ascending, and equal to it
+	checks    []combination // each is zero, so that a solution stays one when multiples of them are added
 }
 
-// eliminate adds to eq the multiple of pivot that takes a shard out of it.
-func (eq equation) eliminate(f *gf.Field, pivot equation, shard int) {
-	factor := f.Div(eq[shard], pivot[shard])
-	for i, c := range pivot {
-		eq[i] ^= f.Mul(c, factor)
-	}
-}
-
-// appendCustomMatrix appends the matrix from the sources to the targets of a custom code. It finds that by Gauss-Jordan elimination.
+// solve expresses the wanted shards in those that are present, by Gauss-Jordan elimination.
 //
-// There are as many parity shards among the sources as there are lost data shards. Each lost
-// one takes the equation of one of those for its own, and is eliminated from all other equations.
-// Then each equation relates one shard to the sources alone.
-func (e *Engine) appendCustomMatrix(coefficients []uint16, roles engine.Roles) ([]uint16, error) {
-	var sources, targets, lost []int
-	var unused []equation           // of the parity shards that are sources
-	solutions := map[int]equation{} // by the shard that they give
-	for i, role := range roles {
-		isData := i < e.data
-		switch role {
-		case engine.Source:
-			sources = append(sources, i)
-		case engine.Target:
-			targets = append(targets, i)
+// Each parity shard that is present gives a check. Each lost data shard takes the shortest check
+// that mentions it, and that takes it out of all other combinations. So a shard is rebuilt from its local group where
+// it has one, and a shard's solution does not depend on which others are wanted.
+func (e *Engine) solve(present, wanted *Set) (system, error) {
+	n := e.data + e.parity
+	memory := make([]uint8, (wanted.Len()+e.parity)*n)
+	s := system{solutions: make([]combination, 0, wanted.Len()), checks: make([]combination, 0, e.parity)}
+	for shard := range n {
+		if wanted.Has(shard) {
+			solution := combination(memory[:n])
+			memory = memory[n:]
+			if shard < e.data || present.Has(shard) {
+				solution[shard] = 1
+			} else {
+				e.copyRow(solution, shard)
+			}
+			s.solutions = append(s.solutions, solution)
 		}
-		switch {
-		case isData && role != engine.Source:
-			lost = append(lost, i)
-		case !isData && role == engine.Source:
-			unused = append(unused, e.parityEquation(i))
-		case !isData && role == engine.Target:
-			solutions[i] = e.parityEquation(i)
+		if shard >= e.data && present.Has(shard) {
+			check := combination(memory[:n])
+			memory = memory[n:]
+			e.copyRow(check, shard)
+			check[shard] = 1
+			s.checks = append(s.checks, check)
+		}
+	}
+	for shard := range e.data {
+		if !present.Has(shard) {
+			s.eliminate(e.tables, shard)
 		}
 	}
 
-	for _, shard := range lost {
-		at := slices.IndexFunc(unused, func(eq equation) bool { return eq[shard] != 0 })
-		if at < 0 {
-			return coefficients, fmt.Errorf("%w: shards %v do not determine shard %d", ErrSingular, sources, shard)
+	next := 0
+	for shard := range wanted.All() {
+		for other, coefficient := range s.solutions[next][:e.data] {
+			if coefficient != 0 && !present.Has(other) {
+				return system{}, singularError(*present, shard)
+			}
 		}
-		pivot := unused[at]
-		unused = slices.Delete(unused, at, at+1)
-		for _, eq := range unused {
-			eq.eliminate(e.field, pivot, shard)
-		}
-		for _, eq := range solutions {
-			eq.eliminate(e.field, pivot, shard)
-		}
-		solutions[shard] = pivot
+		next++
 	}
+	return s, nil
+}
 
-	for _, t := range targets {
-		eq := solutions[t]
-		for _, s := range sources {
-			coefficients = append(coefficients, e.field.Div(eq[s], eq[t]))
+func singularError(present Set, shard int) error {
+	return fmt.Errorf("%w: shards %v do not determine shard %d", ErrSingular, slices.Collect(present.All()), shard)
+}
+
+// copyRow gives c the coefficients of the data shards in a parity shard.
+func (e *Engine) copyRow(c combination, shard int) {
+	for d, coefficient := range e.rows[(shard-e.data)*e.data:][:e.data] {
+		c[d] = uint8(coefficient)
+	}
+}
+
+// eliminate spends the shortest check that mentions a shard, if there is one, on taking it out of all other combinations.
+func (s *system) eliminate(t *tables, shard int) {
+	best, mostZeros := -1, -1
+	for i, check := range s.checks {
+		if check[shard] == 0 {
+			continue
+		}
+		zeros := bytes.Count(check, []byte{0})
+		if zeros > mostZeros {
+			best, mostZeros = i, zeros
 		}
 	}
-	return coefficients, nil
+	if best < 0 {
+		return
+	}
+	pivot := s.checks[best]
+	s.checks = slices.Delete(s.checks, best, best+1)
+	inverse := t.inverse(pivot[shard])
+	for _, c := range s.checks {
+		t.addMultiple(c, pivot, t.mul(c[shard], inverse))
+	}
+	for _, c := range s.solutions {
+		t.addMultiple(c, pivot, t.mul(c[shard], inverse))
+	}
+}
+
+// addMultiple adds factor times other to c.
+func (t *tables) addMultiple(c, other combination, factor uint8) {
+	if factor == 0 {
+		return
+	}
+	for i, coefficient := range other {
+		c[i] ^= t.mul(coefficient, factor)
+	}
+}
+
+// mentioned returns the shards whose coefficient is not zero in some combination.
+func mentioned(list []combination) Set {
+	var shards Set
+	for _, c := range list {
+		for shard, coefficient := range c {
+			if coefficient != 0 {
+				shards.Add(shard)
+			}
+		}
+	}
+	return shards
 }

@@ -6,6 +6,7 @@ package matrix
 
 import (
 	"slices"
+	"sync/atomic"
 
 	"github.com/evariste/evariste/gf"
 	"github.com/evariste/evariste/rs/internal/engine"
@@ -14,23 +15,33 @@ import (
 // MaxShards is the number of points in GF(2^8).
 const MaxShards = 256
 
-// An Engine is an [engine.Engine]. It is immutable.
+// An Engine is an [engine.Engine]. Only the plans that it keeps ever change.
 type Engine struct {
 	field        *gf.Field
+	tables       *tables // of the field
 	data, parity int
 	threads      int // as gf.Matrix.SetMaxThreads takes them
 
-	nodes []Node   // by shard; nil in a custom code
-	rows  []uint16 // of a custom code, one after another; nil in any other
+	// A Reed-Solomon code has these.
+	nodes      []Node // by shard; nil in a custom code
+	dataPoints Set    // the points of the data shards
+	span       int    // the least power of two above all points
+
+	rows []uint16 // of a custom code, one after another; nil in any other
 
 	encoder *gf.Matrix // gives the parity shards from the data shards
+
+	kept   atomic.Pointer[planTable] // nil until a plan is kept
+	offers atomic.Uint32             // counts the calls of offer
 }
 
 // New returns the engine of a Reed-Solomon code. It keeps the nodes, of which the first are the data shards'.
 func New(f *gf.Field, data int, nodes []Node, threads int) (*Engine, error) {
-	e := &Engine{field: f, data: data, parity: len(nodes) - data, threads: threads, nodes: nodes}
+	e := &Engine{field: f, tables: tablesOf(f), data: data, parity: len(nodes) - data, threads: threads, nodes: nodes}
+	e.dataPoints = pointsOf(nodes[:data])
+	e.span = spanOf(nodes)
 	var room [MaxShards]gf.Node
-	all := appendForGF(f, room[:0], nodes)
+	all := e.tables.appendForGF(room[:0], nodes)
 	encoder, err := f.NewCauchy(all[data:], all[:data])
 	if err != nil {
 		return nil, err
@@ -42,7 +53,7 @@ func New(f *gf.Field, data int, nodes []Node, threads int) (*Engine, error) {
 
 // NewCustom returns the engine of a code with the given row for each parity shard. It keeps the rows.
 func NewCustom(f *gf.Field, data int, rows []uint16, threads int) (*Engine, error) {
-	e := &Engine{field: f, data: data, parity: len(rows) / data, threads: threads, rows: rows}
+	e := &Engine{field: f, tables: tablesOf(f), data: data, parity: len(rows) / data, threads: threads, rows: rows}
 	err := e.setEncoder(rows)
 	return e, err
 }
@@ -65,31 +76,41 @@ func (e *Engine) sameCode(other *Engine) bool {
 	return e.field == other.field && e.data == other.data && slices.Equal(e.nodes, other.nodes) && slices.Equal(e.rows, other.rows)
 }
 
-// Compute implements [engine.Engine].
+// Compute implements [engine.Engine], for a Reed-Solomon code.
 func (e *Engine) Compute(roles engine.Roles, targets, sources [][]byte) error {
 	// One parity shard from the data is a row of the encoder, and needs no plan.
 	if len(targets) == 1 && roles[:e.data].Count(engine.Source) == e.data {
 		row := roles.Last(engine.Target) - e.data
 		return e.encoder.MulRow(targets[0], row, sources)
 	}
-	plans := computePlans.Get().(*Plans)
-	m, err := plans.Matrix(e, roles)
-	if err == nil {
-		err = m.Mul(targets, sources)
+	var pattern Pattern
+	pattern.setRoles(roles)
+	if p := e.Kept(&pattern); p != nil {
+		return p.matrix.Mul(targets, sources)
 	}
-	computePlans.Put(plans)
-	return err
+	scratch := computeScratch.Get().(*Scratch)
+	defer computeScratch.Put(scratch)
+	p, err := scratch.Plan(e, &pattern)
+	if err != nil {
+		return err
+	}
+	return p.matrix.Mul(targets, sources)
 }
 
-// Compare implements [engine.Engine].
+// Compare implements [engine.Engine], for a Reed-Solomon code.
 func (e *Engine) Compare(roles engine.Roles, targets, sources [][]byte) (int, error) {
-	plans := comparePlans.Get().(*Plans)
-	defer comparePlans.Put(plans)
-	m, err := plans.Matrix(e, roles)
+	var pattern Pattern
+	pattern.setRoles(roles)
+	if p := e.Kept(&pattern); p != nil {
+		return p.matrix.Mismatch(targets, sources)
+	}
+	scratch := compareScratch.Get().(*Scratch)
+	defer compareScratch.Put(scratch)
+	p, err := scratch.Plan(e, &pattern)
 	if err != nil {
 		return 0, err
 	}
-	return m.Mismatch(targets, sources)
+	return p.matrix.Mismatch(targets, sources)
 }
 
 // Add implements [engine.Engine].

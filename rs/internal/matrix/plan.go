@@ -1,101 +1,159 @@
 package matrix
 
 import (
-	"bytes"
-	"sync"
-
 	"github.com/evariste/evariste/gf"
 	"github.com/evariste/evariste/rs/internal/engine"
 )
 
-// A plan is the matrix that gives the targets from the sources, for one code and one choice of roles.
-type plan struct {
-	engine  *Engine // nil until the plan is first built; then the last engine that it served
-	roles   engine.Roles
-	matrix  *gf.Matrix // belongs to the field of that engine
-	largest int        // the most coefficients that matrix has held
+// A Plan computes the targets of one pattern, in one code.
+type Plan struct {
+	pattern Pattern
+	matrix  *gf.Matrix // has a row for each target, and a column for each source
+
+	// shards lists the sources, then the spares, and then the targets, each ascending.
+	shards                           [MaxShards]uint8
+	sourcesEnd, sparesEnd, shardsEnd int
 }
 
-// Plans holds the last two plans that one thread used, for any codes. Two are enough for a correction:
-// it compares with suspects and without, and it computes the suspects and then the missing shards.
-type Plans struct {
-	newer, older plan
-	coefficients []uint16 // room for building one
-}
+// Matrix returns the matrix that gives the targets from the sources.
+func (p *Plan) Matrix() *gf.Matrix { return p.matrix }
 
-// Plans are pooled across all codes. So a repeated loss costs nothing to
-// prepare, and memory does not grow with the number of different ones.
-var (
-	computePlans = sync.Pool{New: func() any { return new(Plans) }}
-	comparePlans = sync.Pool{New: func() any { return new(Plans) }}
-)
+// Present returns the shards that are present: first the sources, and then the spares, which are not read.
+func (p *Plan) Present() []uint8 { return p.shards[:p.sparesEnd] }
 
-// Matrix returns the matrix for the roles. It is valid until the next call.
-func (ps *Plans) Matrix(e *Engine, roles engine.Roles) (*gf.Matrix, error) {
-	if ps.newer.engine == e && bytes.Equal(ps.newer.roles, roles) {
-		return ps.newer.matrix, nil
+// Sources returns the shards that are read, of which there is at least one.
+func (p *Plan) Sources() []uint8 { return p.shards[:p.sourcesEnd] }
+
+// Targets returns the shards that are computed.
+func (p *Plan) Targets() []uint8 { return p.shards[p.sparesEnd:p.shardsEnd] }
+
+// NewPlan returns a plan that never changes. If the shards that are present do
+// not determine the targets, it returns [ErrSingular].
+func (e *Engine) NewPlan(pattern *Pattern) (*Plan, error) {
+	p := new(Plan)
+	if err := p.build(e, pattern); err != nil {
+		return nil, err
 	}
-	if !ps.newer.fits(e, roles) {
-		// The older plan becomes the newer, and is built afresh unless it fits.
-		ps.newer, ps.older = ps.older, ps.newer
-		if !ps.newer.fits(e, roles) {
-			if err := ps.rebuildNewer(e, roles); err != nil {
-				return nil, err
-			}
-		}
-	}
-	ps.newer.engine = e
-	ps.newer.matrix.SetMaxThreads(e.threads)
-	return ps.newer.matrix, nil
+	return p, nil
 }
 
-func (p *plan) fits(e *Engine, roles engine.Roles) bool {
-	return p.engine != nil && bytes.Equal(p.roles, roles) && p.engine.sameCode(e)
-}
-
-// rebuildNewer makes the newer plan that of the roles. After an error both plans are as they were.
-func (ps *Plans) rebuildNewer(e *Engine, roles engine.Roles) error {
-	if e.nodes == nil {
-		var err error
-		ps.coefficients, err = e.appendCustomMatrix(ps.coefficients[:0], roles)
-		if err != nil {
-			return err
-		}
-	}
-	// Both plans grow in the same call, so that only the first call of a size allocates.
-	if !ps.older.hasRoom(e, roles) {
-		if err := ps.older.set(e, roles, ps.coefficients); err != nil {
-			return err
-		}
-	}
-	return ps.newer.set(e, roles, ps.coefficients)
-}
-
-// hasRoom reports whether p has held a matrix as large as that for the roles, in the same field.
-func (p *plan) hasRoom(e *Engine, roles engine.Roles) bool {
-	size := roles.Count(engine.Target) * e.data
-	return p.engine != nil && p.engine.field == e.field && p.largest >= size && cap(p.roles) >= len(roles)
-}
-
-// set gives p the coefficients for the roles, in the memory that it has. After an error p is as it was.
-func (p *plan) set(e *Engine, roles engine.Roles, coefficients []uint16) error {
-	m, largest := p.matrix, p.largest
-	rows := roles.Count(engine.Target)
+// build makes p the plan for the pattern. It reuses p's matrix, which must be nil or of the same field.
+func (p *Plan) build(e *Engine, pattern *Pattern) error {
+	p.pattern = *pattern
 	var err error
-	if p.engine == nil || p.engine.field != e.field {
-		m, err = e.field.NewMatrix(0, 1, nil)
-		largest = 0
-	}
-	switch {
-	case err != nil:
-	case e.nodes != nil:
-		err = e.setCauchy(m, roles)
-	default:
-		err = m.Set(rows, e.data, coefficients)
+	if e.nodes != nil {
+		err = p.buildCauchy(e)
+	} else {
+		err = p.buildCustom(e)
 	}
 	if err != nil {
 		return err
 	}
-	*p = plan{engine: e, roles: append(p.roles[:0], roles...), matrix: m, largest: max(largest, rows*e.data)}
+	p.matrix.SetMaxThreads(e.threads)
 	return nil
+}
+
+// buildCauchy takes the first k shards that are present, since in a Reed-Solomon code any k will do.
+func (p *Plan) buildCauchy(e *Engine) error {
+	p.shardsEnd = 0
+	p.sparesEnd = p.list(&p.pattern.Present)
+	p.list(&p.pattern.Targets)
+	p.sourcesEnd = e.data
+	if p.sparesEnd < e.data {
+		return ErrSingular
+	}
+	var room [MaxShards]gf.Node
+	outputs, inputs := e.cauchyNodes(&room, p.Targets(), p.Sources())
+	if p.matrix != nil {
+		return p.matrix.SetCauchy(outputs, inputs)
+	}
+	var err error
+	p.matrix, err = e.field.NewCauchy(outputs, inputs)
+	return err
+}
+
+// buildCustom takes the shards that the targets' solutions mention.
+func (p *Plan) buildCustom(e *Engine) error {
+	present := &p.pattern.Present
+	solved, err := e.solve(present, &p.pattern.Targets)
+	if err != nil {
+		return err
+	}
+	sources := mentioned(solved.solutions)
+	var spares Set
+	for shard := range present.All() {
+		switch {
+		case sources.IsEmpty(): // the targets are all zeros, but a matrix needs a column
+			sources.Add(shard)
+		case !sources.Has(shard):
+			spares.Add(shard)
+		}
+	}
+	if sources.IsEmpty() {
+		return ErrSingular
+	}
+	p.shardsEnd = 0
+	p.sourcesEnd = p.list(&sources)
+	p.sparesEnd = p.list(&spares)
+	p.list(&p.pattern.Targets)
+	return p.setSolutions(e, solved.solutions)
+}
+
+// setSolutions gives p's matrix a row for each solution, and a column for each of p's sources.
+func (p *Plan) setSolutions(e *Engine, solutions []combination) error {
+	rows, cols := len(solutions), p.sourcesEnd
+	coefficients := make([]uint16, 0, rows*cols)
+	for _, solution := range solutions {
+		for _, source := range p.Sources() {
+			coefficients = append(coefficients, uint16(solution[source]))
+		}
+	}
+	if p.matrix != nil {
+		return p.matrix.Set(rows, cols, coefficients)
+	}
+	var err error
+	p.matrix, err = e.field.NewMatrix(rows, cols, coefficients)
+	return err
+}
+
+// list appends a set to p.shards, and returns the new end.
+func (p *Plan) list(set *Set) int {
+	end := p.shardsEnd
+	for shard := range set.All() {
+		p.shards[end] = uint8(shard)
+		end++
+	}
+	p.shardsEnd = end
+	return end
+}
+
+// coefficients returns the size of the plan's matrix.
+func (p *Plan) coefficients() int { return len(p.Targets()) * len(p.Sources()) }
+
+// NewMatrix returns the matrix that gives the targets from the sources, with a
+// column for each source. In a custom code they may be fewer than k, if they determine the targets.
+func (e *Engine) NewMatrix(roles engine.Roles) (*gf.Matrix, error) {
+	var p Plan
+	p.pattern.setRoles(roles)
+	var err error
+	if e.nodes != nil {
+		err = p.buildCauchy(e)
+	} else {
+		err = p.buildFromAll(e)
+	}
+	if err != nil {
+		return nil, err
+	}
+	p.matrix.SetMaxThreads(e.threads)
+	return p.matrix, nil
+}
+
+// buildFromAll sets the matrix of a custom code, with all shards that are present for sources.
+func (p *Plan) buildFromAll(e *Engine) error {
+	solved, err := e.solve(&p.pattern.Present, &p.pattern.Targets)
+	if err != nil {
+		return err
+	}
+	p.sourcesEnd = p.list(&p.pattern.Present)
+	return p.setSolutions(e, solved.solutions)
 }
