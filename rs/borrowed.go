@@ -3,6 +3,7 @@ package rs
 import (
 	"unsafe"
 
+	"github.com/evariste/evariste/internal/overlap"
 	"github.com/evariste/evariste/rs/internal/matrix"
 )
 
@@ -19,12 +20,27 @@ type sliceHeader struct {
 	length, capacity int
 }
 
-// set makes *shard entry i of the list.
-func (l *borrowedList) set(i uint8, shard *[]byte) { l[i] = *(*sliceHeader)(unsafe.Pointer(shard)) }
+// borrow returns the header of a shard at a length that is within its capacity.
+func borrow(shard []byte, length int) sliceHeader {
+	return sliceHeader{overlap.Address(shard), length, length}
+}
 
-// setResized is set with another length, which is within the shard's capacity.
-func (l *borrowedList) setResized(i uint8, shard *[]byte, length int) {
-	l[i] = sliceHeader{(*sliceHeader)(unsafe.Pointer(shard)).address, length, length}
+// setPresent lists those of up to 64 shards that are present, from entry first on, and returns a bit for each of the others.
+// There must be room for all. This loop is the largest cost of a small rebuild, and is kept out of line to have the registers.
+//
+//go:noinline
+func (l *borrowedList) setPresent(first int, shards [][]byte) (missing uint64) {
+	room := unsafe.Pointer(unsafe.SliceData(l[first : first+len(shards)]))
+	var offset uintptr
+	for i, shard := range shards {
+		if len(shard) == 0 {
+			missing |= 1 << (i & 63)
+			continue
+		}
+		*(*sliceHeader)(unsafe.Add(room, offset)) = borrow(shard, len(shard))
+		offset += unsafe.Sizeof(sliceHeader{})
+	}
+	return missing
 }
 
 // first returns the first n entries, which must have been set in this call. They are only to be read.

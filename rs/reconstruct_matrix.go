@@ -1,6 +1,7 @@
 package rs
 
 import (
+	"math/bits"
 	"runtime"
 	"sync"
 
@@ -21,7 +22,13 @@ var matrixRebuilds = sync.Pool{New: func() any { return new(matrixRebuild) }}
 func (c *Code) reconstructByPlan(shards [][]byte, limit int, want []bool) error {
 	r := matrixRebuilds.Get().(*matrixRebuild)
 	var pattern matrix.Pattern
-	r.survey(&pattern, shards, limit)
+	if len(shards) < 64 { // the usual case of survey, without its loop
+		missing := r.present.setPresent(0, shards)
+		pattern.Present[0] = lowBits(len(shards)&63) &^ missing
+		pattern.Targets[0] = lowBits(limit&63) & missing
+	} else {
+		r.survey(&pattern, shards, limit)
+	}
 	if want != nil {
 		pattern.Targets.Keep(want)
 	}
@@ -40,25 +47,13 @@ func (c *Code) reconstructByPlan(shards [][]byte, limit int, want []bool) error 
 
 // survey lists the shards that are present, and fills an empty pattern. Its targets are the missing shards below limit.
 func (r *matrixRebuild) survey(pattern *matrix.Pattern, shards [][]byte, limit int) {
-	var listed uint8
-	for w := range pattern.Present {
-		part := shards[:min(64, len(shards))]
-		var missing uint64
-		for i := range part {
-			if len(part[i]) == 0 {
-				missing |= 1 << (i & 63)
-				continue
-			}
-			r.present.set(listed, &part[i])
-			listed++
-		}
-		pattern.Present[w] = lowBits(len(part)) &^ missing
-		pattern.Targets[w] = lowBits(limit) & missing
-		if len(shards) <= 64 {
-			return
-		}
-		shards = shards[64:]
-		limit = max(limit-64, 0)
+	listed := 0
+	for first := 0; first < len(shards); first += 64 {
+		part := shards[first:min(first+64, len(shards))]
+		missing := r.present.setPresent(listed, part)
+		listed += len(part) - bits.OnesCount64(missing)
+		pattern.Present[first/64] = lowBits(len(part)) &^ missing
+		pattern.Targets[first/64] = lowBits(max(limit-first, 0)) & missing
 	}
 }
 
@@ -80,24 +75,23 @@ func (r *matrixRebuild) newPlan(c *Code, pattern *matrix.Pattern, shards [][]byt
 // run computes the targets, and only then puts them in their places in shards.
 func (r *matrixRebuild) run(c *Code, plan *matrix.Plan, shards [][]byte) error {
 	if c.layout == Custom { // the sources need not be the first that are present
-		for i, shard := range plan.Present() {
-			r.present.set(uint8(i), &shards[shard])
+		for i, shard := range plan.Present {
+			r.present[i] = borrow(shards[shard], len(shards[shard]))
 		}
 	}
-	present := r.present.first(len(plan.Present()))
-	size := len(present[0])
-	indexes := plan.Targets()
-	for i, shard := range indexes {
+	size := r.present[0].length
+	for i, shard := range plan.Targets {
 		if cap(shards[shard]) < size {
 			return r.runInNewMemory(c, plan, shards)
 		}
-		r.targets.setResized(uint8(i), &shards[shard], size)
+		r.targets[uint8(i)] = borrow(shards[shard], size)
 	}
-	targets := r.targets.first(len(indexes))
-	if !multiply(plan, targets, present) {
-		return c.explainRebuild(shards, targets, toInts(indexes))
+	targets := r.targets.first(len(plan.Targets))
+	fit := len(plan.Present) == len(plan.Sources) || r.sparesAreFit(plan, targets)
+	if !fit || plan.Matrix.Mul(targets, r.present.first(len(plan.Sources))) != nil {
+		return c.explainRebuild(shards, targets, toInts(plan.Targets))
 	}
-	for _, shard := range indexes {
+	for _, shard := range plan.Targets {
 		s := &shards[shard]
 		*s = (*s)[:size]
 	}
@@ -106,32 +100,25 @@ func (r *matrixRebuild) run(c *Code, plan *matrix.Plan, shards [][]byte) error {
 
 // runInNewMemory is the rest of run, where a target lacks the capacity.
 func (r *matrixRebuild) runInNewMemory(c *Code, plan *matrix.Plan, shards [][]byte) error {
-	present := r.present.first(len(plan.Present()))
-	indexes := plan.Targets()
 	targets := r.allocated[:0]
-	for _, shard := range indexes {
-		targets = append(targets, shards[shard])
+	for _, shard := range plan.Targets {
+		targets = append(targets, withRoom(shards[shard], r.present[0].length))
 	}
 	r.allocated = targets
 	defer clear(targets)
-	makeRoom(targets, len(present[0]))
-	if !multiply(plan, targets, present) {
-		return c.explainRebuild(shards, targets, toInts(indexes))
+	if !r.sparesAreFit(plan, targets) || plan.Matrix.Mul(targets, r.present.first(len(plan.Sources))) != nil {
+		return c.explainRebuild(shards, targets, toInts(plan.Targets))
 	}
-	for i, shard := range indexes {
+	for i, shard := range plan.Targets {
 		shards[shard] = targets[i]
 	}
 	return nil
 }
 
-// multiply computes the targets if the operands are fit, and reports whether they are.
-func multiply(plan *matrix.Plan, targets, present [][]byte) bool {
-	// The matrix checks the sources and the targets, but never sees the spare shards.
-	sources, spares := present[:len(plan.Sources())], present[len(plan.Sources()):]
-	if len(spares) > 0 && !overlap.Apart(targets, spares, len(present[0])) {
-		return false
-	}
-	return plan.Matrix().Mul(targets, sources) == nil
+// sparesAreFit checks the shards that are present and are not sources, which the matrix never sees.
+func (r *matrixRebuild) sparesAreFit(plan *matrix.Plan, targets [][]byte) bool {
+	spares := r.present.first(len(plan.Present))[len(plan.Sources):]
+	return len(spares) == 0 || overlap.Apart(targets, spares, r.present[0].length)
 }
 
 func toInts(indexes []uint8) []int {

@@ -24,15 +24,18 @@ func (e *Engine) Kept(pattern *Pattern) *Plan {
 	if table == nil {
 		return nil
 	}
-	home := pattern.hash() >> (64 - slotBits)
+	home := e.home(pattern)
 	for i := range uint64(maxKept) {
 		p := table[(home+i)%maxKept].Load()
-		if p == nil || p.pattern.equal(pattern) {
+		if p == nil || p.pattern.equal(pattern, e.shards()) {
 			return p
 		}
 	}
 	return nil
 }
+
+// home returns the slot at which the search for a pattern starts.
+func (e *Engine) home(pattern *Pattern) uint64 { return pattern.hash(e.shards()) >> (64 - slotBits) }
 
 // offer tells the code of a pattern that recurs, for which it may then keep a plan.
 func (e *Engine) offer(pattern *Pattern) {
@@ -44,7 +47,7 @@ func (e *Engine) offer(pattern *Pattern) {
 		e.kept.CompareAndSwap(nil, new(planTable))
 	}
 	table := e.kept.Load()
-	slot := table.freeSlot(pattern)
+	slot := table.freeSlot(e.home(pattern))
 	if slot == nil {
 		if offers%offersToReplace != 0 {
 			return
@@ -58,9 +61,8 @@ func (e *Engine) offer(pattern *Pattern) {
 	}
 }
 
-// freeSlot returns the slot at which a search for the pattern ends, or nil if the table is full.
-func (t *planTable) freeSlot(pattern *Pattern) *atomic.Pointer[Plan] {
-	home := pattern.hash() >> (64 - slotBits)
+// freeSlot returns the slot at which a search from home ends, or nil if the table is full.
+func (t *planTable) freeSlot(home uint64) *atomic.Pointer[Plan] {
 	for i := range uint64(maxKept) {
 		slot := &t[(home+i)%maxKept]
 		if slot.Load() == nil {

@@ -80,7 +80,7 @@ func BenchmarkWeights(b *testing.B) {
 			}
 			var room [MaxShards]gf.Node
 			for b.Loop() {
-				e.cauchyNodes(&room, plan.Targets(), plan.Sources())
+				e.cauchyNodes(&room, plan.Targets, plan.Sources)
 			}
 		})
 	}

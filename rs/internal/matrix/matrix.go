@@ -68,6 +68,8 @@ func (e *Engine) setEncoder(rows []uint16) error {
 	return nil
 }
 
+func (e *Engine) shards() int { return e.data + e.parity }
+
 // Encoder returns the matrix that gives the parity shards from the data shards.
 func (e *Engine) Encoder() *gf.Matrix { return e.encoder }
 
@@ -86,7 +88,7 @@ func (e *Engine) Compute(roles engine.Roles, targets, sources [][]byte) error {
 	var pattern Pattern
 	pattern.setRoles(roles)
 	if p := e.Kept(&pattern); p != nil {
-		return p.matrix.Mul(targets, sources)
+		return p.Matrix.Mul(targets, sources)
 	}
 	scratch := computeScratch.Get().(*Scratch)
 	defer computeScratch.Put(scratch)
@@ -94,7 +96,7 @@ func (e *Engine) Compute(roles engine.Roles, targets, sources [][]byte) error {
 	if err != nil {
 		return err
 	}
-	return p.matrix.Mul(targets, sources)
+	return p.Matrix.Mul(targets, sources)
 }
 
 // Compare implements [engine.Engine], for a Reed-Solomon code.
@@ -102,7 +104,7 @@ func (e *Engine) Compare(roles engine.Roles, targets, sources [][]byte) (int, er
 	var pattern Pattern
 	pattern.setRoles(roles)
 	if p := e.Kept(&pattern); p != nil {
-		return p.matrix.Mismatch(targets, sources)
+		return p.Matrix.Mismatch(targets, sources)
 	}
 	scratch := compareScratch.Get().(*Scratch)
 	defer compareScratch.Put(scratch)
@@ -110,7 +112,7 @@ func (e *Engine) Compare(roles engine.Roles, targets, sources [][]byte) (int, er
 	if err != nil {
 		return 0, err
 	}
-	return p.matrix.Mismatch(targets, sources)
+	return p.Matrix.Mismatch(targets, sources)
 }
 
 // Add implements [engine.Engine].

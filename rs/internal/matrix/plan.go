@@ -5,27 +5,17 @@ import (
 	"github.com/evariste/evariste/rs/internal/engine"
 )
 
-// A Plan computes the targets of one pattern, in one code.
+// A Plan computes the targets of one pattern, in one code. Its fields are only to be read.
 type Plan struct {
 	pattern Pattern
-	matrix  *gf.Matrix // has a row for each target, and a column for each source
 
-	// shards lists the sources, then the spares, and then the targets, each ascending.
-	shards                           [MaxShards]uint8
-	sourcesEnd, sparesEnd, shardsEnd int
+	Matrix  *gf.Matrix // has a row for each target, and a column for each source
+	Sources []uint8    // the shards that are read, ascending; there is at least one
+	Present []uint8    // the sources, and then the spares, which are not read, ascending
+	Targets []uint8    // ascending
+
+	room [MaxShards]uint8 // for Present, and then Targets
 }
-
-// Matrix returns the matrix that gives the targets from the sources.
-func (p *Plan) Matrix() *gf.Matrix { return p.matrix }
-
-// Present returns the shards that are present: first the sources, and then the spares, which are not read.
-func (p *Plan) Present() []uint8 { return p.shards[:p.sparesEnd] }
-
-// Sources returns the shards that are read, of which there is at least one.
-func (p *Plan) Sources() []uint8 { return p.shards[:p.sourcesEnd] }
-
-// Targets returns the shards that are computed.
-func (p *Plan) Targets() []uint8 { return p.shards[p.sparesEnd:p.shardsEnd] }
 
 // NewPlan returns a plan that never changes. If the shards that are present do
 // not determine the targets, it returns [ErrSingular].
@@ -49,26 +39,25 @@ func (p *Plan) build(e *Engine, pattern *Pattern) error {
 	if err != nil {
 		return err
 	}
-	p.matrix.SetMaxThreads(e.threads)
+	p.Matrix.SetMaxThreads(e.threads)
 	return nil
 }
 
 // buildCauchy takes the first k shards that are present, since in a Reed-Solomon code any k will do.
 func (p *Plan) buildCauchy(e *Engine) error {
-	p.shardsEnd = 0
-	p.sparesEnd = p.list(&p.pattern.Present)
-	p.list(&p.pattern.Targets)
-	p.sourcesEnd = e.data
-	if p.sparesEnd < e.data {
+	p.Present = p.pattern.Present.appendTo(p.room[:0])
+	p.listTargets()
+	if len(p.Present) < e.data {
 		return ErrSingular
 	}
+	p.Sources = p.Present[:e.data]
 	var room [MaxShards]gf.Node
-	outputs, inputs := e.cauchyNodes(&room, p.Targets(), p.Sources())
-	if p.matrix != nil {
-		return p.matrix.SetCauchy(outputs, inputs)
+	outputs, inputs := e.cauchyNodes(&room, p.Targets, p.Sources)
+	if p.Matrix != nil {
+		return p.Matrix.SetCauchy(outputs, inputs)
 	}
 	var err error
-	p.matrix, err = e.field.NewCauchy(outputs, inputs)
+	p.Matrix, err = e.field.NewCauchy(outputs, inputs)
 	return err
 }
 
@@ -92,43 +81,34 @@ func (p *Plan) buildCustom(e *Engine) error {
 	if sources.IsEmpty() {
 		return ErrSingular
 	}
-	p.shardsEnd = 0
-	p.sourcesEnd = p.list(&sources)
-	p.sparesEnd = p.list(&spares)
-	p.list(&p.pattern.Targets)
+	p.Sources = sources.appendTo(p.room[:0])
+	p.Present = spares.appendTo(p.Sources)
+	p.listTargets()
 	return p.setSolutions(e, solved.solutions)
 }
 
 // setSolutions gives p's matrix a row for each solution, and a column for each of p's sources.
 func (p *Plan) setSolutions(e *Engine, solutions []combination) error {
-	rows, cols := len(solutions), p.sourcesEnd
+	rows, cols := len(solutions), len(p.Sources)
 	coefficients := make([]uint16, 0, rows*cols)
 	for _, solution := range solutions {
-		for _, source := range p.Sources() {
+		for _, source := range p.Sources {
 			coefficients = append(coefficients, uint16(solution[source]))
 		}
 	}
-	if p.matrix != nil {
-		return p.matrix.Set(rows, cols, coefficients)
+	if p.Matrix != nil {
+		return p.Matrix.Set(rows, cols, coefficients)
 	}
 	var err error
-	p.matrix, err = e.field.NewMatrix(rows, cols, coefficients)
+	p.Matrix, err = e.field.NewMatrix(rows, cols, coefficients)
 	return err
 }
 
-// list appends a set to p.shards, and returns the new end.
-func (p *Plan) list(set *Set) int {
-	end := p.shardsEnd
-	for shard := range set.All() {
-		p.shards[end] = uint8(shard)
-		end++
-	}
-	p.shardsEnd = end
-	return end
-}
+// listTargets sets p.Targets, once p.Present is set.
+func (p *Plan) listTargets() { p.Targets = p.pattern.Targets.appendTo(p.Present[len(p.Present):]) }
 
 // coefficients returns the size of the plan's matrix.
-func (p *Plan) coefficients() int { return len(p.Targets()) * len(p.Sources()) }
+func (p *Plan) coefficients() int { return len(p.Targets) * len(p.Sources) }
 
 // NewMatrix returns the matrix that gives the targets from the sources, with a
 // column for each source. In a custom code they may be fewer than k, if they determine the targets.
@@ -144,8 +124,8 @@ func (e *Engine) NewMatrix(roles engine.Roles) (*gf.Matrix, error) {
 	if err != nil {
 		return nil, err
 	}
-	p.matrix.SetMaxThreads(e.threads)
-	return p.matrix, nil
+	p.Matrix.SetMaxThreads(e.threads)
+	return p.Matrix, nil
 }
 
 // buildFromAll sets the matrix of a custom code, with all shards that are present for sources.
@@ -154,6 +134,6 @@ func (p *Plan) buildFromAll(e *Engine) error {
 	if err != nil {
 		return err
 	}
-	p.sourcesEnd = p.list(&p.pattern.Present)
+	p.Sources = p.pattern.Present.appendTo(p.room[:0])
 	return p.setSolutions(e, solved.solutions)
 }

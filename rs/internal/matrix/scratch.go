@@ -41,9 +41,9 @@ func (s *Scratch) Plan(e *Engine, pattern *Pattern) (*Plan, error) {
 	d := &s.drafts[s.newer]
 	if d.engine != e {
 		d.engine = e
-		d.plan.matrix.SetMaxThreads(e.threads)
+		d.plan.Matrix.SetMaxThreads(e.threads)
 	}
-	if d.plan.coefficients() <= maxKeptCoefficients && s.recurs(pattern) {
+	if d.plan.coefficients() <= maxKeptCoefficients && s.recurs(pattern.hash(e.shards())) {
 		e.offer(pattern)
 	}
 	return &d.plan, nil
@@ -65,9 +65,8 @@ func (s *Scratch) prepareNewer(e *Engine, pattern *Pattern) error {
 	return older.build(e, pattern)
 }
 
-// recurs reports whether the pattern is a recent one, which it is from then on.
-func (s *Scratch) recurs(pattern *Pattern) bool {
-	hash := pattern.hash()
+// recurs reports whether a pattern's hash is a recent one, which it is from then on.
+func (s *Scratch) recurs(hash uint64) bool {
 	if slices.Contains(s.recent[:], hash) {
 		return true
 	}
@@ -77,7 +76,7 @@ func (s *Scratch) recurs(pattern *Pattern) bool {
 }
 
 func (d *draft) fits(e *Engine, pattern *Pattern) bool {
-	return d.engine != nil && d.plan.pattern.equal(pattern) && (d.engine == e || d.engine.sameCode(e))
+	return d.engine != nil && d.plan.pattern.equal(pattern, e.shards()) && (d.engine == e || d.engine.sameCode(e))
 }
 
 func (d *draft) hasField(e *Engine) bool { return d.engine != nil && d.engine.field == e.field }

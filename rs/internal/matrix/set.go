@@ -57,6 +57,14 @@ func (s *Set) All() iter.Seq[int] {
 	}
 }
 
+// appendTo appends the shards in ascending order.
+func (s *Set) appendTo(list []uint8) []uint8 {
+	for shard := range s.All() {
+		list = append(list, uint8(shard))
+	}
+	return list
+}
+
 // A Pattern is all that a plan depends on, besides the code. No shard is in both of its sets.
 type Pattern struct {
 	Present Set // the shards that may be read
@@ -76,18 +84,20 @@ func (p *Pattern) setRoles(roles engine.Roles) {
 	}
 }
 
-// equal is == without its call.
-func (p *Pattern) equal(q *Pattern) bool {
-	return p.Present[0] == q.Present[0] && p.Targets[0] == q.Targets[0] &&
-		p.Present[1] == q.Present[1] && p.Targets[1] == q.Targets[1] &&
-		p.Present[2] == q.Present[2] && p.Targets[2] == q.Targets[2] &&
-		p.Present[3] == q.Present[3] && p.Targets[3] == q.Targets[3]
+// equal compares two patterns of a code with so many shards.
+func (p *Pattern) equal(q *Pattern, shards int) bool {
+	return p.Present[0] == q.Present[0] && p.Targets[0] == q.Targets[0] && (shards <= 64 || *p == *q)
 }
 
-// hash mixes best into its high bits.
-func (p *Pattern) hash() uint64 {
+// hash takes the number of shards in the code. It mixes best into its high bits.
+func (p *Pattern) hash(shards int) uint64 {
 	const golden = 0x9e3779b97f4a7c15 // 2^64 over the golden ratio
-	present := p.Present[0] + 3*p.Present[1] + 5*p.Present[2] + 9*p.Present[3]
-	targets := p.Targets[0] + 3*p.Targets[1] + 5*p.Targets[2] + 9*p.Targets[3]
-	return (present ^ bits.RotateLeft64(targets, 29)) * golden
+	var hash uint64
+	for w := range p.Present {
+		hash = (hash ^ p.Present[w] ^ bits.RotateLeft64(p.Targets[w], 29)) * golden
+		if shards <= 64*(w+1) {
+			break
+		}
+	}
+	return hash
 }
