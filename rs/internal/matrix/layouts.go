@@ -35,7 +35,7 @@ func Zfec(f *gf.Field, k, n int) []Node {
 //	w[i] = 1 / product over data shards d != i of (x[i] + x[d])
 func setLagrangeWeights(f *gf.Field, k int, nodes []Node) {
 	data := pointsOf(nodes[:k])
-	tablesOf(f).reweigh(nodes, &Set{}, &data, spanOf(nodes))
+	tablesOf(f).reweigh(nodes, &Set{}, &data)
 }
 
 // Jerasure has the weights that make the first parity row and the first data column all ones.

@@ -22,12 +22,8 @@ type Engine struct {
 	data, parity int
 	threads      int // as gf.Matrix.SetMaxThreads takes them
 
-	// A Reed-Solomon code has these.
-	nodes      []Node // by shard; nil in a custom code
-	dataPoints Set    // the points of the data shards
-	span       int    // the least power of two above all points
-
-	rows []uint16 // of a custom code, one after another; nil in any other
+	nodes []Node   // by shard; nil in a custom code
+	rows  []uint16 // of a custom code, one after another; nil in any other
 
 	encoder *gf.Matrix // gives the parity shards from the data shards
 
@@ -38,8 +34,6 @@ type Engine struct {
 // New returns the engine of a Reed-Solomon code. It keeps the nodes, of which the first are the data shards'.
 func New(f *gf.Field, data int, nodes []Node, threads int) (*Engine, error) {
 	e := &Engine{field: f, tables: tablesOf(f), data: data, parity: len(nodes) - data, threads: threads, nodes: nodes}
-	e.dataPoints = pointsOf(nodes[:data])
-	e.span = spanOf(nodes)
 	var room [MaxShards]gf.Node
 	all := e.tables.appendForGF(room[:0], nodes)
 	encoder, err := f.NewCauchy(all[data:], all[:data])

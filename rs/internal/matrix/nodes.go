@@ -45,13 +45,13 @@ func (e *Engine) cauchyNodes(room *[MaxShards]gf.Node, targets, sources []uint8)
 		nodes[len(sources)+i] = e.nodes[shard]
 	}
 	// A data shard that stays is in both sets, and cancels.
-	departed, joined := e.dataPoints, pointsOf(nodes[:len(sources)])
+	departed, joined := pointsOf(e.nodes[:e.data]), pointsOf(nodes[:len(sources)])
 	for w := range departed {
 		stayed := departed[w] & joined[w]
 		departed[w] &^= stayed
 		joined[w] &^= stayed
 	}
-	e.tables.reweigh(nodes, &departed, &joined, e.span)
+	e.tables.reweigh(nodes, &departed, &joined)
 	all := e.tables.appendForGF(room[:0], nodes)
 	return all[len(sources):], all[:len(sources)]
 }
@@ -82,8 +82,9 @@ func spanOf(nodes []Node) int {
 }
 
 // reweigh multiplies each node's weight by its distances to the multipliers, and divides it by its distances
-// to the divisors. Both are sets of points. All points are below span, a power of two.
-func (t *tables) reweigh(nodes []Node, multipliers, divisors *Set, span int) {
+// to the divisors. Both are sets of points.
+func (t *tables) reweigh(nodes []Node, multipliers, divisors *Set) {
+	span := spanOf(nodes)
 	if len(nodes) <= max(span/8, fewNodes) {
 		t.reweighEach(nodes, multipliers, divisors)
 		return
@@ -132,7 +133,7 @@ func (e *Engine) Checks(present []int) (points, scales []uint16) {
 		}
 	}
 	parity := pointsOf(e.nodes[e.data:])
-	e.tables.reweigh(kept, &missing, &parity, e.span)
+	e.tables.reweigh(kept, &missing, &parity)
 	points = make([]uint16, len(kept))
 	scales = make([]uint16, len(kept))
 	for i, node := range kept {
