@@ -16,6 +16,9 @@ func (e *Engine) FewestSources(present, wanted *Set) (Set, error) {
 	if err != nil {
 		return Set{}, err
 	}
+	for len(solved.unused) > 0 {
+		solved.addCheck()
+	}
 	s := search{tables: e.tables, solutions: len(solved.solutions), budget: searchBudget}
 	s.best = mentioned(solved.solutions)
 	s.rooms = make([][]uint8, len(solved.checks))

@@ -22,8 +22,8 @@ type Engine struct {
 	data, parity int
 	threads      int // as gf.Matrix.SetMaxThreads takes them
 
-	nodes []Node   // by shard; nil in a custom code
-	rows  []uint16 // of a custom code, one after another; nil in any other
+	nodes  []Node      // by shard; nil in a custom code
+	custom *customCode // nil in a Reed-Solomon code
 
 	encoder *gf.Matrix // gives the parity shards from the data shards
 
@@ -47,7 +47,7 @@ func New(f *gf.Field, data int, nodes []Node, threads int) (*Engine, error) {
 
 // NewCustom returns the engine of a code with the given row for each parity shard. It keeps the rows.
 func NewCustom(f *gf.Field, data int, rows []uint16, threads int) (*Engine, error) {
-	e := &Engine{field: f, tables: tablesOf(f), data: data, parity: len(rows) / data, threads: threads, rows: rows}
+	e := &Engine{field: f, tables: tablesOf(f), data: data, parity: len(rows) / data, threads: threads, custom: newCustomCode(data, rows)}
 	err := e.setEncoder(rows)
 	return e, err
 }
@@ -69,7 +69,11 @@ func (e *Engine) Encoder() *gf.Matrix { return e.encoder }
 
 // sameCode reports whether all the matrices of e are those of other too.
 func (e *Engine) sameCode(other *Engine) bool {
-	return e.field == other.field && e.data == other.data && slices.Equal(e.nodes, other.nodes) && slices.Equal(e.rows, other.rows)
+	if e.field != other.field || e.data != other.data || !slices.Equal(e.nodes, other.nodes) {
+		return false
+	}
+	// Equal nodes mean that both codes are custom, or neither.
+	return e.custom == nil || slices.Equal(e.custom.rows, other.custom.rows)
 }
 
 // Compute implements [engine.Engine], for a Reed-Solomon code.
