@@ -132,7 +132,9 @@ func (t *tables) addMultiple(c, other combination, factor uint8) {
 		return
 	}
 	for i, coefficient := range other {
-		c[i] ^= t.mul(coefficient, factor)
+		if coefficient != 0 {
+			c[i] ^= t.mul(coefficient, factor)
+		}
 	}
 }
 

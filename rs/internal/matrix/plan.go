@@ -69,17 +69,16 @@ func (p *Plan) buildCustom(e *Engine) error {
 		return err
 	}
 	sources := mentioned(solved.solutions)
-	var spares Set
-	for shard := range present.All() {
-		switch {
-		case sources.IsEmpty(): // the targets are all zeros, but a matrix needs a column
-			sources.Add(shard)
-		case !sources.Has(shard):
-			spares.Add(shard)
-		}
-	}
-	if sources.IsEmpty() {
+	if present.IsEmpty() {
 		return ErrSingular
+	}
+	if sources.IsEmpty() { // the targets are all zeros, but a matrix needs a column
+		first := present.appendTo(p.room[:0])[0]
+		sources.Add(int(first))
+	}
+	var spares Set
+	for w := range spares {
+		spares[w] = present[w] &^ sources[w]
 	}
 	p.Sources = sources.appendTo(p.room[:0])
 	p.Present = spares.appendTo(p.Sources)
