@@ -18,10 +18,13 @@ type Field struct {
 	log   []uint16 // log[g^i] = i for the generator g; it has a place for each element
 	exp   []uint16 // exp[i] = g^i; long enough for a sum of three logarithms
 
-	kernel   *kernel           // suits the size of an element; nil only in a zero Field
-	entries  []uint64          // the elements in the kernel's format, as coeffFormat.entries lays them out
-	products *[256][256]byte   // products[a][b] = a*b; set only for the portable kernel, if an element fits a byte
-	lanes    func() *laneField // for 8 bits only; it builds the lane field when first called
+	kernel   *kernel         // suits the size of an element; nil only in a zero Field
+	entries  []uint64        // the elements in the kernel's format, as coeffFormat.entries lays them out
+	products *[256][256]byte // products[a][b] = a*b; set only for the portable kernel, if an element fits a byte
+
+	// These are for 8 bits only. Each builds its result when it is first called.
+	lanes       func() *laneField
+	blockTables func() *blockTables
 }
 
 const (
@@ -102,6 +105,7 @@ func (f *Field) use(k *kernel) {
 	}
 	if f.bits == 8 {
 		f.lanes = sync.OnceValue(func() *laneField { return newLaneField(f) })
+		f.blockTables = sync.OnceValue(func() *blockTables { return newBlockTables(f) })
 	}
 }
 

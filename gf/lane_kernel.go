@@ -5,6 +5,8 @@ import "math/bits"
 // A laneCode is a kernel's assembly for decoding. Each function does what the method of [laneField] with its name does.
 type laneCode struct {
 	tile int // the lanes that findLocators and findErrors take, a power of two
+	// These are the shape of the block in runStepsAssembly: the bytes of a row, and the most rows.
+	vector, blockRows int
 
 	markNonzero     func(marks []uint64, rows []byte, pitch, count int)
 	findLocators    func(constants, work, previous, syndromes []byte, pitch, checks, limit, evaluators int) int

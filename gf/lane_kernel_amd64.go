@@ -5,22 +5,26 @@ package gf
 import "github.com/klauspost/cpuid/v2"
 
 var lanesAVX512GFNI = &laneCode{
-	tile: 256, markNonzero: markNonzeroAVX512GFNI, findLocators: findLocatorsAVX512GFNI, findErrors: findErrorsAVX512GFNI,
+	tile: 256, vector: 64, blockRows: 16,
+	markNonzero: markNonzeroAVX512GFNI, findLocators: findLocatorsAVX512GFNI, findErrors: findErrorsAVX512GFNI,
 	findWordLocator: findWordLocatorAVX512GFNI, evaluateWord: evaluateWordAVX512GFNI, permutes: permutingAVX512(),
 }
 
 var lanesAVX2GFNI = &laneCode{
-	tile: 128, markNonzero: markNonzeroAVX2GFNI, findLocators: findLocatorsAVX2GFNI, findErrors: findErrorsAVX2GFNI,
+	tile: 128, vector: 32, blockRows: 8,
+	markNonzero: markNonzeroAVX2GFNI, findLocators: findLocatorsAVX2GFNI, findErrors: findErrorsAVX2GFNI,
 	findWordLocator: findWordLocatorAVX2GFNI, evaluateWord: evaluateWordAVX2GFNI,
 }
 
 var lanesAVX2 = &laneCode{
-	tile: 64, markNonzero: markNonzeroAVX2, findLocators: findLocatorsAVX2, findErrors: findErrorsAVX2,
+	tile: 64, vector: 32, blockRows: 8,
+	markNonzero: markNonzeroAVX2, findLocators: findLocatorsAVX2, findErrors: findErrorsAVX2,
 	findWordLocator: findWordLocatorAVX2, evaluateWord: evaluateWordAVX2,
 }
 
 var lanesSSSE3 = &laneCode{
-	tile: 32, markNonzero: markNonzeroSSSE3, findLocators: findLocatorsSSSE3, findErrors: findErrorsSSSE3,
+	tile: 16, vector: 16, blockRows: 4,
+	markNonzero: markNonzeroSSSE3, findLocators: findLocatorsSSSE3, findErrors: findErrorsSSSE3,
 	findWordLocator: findWordLocatorSSSE3, evaluateWord: evaluateWordSSSE3,
 }
 
@@ -42,4 +46,17 @@ func combineInLanesAssembly(r routine, sum *[stripBytes]byte, maps *[2]uint64, s
 
 func transposeAssembly(dst []byte, dstStride int, src []byte, srcStride, rows int) {
 	transposeStripSSSE3(dst, dstStride, src, srcStride, rows)
+}
+
+func runStepsAssembly(r routine, steps []uint32, entries, factors []uint64, scratch []byte, dst, src [][]byte, same []uint64, lo, hi, pairing, compares int) int {
+	switch r {
+	case routineAVX512GFNI:
+		return runStepsAVX512GFNI(steps, entries, factors, scratch, dst, src, same, lo, hi, pairing, compares)
+	case routineAVX2GFNI:
+		return runStepsAVX2GFNI(steps, entries, factors, scratch, dst, src, same, lo, hi, pairing, compares)
+	case routineAVX2:
+		return runStepsAVX2(steps, entries, factors, scratch, dst, src, same, lo, hi, pairing, compares)
+	default:
+		return runStepsSSSE3(steps, entries, factors, scratch, dst, src, same, lo, hi, pairing, compares)
+	}
 }

@@ -3,7 +3,8 @@
 package gf
 
 var lanesNEON = &laneCode{
-	tile: 32, markNonzero: markNonzeroNEON, findLocators: findLocatorsNEON, findErrors: findErrorsNEON,
+	tile: 32, vector: 16, blockRows: 8,
+	markNonzero: markNonzeroNEON, findLocators: findLocatorsNEON, findErrors: findErrorsNEON,
 	findWordLocator: findWordLocatorNEON, evaluateWord: evaluateWordNEON,
 }
 
@@ -31,4 +32,11 @@ func transposeAssembly(dst []byte, dstStride int, src []byte, srcStride, rows in
 
 func combineInLanesAssembly(routine, *[stripBytes]byte, *[2]uint64, *byte, []byte, uint64) {
 	panic("gf: this build has no kernel with GFNI")
+}
+
+//go:noescape
+func runStepsNEON(steps []uint32, entries, factors []uint64, scratch []byte, dst, src [][]byte, same []uint64, lo, hi, pairing, compares int) int
+
+func runStepsAssembly(_ routine, steps []uint32, entries, factors []uint64, scratch []byte, dst, src [][]byte, same []uint64, lo, hi, pairing, compares int) int {
+	return runStepsNEON(steps, entries, factors, scratch, dst, src, same, lo, hi, pairing, compares)
 }

@@ -54,7 +54,7 @@ func runLarge(p packedMatrix, o op, dst, src [][]byte, maxThreads int) int {
 		o = opStream
 	}
 
-	threads := k.threads(rows, cols, size, maxThreads)
+	threads := k.threads(rows*cols, rows+cols, size, maxThreads)
 	if threads == 1 {
 		return p.run(o, dst, src, lo, size)
 	}
@@ -90,13 +90,13 @@ func (k *kernel) streams(rows, cols, size int) bool {
 }
 
 // threads returns how many goroutines a product repays, under a limit as
-// SetMaxThreads takes it.
-func (k *kernel) threads(rows, cols, size, limit int) int {
+// SetMaxThreads takes it. It takes the time of so many coefficients, on so many slices.
+func (k *kernel) threads(coefficients, slices, size, limit int) int {
 	if limit == 1 {
 		return 1
 	}
-	products := int64(rows) * int64(cols) * int64(size)
-	bytesMoved := int64(rows+cols) * int64(size)
+	products := int64(coefficients) * int64(size)
+	bytesMoved := int64(slices) * int64(size)
 	nanoseconds := max(products/int64(k.speed), bytesMoved/memorySpeed)
 	repaid := nanoseconds / threadTime
 	if repaid < 2 {
@@ -118,9 +118,13 @@ func (p *packedMatrix) canStream(dst [][]byte) bool {
 
 // runParallel is run on several goroutines, which take pieces of the range in turn.
 func runParallel(p packedMatrix, o op, dst, src [][]byte, lo, hi, threads int) int {
+	return inPieces(threads, lo, hi, func(start, end int) int { return p.run(o, dst, src, start, end) })
+}
+
+// inPieces is parallel.Scan, with a few pieces for each thread.
+func inPieces(threads, lo, hi int, run func(lo, hi int) int) int {
 	const piecesPerThread = 8
 	const grain = 1024 // a piece is a multiple of this, so that it keeps the alignment of lo
 	pieceBytes := ceilDiv(hi-lo, threads*piecesPerThread*grain) * grain
-	runPiece := func(start, end int) int { return p.run(o, dst, src, start, end) }
-	return parallel.Scan(threads, lo, hi, pieceBytes, runPiece)
+	return parallel.Scan(threads, lo, hi, pieceBytes, run)
 }

@@ -124,7 +124,7 @@ func TestThreadCount(t *testing.T) {
 		for _, c := range []struct{ size, limit, want int }{
 			{4096, 0, 1}, {16 << 20, 1, 1}, {16 << 20, 3, 3}, {16 << 20, 0, 4}, {16 << 20, 99, 4},
 		} {
-			if got := k.threads(4, 10, c.size, c.limit); got != c.want {
+			if got := k.threads(4*10, 4+10, c.size, c.limit); got != c.want {
 				t.Errorf("%s: 10+4 of %d bytes, limit %d: %d threads, want %d", k.name, c.size, c.limit, got, c.want)
 			}
 		}

@@ -2,6 +2,7 @@ package gf
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/evariste/evariste/internal/overlap"
 )
@@ -21,7 +22,14 @@ type Matrix struct {
 	// Set derives these from the kernel and the shape, to keep that work out of short products.
 	hasChecked    bool // the kernel has callChecked for this shape
 	maxSingleCall int  // the longest slices for one call of the assembly, or 0
+
+	// These are for a Cauchy matrix.
+	transformFrom int           // the shortest slices that a transform multiplies, or never
+	packsLate     bool          // the coefficients are not in packed until pack has been called
+	cauchy        *cauchyMatrix // valid unless transformFrom is never; it stays for its memory
 }
+
+const never = math.MaxInt
 
 // NewMatrix prepares a matrix of at least one column from its coefficients,
 // given row by row. It does not keep the slice.
@@ -59,6 +67,8 @@ func (m *Matrix) Set(rows, cols int, coefficients []uint16) error {
 // setShape follows a change of the coefficients.
 func (m *Matrix) setShape(rows, cols int) {
 	m.rows, m.cols = rows, cols
+	m.transformFrom = never
+	m.packsLate = false
 	k := m.packed.field.kernel
 	fitsChecked := rows > 0 && rows <= maxCheckedRows && cols <= maxCallInputs
 	m.hasChecked = k.routine == routineAVX512GFNI && fitsChecked
@@ -111,6 +121,7 @@ func (m *Matrix) MulRow(dst []byte, row int, src [][]byte) error {
 	if row < 0 || row >= m.rows {
 		return m.shapeError(fmt.Sprintf("row %d of %d", row, m.rows))
 	}
+	m.pack()
 	p := m.packed.row(row)
 	_, err := m.product(&p, opStore, [][]byte{dst}, 1, src, m.cols)
 	return err
@@ -124,6 +135,7 @@ func (m *Matrix) MulAddColumn(dst [][]byte, column int, src ...[]byte) error {
 		return m.shapeError(fmt.Sprintf("column %d of %d", column, m.cols))
 	}
 	inputs := max(len(src), 1) // any number but none
+	m.pack()
 	p := m.packed.column(column)
 	_, err := m.product(&p, opAdd, dst, m.rows, src, inputs)
 	return err
@@ -145,6 +157,10 @@ func (m *Matrix) product(p *packedMatrix, o op, dst [][]byte, rows int, src [][]
 	if !fit || m.packed.field.splitsElement(n) {
 		return 0, m.operandError(dst, src)
 	}
+	if n >= m.transformFrom && o != opAdd && p == &m.packed && m.takesTransform(src) {
+		return m.transform(o, dst, src), nil
+	}
+	m.pack()
 	switch {
 	case n <= m.maxSingleCall && n >= m.packed.field.kernel.minBytes && cols <= m.cols:
 		// This is the single call that run would make, without the cost of getting there.

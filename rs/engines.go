@@ -89,19 +89,12 @@ func (c *Code) useLeopard(cfg *config) error {
 		return nil
 	}
 
-	// Leopard8 is a code over bytes too, and a matrix is the faster while the targets are few.
+	// Leopard8 is a code over bytes too, whose matrices gf multiplies by a transform where that pays.
 	nodes := make([]matrix.Node, c.TotalShards())
 	for i := range nodes {
 		nodes[i] = matrix.Node{Point: uint8(t.Point(i)), LogWeight: uint8(t.LogWeight(i))}
 	}
-	if err := c.useMatrix(t.Field(), nodes, cfg.threads); err != nil {
-		return err
-	}
-	if t.EncodesByTransform() {
-		c.engine = &transform.Hybrid{Transform: t, Matrix: c.engine}
-		c.direct = nil
-	}
-	return nil
+	return c.useMatrix(t.Field(), nodes, cfg.threads)
 }
 
 // useCustom serves a code that is given by its rows.

@@ -5,14 +5,25 @@ import (
 	. "github.com/mmcloughlin/avo/operand"
 )
 
+// An entry is a constant in the kernel's format. It is in registers, or else stays in memory.
+type entry struct {
+	registers []vec
+	inMemory  address
+}
+
 // An arithmetic emits products in the lane field, which gf's laneField describes.
 type arithmetic interface {
 	// entryBytes is the size of a constant in the kernel's format.
 	entryBytes() int
 	// loadEntry returns new registers with such a constant.
-	loadEntry(from address) []vec
+	loadEntry(from address) entry
+	// entryFor is loadEntry for so many products. It may leave the constant in memory, if that is cheaper.
+	entryFor(from address, products int) entry
 	// scale sets to = x times such a constant.
-	scale(to, x vec, entry []vec)
+	scale(to, x vec, c entry)
+	// mulAdd adds that product to sum, and at most one other vector.
+	mulAdd(sum, x vec, c entry, others ...vec)
+	mulAddInstructions() int
 
 	// useConstants loads the kernel's argument of that name, which the methods below need.
 	useConstants()
@@ -35,14 +46,43 @@ func newGFNI(p *program) arithmetic { return &gfni{program: p, cpu: p.machine.(*
 
 func (a *gfni) entryBytes() int { return 8 }
 
-func (a *gfni) loadEntry(from address) []vec {
+func (a *gfni) loadEntry(from address) entry {
 	matrix := a.newVec()
 	VPBROADCASTQ(memory(from), a.cpu.vector(matrix))
-	return []vec{matrix}
+	return entry{registers: []vec{matrix}}
 }
 
-func (a *gfni) scale(to, x vec, entry []vec) {
-	VGF2P8AFFINEQB(U8(0), a.cpu.vector(entry[0]), a.cpu.vector(x), a.cpu.vector(to))
+func (a *gfni) entryFor(from address, products int) entry {
+	if a.width() == 64 && products <= 1 { // only AVX-512 can spread a word as it reads it
+		return entry{inMemory: from}
+	}
+	return a.loadEntry(from)
+}
+
+func (a *gfni) scale(to, x vec, c entry) {
+	if c.registers == nil {
+		VGF2P8AFFINEQB_BCST(U8(0), memory(c.inMemory), a.cpu.vector(x), a.cpu.vector(to))
+		return
+	}
+	VGF2P8AFFINEQB(U8(0), a.cpu.vector(c.registers[0]), a.cpu.vector(x), a.cpu.vector(to))
+}
+
+func (a *gfni) mulAddInstructions() int { return 2 }
+
+func (a *gfni) mulAdd(sum, x vec, c entry, others ...vec) {
+	a.scope(func() {
+		product := a.newVec()
+		a.scale(product, x, c)
+		if len(others) > 0 && a.width() == 64 {
+			const xorOfThree = 0x96 // its truth table
+			VPTERNLOGD(U8(xorOfThree), a.cpu.vector(product), a.cpu.vector(others[0]), a.cpu.vector(sum))
+			return
+		}
+		for _, term := range others {
+			a.apply(xor, sum, sum, term)
+		}
+		a.apply(xor, sum, sum, product)
+	})
 }
 
 func (a *gfni) useConstants()       { a.constants = a.arg("constants") }
@@ -54,7 +94,7 @@ func (a *gfni) multiply(x vec, factor []vec) {
 
 func (a *gfni) invert(list ...vec) {
 	a.scope(func() {
-		identity := a.loadEntry(a.constants.at(0))[0]
+		identity := a.loadEntry(a.constants.at(0)).registers[0]
 		for _, x := range list {
 			VGF2P8AFFINEINVQB(U8(0), a.cpu.vector(identity), a.cpu.vector(x), a.cpu.vector(x))
 		}
@@ -84,21 +124,40 @@ func newTower(p *program) arithmetic { return &tower{program: p, fifteen: p.fill
 
 func (a *tower) entryBytes() int { return 32 }
 
-func (a *tower) loadEntry(from address) []vec {
+func (a *tower) loadEntry(from address) entry {
 	tables := a.newVecs(2)
 	a.loadTable(tables[0], from)
-	a.loadTable(tables[1], from.base.at(from.offset+16))
-	return tables
+	a.loadTable(tables[1], from.plus(16))
+	return entry{registers: tables}
 }
 
-func (a *tower) scale(to, x vec, entry []vec) {
+func (a *tower) entryFor(from address, _ int) entry { return a.loadEntry(from) }
+
+func (a *tower) scale(to, x vec, c entry) {
 	a.scope(func() {
 		low, high := a.newVec(), a.newVec()
 		a.apply(and, low, x, a.fifteen)
 		a.highNibbles(high, x, a.fifteen)
-		a.apply(lookUp, to, entry[0], low)
-		a.apply(lookUp, low, entry[1], high)
+		a.apply(lookUp, to, c.registers[0], low)
+		a.apply(lookUp, low, c.registers[1], high)
 		a.apply(xor, to, to, low)
+	})
+}
+
+func (a *tower) mulAddInstructions() int { return 7 }
+
+func (a *tower) mulAdd(sum, x vec, c entry, others ...vec) {
+	a.scope(func() {
+		for _, term := range others {
+			a.apply(xor, sum, sum, term)
+		}
+		nibbles, product := a.newVec(), a.newVec()
+		a.apply(and, nibbles, x, a.fifteen)
+		a.apply(lookUp, product, c.registers[0], nibbles)
+		a.apply(xor, sum, sum, product)
+		a.highNibbles(nibbles, x, a.fifteen)
+		a.apply(lookUp, product, c.registers[1], nibbles)
+		a.apply(xor, sum, sum, product)
 	})
 }
 

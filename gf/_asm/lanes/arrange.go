@@ -19,11 +19,11 @@ func (t target) emitMarkNonzero() {
 			for v, union := range unions {
 				p.load(union, rows.at(v*p.width()))
 			}
-			row, i, next := p.copyOf(rows), p.copyOf(constant(1)), p.newVec()
+			row, i := p.copyOf(rows), p.copyOf(constant(1))
 			p.whileBelow(i, count, func() {
 				p.add(row, pitch)
 				for v, union := range unions {
-					p.joinLoaded(or, union, row.at(v*p.width()), next)
+					p.joinLoaded(or, union, row.at(v*p.width()))
 				}
 				p.add(i, constant(1))
 			})

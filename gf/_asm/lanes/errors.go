@@ -33,10 +33,8 @@ func (t target) emitFindErrors() {
 		f.work, f.entries = p.arg("work"), p.arg("entries")
 		f.lastTerm = p.arg("degree")
 		f.isEven = p.copyOf(f.lastTerm)
-		p.halve(f.isEven)
-		p.times(f.isEven, 2)
 		p.add(f.isEven, constant(1))
-		p.subtract(f.isEven, f.lastTerm)
+		p.keepBits(f.isEven, 1)
 		p.times(f.lastTerm, f.termBytes())
 		p.add(f.lastTerm, f.work)
 
@@ -70,7 +68,7 @@ func (t target) emitFindErrors() {
 
 func (f *errorFinder) termBytes() int { return rowsPerTerm * f.tile() }
 
-func (f *errorFinder) loadEntry(which int) []vec {
+func (f *errorFinder) loadEntry(which int) entry {
 	return f.field.loadEntry(f.entries.at(which * f.field.entryBytes()))
 }
 
@@ -80,14 +78,14 @@ func (f *errorFinder) termAt(base gpr, row, terms int) address {
 }
 
 func (f *errorFinder) reload(sums []vec, term address) {
-	f.eachVec(func(v, offset int) { f.load(sums[v], term.base.at(term.offset+offset)) })
+	f.eachVec(func(v, offset int) { f.load(sums[v], term.plus(offset)) })
 }
 
-// horner is a step of Horner's rule: sums = sums*entry + term.
-func (f *errorFinder) horner(sums, entry []vec, term address) {
+// horner is a step of Horner's rule: sums = sums*c + term.
+func (f *errorFinder) horner(sums []vec, c entry, term address) {
 	f.eachVec(func(v, offset int) {
-		f.field.scale(sums[v], sums[v], entry)
-		f.addLoaded(sums[v], term.base.at(term.offset+offset))
+		f.field.scale(sums[v], sums[v], c)
+		f.addLoaded(sums[v], term.plus(offset))
 	})
 }
 

@@ -1,4 +1,4 @@
-// Package lanes writes the kernels that decode errors. Each byte of a vector is a lane.
+// Package lanes writes the kernels that decode errors, and the one that transforms blocks of rows. Each byte of a vector is a lane.
 //
 // Each algorithm is written once, for an abstract machine. x86.go and neon.go turn the machine's
 // operations into instructions. arithmetic.go multiplies with or without GFNI, and masks.go holds masks in
@@ -16,35 +16,39 @@ type target struct {
 	// vecs is the vectors in a tile, the lanes that one call decodes. As many chains of dependent
 	// instructions run side by side. Package gf knows the tile's size.
 	vecs int
+	// blockRows is the largest transform that stays in its registers. Package gf knows that too.
+	blockRows int
+	slotRows  int // how many more rows it has registers for
 }
 
 // EmitAMD64 adds the kernels to the file that avo is building.
 func EmitAMD64() {
-	ssse3 := target{suffix: "SSSE3", machine: &x86{bytes: 16}, newArithmetic: newTower, newMasking: newVectorMasks, vecs: 2}
+	ssse3 := target{suffix: "SSSE3", machine: &x86{bytes: 16}, newArithmetic: newTower, newMasking: newVectorMasks, vecs: 1, blockRows: 4}
 	for _, t := range []target{
-		{suffix: "AVX512GFNI", machine: &x86{bytes: 64}, newArithmetic: newGFNI, newMasking: newRegisterMasks, vecs: 4},
-		{suffix: "AVX2GFNI", machine: &x86{bytes: 32}, newArithmetic: newGFNI, newMasking: newVectorMasks, vecs: 4},
-		{suffix: "AVX2", machine: &x86{bytes: 32}, newArithmetic: newTower, newMasking: newVectorMasks, vecs: 2},
+		{suffix: "AVX512GFNI", machine: &x86{bytes: 64}, newArithmetic: newGFNI, newMasking: newRegisterMasks, vecs: 4, blockRows: 16, slotRows: 12},
+		{suffix: "AVX2GFNI", machine: &x86{bytes: 32}, newArithmetic: newGFNI, newMasking: newVectorMasks, vecs: 4, blockRows: 8},
+		{suffix: "AVX2", machine: &x86{bytes: 32}, newArithmetic: newTower, newMasking: newVectorMasks, vecs: 2, blockRows: 8},
 		ssse3,
 	} {
-		t.emitDecoders()
+		t.emitKernels()
 	}
 	ssse3.emitTranspose() // it waits for memory, so wider vectors gain little
 }
 
 // EmitARM64 prints the kernels as Go assembly.
 func EmitARM64(out io.Writer) {
-	t := target{suffix: "NEON", machine: &neon{out: out}, newArithmetic: newTower, newMasking: newVectorMasks, vecs: 2}
-	t.emitDecoders()
+	t := target{suffix: "NEON", machine: &neon{out: out}, newArithmetic: newTower, newMasking: newVectorMasks, vecs: 2, blockRows: 8}
+	t.emitKernels()
 	t.emitTranspose()
 }
 
-func (t target) emitDecoders() {
+func (t target) emitKernels() {
 	t.emitMarkNonzero()
 	t.emitFindLocators()
 	t.emitFindErrors()
 	t.emitFindWordLocator()
 	t.emitEvaluateWord()
+	t.emitRunSteps()
 }
 
 // tile returns the lanes in a tile.

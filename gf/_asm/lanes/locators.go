@@ -115,7 +115,7 @@ func (f *locatorFinder) updateLengths(masks []mask) {
 	f.add(n, constant(1))
 	taken := f.filled(n) // syndromes, with this one
 	f.set(n, f.step)
-	f.halve(n)
+	f.shiftRight(n, 1)
 	half := f.filled(n)
 	f.eachVec(func(v, offset int) {
 		length, capped, grown := f.loaded(f.row(rowLength, offset)), f.newVec(), f.newVec()

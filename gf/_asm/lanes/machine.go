@@ -19,19 +19,26 @@ type constant int
 func (gpr) isScalar()      {}
 func (constant) isScalar() {}
 
-// An address is so many bytes past the one in a register.
+// An address is so many bytes past the one in a register. One from machine.indexed may have an index too.
 type address struct {
 	base   gpr
 	offset int
+	index  *gpr
 }
 
 func (r gpr) at(offset int) address { return address{base: r, offset: offset} }
+
+func (a address) plus(offset int) address {
+	a.offset += offset
+	return a
+}
 
 // A condition compares two signed integers.
 type condition int
 
 const (
 	equalTo condition = iota
+	differentFrom
 	lessThan
 	atLeast
 )
@@ -74,10 +81,14 @@ type machine interface {
 	add(to gpr, n scalar)
 	subtract(to gpr, n scalar)
 	shiftLeft(to gpr, bits int)
-	halve(to gpr)
+	shiftRight(to gpr, bits int)
+	keepBits(to gpr, mask constant)
 	loadByte(to gpr, from address)
+	loadWord(to gpr, from address) // 32 bits
 	loadPointer(to gpr, from address)
 	storeTrue(to address)
+	// indexed returns the address base + index. It is valid until the next call.
+	indexed(base, index gpr) address
 
 	label(name string)
 	jump(label string)
@@ -98,6 +109,6 @@ type machine interface {
 	apply(op vectorOp, to, x, y vec)
 	// highNibbles sets to = x >> 4. Each byte of fifteen is 15.
 	highNibbles(to, x, fifteen vec)
-	// joinLoaded sets to = to op (the vector at an address), for xor or or. It may overwrite scratch.
-	joinLoaded(op vectorOp, to vec, from address, scratch vec)
+	// joinLoaded sets to = to op (the vector at an address), for xor or or.
+	joinLoaded(op vectorOp, to vec, from address)
 }

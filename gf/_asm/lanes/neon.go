@@ -82,9 +82,16 @@ func (m *neon) set(to gpr, from scalar)          { m.print("MOVD", from, to) }
 func (m *neon) add(to gpr, n scalar)             { m.print("ADD", n, to) }
 func (m *neon) subtract(to gpr, n scalar)        { m.print("SUB", n, to) }
 func (m *neon) shiftLeft(to gpr, bits int)       { m.print("LSL", constant(bits), to) }
-func (m *neon) halve(to gpr)                     { m.print("LSR", constant(1), to) }
+func (m *neon) shiftRight(to gpr, bits int)      { m.print("LSR", constant(bits), to) }
+func (m *neon) keepBits(to gpr, mask constant)   { m.print("AND", mask, to) }
 func (m *neon) loadByte(to gpr, from address)    { m.print("MOVBU", from, to) }
+func (m *neon) loadWord(to gpr, from address)    { m.print("MOVWU", from, to) }
 func (m *neon) loadPointer(to gpr, from address) { m.print("MOVD", from, to) }
+
+func (m *neon) indexed(base, index gpr) address {
+	m.print("ADD", index, base, neonScratch)
+	return neonScratch.at(0)
+}
 
 func (m *neon) storeTrue(to address) {
 	m.set(neonScratch, constant(1))
@@ -96,7 +103,7 @@ func (m *neon) jump(label string) { m.print("B", text(label)) }
 
 func (m *neon) jumpIf(a gpr, c condition, b scalar, label string) {
 	m.print("CMP", b, a)
-	jumps := [...]string{equalTo: "BEQ", lessThan: "BLT", atLeast: "BGE"}
+	jumps := [...]string{equalTo: "BEQ", differentFrom: "BNE", lessThan: "BLT", atLeast: "BGE"}
 	m.print(jumps[c], text(label))
 }
 
@@ -164,7 +171,7 @@ func (m *neon) apply(op vectorOp, to, x, y vec) {
 
 func (m *neon) highNibbles(to, x, _ vec) { m.print("VUSHR", constant(4), x, to) }
 
-func (m *neon) joinLoaded(op vectorOp, to vec, from address, scratch vec) {
-	m.load(scratch, from)
-	m.apply(op, to, to, scratch)
+func (m *neon) joinLoaded(op vectorOp, to vec, from address) {
+	m.load(neonScratchVec, from)
+	m.apply(op, to, to, neonScratchVec)
 }

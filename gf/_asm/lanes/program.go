@@ -116,26 +116,24 @@ func (p *program) eachVec(body func(v, offset int)) {
 // loadRow returns new registers with the tile at an address.
 func (p *program) loadRow(from address) []vec {
 	row := p.newVecs(p.vecs)
-	p.eachVec(func(v, offset int) { p.load(row[v], from.base.at(from.offset+offset)) })
+	p.eachVec(func(v, offset int) { p.load(row[v], from.plus(offset)) })
 	return row
 }
 
 func (p *program) storeRow(to address, row []vec) {
-	p.eachVec(func(v, offset int) { p.store(to.base.at(to.offset+offset), row[v]) })
+	p.eachVec(func(v, offset int) { p.store(to.plus(offset), row[v]) })
 }
 
 // fillRow sets every byte of the tile at an address.
 func (p *program) fillRow(to address, value constant) {
 	p.scope(func() {
 		filled := p.filled(value)
-		p.eachVec(func(_, offset int) { p.store(to.base.at(to.offset+offset), filled) })
+		p.eachVec(func(_, offset int) { p.store(to.plus(offset), filled) })
 	})
 }
 
 // addLoaded adds the vector at an address to sum.
-func (p *program) addLoaded(sum vec, from address) {
-	p.scope(func() { p.joinLoaded(xor, sum, from, p.newVec()) })
-}
+func (p *program) addLoaded(sum vec, from address) { p.joinLoaded(xor, sum, from) }
 
 // masksFor returns a new mask for each of the vectors, which it may take the place of.
 func (p *program) masksFor(list []vec) (masks []mask) {

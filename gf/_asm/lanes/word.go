@@ -4,15 +4,15 @@ package lanes
 // vector times one element, whose entry they look up. So they stay in the code's own field.
 
 // entryOf returns new registers with the entry of the byte at an address.
-func (p *program) entryOf(field arithmetic, entries gpr, from address) []vec {
+func (p *program) entryOf(field arithmetic, entries gpr, from address) entry {
 	gprs := p.gprsUsed
 	element := p.newGPR()
 	p.loadByte(element, from)
 	p.times(element, field.entryBytes())
 	p.add(element, entries)
-	entry := field.loadEntry(element.at(0))
+	c := field.loadEntry(element.at(0))
 	p.gprsUsed = gprs
-	return entry
+	return c
 }
 
 // emitFindWordLocator follows gf's findWordLocatorPortable. It does not divide by the last

@@ -12,21 +12,19 @@ type x86 struct {
 	parameters []parameter // of the current function
 }
 
-// Single operations keep their temporary values in AX.
+// Single operations keep their temporary values in AX, and with SSE in X15.
 var (
 	x86Registers = []reg.GPPhysical{
 		reg.RBX, reg.RCX, reg.RDX, reg.RSI, reg.RDI, reg.R8, reg.R9, reg.R10, reg.R11, reg.R12, reg.R13, reg.R14, reg.R15,
 	}
 	x86Scratch = reg.RAX
+	sseScratch = vec(15)
 )
 
 func (m *x86) width() int { return m.bytes }
 
 func (m *x86) registers() (gprs, vectors int) {
-	if m.bytes == 64 {
-		return len(x86Registers), 32
-	}
-	return len(x86Registers), 16
+	return len(x86Registers), map[int]int{16: int(sseScratch), 32: 16, 64: 32}[m.bytes]
 }
 
 func (m *x86) vector(v vec) reg.Register {
@@ -36,7 +34,13 @@ func (m *x86) vector(v vec) reg.Register {
 
 func lowest16(v vec) reg.Register { return reg.Vector.Lookup(reg.Index(v), reg.S128) }
 
-func memory(a address) Mem { return Mem{Base: x86Registers[a.base], Disp: a.offset} }
+func memory(a address) Mem {
+	m := Mem{Base: x86Registers[a.base], Disp: a.offset}
+	if a.index != nil {
+		return m.Idx(x86Registers[*a.index], 1)
+	}
+	return m
+}
 
 func operandOf(s scalar) Op {
 	if r, isRegister := s.(gpr); isRegister {
@@ -75,8 +79,11 @@ func (m *x86) set(to gpr, from scalar)          { MOVQ(operandOf(from), x86Regis
 func (m *x86) add(to gpr, n scalar)             { ADDQ(operandOf(n), x86Registers[to]) }
 func (m *x86) subtract(to gpr, n scalar)        { SUBQ(operandOf(n), x86Registers[to]) }
 func (m *x86) shiftLeft(to gpr, bits int)       { SHLQ(U8(bits), x86Registers[to]) }
-func (m *x86) halve(to gpr)                     { SHRQ(U8(1), x86Registers[to]) }
+func (m *x86) shiftRight(to gpr, bits int)      { SHRQ(U8(bits), x86Registers[to]) }
+func (m *x86) keepBits(to gpr, mask constant)   { ANDQ(operandOf(mask), x86Registers[to]) }
 func (m *x86) loadByte(to gpr, from address)    { MOVBQZX(memory(from), x86Registers[to]) }
+func (m *x86) loadWord(to gpr, from address)    { MOVL(memory(from), x86Registers[to].As32()) }
+func (m *x86) indexed(base, index gpr) address  { return address{base: base, index: &index} }
 func (m *x86) loadPointer(to gpr, from address) { MOVQ(memory(from), x86Registers[to]) }
 func (m *x86) storeTrue(to address)             { MOVB(U8(1), memory(to)) }
 
@@ -85,7 +92,7 @@ func (m *x86) jump(label string) { JMP(LabelRef(label)) }
 
 func (m *x86) jumpIf(a gpr, c condition, b scalar, label string) {
 	CMPQ(x86Registers[a], operandOf(b))
-	jumps := [...]func(Op){equalTo: JEQ, lessThan: JLT, atLeast: JGE}
+	jumps := [...]func(Op){equalTo: JEQ, differentFrom: JNE, lessThan: JLT, atLeast: JGE}
 	jumps[c](LabelRef(label))
 }
 
@@ -211,13 +218,13 @@ func (m *x86) apply(op vectorOp, to, x, y vec) {
 	x86Ops[op].sse(m.vector(y), m.vector(to))
 }
 
-func (m *x86) joinLoaded(op vectorOp, to vec, from address, scratch vec) {
+func (m *x86) joinLoaded(op vectorOp, to vec, from address) {
 	if m.bytes > 16 {
 		m.threeOperands(op)(memory(from), m.vector(to), m.vector(to))
 		return
 	}
-	m.load(scratch, from) // SSE would need it aligned
-	m.apply(op, to, to, scratch)
+	m.load(sseScratch, from) // SSE would need it aligned
+	m.apply(op, to, to, sseScratch)
 }
 
 // copySSE prepares for an instruction that overwrites its first operand.
