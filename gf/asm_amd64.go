@@ -110,7 +110,7 @@ func findWordLocatorAVX512GFNI(entries []uint64, cells []byte, previous []byte, 
 func evaluateWordAVX512GFNI(entries []uint64, values []byte, roots []uint64, powers []byte, locator []byte, evaluator []byte, points int)
 
 //go:noescape
-func runStepsAVX512GFNI(steps []uint32, entries []uint64, factors []uint64, scratch []byte, dst [][]byte, src [][]byte, same []uint64, lo int, hi int, pairing int, compares int) int
+func runStepsAVX512GFNI(steps []uint32, entries []uint64, factors []uint64, scratch []byte, dst [][]byte, src [][]byte, same []uint64, lo int, hi int, pairing int, stride int, compares int) int
 
 //go:noescape
 func markNonzeroAVX2GFNI(marks []uint64, rows []byte, pitch int, count int)
@@ -128,7 +128,7 @@ func findWordLocatorAVX2GFNI(entries []uint64, cells []byte, previous []byte, un
 func evaluateWordAVX2GFNI(entries []uint64, values []byte, roots []uint64, powers []byte, locator []byte, evaluator []byte, points int)
 
 //go:noescape
-func runStepsAVX2GFNI(steps []uint32, entries []uint64, factors []uint64, scratch []byte, dst [][]byte, src [][]byte, same []uint64, lo int, hi int, pairing int, compares int) int
+func runStepsAVX2GFNI(steps []uint32, entries []uint64, factors []uint64, scratch []byte, dst [][]byte, src [][]byte, same []uint64, lo int, hi int, pairing int, stride int, compares int) int
 
 //go:noescape
 func markNonzeroAVX2(marks []uint64, rows []byte, pitch int, count int)
@@ -146,7 +146,7 @@ func findWordLocatorAVX2(entries []uint64, cells []byte, previous []byte, unused
 func evaluateWordAVX2(entries []uint64, values []byte, roots []uint64, powers []byte, locator []byte, evaluator []byte, points int)
 
 //go:noescape
-func runStepsAVX2(steps []uint32, entries []uint64, factors []uint64, scratch []byte, dst [][]byte, src [][]byte, same []uint64, lo int, hi int, pairing int, compares int) int
+func runStepsAVX2(steps []uint32, entries []uint64, factors []uint64, scratch []byte, dst [][]byte, src [][]byte, same []uint64, lo int, hi int, pairing int, stride int, compares int) int
 
 //go:noescape
 func markNonzeroSSSE3(marks []uint64, rows []byte, pitch int, count int)
@@ -164,7 +164,7 @@ func findWordLocatorSSSE3(entries []uint64, cells []byte, previous []byte, unuse
 func evaluateWordSSSE3(entries []uint64, values []byte, roots []uint64, powers []byte, locator []byte, evaluator []byte, points int)
 
 //go:noescape
-func runStepsSSSE3(steps []uint32, entries []uint64, factors []uint64, scratch []byte, dst [][]byte, src [][]byte, same []uint64, lo int, hi int, pairing int, compares int) int
+func runStepsSSSE3(steps []uint32, entries []uint64, factors []uint64, scratch []byte, dst [][]byte, src [][]byte, same []uint64, lo int, hi int, pairing int, stride int, compares int) int
 
 //go:noescape
 func transposeStripSSSE3(dst []byte, dstStride int, src []byte, srcStride int, rows int)

@@ -9688,9 +9688,9 @@ loop4:
 	VZEROUPPER
 	RET
 
-// func runStepsAVX512GFNI(steps []uint32, entries []uint64, factors []uint64, scratch []byte, dst [][]byte, src [][]byte, same []uint64, lo int, hi int, pairing int, compares int) int
-// Requires: AVX, AVX512BW, AVX512F, GFNI, MMX+
-TEXT ·runStepsAVX512GFNI(SB), NOSPLIT, $0-208
+// func runStepsAVX512GFNI(steps []uint32, entries []uint64, factors []uint64, scratch []byte, dst [][]byte, src [][]byte, same []uint64, lo int, hi int, pairing int, stride int, compares int) int
+// Requires: AVX, AVX512BW, AVX512F, GFNI
+TEXT ·runStepsAVX512GFNI(SB), NOSPLIT, $0-216
 	VPXORD Z28, Z28, Z28
 	VPXORD Z29, Z29, Z29
 	MOVQ   entries_base+24(FP), DX
@@ -9698,7 +9698,7 @@ TEXT ·runStepsAVX512GFNI(SB), NOSPLIT, $0-208
 	MOVQ   scratch_base+72(FP), DI
 	MOVQ   dst_base+96(FP), R8
 	MOVQ   src_base+120(FP), R9
-	MOVQ   compares+192(FP), R10
+	MOVQ   compares+200(FP), R10
 	MOVQ   lo+168(FP), R11
 
 first:
@@ -9809,7 +9809,7 @@ op3:
 	VPXORD              Z10, Z14, Z14
 	VPXORD              Z11, Z15, Z15
 	CMPQ                R13, SI
-	JEQ                 skip15
+	JEQ                 skip13
 	VPBROADCASTQ        48(R13), Z30
 	VGF2P8AFFINEQB      $0x00, Z30, Z4, Z31
 	VPXORD              Z31, Z0, Z0
@@ -9820,9 +9820,9 @@ op3:
 	VGF2P8AFFINEQB      $0x00, Z30, Z7, Z31
 	VPXORD              Z31, Z3, Z3
 
-skip15:
+skip13:
 	CMPQ           R14, SI
-	JEQ            skip16
+	JEQ            skip14
 	VPBROADCASTQ   48(R14), Z30
 	VGF2P8AFFINEQB $0x00, Z30, Z12, Z31
 	VPXORD         Z31, Z8, Z8
@@ -9833,9 +9833,9 @@ skip15:
 	VGF2P8AFFINEQB $0x00, Z30, Z15, Z31
 	VPXORD         Z31, Z11, Z11
 
-skip16:
+skip14:
 	CMPQ           R11, R12
-	JNE            skip17
+	JNE            skip15
 	VPXORD         Z0, Z8, Z8
 	VPXORD         Z1, Z9, Z9
 	VPXORD         Z2, Z10, Z10
@@ -9844,6 +9844,40 @@ skip16:
 	VPXORD         Z5, Z13, Z13
 	VPXORD         Z6, Z14, Z14
 	VPXORD         Z7, Z15, Z15
+	CMPQ           R13, SI
+	JEQ            skip16
+	VPBROADCASTQ   112(R13), Z30
+	VGF2P8AFFINEQB $0x00, Z30, Z8, Z31
+	VPXORD         Z31, Z0, Z0
+	VGF2P8AFFINEQB $0x00, Z30, Z9, Z31
+	VPXORD         Z31, Z1, Z1
+	VGF2P8AFFINEQB $0x00, Z30, Z10, Z31
+	VPXORD         Z31, Z2, Z2
+	VGF2P8AFFINEQB $0x00, Z30, Z11, Z31
+	VPXORD         Z31, Z3, Z3
+	VGF2P8AFFINEQB $0x00, Z30, Z12, Z31
+	VPXORD         Z31, Z4, Z4
+	VGF2P8AFFINEQB $0x00, Z30, Z13, Z31
+	VPXORD         Z31, Z5, Z5
+	VGF2P8AFFINEQB $0x00, Z30, Z14, Z31
+	VPXORD         Z31, Z6, Z6
+	VGF2P8AFFINEQB $0x00, Z30, Z15, Z31
+	VPXORD         Z31, Z7, Z7
+
+skip16:
+skip15:
+	ADDQ $0x00000010, BX
+	MOVL (BX), CX
+	CMPQ CX, $0x00000004
+	JNE  dispatch
+
+op4:
+	MOVL           4(BX), R13
+	ADDQ           SI, R13
+	MOVL           8(BX), R14
+	ADDQ           SI, R14
+	CMPQ           R11, R12
+	JNE            skip17
 	CMPQ           R13, SI
 	JEQ            skip18
 	VPBROADCASTQ   112(R13), Z30
@@ -9865,44 +9899,6 @@ skip16:
 	VPXORD         Z31, Z7, Z7
 
 skip18:
-skip17:
-	ADDQ $0x00000010, BX
-	MOVL (BX), CX
-	CMPQ CX, $0x00000007
-	JEQ  op7
-	CMPQ CX, $0x0000000a
-	JEQ  op10
-	CMPQ CX, $0x00000004
-	JNE  dispatch
-
-op4:
-	MOVL           4(BX), R13
-	ADDQ           SI, R13
-	MOVL           8(BX), R14
-	ADDQ           SI, R14
-	CMPQ           R11, R12
-	JNE            skip20
-	CMPQ           R13, SI
-	JEQ            skip21
-	VPBROADCASTQ   112(R13), Z30
-	VGF2P8AFFINEQB $0x00, Z30, Z8, Z31
-	VPXORD         Z31, Z0, Z0
-	VGF2P8AFFINEQB $0x00, Z30, Z9, Z31
-	VPXORD         Z31, Z1, Z1
-	VGF2P8AFFINEQB $0x00, Z30, Z10, Z31
-	VPXORD         Z31, Z2, Z2
-	VGF2P8AFFINEQB $0x00, Z30, Z11, Z31
-	VPXORD         Z31, Z3, Z3
-	VGF2P8AFFINEQB $0x00, Z30, Z12, Z31
-	VPXORD         Z31, Z4, Z4
-	VGF2P8AFFINEQB $0x00, Z30, Z13, Z31
-	VPXORD         Z31, Z5, Z5
-	VGF2P8AFFINEQB $0x00, Z30, Z14, Z31
-	VPXORD         Z31, Z6, Z6
-	VGF2P8AFFINEQB $0x00, Z30, Z15, Z31
-	VPXORD         Z31, Z7, Z7
-
-skip21:
 	VPXORD Z0, Z8, Z8
 	VPXORD Z1, Z9, Z9
 	VPXORD Z2, Z10, Z10
@@ -9912,9 +9908,9 @@ skip21:
 	VPXORD Z6, Z14, Z14
 	VPXORD Z7, Z15, Z15
 
-skip20:
+skip17:
 	CMPQ           R14, SI
-	JEQ            skip22
+	JEQ            skip19
 	VPBROADCASTQ   48(R14), Z30
 	VGF2P8AFFINEQB $0x00, Z30, Z12, Z31
 	VPXORD         Z31, Z8, Z8
@@ -9925,9 +9921,9 @@ skip20:
 	VGF2P8AFFINEQB $0x00, Z30, Z15, Z31
 	VPXORD         Z31, Z11, Z11
 
-skip22:
+skip19:
 	CMPQ           R13, SI
-	JEQ            skip23
+	JEQ            skip20
 	VPBROADCASTQ   48(R13), Z30
 	VGF2P8AFFINEQB $0x00, Z30, Z4, Z31
 	VPXORD         Z31, Z0, Z0
@@ -9938,7 +9934,7 @@ skip22:
 	VGF2P8AFFINEQB $0x00, Z30, Z7, Z31
 	VPXORD         Z31, Z3, Z3
 
-skip23:
+skip20:
 	VPXORD              Z2, Z6, Z6
 	VPXORD              Z3, Z7, Z7
 	VPXORD              Z10, Z14, Z14
@@ -9998,7 +9994,7 @@ skip23:
 
 op2:
 	CMPQ      R10, $0x00000000
-	JNE       other37
+	JNE       other33
 	MOVL      4(BX), R13
 	ADDQ      R8, R13
 	MOVQ      (R13), CX
@@ -10035,24 +10031,22 @@ op2:
 	VMOVDQU64 Z14, (CX)(R12*1)
 	MOVQ      168(R13), CX
 	VMOVDQU64 Z15, (CX)(R12*1)
-
-next36:
-	ADDQ $0x00000010, BX
-	MOVL (BX), CX
-	CMPQ CX, $0x00000006
-	JEQ  op6
-	CMPQ CX, $0x00000000
-	JNE  dispatch
+	ADDQ      $0x00000010, BX
+	MOVL      (BX), CX
+	CMPQ      CX, $0x00000000
+	JNE       dispatch
 
 op0:
 	CMPQ R10, $0x00000000
 	JNE  test
 
 advance:
+	MOVQ stride+192(FP), R13
+	ADDQ R13, DI
 	MOVQ hi+176(FP), R13
 	ADDQ $0x00000040, R12
 	CMPQ R12, R13
-	JGE  skip39
+	JGE  skip34
 	SUBQ R12, R13
 	ADDQ R11, R13
 	MOVQ R12, R11
@@ -10061,7 +10055,7 @@ advance:
 	MOVQ R13, R11
 	JMP  first
 
-skip39:
+skip34:
 	MOVQ R13, R11
 	JMP  done
 
@@ -10077,11 +10071,91 @@ test:
 	KMOVQ    K2, 8(R13)
 	JMP      done
 
+op5:
+	MOVL           4(BX), R13
+	ADDQ           SI, R13
+	VMOVDQU64      Z1, Z0
+	VPXORD         Z1, Z1, Z1
+	VPBROADCASTQ   8(R13), Z30
+	VGF2P8AFFINEQB $0x00, Z30, Z2, Z31
+	VPXORD         Z31, Z0, Z0
+	VGF2P8AFFINEQB $0x00, Z30, Z3, Z31
+	VPXORD         Z31, Z1, Z1
+	VMOVDQU64      Z3, Z2
+	VPXORD         Z3, Z3, Z3
+	VPBROADCASTQ   16(R13), Z30
+	VGF2P8AFFINEQB $0x00, Z30, Z4, Z31
+	VPXORD         Z31, Z0, Z0
+	VGF2P8AFFINEQB $0x00, Z30, Z5, Z31
+	VPXORD         Z31, Z1, Z1
+	VGF2P8AFFINEQB $0x00, Z30, Z6, Z31
+	VPXORD         Z31, Z2, Z2
+	VGF2P8AFFINEQB $0x00, Z30, Z7, Z31
+	VPXORD         Z31, Z3, Z3
+	VMOVDQU64      Z5, Z4
+	VPXORD         Z5, Z5, Z5
+	VPBROADCASTQ   8(R13), Z30
+	VGF2P8AFFINEQB $0x00, Z30, Z6, Z31
+	VPXORD         Z31, Z4, Z4
+	VGF2P8AFFINEQB $0x00, Z30, Z7, Z31
+	VPXORD         Z31, Z5, Z5
+	VMOVDQU64      Z7, Z6
+	VPXORD         Z7, Z7, Z7
+	CMPQ           R11, R12
+	JNE            skip35
+	VPBROADCASTQ   24(R13), Z30
+	VGF2P8AFFINEQB $0x00, Z30, Z8, Z31
+	VPXORD         Z31, Z0, Z0
+	VGF2P8AFFINEQB $0x00, Z30, Z9, Z31
+	VPXORD         Z31, Z1, Z1
+	VGF2P8AFFINEQB $0x00, Z30, Z10, Z31
+	VPXORD         Z31, Z2, Z2
+	VGF2P8AFFINEQB $0x00, Z30, Z11, Z31
+	VPXORD         Z31, Z3, Z3
+	VGF2P8AFFINEQB $0x00, Z30, Z12, Z31
+	VPXORD         Z31, Z4, Z4
+	VGF2P8AFFINEQB $0x00, Z30, Z13, Z31
+	VPXORD         Z31, Z5, Z5
+	VGF2P8AFFINEQB $0x00, Z30, Z14, Z31
+	VPXORD         Z31, Z6, Z6
+	VGF2P8AFFINEQB $0x00, Z30, Z15, Z31
+	VPXORD         Z31, Z7, Z7
+
+skip35:
+	VMOVDQU64      Z9, Z8
+	VPXORD         Z9, Z9, Z9
+	VPBROADCASTQ   8(R13), Z30
+	VGF2P8AFFINEQB $0x00, Z30, Z10, Z31
+	VPXORD         Z31, Z8, Z8
+	VGF2P8AFFINEQB $0x00, Z30, Z11, Z31
+	VPXORD         Z31, Z9, Z9
+	VMOVDQU64      Z11, Z10
+	VPXORD         Z11, Z11, Z11
+	VPBROADCASTQ   16(R13), Z30
+	VGF2P8AFFINEQB $0x00, Z30, Z12, Z31
+	VPXORD         Z31, Z8, Z8
+	VGF2P8AFFINEQB $0x00, Z30, Z13, Z31
+	VPXORD         Z31, Z9, Z9
+	VGF2P8AFFINEQB $0x00, Z30, Z14, Z31
+	VPXORD         Z31, Z10, Z10
+	VGF2P8AFFINEQB $0x00, Z30, Z15, Z31
+	VPXORD         Z31, Z11, Z11
+	VMOVDQU64      Z13, Z12
+	VPXORD         Z13, Z13, Z13
+	VPBROADCASTQ   8(R13), Z30
+	VGF2P8AFFINEQB $0x00, Z30, Z14, Z31
+	VPXORD         Z31, Z12, Z12
+	VGF2P8AFFINEQB $0x00, Z30, Z15, Z31
+	VPXORD         Z31, Z13, Z13
+	VMOVDQU64      Z15, Z14
+	VPXORD         Z15, Z15, Z15
+	JMP            next
+
 op6:
 	MOVL      4(BX), R13
 	ADDQ      DI, R13
 	CMPQ      R13, DI
-	JNE       other41
+	JNE       other36
 	VMOVDQU64 Z16, Z0
 	VMOVDQU64 Z17, Z1
 	VMOVDQU64 Z18, Z2
@@ -10098,36 +10172,53 @@ op6:
 	VMOVDQU64 832(R13), Z13
 	VMOVDQU64 896(R13), Z14
 	VMOVDQU64 960(R13), Z15
+	JMP       next
 
-next40:
-	ADDQ $0x00000010, BX
-	MOVL (BX), CX
-	CMPQ CX, $0x0000000b
-	JNE  dispatch
+op7:
+	MOVL      4(BX), R13
+	ADDQ      DI, R13
+	CMPQ      R13, DI
+	JNE       other37
+	VMOVDQU64 Z0, Z16
+	VMOVDQU64 Z1, Z17
+	VMOVDQU64 Z2, Z18
+	VMOVDQU64 Z3, Z19
+	VMOVDQU64 Z4, Z20
+	VMOVDQU64 Z5, Z21
+	VMOVDQU64 Z6, Z22
+	VMOVDQU64 Z7, Z23
+	VMOVDQU64 Z8, Z24
+	VMOVDQU64 Z9, Z25
+	VMOVDQU64 Z10, Z26
+	VMOVDQU64 Z11, Z27
+	VMOVDQU64 Z12, 768(R13)
+	VMOVDQU64 Z13, 832(R13)
+	VMOVDQU64 Z14, 896(R13)
+	VMOVDQU64 Z15, 960(R13)
+	JMP       next
 
-op11:
-	MOVL           12(BX), CX
-	VPBROADCASTQ   (DX)(CX*1), Z30
-	VGF2P8AFFINEQB $0x00, Z30, Z0, Z0
-	VGF2P8AFFINEQB $0x00, Z30, Z1, Z1
-	VGF2P8AFFINEQB $0x00, Z30, Z2, Z2
-	VGF2P8AFFINEQB $0x00, Z30, Z3, Z3
-	VGF2P8AFFINEQB $0x00, Z30, Z4, Z4
-	VGF2P8AFFINEQB $0x00, Z30, Z5, Z5
-	VGF2P8AFFINEQB $0x00, Z30, Z6, Z6
-	VGF2P8AFFINEQB $0x00, Z30, Z7, Z7
-	VGF2P8AFFINEQB $0x00, Z30, Z8, Z8
-	VGF2P8AFFINEQB $0x00, Z30, Z9, Z9
-	VGF2P8AFFINEQB $0x00, Z30, Z10, Z10
-	VGF2P8AFFINEQB $0x00, Z30, Z11, Z11
-	VGF2P8AFFINEQB $0x00, Z30, Z12, Z12
-	VGF2P8AFFINEQB $0x00, Z30, Z13, Z13
-	VGF2P8AFFINEQB $0x00, Z30, Z14, Z14
-	VGF2P8AFFINEQB $0x00, Z30, Z15, Z15
-	ADDQ           $0x00000010, BX
-	MOVL           (BX), CX
-	CMPQ           CX, $0x00000009
-	JNE            dispatch
+op8:
+	MOVL   4(BX), R13
+	ADDQ   DI, R13
+	CMPQ   R13, DI
+	JNE    other38
+	VPXORD Z16, Z0, Z0
+	VPXORD Z17, Z1, Z1
+	VPXORD Z18, Z2, Z2
+	VPXORD Z19, Z3, Z3
+	VPXORD Z20, Z4, Z4
+	VPXORD Z21, Z5, Z5
+	VPXORD Z22, Z6, Z6
+	VPXORD Z23, Z7, Z7
+	VPXORD Z24, Z8, Z8
+	VPXORD Z25, Z9, Z9
+	VPXORD Z26, Z10, Z10
+	VPXORD Z27, Z11, Z11
+	VPXORD 768(R13), Z12, Z12
+	VPXORD 832(R13), Z13, Z13
+	VPXORD 896(R13), Z14, Z14
+	VPXORD 960(R13), Z15, Z15
+	JMP    next
 
 op9:
 	MOVL           12(BX), CX
@@ -10135,7 +10226,7 @@ op9:
 	MOVL           4(BX), R13
 	ADDQ           DI, R13
 	CMPQ           R13, DI
-	JNE            other44
+	JNE            other39
 	VGF2P8AFFINEQB $0x00, Z30, Z16, Z31
 	VPXORD         Z31, Z0, Z0
 	VGF2P8AFFINEQB $0x00, Z30, Z17, Z31
@@ -10172,14 +10263,7 @@ op9:
 	VMOVDQU64      960(R13), Z31
 	VGF2P8AFFINEQB $0x00, Z30, Z31, Z31
 	VPXORD         Z31, Z15, Z15
-
-next43:
-	ADDQ $0x00000010, BX
-	MOVL (BX), CX
-	CMPQ CX, $0x00000009
-	JEQ  op9
-	CMPQ CX, $0x0000000a
-	JNE  dispatch
+	JMP            next
 
 op10:
 	MOVL           12(BX), CX
@@ -10187,7 +10271,7 @@ op10:
 	MOVL           4(BX), R13
 	ADDQ           DI, R13
 	CMPQ           R13, DI
-	JNE            other46
+	JNE            other40
 	VGF2P8AFFINEQB $0x00, Z30, Z0, Z31
 	VPXORD         Z31, Z16, Z16
 	VGF2P8AFFINEQB $0x00, Z30, Z1, Z31
@@ -10224,98 +10308,64 @@ op10:
 	VGF2P8AFFINEQB $0x00, Z30, Z15, Z31
 	VPXORD         960(R13), Z31, Z31
 	VMOVDQU64      Z31, 960(R13)
+	JMP            next
 
-next45:
-	ADDQ $0x00000010, BX
-	MOVL (BX), CX
-	CMPQ CX, $0x00000008
-	JNE  dispatch
+op11:
+	MOVL           12(BX), CX
+	VPBROADCASTQ   (DX)(CX*1), Z30
+	VGF2P8AFFINEQB $0x00, Z30, Z0, Z0
+	VGF2P8AFFINEQB $0x00, Z30, Z1, Z1
+	VGF2P8AFFINEQB $0x00, Z30, Z2, Z2
+	VGF2P8AFFINEQB $0x00, Z30, Z3, Z3
+	VGF2P8AFFINEQB $0x00, Z30, Z4, Z4
+	VGF2P8AFFINEQB $0x00, Z30, Z5, Z5
+	VGF2P8AFFINEQB $0x00, Z30, Z6, Z6
+	VGF2P8AFFINEQB $0x00, Z30, Z7, Z7
+	VGF2P8AFFINEQB $0x00, Z30, Z8, Z8
+	VGF2P8AFFINEQB $0x00, Z30, Z9, Z9
+	VGF2P8AFFINEQB $0x00, Z30, Z10, Z10
+	VGF2P8AFFINEQB $0x00, Z30, Z11, Z11
+	VGF2P8AFFINEQB $0x00, Z30, Z12, Z12
+	VGF2P8AFFINEQB $0x00, Z30, Z13, Z13
+	VGF2P8AFFINEQB $0x00, Z30, Z14, Z14
+	VGF2P8AFFINEQB $0x00, Z30, Z15, Z15
+	JMP            next
 
-op8:
-	MOVL   4(BX), R13
-	ADDQ   DI, R13
-	CMPQ   R13, DI
-	JNE    other48
-	VPXORD Z16, Z0, Z0
-	VPXORD Z17, Z1, Z1
-	VPXORD Z18, Z2, Z2
-	VPXORD Z19, Z3, Z3
-	VPXORD Z20, Z4, Z4
-	VPXORD Z21, Z5, Z5
-	VPXORD Z22, Z6, Z6
-	VPXORD Z23, Z7, Z7
-	VPXORD Z24, Z8, Z8
-	VPXORD Z25, Z9, Z9
-	VPXORD Z26, Z10, Z10
-	VPXORD Z27, Z11, Z11
-	VPXORD 768(R13), Z12, Z12
-	VPXORD 832(R13), Z13, Z13
-	VPXORD 896(R13), Z14, Z14
-	VPXORD 960(R13), Z15, Z15
-
-next47:
-	ADDQ $0x00000010, BX
-	MOVL (BX), CX
-	CMPQ CX, $0x00000004
-	JEQ  op4
-	CMPQ CX, $0x00000007
-	JNE  dispatch
-
-op7:
-	MOVL      4(BX), R13
-	ADDQ      DI, R13
-	CMPQ      R13, DI
-	JNE       other50
-	VMOVDQU64 Z0, Z16
-	VMOVDQU64 Z1, Z17
-	VMOVDQU64 Z2, Z18
-	VMOVDQU64 Z3, Z19
-	VMOVDQU64 Z4, Z20
-	VMOVDQU64 Z5, Z21
-	VMOVDQU64 Z6, Z22
-	VMOVDQU64 Z7, Z23
-	VMOVDQU64 Z8, Z24
-	VMOVDQU64 Z9, Z25
-	VMOVDQU64 Z10, Z26
-	VMOVDQU64 Z11, Z27
-	VMOVDQU64 Z12, 768(R13)
-	VMOVDQU64 Z13, 832(R13)
-	VMOVDQU64 Z14, 896(R13)
-	VMOVDQU64 Z15, 960(R13)
-
-next49:
-	ADDQ $0x00000010, BX
-	MOVL (BX), CX
-	CMPQ CX, $0x00000001
-	JEQ  op1
-	CMPQ CX, $0x0000000e
-	JNE  dispatch
-
-op14:
-	CMPQ R10, $0x00000000
-	JNE  other52
-	MOVL 4(BX), R13
-	ADDQ BX, R13
-
-loop53:
-	ADDQ                $0x00000010, BX
-	MOVL                8(BX), CX
-	VMOVDQU64           (DI)(CX*1), Z0
-	MOVL                12(BX), CX
+op12:
+	MOVL                28(BX), CX
 	VGF2P8AFFINEQB.BCST $0x00, (DX)(CX*1), Z0, Z0
-	MOVL                4(BX), R14
-	MOVL                (BX), CX
-	MOVQ                (R8)(R14*1), R14
-	ADDQ                CX, R14
-	VMOVDQU64           Z0, (R14)(R11*1)
-	CMPQ                BX, R13
-	JLT                 loop53
-
-next51:
-	ADDQ $0x00000010, BX
-	MOVL (BX), CX
-	CMPQ CX, $0x0000000d
-	JNE  dispatch
+	MOVL                44(BX), CX
+	VGF2P8AFFINEQB.BCST $0x00, (DX)(CX*1), Z1, Z1
+	MOVL                60(BX), CX
+	VGF2P8AFFINEQB.BCST $0x00, (DX)(CX*1), Z2, Z2
+	MOVL                76(BX), CX
+	VGF2P8AFFINEQB.BCST $0x00, (DX)(CX*1), Z3, Z3
+	MOVL                92(BX), CX
+	VGF2P8AFFINEQB.BCST $0x00, (DX)(CX*1), Z4, Z4
+	MOVL                108(BX), CX
+	VGF2P8AFFINEQB.BCST $0x00, (DX)(CX*1), Z5, Z5
+	MOVL                124(BX), CX
+	VGF2P8AFFINEQB.BCST $0x00, (DX)(CX*1), Z6, Z6
+	MOVL                140(BX), CX
+	VGF2P8AFFINEQB.BCST $0x00, (DX)(CX*1), Z7, Z7
+	MOVL                156(BX), CX
+	VGF2P8AFFINEQB.BCST $0x00, (DX)(CX*1), Z8, Z8
+	MOVL                172(BX), CX
+	VGF2P8AFFINEQB.BCST $0x00, (DX)(CX*1), Z9, Z9
+	MOVL                188(BX), CX
+	VGF2P8AFFINEQB.BCST $0x00, (DX)(CX*1), Z10, Z10
+	MOVL                204(BX), CX
+	VGF2P8AFFINEQB.BCST $0x00, (DX)(CX*1), Z11, Z11
+	MOVL                220(BX), CX
+	VGF2P8AFFINEQB.BCST $0x00, (DX)(CX*1), Z12, Z12
+	MOVL                236(BX), CX
+	VGF2P8AFFINEQB.BCST $0x00, (DX)(CX*1), Z13, Z13
+	MOVL                252(BX), CX
+	VGF2P8AFFINEQB.BCST $0x00, (DX)(CX*1), Z14, Z14
+	MOVL                268(BX), CX
+	VGF2P8AFFINEQB.BCST $0x00, (DX)(CX*1), Z15, Z15
+	ADDQ                $0x00000100, BX
+	JMP                 next
 
 op13:
 	MOVL      20(BX), CX
@@ -10367,234 +10417,73 @@ op13:
 	MOVQ      (R9)(CX*1), CX
 	VMOVDQU64 (CX)(R12*1), Z15
 	ADDQ      $0x00000100, BX
-	ADDQ      $0x00000010, BX
-	MOVL      (BX), CX
-	CMPQ      CX, $0x0000000c
-	JNE       dispatch
+	JMP       next
 
-op12:
-	MOVL                28(BX), CX
-	VGF2P8AFFINEQB.BCST $0x00, (DX)(CX*1), Z0, Z0
-	MOVL                44(BX), CX
-	VGF2P8AFFINEQB.BCST $0x00, (DX)(CX*1), Z1, Z1
-	MOVL                60(BX), CX
-	VGF2P8AFFINEQB.BCST $0x00, (DX)(CX*1), Z2, Z2
-	MOVL                76(BX), CX
-	VGF2P8AFFINEQB.BCST $0x00, (DX)(CX*1), Z3, Z3
-	MOVL                92(BX), CX
-	VGF2P8AFFINEQB.BCST $0x00, (DX)(CX*1), Z4, Z4
-	MOVL                108(BX), CX
-	VGF2P8AFFINEQB.BCST $0x00, (DX)(CX*1), Z5, Z5
-	MOVL                124(BX), CX
-	VGF2P8AFFINEQB.BCST $0x00, (DX)(CX*1), Z6, Z6
-	MOVL                140(BX), CX
-	VGF2P8AFFINEQB.BCST $0x00, (DX)(CX*1), Z7, Z7
-	MOVL                156(BX), CX
-	VGF2P8AFFINEQB.BCST $0x00, (DX)(CX*1), Z8, Z8
-	MOVL                172(BX), CX
-	VGF2P8AFFINEQB.BCST $0x00, (DX)(CX*1), Z9, Z9
-	MOVL                188(BX), CX
-	VGF2P8AFFINEQB.BCST $0x00, (DX)(CX*1), Z10, Z10
-	MOVL                204(BX), CX
-	VGF2P8AFFINEQB.BCST $0x00, (DX)(CX*1), Z11, Z11
-	MOVL                220(BX), CX
-	VGF2P8AFFINEQB.BCST $0x00, (DX)(CX*1), Z12, Z12
-	MOVL                236(BX), CX
-	VGF2P8AFFINEQB.BCST $0x00, (DX)(CX*1), Z13, Z13
-	MOVL                252(BX), CX
-	VGF2P8AFFINEQB.BCST $0x00, (DX)(CX*1), Z14, Z14
-	MOVL                268(BX), CX
-	VGF2P8AFFINEQB.BCST $0x00, (DX)(CX*1), Z15, Z15
-	ADDQ                $0x00000100, BX
+op14:
+	CMPQ R10, $0x00000000
+	JNE  other41
+	MOVL 4(BX), R13
+	ADDQ BX, R13
+
+loop42:
 	ADDQ                $0x00000010, BX
+	MOVL                8(BX), CX
+	VMOVDQU64           (DI)(CX*1), Z0
+	MOVL                12(BX), CX
+	VGF2P8AFFINEQB.BCST $0x00, (DX)(CX*1), Z0, Z0
+	MOVL                4(BX), R14
 	MOVL                (BX), CX
-	CMPQ                CX, $0x00000005
-	JNE                 dispatch
+	MOVQ                (R8)(R14*1), R14
+	ADDQ                CX, R14
+	VMOVDQU64           Z0, (R14)(R11*1)
+	CMPQ                BX, R13
+	JLT                 loop42
 
-op5:
-	MOVL           4(BX), R13
-	ADDQ           SI, R13
-	VMOVDQU64      Z1, Z0
-	VPXORD         Z1, Z1, Z1
-	VPBROADCASTQ   8(R13), Z30
-	VGF2P8AFFINEQB $0x00, Z30, Z2, Z31
-	VPXORD         Z31, Z0, Z0
-	VGF2P8AFFINEQB $0x00, Z30, Z3, Z31
-	VPXORD         Z31, Z1, Z1
-	VMOVDQU64      Z3, Z2
-	VPXORD         Z3, Z3, Z3
-	VPBROADCASTQ   16(R13), Z30
-	VGF2P8AFFINEQB $0x00, Z30, Z4, Z31
-	VPXORD         Z31, Z0, Z0
-	VGF2P8AFFINEQB $0x00, Z30, Z5, Z31
-	VPXORD         Z31, Z1, Z1
-	VGF2P8AFFINEQB $0x00, Z30, Z6, Z31
-	VPXORD         Z31, Z2, Z2
-	VGF2P8AFFINEQB $0x00, Z30, Z7, Z31
-	VPXORD         Z31, Z3, Z3
-	VMOVDQU64      Z5, Z4
-	VPXORD         Z5, Z5, Z5
-	VPBROADCASTQ   8(R13), Z30
-	VGF2P8AFFINEQB $0x00, Z30, Z6, Z31
-	VPXORD         Z31, Z4, Z4
-	VGF2P8AFFINEQB $0x00, Z30, Z7, Z31
-	VPXORD         Z31, Z5, Z5
-	VMOVDQU64      Z7, Z6
-	VPXORD         Z7, Z7, Z7
-	CMPQ           R11, R12
-	JNE            skip57
-	VPBROADCASTQ   24(R13), Z30
-	VGF2P8AFFINEQB $0x00, Z30, Z8, Z31
-	VPXORD         Z31, Z0, Z0
-	VGF2P8AFFINEQB $0x00, Z30, Z9, Z31
-	VPXORD         Z31, Z1, Z1
-	VGF2P8AFFINEQB $0x00, Z30, Z10, Z31
-	VPXORD         Z31, Z2, Z2
-	VGF2P8AFFINEQB $0x00, Z30, Z11, Z31
-	VPXORD         Z31, Z3, Z3
-	VGF2P8AFFINEQB $0x00, Z30, Z12, Z31
-	VPXORD         Z31, Z4, Z4
-	VGF2P8AFFINEQB $0x00, Z30, Z13, Z31
-	VPXORD         Z31, Z5, Z5
-	VGF2P8AFFINEQB $0x00, Z30, Z14, Z31
-	VPXORD         Z31, Z6, Z6
-	VGF2P8AFFINEQB $0x00, Z30, Z15, Z31
-	VPXORD         Z31, Z7, Z7
-
-skip57:
-	VMOVDQU64      Z9, Z8
-	VPXORD         Z9, Z9, Z9
-	VPBROADCASTQ   8(R13), Z30
-	VGF2P8AFFINEQB $0x00, Z30, Z10, Z31
-	VPXORD         Z31, Z8, Z8
-	VGF2P8AFFINEQB $0x00, Z30, Z11, Z31
-	VPXORD         Z31, Z9, Z9
-	VMOVDQU64      Z11, Z10
-	VPXORD         Z11, Z11, Z11
-	VPBROADCASTQ   16(R13), Z30
-	VGF2P8AFFINEQB $0x00, Z30, Z12, Z31
-	VPXORD         Z31, Z8, Z8
-	VGF2P8AFFINEQB $0x00, Z30, Z13, Z31
-	VPXORD         Z31, Z9, Z9
-	VGF2P8AFFINEQB $0x00, Z30, Z14, Z31
-	VPXORD         Z31, Z10, Z10
-	VGF2P8AFFINEQB $0x00, Z30, Z15, Z31
-	VPXORD         Z31, Z11, Z11
-	VMOVDQU64      Z13, Z12
-	VPXORD         Z13, Z13, Z13
-	VPBROADCASTQ   8(R13), Z30
-	VGF2P8AFFINEQB $0x00, Z30, Z14, Z31
-	VPXORD         Z31, Z12, Z12
-	VGF2P8AFFINEQB $0x00, Z30, Z15, Z31
-	VPXORD         Z31, Z13, Z13
-	VMOVDQU64      Z15, Z14
-	VPXORD         Z15, Z15, Z15
-	ADDQ           $0x00000010, BX
-	MOVL           (BX), CX
-	CMPQ           CX, $0x0000000f
-	JNE            dispatch
-
-op15:
-	MOVQ R11, CX
-	ANDQ $0x0000003f, CX
-	MOVL 8(BX), R13
-	CMPQ CX, R13
-	JGE  next58
-	MOVL 4(BX), CX
-	ADDQ R11, CX
-	SHRQ $0x06, CX
-	ANDQ $0x00000003, CX
-	MOVQ src_len+128(FP), R13
-	CMPQ CX, R13
-	JGE  skip59
-
-loop60:
-	MOVQ       CX, R14
-	ADDQ       CX, R14
-	ADDQ       CX, R14
-	SHLQ       $0x03, R14
-	MOVQ       (R9)(R14*1), R14
-	ADDQ       R11, R14
-	PREFETCHT1 256(R14)
-	PREFETCHT1 320(R14)
-	PREFETCHT1 384(R14)
-	PREFETCHT1 448(R14)
-	ADDQ       $0x00000004, CX
-	CMPQ       CX, R13
-	JLT        loop60
-
-skip59:
-	MOVL 4(BX), CX
-	ADDQ R11, CX
-	SHRQ $0x06, CX
-	ANDQ $0x00000003, CX
-	MOVQ dst_len+104(FP), R13
-	CMPQ CX, R13
-	JGE  skip61
-
-loop62:
-	MOVQ       CX, R14
-	ADDQ       CX, R14
-	ADDQ       CX, R14
-	SHLQ       $0x03, R14
-	MOVQ       (R8)(R14*1), R14
-	ADDQ       R11, R14
-	PREFETCHT1 256(R14)
-	PREFETCHT1 320(R14)
-	PREFETCHT1 384(R14)
-	PREFETCHT1 448(R14)
-	ADDQ       $0x00000004, CX
-	CMPQ       CX, R13
-	JLT        loop62
-
-skip61:
-next58:
+next:
 	ADDQ $0x00000010, BX
 	MOVL (BX), CX
 
 dispatch:
-	CMPQ CX, $0x00000008
-	JGE  skip63
-	CMPQ CX, $0x00000004
-	JGE  skip64
+	CMPQ CX, $0x00000007
+	JGE  skip43
+	CMPQ CX, $0x00000003
+	JGE  skip44
 	CMPQ CX, $0x00000000
 	JEQ  op0
 	CMPQ CX, $0x00000001
 	JEQ  op1
-	CMPQ CX, $0x00000002
-	JEQ  op2
-	JMP  op3
+	JMP  op2
 
-skip64:
+skip44:
+	CMPQ CX, $0x00000003
+	JEQ  op3
 	CMPQ CX, $0x00000004
 	JEQ  op4
 	CMPQ CX, $0x00000005
 	JEQ  op5
-	CMPQ CX, $0x00000006
-	JEQ  op6
-	JMP  op7
+	JMP  op6
 
-skip63:
-	CMPQ CX, $0x0000000c
-	JGE  skip65
+skip43:
+	CMPQ CX, $0x0000000b
+	JGE  skip45
+	CMPQ CX, $0x00000007
+	JEQ  op7
 	CMPQ CX, $0x00000008
 	JEQ  op8
 	CMPQ CX, $0x00000009
 	JEQ  op9
-	CMPQ CX, $0x0000000a
-	JEQ  op10
-	JMP  op11
+	JMP  op10
 
-skip65:
+skip45:
+	CMPQ CX, $0x0000000b
+	JEQ  op11
 	CMPQ CX, $0x0000000c
 	JEQ  op12
 	CMPQ CX, $0x0000000d
 	JEQ  op13
-	CMPQ CX, $0x0000000e
-	JEQ  op14
-	JMP  op15
+	JMP  op14
 
-other37:
+other33:
 	MOVL   4(BX), R13
 	ADDQ   R8, R13
 	MOVQ   (R13), CX
@@ -10647,9 +10536,9 @@ other37:
 	MOVQ   168(R13), CX
 	VPXORD (CX)(R12*1), Z15, Z15
 	VPORD  Z15, Z29, Z29
-	JMP    next36
+	JMP    next
 
-other41:
+other36:
 	VMOVDQU64 (R13), Z0
 	VMOVDQU64 64(R13), Z1
 	VMOVDQU64 128(R13), Z2
@@ -10666,9 +10555,47 @@ other41:
 	VMOVDQU64 832(R13), Z13
 	VMOVDQU64 896(R13), Z14
 	VMOVDQU64 960(R13), Z15
-	JMP       next40
+	JMP       next
 
-other44:
+other37:
+	VMOVDQU64 Z0, (R13)
+	VMOVDQU64 Z1, 64(R13)
+	VMOVDQU64 Z2, 128(R13)
+	VMOVDQU64 Z3, 192(R13)
+	VMOVDQU64 Z4, 256(R13)
+	VMOVDQU64 Z5, 320(R13)
+	VMOVDQU64 Z6, 384(R13)
+	VMOVDQU64 Z7, 448(R13)
+	VMOVDQU64 Z8, 512(R13)
+	VMOVDQU64 Z9, 576(R13)
+	VMOVDQU64 Z10, 640(R13)
+	VMOVDQU64 Z11, 704(R13)
+	VMOVDQU64 Z12, 768(R13)
+	VMOVDQU64 Z13, 832(R13)
+	VMOVDQU64 Z14, 896(R13)
+	VMOVDQU64 Z15, 960(R13)
+	JMP       next
+
+other38:
+	VPXORD (R13), Z0, Z0
+	VPXORD 64(R13), Z1, Z1
+	VPXORD 128(R13), Z2, Z2
+	VPXORD 192(R13), Z3, Z3
+	VPXORD 256(R13), Z4, Z4
+	VPXORD 320(R13), Z5, Z5
+	VPXORD 384(R13), Z6, Z6
+	VPXORD 448(R13), Z7, Z7
+	VPXORD 512(R13), Z8, Z8
+	VPXORD 576(R13), Z9, Z9
+	VPXORD 640(R13), Z10, Z10
+	VPXORD 704(R13), Z11, Z11
+	VPXORD 768(R13), Z12, Z12
+	VPXORD 832(R13), Z13, Z13
+	VPXORD 896(R13), Z14, Z14
+	VPXORD 960(R13), Z15, Z15
+	JMP    next
+
+other39:
 	VMOVDQU64      (R13), Z31
 	VGF2P8AFFINEQB $0x00, Z30, Z31, Z31
 	VPXORD         Z31, Z0, Z0
@@ -10717,9 +10644,9 @@ other44:
 	VMOVDQU64      960(R13), Z31
 	VGF2P8AFFINEQB $0x00, Z30, Z31, Z31
 	VPXORD         Z31, Z15, Z15
-	JMP            next43
+	JMP            next
 
-other46:
+other40:
 	VGF2P8AFFINEQB $0x00, Z30, Z0, Z31
 	VPXORD         (R13), Z31, Z31
 	VMOVDQU64      Z31, (R13)
@@ -10768,51 +10695,13 @@ other46:
 	VGF2P8AFFINEQB $0x00, Z30, Z15, Z31
 	VPXORD         960(R13), Z31, Z31
 	VMOVDQU64      Z31, 960(R13)
-	JMP            next45
+	JMP            next
 
-other48:
-	VPXORD (R13), Z0, Z0
-	VPXORD 64(R13), Z1, Z1
-	VPXORD 128(R13), Z2, Z2
-	VPXORD 192(R13), Z3, Z3
-	VPXORD 256(R13), Z4, Z4
-	VPXORD 320(R13), Z5, Z5
-	VPXORD 384(R13), Z6, Z6
-	VPXORD 448(R13), Z7, Z7
-	VPXORD 512(R13), Z8, Z8
-	VPXORD 576(R13), Z9, Z9
-	VPXORD 640(R13), Z10, Z10
-	VPXORD 704(R13), Z11, Z11
-	VPXORD 768(R13), Z12, Z12
-	VPXORD 832(R13), Z13, Z13
-	VPXORD 896(R13), Z14, Z14
-	VPXORD 960(R13), Z15, Z15
-	JMP    next47
-
-other50:
-	VMOVDQU64 Z0, (R13)
-	VMOVDQU64 Z1, 64(R13)
-	VMOVDQU64 Z2, 128(R13)
-	VMOVDQU64 Z3, 192(R13)
-	VMOVDQU64 Z4, 256(R13)
-	VMOVDQU64 Z5, 320(R13)
-	VMOVDQU64 Z6, 384(R13)
-	VMOVDQU64 Z7, 448(R13)
-	VMOVDQU64 Z8, 512(R13)
-	VMOVDQU64 Z9, 576(R13)
-	VMOVDQU64 Z10, 640(R13)
-	VMOVDQU64 Z11, 704(R13)
-	VMOVDQU64 Z12, 768(R13)
-	VMOVDQU64 Z13, 832(R13)
-	VMOVDQU64 Z14, 896(R13)
-	VMOVDQU64 Z15, 960(R13)
-	JMP       next49
-
-other52:
+other41:
 	MOVL 4(BX), R13
 	ADDQ BX, R13
 
-loop66:
+loop46:
 	ADDQ                $0x00000010, BX
 	MOVL                8(BX), CX
 	VMOVDQU64           (DI)(CX*1), Z0
@@ -10824,20 +10713,20 @@ loop66:
 	ADDQ                CX, R14
 	VPXORD              (R14)(R11*1), Z0, Z0
 	CMPQ                CX, $0x00000000
-	JEQ                 skip68
+	JEQ                 skip48
 	VPORD               Z0, Z29, Z29
-	JMP                 skip67
+	JMP                 skip47
 
-skip68:
+skip48:
 	VPORD Z0, Z28, Z28
 
-skip67:
+skip47:
 	CMPQ BX, R13
-	JLT  loop66
-	JMP  next51
+	JLT  loop46
+	JMP  next
 
 done:
-	MOVQ R11, ret+200(FP)
+	MOVQ R11, ret+208(FP)
 	VZEROUPPER
 	RET
 
@@ -11612,9 +11501,9 @@ loop4:
 	VZEROUPPER
 	RET
 
-// func runStepsAVX2GFNI(steps []uint32, entries []uint64, factors []uint64, scratch []byte, dst [][]byte, src [][]byte, same []uint64, lo int, hi int, pairing int, compares int) int
-// Requires: AVX, AVX2, GFNI, MMX+
-TEXT ·runStepsAVX2GFNI(SB), NOSPLIT, $0-208
+// func runStepsAVX2GFNI(steps []uint32, entries []uint64, factors []uint64, scratch []byte, dst [][]byte, src [][]byte, same []uint64, lo int, hi int, pairing int, stride int, compares int) int
+// Requires: AVX, AVX2, GFNI
+TEXT ·runStepsAVX2GFNI(SB), NOSPLIT, $0-216
 	VPXOR Y8, Y8, Y8
 	VPXOR Y9, Y9, Y9
 	MOVQ  entries_base+24(FP), DX
@@ -11622,7 +11511,7 @@ TEXT ·runStepsAVX2GFNI(SB), NOSPLIT, $0-208
 	MOVQ  scratch_base+72(FP), DI
 	MOVQ  dst_base+96(FP), R8
 	MOVQ  src_base+120(FP), R9
-	MOVQ  compares+192(FP), R10
+	MOVQ  compares+200(FP), R10
 	MOVQ  lo+168(FP), R11
 
 first:
@@ -11695,11 +11584,37 @@ op3:
 	VGF2P8AFFINEQB $0x00, Y10, Y7, Y11
 	VPXOR          Y11, Y5, Y5
 	CMPQ           R11, R12
-	JNE            skip9
+	JNE            skip7
 	VPXOR          Y0, Y4, Y4
 	VPXOR          Y1, Y5, Y5
 	VPXOR          Y2, Y6, Y6
 	VPXOR          Y3, Y7, Y7
+	CMPQ           R13, SI
+	JEQ            skip8
+	VPBROADCASTQ   48(R13), Y10
+	VGF2P8AFFINEQB $0x00, Y10, Y4, Y11
+	VPXOR          Y11, Y0, Y0
+	VGF2P8AFFINEQB $0x00, Y10, Y5, Y11
+	VPXOR          Y11, Y1, Y1
+	VGF2P8AFFINEQB $0x00, Y10, Y6, Y11
+	VPXOR          Y11, Y2, Y2
+	VGF2P8AFFINEQB $0x00, Y10, Y7, Y11
+	VPXOR          Y11, Y3, Y3
+
+skip8:
+skip7:
+	ADDQ $0x00000010, BX
+	MOVL (BX), CX
+	CMPQ CX, $0x00000004
+	JNE  dispatch
+
+op4:
+	MOVL           4(BX), R13
+	ADDQ           SI, R13
+	MOVL           8(BX), R14
+	ADDQ           SI, R14
+	CMPQ           R11, R12
+	JNE            skip9
 	CMPQ           R13, SI
 	JEQ            skip10
 	VPBROADCASTQ   48(R13), Y10
@@ -11713,42 +11628,12 @@ op3:
 	VPXOR          Y11, Y3, Y3
 
 skip10:
-skip9:
-	ADDQ $0x00000010, BX
-	MOVL (BX), CX
-	CMPQ CX, $0x00000007
-	JEQ  op7
-	CMPQ CX, $0x0000000a
-	JEQ  op10
-	CMPQ CX, $0x00000004
-	JNE  dispatch
-
-op4:
-	MOVL           4(BX), R13
-	ADDQ           SI, R13
-	MOVL           8(BX), R14
-	ADDQ           SI, R14
-	CMPQ           R11, R12
-	JNE            skip12
-	CMPQ           R13, SI
-	JEQ            skip13
-	VPBROADCASTQ   48(R13), Y10
-	VGF2P8AFFINEQB $0x00, Y10, Y4, Y11
-	VPXOR          Y11, Y0, Y0
-	VGF2P8AFFINEQB $0x00, Y10, Y5, Y11
-	VPXOR          Y11, Y1, Y1
-	VGF2P8AFFINEQB $0x00, Y10, Y6, Y11
-	VPXOR          Y11, Y2, Y2
-	VGF2P8AFFINEQB $0x00, Y10, Y7, Y11
-	VPXOR          Y11, Y3, Y3
-
-skip13:
 	VPXOR Y0, Y4, Y4
 	VPXOR Y1, Y5, Y5
 	VPXOR Y2, Y6, Y6
 	VPXOR Y3, Y7, Y7
 
-skip12:
+skip9:
 	VPBROADCASTQ   16(R14), Y10
 	VGF2P8AFFINEQB $0x00, Y10, Y6, Y11
 	VPXOR          Y11, Y4, Y4
@@ -11786,7 +11671,7 @@ skip12:
 
 op2:
 	CMPQ    R10, $0x00000000
-	JNE     other21
+	JNE     other17
 	MOVL    4(BX), R13
 	ADDQ    R8, R13
 	MOVQ    (R13), CX
@@ -11807,24 +11692,22 @@ op2:
 	VMOVDQU Y6, (CX)(R12*1)
 	MOVQ    72(R13), CX
 	VMOVDQU Y7, (CX)(R12*1)
-
-next20:
-	ADDQ $0x00000010, BX
-	MOVL (BX), CX
-	CMPQ CX, $0x00000006
-	JEQ  op6
-	CMPQ CX, $0x00000000
-	JNE  dispatch
+	ADDQ    $0x00000010, BX
+	MOVL    (BX), CX
+	CMPQ    CX, $0x00000000
+	JNE     dispatch
 
 op0:
 	CMPQ R10, $0x00000000
 	JNE  test
 
 advance:
+	MOVQ stride+192(FP), R13
+	ADDQ R13, DI
 	MOVQ hi+176(FP), R13
 	ADDQ $0x00000020, R12
 	CMPQ R12, R13
-	JGE  skip23
+	JGE  skip18
 	SUBQ R12, R13
 	ADDQ R11, R13
 	MOVQ R12, R11
@@ -11833,7 +11716,7 @@ advance:
 	MOVQ R13, R11
 	JMP  first
 
-skip23:
+skip18:
 	MOVQ R13, R11
 	JMP  done
 
@@ -11852,6 +11735,42 @@ test:
 	MOVL      AX, 8(R13)
 	JMP       done
 
+op5:
+	MOVL           4(BX), R13
+	ADDQ           SI, R13
+	VMOVDQU        Y1, Y0
+	VPXOR          Y1, Y1, Y1
+	VPBROADCASTQ   8(R13), Y10
+	VGF2P8AFFINEQB $0x00, Y10, Y2, Y11
+	VPXOR          Y11, Y0, Y0
+	VGF2P8AFFINEQB $0x00, Y10, Y3, Y11
+	VPXOR          Y11, Y1, Y1
+	VMOVDQU        Y3, Y2
+	VPXOR          Y3, Y3, Y3
+	CMPQ           R11, R12
+	JNE            skip19
+	VPBROADCASTQ   16(R13), Y10
+	VGF2P8AFFINEQB $0x00, Y10, Y4, Y11
+	VPXOR          Y11, Y0, Y0
+	VGF2P8AFFINEQB $0x00, Y10, Y5, Y11
+	VPXOR          Y11, Y1, Y1
+	VGF2P8AFFINEQB $0x00, Y10, Y6, Y11
+	VPXOR          Y11, Y2, Y2
+	VGF2P8AFFINEQB $0x00, Y10, Y7, Y11
+	VPXOR          Y11, Y3, Y3
+
+skip19:
+	VMOVDQU        Y5, Y4
+	VPXOR          Y5, Y5, Y5
+	VPBROADCASTQ   8(R13), Y10
+	VGF2P8AFFINEQB $0x00, Y10, Y6, Y11
+	VPXOR          Y11, Y4, Y4
+	VGF2P8AFFINEQB $0x00, Y10, Y7, Y11
+	VPXOR          Y11, Y5, Y5
+	VMOVDQU        Y7, Y6
+	VPXOR          Y7, Y7, Y7
+	JMP            next
+
 op6:
 	MOVL    4(BX), R13
 	ADDQ    DI, R13
@@ -11863,26 +11782,33 @@ op6:
 	VMOVDQU 160(R13), Y5
 	VMOVDQU 192(R13), Y6
 	VMOVDQU 224(R13), Y7
-	ADDQ    $0x00000010, BX
-	MOVL    (BX), CX
-	CMPQ    CX, $0x0000000b
-	JNE     dispatch
+	JMP     next
 
-op11:
-	MOVL           12(BX), CX
-	VPBROADCASTQ   (DX)(CX*1), Y10
-	VGF2P8AFFINEQB $0x00, Y10, Y0, Y0
-	VGF2P8AFFINEQB $0x00, Y10, Y1, Y1
-	VGF2P8AFFINEQB $0x00, Y10, Y2, Y2
-	VGF2P8AFFINEQB $0x00, Y10, Y3, Y3
-	VGF2P8AFFINEQB $0x00, Y10, Y4, Y4
-	VGF2P8AFFINEQB $0x00, Y10, Y5, Y5
-	VGF2P8AFFINEQB $0x00, Y10, Y6, Y6
-	VGF2P8AFFINEQB $0x00, Y10, Y7, Y7
-	ADDQ           $0x00000010, BX
-	MOVL           (BX), CX
-	CMPQ           CX, $0x00000009
-	JNE            dispatch
+op7:
+	MOVL    4(BX), R13
+	ADDQ    DI, R13
+	VMOVDQU Y0, (R13)
+	VMOVDQU Y1, 32(R13)
+	VMOVDQU Y2, 64(R13)
+	VMOVDQU Y3, 96(R13)
+	VMOVDQU Y4, 128(R13)
+	VMOVDQU Y5, 160(R13)
+	VMOVDQU Y6, 192(R13)
+	VMOVDQU Y7, 224(R13)
+	JMP     next
+
+op8:
+	MOVL  4(BX), R13
+	ADDQ  DI, R13
+	VPXOR (R13), Y0, Y0
+	VPXOR 32(R13), Y1, Y1
+	VPXOR 64(R13), Y2, Y2
+	VPXOR 96(R13), Y3, Y3
+	VPXOR 128(R13), Y4, Y4
+	VPXOR 160(R13), Y5, Y5
+	VPXOR 192(R13), Y6, Y6
+	VPXOR 224(R13), Y7, Y7
+	JMP   next
 
 op9:
 	MOVL           12(BX), CX
@@ -11913,12 +11839,7 @@ op9:
 	VMOVDQU        224(R13), Y11
 	VGF2P8AFFINEQB $0x00, Y10, Y11, Y11
 	VPXOR          Y11, Y7, Y7
-	ADDQ           $0x00000010, BX
-	MOVL           (BX), CX
-	CMPQ           CX, $0x00000009
-	JEQ            op9
-	CMPQ           CX, $0x0000000a
-	JNE            dispatch
+	JMP            next
 
 op10:
 	MOVL           12(BX), CX
@@ -11949,104 +11870,20 @@ op10:
 	VGF2P8AFFINEQB $0x00, Y10, Y7, Y11
 	VPXOR          224(R13), Y11, Y11
 	VMOVDQU        Y11, 224(R13)
-	ADDQ           $0x00000010, BX
-	MOVL           (BX), CX
-	CMPQ           CX, $0x00000008
-	JNE            dispatch
+	JMP            next
 
-op8:
-	MOVL  4(BX), R13
-	ADDQ  DI, R13
-	VPXOR (R13), Y0, Y0
-	VPXOR 32(R13), Y1, Y1
-	VPXOR 64(R13), Y2, Y2
-	VPXOR 96(R13), Y3, Y3
-	VPXOR 128(R13), Y4, Y4
-	VPXOR 160(R13), Y5, Y5
-	VPXOR 192(R13), Y6, Y6
-	VPXOR 224(R13), Y7, Y7
-	ADDQ  $0x00000010, BX
-	MOVL  (BX), CX
-	CMPQ  CX, $0x00000004
-	JEQ   op4
-	CMPQ  CX, $0x00000007
-	JNE   dispatch
-
-op7:
-	MOVL    4(BX), R13
-	ADDQ    DI, R13
-	VMOVDQU Y0, (R13)
-	VMOVDQU Y1, 32(R13)
-	VMOVDQU Y2, 64(R13)
-	VMOVDQU Y3, 96(R13)
-	VMOVDQU Y4, 128(R13)
-	VMOVDQU Y5, 160(R13)
-	VMOVDQU Y6, 192(R13)
-	VMOVDQU Y7, 224(R13)
-	ADDQ    $0x00000010, BX
-	MOVL    (BX), CX
-	CMPQ    CX, $0x00000001
-	JEQ     op1
-	CMPQ    CX, $0x0000000e
-	JNE     dispatch
-
-op14:
-	CMPQ R10, $0x00000000
-	JNE  other31
-	MOVL 4(BX), R13
-	ADDQ BX, R13
-
-loop32:
-	ADDQ           $0x00000010, BX
-	MOVL           8(BX), CX
-	VMOVDQU        (DI)(CX*1), Y0
+op11:
 	MOVL           12(BX), CX
 	VPBROADCASTQ   (DX)(CX*1), Y10
 	VGF2P8AFFINEQB $0x00, Y10, Y0, Y0
-	MOVL           4(BX), R14
-	MOVL           (BX), CX
-	MOVQ           (R8)(R14*1), R14
-	ADDQ           CX, R14
-	VMOVDQU        Y0, (R14)(R11*1)
-	CMPQ           BX, R13
-	JLT            loop32
-
-next30:
-	ADDQ $0x00000010, BX
-	MOVL (BX), CX
-	CMPQ CX, $0x0000000d
-	JNE  dispatch
-
-op13:
-	MOVL    20(BX), CX
-	MOVQ    (R9)(CX*1), CX
-	VMOVDQU (CX)(R11*1), Y0
-	MOVL    36(BX), CX
-	MOVQ    (R9)(CX*1), CX
-	VMOVDQU (CX)(R11*1), Y1
-	MOVL    52(BX), CX
-	MOVQ    (R9)(CX*1), CX
-	VMOVDQU (CX)(R11*1), Y2
-	MOVL    68(BX), CX
-	MOVQ    (R9)(CX*1), CX
-	VMOVDQU (CX)(R11*1), Y3
-	MOVL    84(BX), CX
-	MOVQ    (R9)(CX*1), CX
-	VMOVDQU (CX)(R12*1), Y4
-	MOVL    100(BX), CX
-	MOVQ    (R9)(CX*1), CX
-	VMOVDQU (CX)(R12*1), Y5
-	MOVL    116(BX), CX
-	MOVQ    (R9)(CX*1), CX
-	VMOVDQU (CX)(R12*1), Y6
-	MOVL    132(BX), CX
-	MOVQ    (R9)(CX*1), CX
-	VMOVDQU (CX)(R12*1), Y7
-	ADDQ    $0x00000080, BX
-	ADDQ    $0x00000010, BX
-	MOVL    (BX), CX
-	CMPQ    CX, $0x0000000c
-	JNE     dispatch
+	VGF2P8AFFINEQB $0x00, Y10, Y1, Y1
+	VGF2P8AFFINEQB $0x00, Y10, Y2, Y2
+	VGF2P8AFFINEQB $0x00, Y10, Y3, Y3
+	VGF2P8AFFINEQB $0x00, Y10, Y4, Y4
+	VGF2P8AFFINEQB $0x00, Y10, Y5, Y5
+	VGF2P8AFFINEQB $0x00, Y10, Y6, Y6
+	VGF2P8AFFINEQB $0x00, Y10, Y7, Y7
+	JMP            next
 
 op12:
 	MOVL           28(BX), CX
@@ -12074,151 +11911,102 @@ op12:
 	VPBROADCASTQ   (DX)(CX*1), Y10
 	VGF2P8AFFINEQB $0x00, Y10, Y7, Y7
 	ADDQ           $0x00000080, BX
+	JMP            next
+
+op13:
+	MOVL    20(BX), CX
+	MOVQ    (R9)(CX*1), CX
+	VMOVDQU (CX)(R11*1), Y0
+	MOVL    36(BX), CX
+	MOVQ    (R9)(CX*1), CX
+	VMOVDQU (CX)(R11*1), Y1
+	MOVL    52(BX), CX
+	MOVQ    (R9)(CX*1), CX
+	VMOVDQU (CX)(R11*1), Y2
+	MOVL    68(BX), CX
+	MOVQ    (R9)(CX*1), CX
+	VMOVDQU (CX)(R11*1), Y3
+	MOVL    84(BX), CX
+	MOVQ    (R9)(CX*1), CX
+	VMOVDQU (CX)(R12*1), Y4
+	MOVL    100(BX), CX
+	MOVQ    (R9)(CX*1), CX
+	VMOVDQU (CX)(R12*1), Y5
+	MOVL    116(BX), CX
+	MOVQ    (R9)(CX*1), CX
+	VMOVDQU (CX)(R12*1), Y6
+	MOVL    132(BX), CX
+	MOVQ    (R9)(CX*1), CX
+	VMOVDQU (CX)(R12*1), Y7
+	ADDQ    $0x00000080, BX
+	JMP     next
+
+op14:
+	CMPQ R10, $0x00000000
+	JNE  other20
+	MOVL 4(BX), R13
+	ADDQ BX, R13
+
+loop21:
 	ADDQ           $0x00000010, BX
+	MOVL           8(BX), CX
+	VMOVDQU        (DI)(CX*1), Y0
+	MOVL           12(BX), CX
+	VPBROADCASTQ   (DX)(CX*1), Y10
+	VGF2P8AFFINEQB $0x00, Y10, Y0, Y0
+	MOVL           4(BX), R14
 	MOVL           (BX), CX
-	CMPQ           CX, $0x00000005
-	JNE            dispatch
+	MOVQ           (R8)(R14*1), R14
+	ADDQ           CX, R14
+	VMOVDQU        Y0, (R14)(R11*1)
+	CMPQ           BX, R13
+	JLT            loop21
 
-op5:
-	MOVL           4(BX), R13
-	ADDQ           SI, R13
-	VMOVDQU        Y1, Y0
-	VPXOR          Y1, Y1, Y1
-	VPBROADCASTQ   8(R13), Y10
-	VGF2P8AFFINEQB $0x00, Y10, Y2, Y11
-	VPXOR          Y11, Y0, Y0
-	VGF2P8AFFINEQB $0x00, Y10, Y3, Y11
-	VPXOR          Y11, Y1, Y1
-	VMOVDQU        Y3, Y2
-	VPXOR          Y3, Y3, Y3
-	CMPQ           R11, R12
-	JNE            skip36
-	VPBROADCASTQ   16(R13), Y10
-	VGF2P8AFFINEQB $0x00, Y10, Y4, Y11
-	VPXOR          Y11, Y0, Y0
-	VGF2P8AFFINEQB $0x00, Y10, Y5, Y11
-	VPXOR          Y11, Y1, Y1
-	VGF2P8AFFINEQB $0x00, Y10, Y6, Y11
-	VPXOR          Y11, Y2, Y2
-	VGF2P8AFFINEQB $0x00, Y10, Y7, Y11
-	VPXOR          Y11, Y3, Y3
-
-skip36:
-	VMOVDQU        Y5, Y4
-	VPXOR          Y5, Y5, Y5
-	VPBROADCASTQ   8(R13), Y10
-	VGF2P8AFFINEQB $0x00, Y10, Y6, Y11
-	VPXOR          Y11, Y4, Y4
-	VGF2P8AFFINEQB $0x00, Y10, Y7, Y11
-	VPXOR          Y11, Y5, Y5
-	VMOVDQU        Y7, Y6
-	VPXOR          Y7, Y7, Y7
-	ADDQ           $0x00000010, BX
-	MOVL           (BX), CX
-	CMPQ           CX, $0x0000000f
-	JNE            dispatch
-
-op15:
-	MOVQ R11, CX
-	ANDQ $0x0000003f, CX
-	MOVL 8(BX), R13
-	CMPQ CX, R13
-	JGE  next37
-	MOVL 4(BX), CX
-	ADDQ R11, CX
-	SHRQ $0x06, CX
-	ANDQ $0x00000003, CX
-	MOVQ src_len+128(FP), R13
-	CMPQ CX, R13
-	JGE  skip38
-
-loop39:
-	MOVQ       CX, R14
-	ADDQ       CX, R14
-	ADDQ       CX, R14
-	SHLQ       $0x03, R14
-	MOVQ       (R9)(R14*1), R14
-	ADDQ       R11, R14
-	PREFETCHT1 256(R14)
-	PREFETCHT1 320(R14)
-	PREFETCHT1 384(R14)
-	PREFETCHT1 448(R14)
-	ADDQ       $0x00000004, CX
-	CMPQ       CX, R13
-	JLT        loop39
-
-skip38:
-	MOVL 4(BX), CX
-	ADDQ R11, CX
-	SHRQ $0x06, CX
-	ANDQ $0x00000003, CX
-	MOVQ dst_len+104(FP), R13
-	CMPQ CX, R13
-	JGE  skip40
-
-loop41:
-	MOVQ       CX, R14
-	ADDQ       CX, R14
-	ADDQ       CX, R14
-	SHLQ       $0x03, R14
-	MOVQ       (R8)(R14*1), R14
-	ADDQ       R11, R14
-	PREFETCHT1 256(R14)
-	PREFETCHT1 320(R14)
-	PREFETCHT1 384(R14)
-	PREFETCHT1 448(R14)
-	ADDQ       $0x00000004, CX
-	CMPQ       CX, R13
-	JLT        loop41
-
-skip40:
-next37:
+next:
 	ADDQ $0x00000010, BX
 	MOVL (BX), CX
 
 dispatch:
-	CMPQ CX, $0x00000008
-	JGE  skip42
-	CMPQ CX, $0x00000004
-	JGE  skip43
+	CMPQ CX, $0x00000007
+	JGE  skip22
+	CMPQ CX, $0x00000003
+	JGE  skip23
 	CMPQ CX, $0x00000000
 	JEQ  op0
 	CMPQ CX, $0x00000001
 	JEQ  op1
-	CMPQ CX, $0x00000002
-	JEQ  op2
-	JMP  op3
+	JMP  op2
 
-skip43:
+skip23:
+	CMPQ CX, $0x00000003
+	JEQ  op3
 	CMPQ CX, $0x00000004
 	JEQ  op4
 	CMPQ CX, $0x00000005
 	JEQ  op5
-	CMPQ CX, $0x00000006
-	JEQ  op6
-	JMP  op7
+	JMP  op6
 
-skip42:
-	CMPQ CX, $0x0000000c
-	JGE  skip44
+skip22:
+	CMPQ CX, $0x0000000b
+	JGE  skip24
+	CMPQ CX, $0x00000007
+	JEQ  op7
 	CMPQ CX, $0x00000008
 	JEQ  op8
 	CMPQ CX, $0x00000009
 	JEQ  op9
-	CMPQ CX, $0x0000000a
-	JEQ  op10
-	JMP  op11
+	JMP  op10
 
-skip44:
+skip24:
+	CMPQ CX, $0x0000000b
+	JEQ  op11
 	CMPQ CX, $0x0000000c
 	JEQ  op12
 	CMPQ CX, $0x0000000d
 	JEQ  op13
-	CMPQ CX, $0x0000000e
-	JEQ  op14
-	JMP  op15
+	JMP  op14
 
-other21:
+other17:
 	MOVL  4(BX), R13
 	ADDQ  R8, R13
 	MOVQ  (R13), CX
@@ -12247,13 +12035,13 @@ other21:
 	MOVQ  72(R13), CX
 	VPXOR (CX)(R12*1), Y7, Y7
 	VPOR  Y7, Y9, Y9
-	JMP   next20
+	JMP   next
 
-other31:
+other20:
 	MOVL 4(BX), R13
 	ADDQ BX, R13
 
-loop45:
+loop25:
 	ADDQ           $0x00000010, BX
 	MOVL           8(BX), CX
 	VMOVDQU        (DI)(CX*1), Y0
@@ -12266,20 +12054,20 @@ loop45:
 	ADDQ           CX, R14
 	VPXOR          (R14)(R11*1), Y0, Y0
 	CMPQ           CX, $0x00000000
-	JEQ            skip47
+	JEQ            skip27
 	VPOR           Y0, Y9, Y9
-	JMP            skip46
+	JMP            skip26
 
-skip47:
+skip27:
 	VPOR Y0, Y8, Y8
 
-skip46:
+skip26:
 	CMPQ BX, R13
-	JLT  loop45
-	JMP  next30
+	JLT  loop25
+	JMP  next
 
 done:
-	MOVQ R11, ret+200(FP)
+	MOVQ R11, ret+208(FP)
 	VZEROUPPER
 	RET
 
@@ -13461,9 +13249,9 @@ loop4:
 	VZEROUPPER
 	RET
 
-// func runStepsAVX2(steps []uint32, entries []uint64, factors []uint64, scratch []byte, dst [][]byte, src [][]byte, same []uint64, lo int, hi int, pairing int, compares int) int
-// Requires: AVX, AVX2, MMX+
-TEXT ·runStepsAVX2(SB), NOSPLIT, $0-208
+// func runStepsAVX2(steps []uint32, entries []uint64, factors []uint64, scratch []byte, dst [][]byte, src [][]byte, same []uint64, lo int, hi int, pairing int, stride int, compares int) int
+// Requires: AVX, AVX2
+TEXT ·runStepsAVX2(SB), NOSPLIT, $0-216
 	MOVQ         $0x0000000f, AX
 	VMOVQ        AX, X0
 	VPBROADCASTB X0, Y0
@@ -13474,7 +13262,7 @@ TEXT ·runStepsAVX2(SB), NOSPLIT, $0-208
 	MOVQ         scratch_base+72(FP), DI
 	MOVQ         dst_base+96(FP), R8
 	MOVQ         src_base+120(FP), R9
-	MOVQ         compares+192(FP), R10
+	MOVQ         compares+200(FP), R10
 	MOVQ         lo+168(FP), R11
 
 first:
@@ -13521,7 +13309,7 @@ op3:
 	VPXOR          Y5, Y6, Y6
 	VPXOR          Y7, Y8, Y8
 	CMPQ           R13, SI
-	JEQ            skip3
+	JEQ            skip1
 	VBROADCASTI128 (R13), Y11
 	VBROADCASTI128 16(R13), Y12
 	VPAND          Y0, Y2, Y13
@@ -13532,7 +13320,7 @@ op3:
 	VPSHUFB        Y13, Y12, Y14
 	VPXOR          Y14, Y1, Y1
 
-skip3:
+skip1:
 	VBROADCASTI128 32(R13), Y11
 	VBROADCASTI128 48(R13), Y12
 	VPXOR          Y1, Y3, Y3
@@ -13544,7 +13332,7 @@ skip3:
 	VPSHUFB        Y13, Y12, Y14
 	VPXOR          Y14, Y3, Y3
 	CMPQ           R14, SI
-	JEQ            skip5
+	JEQ            skip3
 	VBROADCASTI128 (R14), Y11
 	VBROADCASTI128 16(R14), Y12
 	VPAND          Y0, Y6, Y13
@@ -13555,7 +13343,7 @@ skip3:
 	VPSHUFB        Y13, Y12, Y14
 	VPXOR          Y14, Y5, Y5
 
-skip5:
+skip3:
 	VBROADCASTI128 32(R14), Y11
 	VBROADCASTI128 48(R14), Y12
 	VPXOR          Y5, Y7, Y7
@@ -13569,7 +13357,7 @@ skip5:
 	VPXOR          Y2, Y4, Y4
 	VPXOR          Y6, Y8, Y8
 	CMPQ           R13, SI
-	JEQ            skip7
+	JEQ            skip5
 	VBROADCASTI128 64(R13), Y11
 	VBROADCASTI128 80(R13), Y12
 	VPAND          Y0, Y3, Y13
@@ -13587,9 +13375,9 @@ skip5:
 	VPSHUFB        Y13, Y12, Y14
 	VPXOR          Y14, Y2, Y2
 
-skip7:
+skip5:
 	CMPQ           R14, SI
-	JEQ            skip8
+	JEQ            skip6
 	VBROADCASTI128 64(R14), Y11
 	VBROADCASTI128 80(R14), Y12
 	VPAND          Y0, Y7, Y13
@@ -13607,13 +13395,60 @@ skip7:
 	VPSHUFB        Y13, Y12, Y14
 	VPXOR          Y14, Y6, Y6
 
-skip8:
+skip6:
 	CMPQ           R11, R12
-	JNE            skip9
+	JNE            skip7
 	VPXOR          Y1, Y5, Y5
 	VPXOR          Y2, Y6, Y6
 	VPXOR          Y3, Y7, Y7
 	VPXOR          Y4, Y8, Y8
+	CMPQ           R13, SI
+	JEQ            skip8
+	VBROADCASTI128 192(R13), Y11
+	VBROADCASTI128 208(R13), Y12
+	VPAND          Y0, Y5, Y13
+	VPSHUFB        Y13, Y11, Y14
+	VPXOR          Y14, Y1, Y1
+	VPSRLW         $0x04, Y5, Y13
+	VPAND          Y0, Y13, Y13
+	VPSHUFB        Y13, Y12, Y14
+	VPXOR          Y14, Y1, Y1
+	VPAND          Y0, Y6, Y13
+	VPSHUFB        Y13, Y11, Y14
+	VPXOR          Y14, Y2, Y2
+	VPSRLW         $0x04, Y6, Y13
+	VPAND          Y0, Y13, Y13
+	VPSHUFB        Y13, Y12, Y14
+	VPXOR          Y14, Y2, Y2
+	VPAND          Y0, Y7, Y13
+	VPSHUFB        Y13, Y11, Y14
+	VPXOR          Y14, Y3, Y3
+	VPSRLW         $0x04, Y7, Y13
+	VPAND          Y0, Y13, Y13
+	VPSHUFB        Y13, Y12, Y14
+	VPXOR          Y14, Y3, Y3
+	VPAND          Y0, Y8, Y13
+	VPSHUFB        Y13, Y11, Y14
+	VPXOR          Y14, Y4, Y4
+	VPSRLW         $0x04, Y8, Y13
+	VPAND          Y0, Y13, Y13
+	VPSHUFB        Y13, Y12, Y14
+	VPXOR          Y14, Y4, Y4
+
+skip8:
+skip7:
+	ADDQ $0x00000010, BX
+	MOVL (BX), CX
+	CMPQ CX, $0x00000004
+	JNE  dispatch
+
+op4:
+	MOVL           4(BX), R13
+	ADDQ           SI, R13
+	MOVL           8(BX), R14
+	ADDQ           SI, R14
+	CMPQ           R11, R12
+	JNE            skip9
 	CMPQ           R13, SI
 	JEQ            skip10
 	VBROADCASTI128 192(R13), Y11
@@ -13648,27 +13483,202 @@ skip8:
 	VPXOR          Y14, Y4, Y4
 
 skip10:
-skip9:
-	ADDQ $0x00000010, BX
-	MOVL (BX), CX
-	CMPQ CX, $0x00000007
-	JEQ  op7
-	CMPQ CX, $0x0000000a
-	JEQ  op10
-	CMPQ CX, $0x00000004
-	JNE  dispatch
+	VPXOR Y1, Y5, Y5
+	VPXOR Y2, Y6, Y6
+	VPXOR Y3, Y7, Y7
+	VPXOR Y4, Y8, Y8
 
-op4:
+skip9:
+	CMPQ           R14, SI
+	JEQ            skip11
+	VBROADCASTI128 64(R14), Y11
+	VBROADCASTI128 80(R14), Y12
+	VPAND          Y0, Y7, Y13
+	VPSHUFB        Y13, Y11, Y14
+	VPXOR          Y14, Y5, Y5
+	VPSRLW         $0x04, Y7, Y13
+	VPAND          Y0, Y13, Y13
+	VPSHUFB        Y13, Y12, Y14
+	VPXOR          Y14, Y5, Y5
+	VPAND          Y0, Y8, Y13
+	VPSHUFB        Y13, Y11, Y14
+	VPXOR          Y14, Y6, Y6
+	VPSRLW         $0x04, Y8, Y13
+	VPAND          Y0, Y13, Y13
+	VPSHUFB        Y13, Y12, Y14
+	VPXOR          Y14, Y6, Y6
+
+skip11:
+	CMPQ           R13, SI
+	JEQ            skip12
+	VBROADCASTI128 64(R13), Y11
+	VBROADCASTI128 80(R13), Y12
+	VPAND          Y0, Y3, Y13
+	VPSHUFB        Y13, Y11, Y14
+	VPXOR          Y14, Y1, Y1
+	VPSRLW         $0x04, Y3, Y13
+	VPAND          Y0, Y13, Y13
+	VPSHUFB        Y13, Y12, Y14
+	VPXOR          Y14, Y1, Y1
+	VPAND          Y0, Y4, Y13
+	VPSHUFB        Y13, Y11, Y14
+	VPXOR          Y14, Y2, Y2
+	VPSRLW         $0x04, Y4, Y13
+	VPAND          Y0, Y13, Y13
+	VPSHUFB        Y13, Y12, Y14
+	VPXOR          Y14, Y2, Y2
+
+skip12:
+	VPXOR          Y2, Y4, Y4
+	VPXOR          Y6, Y8, Y8
+	VBROADCASTI128 32(R14), Y11
+	VBROADCASTI128 48(R14), Y12
+	VPXOR          Y5, Y7, Y7
+	VPAND          Y0, Y8, Y13
+	VPSHUFB        Y13, Y11, Y14
+	VPXOR          Y14, Y7, Y7
+	VPSRLW         $0x04, Y8, Y13
+	VPAND          Y0, Y13, Y13
+	VPSHUFB        Y13, Y12, Y14
+	VPXOR          Y14, Y7, Y7
+	CMPQ           R14, SI
+	JEQ            skip14
+	VBROADCASTI128 (R14), Y11
+	VBROADCASTI128 16(R14), Y12
+	VPAND          Y0, Y6, Y13
+	VPSHUFB        Y13, Y11, Y14
+	VPXOR          Y14, Y5, Y5
+	VPSRLW         $0x04, Y6, Y13
+	VPAND          Y0, Y13, Y13
+	VPSHUFB        Y13, Y12, Y14
+	VPXOR          Y14, Y5, Y5
+
+skip14:
+	VBROADCASTI128 32(R13), Y11
+	VBROADCASTI128 48(R13), Y12
+	VPXOR          Y1, Y3, Y3
+	VPAND          Y0, Y4, Y13
+	VPSHUFB        Y13, Y11, Y14
+	VPXOR          Y14, Y3, Y3
+	VPSRLW         $0x04, Y4, Y13
+	VPAND          Y0, Y13, Y13
+	VPSHUFB        Y13, Y12, Y14
+	VPXOR          Y14, Y3, Y3
+	CMPQ           R13, SI
+	JEQ            skip16
+	VBROADCASTI128 (R13), Y11
+	VBROADCASTI128 16(R13), Y12
+	VPAND          Y0, Y2, Y13
+	VPSHUFB        Y13, Y11, Y14
+	VPXOR          Y14, Y1, Y1
+	VPSRLW         $0x04, Y2, Y13
+	VPAND          Y0, Y13, Y13
+	VPSHUFB        Y13, Y12, Y14
+	VPXOR          Y14, Y1, Y1
+
+skip16:
+	VPXOR Y1, Y2, Y2
+	VPXOR Y3, Y4, Y4
+	VPXOR Y5, Y6, Y6
+	VPXOR Y7, Y8, Y8
+	ADDQ  $0x00000010, BX
+	MOVL  (BX), CX
+	CMPQ  CX, $0x00000002
+	JNE   dispatch
+
+op2:
+	CMPQ    R10, $0x00000000
+	JNE     other17
+	MOVL    4(BX), R13
+	ADDQ    R8, R13
+	MOVQ    (R13), CX
+	VMOVDQU Y1, (CX)(R11*1)
+	MOVQ    24(R13), CX
+	VMOVDQU Y2, (CX)(R11*1)
+	MOVQ    48(R13), CX
+	VMOVDQU Y3, (CX)(R11*1)
+	MOVQ    72(R13), CX
+	VMOVDQU Y4, (CX)(R11*1)
+	MOVL    8(BX), R13
+	ADDQ    R8, R13
+	MOVQ    (R13), CX
+	VMOVDQU Y5, (CX)(R12*1)
+	MOVQ    24(R13), CX
+	VMOVDQU Y6, (CX)(R12*1)
+	MOVQ    48(R13), CX
+	VMOVDQU Y7, (CX)(R12*1)
+	MOVQ    72(R13), CX
+	VMOVDQU Y8, (CX)(R12*1)
+	ADDQ    $0x00000010, BX
+	MOVL    (BX), CX
+	CMPQ    CX, $0x00000000
+	JNE     dispatch
+
+op0:
+	CMPQ R10, $0x00000000
+	JNE  test
+
+advance:
+	MOVQ stride+192(FP), R13
+	ADDQ R13, DI
+	MOVQ hi+176(FP), R13
+	ADDQ $0x00000020, R12
+	CMPQ R12, R13
+	JGE  skip18
+	SUBQ R12, R13
+	ADDQ R11, R13
+	MOVQ R12, R11
+	CMPQ R12, R13
+	JLT  first
+	MOVQ R13, R11
+	JMP  first
+
+skip18:
+	MOVQ R13, R11
+	JMP  done
+
+test:
+	VPXOR     Y11, Y11, Y11
+	VPCMPEQB  Y9, Y11, Y1
+	VPCMPEQB  Y10, Y11, Y2
+	VPAND     Y2, Y1, Y12
+	VPMOVMSKB Y12, AX
+	CMPL      AX, $0xffffffff
+	JEQ       advance
+	MOVQ      same_base+144(FP), R13
+	VPMOVMSKB Y1, AX
+	MOVL      AX, (R13)
+	VPMOVMSKB Y2, AX
+	MOVL      AX, 8(R13)
+	JMP       done
+
+op5:
 	MOVL           4(BX), R13
 	ADDQ           SI, R13
-	MOVL           8(BX), R14
-	ADDQ           SI, R14
+	VMOVDQU        Y2, Y1
+	VPXOR          Y2, Y2, Y2
+	VBROADCASTI128 32(R13), Y11
+	VBROADCASTI128 48(R13), Y12
+	VPAND          Y0, Y3, Y13
+	VPSHUFB        Y13, Y11, Y14
+	VPXOR          Y14, Y1, Y1
+	VPSRLW         $0x04, Y3, Y13
+	VPAND          Y0, Y13, Y13
+	VPSHUFB        Y13, Y12, Y14
+	VPXOR          Y14, Y1, Y1
+	VPAND          Y0, Y4, Y13
+	VPSHUFB        Y13, Y11, Y14
+	VPXOR          Y14, Y2, Y2
+	VPSRLW         $0x04, Y4, Y13
+	VPAND          Y0, Y13, Y13
+	VPSHUFB        Y13, Y12, Y14
+	VPXOR          Y14, Y2, Y2
+	VMOVDQU        Y4, Y3
+	VPXOR          Y4, Y4, Y4
 	CMPQ           R11, R12
-	JNE            skip12
-	CMPQ           R13, SI
-	JEQ            skip13
-	VBROADCASTI128 192(R13), Y11
-	VBROADCASTI128 208(R13), Y12
+	JNE            skip19
+	VBROADCASTI128 64(R13), Y11
+	VBROADCASTI128 80(R13), Y12
 	VPAND          Y0, Y5, Y13
 	VPSHUFB        Y13, Y11, Y14
 	VPXOR          Y14, Y1, Y1
@@ -13698,17 +13708,11 @@ op4:
 	VPSHUFB        Y13, Y12, Y14
 	VPXOR          Y14, Y4, Y4
 
-skip13:
-	VPXOR Y1, Y5, Y5
-	VPXOR Y2, Y6, Y6
-	VPXOR Y3, Y7, Y7
-	VPXOR Y4, Y8, Y8
-
-skip12:
-	CMPQ           R14, SI
-	JEQ            skip14
-	VBROADCASTI128 64(R14), Y11
-	VBROADCASTI128 80(R14), Y12
+skip19:
+	VMOVDQU        Y6, Y5
+	VPXOR          Y6, Y6, Y6
+	VBROADCASTI128 32(R13), Y11
+	VBROADCASTI128 48(R13), Y12
 	VPAND          Y0, Y7, Y13
 	VPSHUFB        Y13, Y11, Y14
 	VPXOR          Y14, Y5, Y5
@@ -13723,152 +13727,9 @@ skip12:
 	VPAND          Y0, Y13, Y13
 	VPSHUFB        Y13, Y12, Y14
 	VPXOR          Y14, Y6, Y6
-
-skip14:
-	CMPQ           R13, SI
-	JEQ            skip15
-	VBROADCASTI128 64(R13), Y11
-	VBROADCASTI128 80(R13), Y12
-	VPAND          Y0, Y3, Y13
-	VPSHUFB        Y13, Y11, Y14
-	VPXOR          Y14, Y1, Y1
-	VPSRLW         $0x04, Y3, Y13
-	VPAND          Y0, Y13, Y13
-	VPSHUFB        Y13, Y12, Y14
-	VPXOR          Y14, Y1, Y1
-	VPAND          Y0, Y4, Y13
-	VPSHUFB        Y13, Y11, Y14
-	VPXOR          Y14, Y2, Y2
-	VPSRLW         $0x04, Y4, Y13
-	VPAND          Y0, Y13, Y13
-	VPSHUFB        Y13, Y12, Y14
-	VPXOR          Y14, Y2, Y2
-
-skip15:
-	VPXOR          Y2, Y4, Y4
-	VPXOR          Y6, Y8, Y8
-	VBROADCASTI128 32(R14), Y11
-	VBROADCASTI128 48(R14), Y12
-	VPXOR          Y5, Y7, Y7
-	VPAND          Y0, Y8, Y13
-	VPSHUFB        Y13, Y11, Y14
-	VPXOR          Y14, Y7, Y7
-	VPSRLW         $0x04, Y8, Y13
-	VPAND          Y0, Y13, Y13
-	VPSHUFB        Y13, Y12, Y14
-	VPXOR          Y14, Y7, Y7
-	CMPQ           R14, SI
-	JEQ            skip17
-	VBROADCASTI128 (R14), Y11
-	VBROADCASTI128 16(R14), Y12
-	VPAND          Y0, Y6, Y13
-	VPSHUFB        Y13, Y11, Y14
-	VPXOR          Y14, Y5, Y5
-	VPSRLW         $0x04, Y6, Y13
-	VPAND          Y0, Y13, Y13
-	VPSHUFB        Y13, Y12, Y14
-	VPXOR          Y14, Y5, Y5
-
-skip17:
-	VBROADCASTI128 32(R13), Y11
-	VBROADCASTI128 48(R13), Y12
-	VPXOR          Y1, Y3, Y3
-	VPAND          Y0, Y4, Y13
-	VPSHUFB        Y13, Y11, Y14
-	VPXOR          Y14, Y3, Y3
-	VPSRLW         $0x04, Y4, Y13
-	VPAND          Y0, Y13, Y13
-	VPSHUFB        Y13, Y12, Y14
-	VPXOR          Y14, Y3, Y3
-	CMPQ           R13, SI
-	JEQ            skip19
-	VBROADCASTI128 (R13), Y11
-	VBROADCASTI128 16(R13), Y12
-	VPAND          Y0, Y2, Y13
-	VPSHUFB        Y13, Y11, Y14
-	VPXOR          Y14, Y1, Y1
-	VPSRLW         $0x04, Y2, Y13
-	VPAND          Y0, Y13, Y13
-	VPSHUFB        Y13, Y12, Y14
-	VPXOR          Y14, Y1, Y1
-
-skip19:
-	VPXOR Y1, Y2, Y2
-	VPXOR Y3, Y4, Y4
-	VPXOR Y5, Y6, Y6
-	VPXOR Y7, Y8, Y8
-	ADDQ  $0x00000010, BX
-	MOVL  (BX), CX
-	CMPQ  CX, $0x00000002
-	JNE   dispatch
-
-op2:
-	CMPQ    R10, $0x00000000
-	JNE     other21
-	MOVL    4(BX), R13
-	ADDQ    R8, R13
-	MOVQ    (R13), CX
-	VMOVDQU Y1, (CX)(R11*1)
-	MOVQ    24(R13), CX
-	VMOVDQU Y2, (CX)(R11*1)
-	MOVQ    48(R13), CX
-	VMOVDQU Y3, (CX)(R11*1)
-	MOVQ    72(R13), CX
-	VMOVDQU Y4, (CX)(R11*1)
-	MOVL    8(BX), R13
-	ADDQ    R8, R13
-	MOVQ    (R13), CX
-	VMOVDQU Y5, (CX)(R12*1)
-	MOVQ    24(R13), CX
-	VMOVDQU Y6, (CX)(R12*1)
-	MOVQ    48(R13), CX
-	VMOVDQU Y7, (CX)(R12*1)
-	MOVQ    72(R13), CX
-	VMOVDQU Y8, (CX)(R12*1)
-
-next20:
-	ADDQ $0x00000010, BX
-	MOVL (BX), CX
-	CMPQ CX, $0x00000006
-	JEQ  op6
-	CMPQ CX, $0x00000000
-	JNE  dispatch
-
-op0:
-	CMPQ R10, $0x00000000
-	JNE  test
-
-advance:
-	MOVQ hi+176(FP), R13
-	ADDQ $0x00000020, R12
-	CMPQ R12, R13
-	JGE  skip23
-	SUBQ R12, R13
-	ADDQ R11, R13
-	MOVQ R12, R11
-	CMPQ R12, R13
-	JLT  first
-	MOVQ R13, R11
-	JMP  first
-
-skip23:
-	MOVQ R13, R11
-	JMP  done
-
-test:
-	VPXOR     Y11, Y11, Y11
-	VPCMPEQB  Y9, Y11, Y1
-	VPCMPEQB  Y10, Y11, Y2
-	VPAND     Y2, Y1, Y12
-	VPMOVMSKB Y12, AX
-	CMPL      AX, $0xffffffff
-	JEQ       advance
-	MOVQ      same_base+144(FP), R13
-	VPMOVMSKB Y1, AX
-	MOVL      AX, (R13)
-	VPMOVMSKB Y2, AX
-	MOVL      AX, 8(R13)
-	JMP       done
+	VMOVDQU        Y8, Y7
+	VPXOR          Y8, Y8, Y8
+	JMP            next
 
 op6:
 	MOVL    4(BX), R13
@@ -13881,67 +13742,33 @@ op6:
 	VMOVDQU 160(R13), Y6
 	VMOVDQU 192(R13), Y7
 	VMOVDQU 224(R13), Y8
-	ADDQ    $0x00000010, BX
-	MOVL    (BX), CX
-	CMPQ    CX, $0x0000000b
-	JNE     dispatch
+	JMP     next
 
-op11:
-	MOVL           12(BX), CX
-	VBROADCASTI128 (DX)(CX*1), Y11
-	VBROADCASTI128 16(DX)(CX*1), Y12
-	VPAND          Y0, Y1, Y13
-	VPSRLW         $0x04, Y1, Y14
-	VPAND          Y0, Y14, Y14
-	VPSHUFB        Y13, Y11, Y1
-	VPSHUFB        Y14, Y12, Y13
-	VPXOR          Y13, Y1, Y1
-	VPAND          Y0, Y2, Y13
-	VPSRLW         $0x04, Y2, Y14
-	VPAND          Y0, Y14, Y14
-	VPSHUFB        Y13, Y11, Y2
-	VPSHUFB        Y14, Y12, Y13
-	VPXOR          Y13, Y2, Y2
-	VPAND          Y0, Y3, Y13
-	VPSRLW         $0x04, Y3, Y14
-	VPAND          Y0, Y14, Y14
-	VPSHUFB        Y13, Y11, Y3
-	VPSHUFB        Y14, Y12, Y13
-	VPXOR          Y13, Y3, Y3
-	VPAND          Y0, Y4, Y13
-	VPSRLW         $0x04, Y4, Y14
-	VPAND          Y0, Y14, Y14
-	VPSHUFB        Y13, Y11, Y4
-	VPSHUFB        Y14, Y12, Y13
-	VPXOR          Y13, Y4, Y4
-	VPAND          Y0, Y5, Y13
-	VPSRLW         $0x04, Y5, Y14
-	VPAND          Y0, Y14, Y14
-	VPSHUFB        Y13, Y11, Y5
-	VPSHUFB        Y14, Y12, Y13
-	VPXOR          Y13, Y5, Y5
-	VPAND          Y0, Y6, Y13
-	VPSRLW         $0x04, Y6, Y14
-	VPAND          Y0, Y14, Y14
-	VPSHUFB        Y13, Y11, Y6
-	VPSHUFB        Y14, Y12, Y13
-	VPXOR          Y13, Y6, Y6
-	VPAND          Y0, Y7, Y13
-	VPSRLW         $0x04, Y7, Y14
-	VPAND          Y0, Y14, Y14
-	VPSHUFB        Y13, Y11, Y7
-	VPSHUFB        Y14, Y12, Y13
-	VPXOR          Y13, Y7, Y7
-	VPAND          Y0, Y8, Y13
-	VPSRLW         $0x04, Y8, Y14
-	VPAND          Y0, Y14, Y14
-	VPSHUFB        Y13, Y11, Y8
-	VPSHUFB        Y14, Y12, Y13
-	VPXOR          Y13, Y8, Y8
-	ADDQ           $0x00000010, BX
-	MOVL           (BX), CX
-	CMPQ           CX, $0x00000009
-	JNE            dispatch
+op7:
+	MOVL    4(BX), R13
+	ADDQ    DI, R13
+	VMOVDQU Y1, (R13)
+	VMOVDQU Y2, 32(R13)
+	VMOVDQU Y3, 64(R13)
+	VMOVDQU Y4, 96(R13)
+	VMOVDQU Y5, 128(R13)
+	VMOVDQU Y6, 160(R13)
+	VMOVDQU Y7, 192(R13)
+	VMOVDQU Y8, 224(R13)
+	JMP     next
+
+op8:
+	MOVL  4(BX), R13
+	ADDQ  DI, R13
+	VPXOR (R13), Y1, Y1
+	VPXOR 32(R13), Y2, Y2
+	VPXOR 64(R13), Y3, Y3
+	VPXOR 96(R13), Y4, Y4
+	VPXOR 128(R13), Y5, Y5
+	VPXOR 160(R13), Y6, Y6
+	VPXOR 192(R13), Y7, Y7
+	VPXOR 224(R13), Y8, Y8
+	JMP   next
 
 op9:
 	MOVL           12(BX), CX
@@ -14013,12 +13840,7 @@ op9:
 	VPSHUFB        Y15, Y12, Y14
 	VPXOR          Y14, Y13, Y13
 	VPXOR          Y13, Y8, Y8
-	ADDQ           $0x00000010, BX
-	MOVL           (BX), CX
-	CMPQ           CX, $0x00000009
-	JEQ            op9
-	CMPQ           CX, $0x0000000a
-	JNE            dispatch
+	JMP            next
 
 op10:
 	MOVL           12(BX), CX
@@ -14090,57 +13912,9 @@ op10:
 	VPXOR          Y14, Y13, Y13
 	VPXOR          224(R13), Y13, Y13
 	VMOVDQU        Y13, 224(R13)
-	ADDQ           $0x00000010, BX
-	MOVL           (BX), CX
-	CMPQ           CX, $0x00000008
-	JNE            dispatch
+	JMP            next
 
-op8:
-	MOVL  4(BX), R13
-	ADDQ  DI, R13
-	VPXOR (R13), Y1, Y1
-	VPXOR 32(R13), Y2, Y2
-	VPXOR 64(R13), Y3, Y3
-	VPXOR 96(R13), Y4, Y4
-	VPXOR 128(R13), Y5, Y5
-	VPXOR 160(R13), Y6, Y6
-	VPXOR 192(R13), Y7, Y7
-	VPXOR 224(R13), Y8, Y8
-	ADDQ  $0x00000010, BX
-	MOVL  (BX), CX
-	CMPQ  CX, $0x00000004
-	JEQ   op4
-	CMPQ  CX, $0x00000007
-	JNE   dispatch
-
-op7:
-	MOVL    4(BX), R13
-	ADDQ    DI, R13
-	VMOVDQU Y1, (R13)
-	VMOVDQU Y2, 32(R13)
-	VMOVDQU Y3, 64(R13)
-	VMOVDQU Y4, 96(R13)
-	VMOVDQU Y5, 128(R13)
-	VMOVDQU Y6, 160(R13)
-	VMOVDQU Y7, 192(R13)
-	VMOVDQU Y8, 224(R13)
-	ADDQ    $0x00000010, BX
-	MOVL    (BX), CX
-	CMPQ    CX, $0x00000001
-	JEQ     op1
-	CMPQ    CX, $0x0000000e
-	JNE     dispatch
-
-op14:
-	CMPQ R10, $0x00000000
-	JNE  other31
-	MOVL 4(BX), R13
-	ADDQ BX, R13
-
-loop32:
-	ADDQ           $0x00000010, BX
-	MOVL           8(BX), CX
-	VMOVDQU        (DI)(CX*1), Y1
+op11:
 	MOVL           12(BX), CX
 	VBROADCASTI128 (DX)(CX*1), Y11
 	VBROADCASTI128 16(DX)(CX*1), Y12
@@ -14150,50 +13924,49 @@ loop32:
 	VPSHUFB        Y13, Y11, Y1
 	VPSHUFB        Y14, Y12, Y13
 	VPXOR          Y13, Y1, Y1
-	MOVL           4(BX), R14
-	MOVL           (BX), CX
-	MOVQ           (R8)(R14*1), R14
-	ADDQ           CX, R14
-	VMOVDQU        Y1, (R14)(R11*1)
-	CMPQ           BX, R13
-	JLT            loop32
-
-next30:
-	ADDQ $0x00000010, BX
-	MOVL (BX), CX
-	CMPQ CX, $0x0000000d
-	JNE  dispatch
-
-op13:
-	MOVL    20(BX), CX
-	MOVQ    (R9)(CX*1), CX
-	VMOVDQU (CX)(R11*1), Y1
-	MOVL    36(BX), CX
-	MOVQ    (R9)(CX*1), CX
-	VMOVDQU (CX)(R11*1), Y2
-	MOVL    52(BX), CX
-	MOVQ    (R9)(CX*1), CX
-	VMOVDQU (CX)(R11*1), Y3
-	MOVL    68(BX), CX
-	MOVQ    (R9)(CX*1), CX
-	VMOVDQU (CX)(R11*1), Y4
-	MOVL    84(BX), CX
-	MOVQ    (R9)(CX*1), CX
-	VMOVDQU (CX)(R12*1), Y5
-	MOVL    100(BX), CX
-	MOVQ    (R9)(CX*1), CX
-	VMOVDQU (CX)(R12*1), Y6
-	MOVL    116(BX), CX
-	MOVQ    (R9)(CX*1), CX
-	VMOVDQU (CX)(R12*1), Y7
-	MOVL    132(BX), CX
-	MOVQ    (R9)(CX*1), CX
-	VMOVDQU (CX)(R12*1), Y8
-	ADDQ    $0x00000080, BX
-	ADDQ    $0x00000010, BX
-	MOVL    (BX), CX
-	CMPQ    CX, $0x0000000c
-	JNE     dispatch
+	VPAND          Y0, Y2, Y13
+	VPSRLW         $0x04, Y2, Y14
+	VPAND          Y0, Y14, Y14
+	VPSHUFB        Y13, Y11, Y2
+	VPSHUFB        Y14, Y12, Y13
+	VPXOR          Y13, Y2, Y2
+	VPAND          Y0, Y3, Y13
+	VPSRLW         $0x04, Y3, Y14
+	VPAND          Y0, Y14, Y14
+	VPSHUFB        Y13, Y11, Y3
+	VPSHUFB        Y14, Y12, Y13
+	VPXOR          Y13, Y3, Y3
+	VPAND          Y0, Y4, Y13
+	VPSRLW         $0x04, Y4, Y14
+	VPAND          Y0, Y14, Y14
+	VPSHUFB        Y13, Y11, Y4
+	VPSHUFB        Y14, Y12, Y13
+	VPXOR          Y13, Y4, Y4
+	VPAND          Y0, Y5, Y13
+	VPSRLW         $0x04, Y5, Y14
+	VPAND          Y0, Y14, Y14
+	VPSHUFB        Y13, Y11, Y5
+	VPSHUFB        Y14, Y12, Y13
+	VPXOR          Y13, Y5, Y5
+	VPAND          Y0, Y6, Y13
+	VPSRLW         $0x04, Y6, Y14
+	VPAND          Y0, Y14, Y14
+	VPSHUFB        Y13, Y11, Y6
+	VPSHUFB        Y14, Y12, Y13
+	VPXOR          Y13, Y6, Y6
+	VPAND          Y0, Y7, Y13
+	VPSRLW         $0x04, Y7, Y14
+	VPAND          Y0, Y14, Y14
+	VPSHUFB        Y13, Y11, Y7
+	VPSHUFB        Y14, Y12, Y13
+	VPXOR          Y13, Y7, Y7
+	VPAND          Y0, Y8, Y13
+	VPSRLW         $0x04, Y8, Y14
+	VPAND          Y0, Y14, Y14
+	VPSHUFB        Y13, Y11, Y8
+	VPSHUFB        Y14, Y12, Y13
+	VPXOR          Y13, Y8, Y8
+	JMP            next
 
 op12:
 	MOVL           28(BX), CX
@@ -14269,194 +14042,108 @@ op12:
 	VPSHUFB        Y14, Y12, Y13
 	VPXOR          Y13, Y8, Y8
 	ADDQ           $0x00000080, BX
+	JMP            next
+
+op13:
+	MOVL    20(BX), CX
+	MOVQ    (R9)(CX*1), CX
+	VMOVDQU (CX)(R11*1), Y1
+	MOVL    36(BX), CX
+	MOVQ    (R9)(CX*1), CX
+	VMOVDQU (CX)(R11*1), Y2
+	MOVL    52(BX), CX
+	MOVQ    (R9)(CX*1), CX
+	VMOVDQU (CX)(R11*1), Y3
+	MOVL    68(BX), CX
+	MOVQ    (R9)(CX*1), CX
+	VMOVDQU (CX)(R11*1), Y4
+	MOVL    84(BX), CX
+	MOVQ    (R9)(CX*1), CX
+	VMOVDQU (CX)(R12*1), Y5
+	MOVL    100(BX), CX
+	MOVQ    (R9)(CX*1), CX
+	VMOVDQU (CX)(R12*1), Y6
+	MOVL    116(BX), CX
+	MOVQ    (R9)(CX*1), CX
+	VMOVDQU (CX)(R12*1), Y7
+	MOVL    132(BX), CX
+	MOVQ    (R9)(CX*1), CX
+	VMOVDQU (CX)(R12*1), Y8
+	ADDQ    $0x00000080, BX
+	JMP     next
+
+op14:
+	CMPQ R10, $0x00000000
+	JNE  other20
+	MOVL 4(BX), R13
+	ADDQ BX, R13
+
+loop21:
 	ADDQ           $0x00000010, BX
+	MOVL           8(BX), CX
+	VMOVDQU        (DI)(CX*1), Y1
+	MOVL           12(BX), CX
+	VBROADCASTI128 (DX)(CX*1), Y11
+	VBROADCASTI128 16(DX)(CX*1), Y12
+	VPAND          Y0, Y1, Y13
+	VPSRLW         $0x04, Y1, Y14
+	VPAND          Y0, Y14, Y14
+	VPSHUFB        Y13, Y11, Y1
+	VPSHUFB        Y14, Y12, Y13
+	VPXOR          Y13, Y1, Y1
+	MOVL           4(BX), R14
 	MOVL           (BX), CX
-	CMPQ           CX, $0x00000005
-	JNE            dispatch
+	MOVQ           (R8)(R14*1), R14
+	ADDQ           CX, R14
+	VMOVDQU        Y1, (R14)(R11*1)
+	CMPQ           BX, R13
+	JLT            loop21
 
-op5:
-	MOVL           4(BX), R13
-	ADDQ           SI, R13
-	VMOVDQU        Y2, Y1
-	VPXOR          Y2, Y2, Y2
-	VBROADCASTI128 32(R13), Y11
-	VBROADCASTI128 48(R13), Y12
-	VPAND          Y0, Y3, Y13
-	VPSHUFB        Y13, Y11, Y14
-	VPXOR          Y14, Y1, Y1
-	VPSRLW         $0x04, Y3, Y13
-	VPAND          Y0, Y13, Y13
-	VPSHUFB        Y13, Y12, Y14
-	VPXOR          Y14, Y1, Y1
-	VPAND          Y0, Y4, Y13
-	VPSHUFB        Y13, Y11, Y14
-	VPXOR          Y14, Y2, Y2
-	VPSRLW         $0x04, Y4, Y13
-	VPAND          Y0, Y13, Y13
-	VPSHUFB        Y13, Y12, Y14
-	VPXOR          Y14, Y2, Y2
-	VMOVDQU        Y4, Y3
-	VPXOR          Y4, Y4, Y4
-	CMPQ           R11, R12
-	JNE            skip36
-	VBROADCASTI128 64(R13), Y11
-	VBROADCASTI128 80(R13), Y12
-	VPAND          Y0, Y5, Y13
-	VPSHUFB        Y13, Y11, Y14
-	VPXOR          Y14, Y1, Y1
-	VPSRLW         $0x04, Y5, Y13
-	VPAND          Y0, Y13, Y13
-	VPSHUFB        Y13, Y12, Y14
-	VPXOR          Y14, Y1, Y1
-	VPAND          Y0, Y6, Y13
-	VPSHUFB        Y13, Y11, Y14
-	VPXOR          Y14, Y2, Y2
-	VPSRLW         $0x04, Y6, Y13
-	VPAND          Y0, Y13, Y13
-	VPSHUFB        Y13, Y12, Y14
-	VPXOR          Y14, Y2, Y2
-	VPAND          Y0, Y7, Y13
-	VPSHUFB        Y13, Y11, Y14
-	VPXOR          Y14, Y3, Y3
-	VPSRLW         $0x04, Y7, Y13
-	VPAND          Y0, Y13, Y13
-	VPSHUFB        Y13, Y12, Y14
-	VPXOR          Y14, Y3, Y3
-	VPAND          Y0, Y8, Y13
-	VPSHUFB        Y13, Y11, Y14
-	VPXOR          Y14, Y4, Y4
-	VPSRLW         $0x04, Y8, Y13
-	VPAND          Y0, Y13, Y13
-	VPSHUFB        Y13, Y12, Y14
-	VPXOR          Y14, Y4, Y4
-
-skip36:
-	VMOVDQU        Y6, Y5
-	VPXOR          Y6, Y6, Y6
-	VBROADCASTI128 32(R13), Y11
-	VBROADCASTI128 48(R13), Y12
-	VPAND          Y0, Y7, Y13
-	VPSHUFB        Y13, Y11, Y14
-	VPXOR          Y14, Y5, Y5
-	VPSRLW         $0x04, Y7, Y13
-	VPAND          Y0, Y13, Y13
-	VPSHUFB        Y13, Y12, Y14
-	VPXOR          Y14, Y5, Y5
-	VPAND          Y0, Y8, Y13
-	VPSHUFB        Y13, Y11, Y14
-	VPXOR          Y14, Y6, Y6
-	VPSRLW         $0x04, Y8, Y13
-	VPAND          Y0, Y13, Y13
-	VPSHUFB        Y13, Y12, Y14
-	VPXOR          Y14, Y6, Y6
-	VMOVDQU        Y8, Y7
-	VPXOR          Y8, Y8, Y8
-	ADDQ           $0x00000010, BX
-	MOVL           (BX), CX
-	CMPQ           CX, $0x0000000f
-	JNE            dispatch
-
-op15:
-	MOVQ R11, CX
-	ANDQ $0x0000003f, CX
-	MOVL 8(BX), R13
-	CMPQ CX, R13
-	JGE  next37
-	MOVL 4(BX), CX
-	ADDQ R11, CX
-	SHRQ $0x06, CX
-	ANDQ $0x00000003, CX
-	MOVQ src_len+128(FP), R13
-	CMPQ CX, R13
-	JGE  skip38
-
-loop39:
-	MOVQ       CX, R14
-	ADDQ       CX, R14
-	ADDQ       CX, R14
-	SHLQ       $0x03, R14
-	MOVQ       (R9)(R14*1), R14
-	ADDQ       R11, R14
-	PREFETCHT1 256(R14)
-	PREFETCHT1 320(R14)
-	PREFETCHT1 384(R14)
-	PREFETCHT1 448(R14)
-	ADDQ       $0x00000004, CX
-	CMPQ       CX, R13
-	JLT        loop39
-
-skip38:
-	MOVL 4(BX), CX
-	ADDQ R11, CX
-	SHRQ $0x06, CX
-	ANDQ $0x00000003, CX
-	MOVQ dst_len+104(FP), R13
-	CMPQ CX, R13
-	JGE  skip40
-
-loop41:
-	MOVQ       CX, R14
-	ADDQ       CX, R14
-	ADDQ       CX, R14
-	SHLQ       $0x03, R14
-	MOVQ       (R8)(R14*1), R14
-	ADDQ       R11, R14
-	PREFETCHT1 256(R14)
-	PREFETCHT1 320(R14)
-	PREFETCHT1 384(R14)
-	PREFETCHT1 448(R14)
-	ADDQ       $0x00000004, CX
-	CMPQ       CX, R13
-	JLT        loop41
-
-skip40:
-next37:
+next:
 	ADDQ $0x00000010, BX
 	MOVL (BX), CX
 
 dispatch:
-	CMPQ CX, $0x00000008
-	JGE  skip42
-	CMPQ CX, $0x00000004
-	JGE  skip43
+	CMPQ CX, $0x00000007
+	JGE  skip22
+	CMPQ CX, $0x00000003
+	JGE  skip23
 	CMPQ CX, $0x00000000
 	JEQ  op0
 	CMPQ CX, $0x00000001
 	JEQ  op1
-	CMPQ CX, $0x00000002
-	JEQ  op2
-	JMP  op3
+	JMP  op2
 
-skip43:
+skip23:
+	CMPQ CX, $0x00000003
+	JEQ  op3
 	CMPQ CX, $0x00000004
 	JEQ  op4
 	CMPQ CX, $0x00000005
 	JEQ  op5
-	CMPQ CX, $0x00000006
-	JEQ  op6
-	JMP  op7
+	JMP  op6
 
-skip42:
-	CMPQ CX, $0x0000000c
-	JGE  skip44
+skip22:
+	CMPQ CX, $0x0000000b
+	JGE  skip24
+	CMPQ CX, $0x00000007
+	JEQ  op7
 	CMPQ CX, $0x00000008
 	JEQ  op8
 	CMPQ CX, $0x00000009
 	JEQ  op9
-	CMPQ CX, $0x0000000a
-	JEQ  op10
-	JMP  op11
+	JMP  op10
 
-skip44:
+skip24:
+	CMPQ CX, $0x0000000b
+	JEQ  op11
 	CMPQ CX, $0x0000000c
 	JEQ  op12
 	CMPQ CX, $0x0000000d
 	JEQ  op13
-	CMPQ CX, $0x0000000e
-	JEQ  op14
-	JMP  op15
+	JMP  op14
 
-other21:
+other17:
 	MOVL  4(BX), R13
 	ADDQ  R8, R13
 	MOVQ  (R13), CX
@@ -14485,13 +14172,13 @@ other21:
 	MOVQ  72(R13), CX
 	VPXOR (CX)(R12*1), Y8, Y8
 	VPOR  Y8, Y10, Y10
-	JMP   next20
+	JMP   next
 
-other31:
+other20:
 	MOVL 4(BX), R13
 	ADDQ BX, R13
 
-loop45:
+loop25:
 	ADDQ           $0x00000010, BX
 	MOVL           8(BX), CX
 	VMOVDQU        (DI)(CX*1), Y1
@@ -14510,20 +14197,20 @@ loop45:
 	ADDQ           CX, R14
 	VPXOR          (R14)(R11*1), Y1, Y1
 	CMPQ           CX, $0x00000000
-	JEQ            skip47
+	JEQ            skip27
 	VPOR           Y1, Y10, Y10
-	JMP            skip46
+	JMP            skip26
 
-skip47:
+skip27:
 	VPOR Y1, Y9, Y9
 
-skip46:
+skip26:
 	CMPQ BX, R13
-	JLT  loop45
-	JMP  next30
+	JLT  loop25
+	JMP  next
 
 done:
-	MOVQ R11, ret+200(FP)
+	MOVQ R11, ret+208(FP)
 	VZEROUPPER
 	RET
 
@@ -15445,9 +15132,9 @@ loop4:
 	JLT     loop1
 	RET
 
-// func runStepsSSSE3(steps []uint32, entries []uint64, factors []uint64, scratch []byte, dst [][]byte, src [][]byte, same []uint64, lo int, hi int, pairing int, compares int) int
-// Requires: MMX+, SSE2, SSSE3
-TEXT ·runStepsSSSE3(SB), NOSPLIT, $0-208
+// func runStepsSSSE3(steps []uint32, entries []uint64, factors []uint64, scratch []byte, dst [][]byte, src [][]byte, same []uint64, lo int, hi int, pairing int, stride int, compares int) int
+// Requires: SSE2, SSSE3
+TEXT ·runStepsSSSE3(SB), NOSPLIT, $0-216
 	MOVQ   $0x0000000f, AX
 	IMUL3L $0x01010101, AX, AX
 	MOVQ   AX, X0
@@ -15459,7 +15146,7 @@ TEXT ·runStepsSSSE3(SB), NOSPLIT, $0-208
 	MOVQ   scratch_base+72(FP), DI
 	MOVQ   dst_base+96(FP), R8
 	MOVQ   src_base+120(FP), R9
-	MOVQ   compares+192(FP), R10
+	MOVQ   compares+200(FP), R10
 	MOVQ   lo+168(FP), R11
 
 first:
@@ -15496,7 +15183,7 @@ op3:
 	PXOR   X1, X2
 	PXOR   X3, X4
 	CMPQ   R13, SI
-	JEQ    skip3
+	JEQ    skip1
 	MOVOU  (R13), X7
 	MOVOU  16(R13), X8
 	MOVO   X2, X9
@@ -15511,9 +15198,9 @@ op3:
 	PSHUFB X9, X10
 	PXOR   X10, X1
 
-skip3:
+skip1:
 	CMPQ   R14, SI
-	JEQ    skip4
+	JEQ    skip2
 	MOVOU  (R14), X7
 	MOVOU  16(R14), X8
 	MOVO   X4, X9
@@ -15528,11 +15215,52 @@ skip3:
 	PSHUFB X9, X10
 	PXOR   X10, X3
 
-skip4:
+skip2:
 	CMPQ   R11, R12
-	JNE    skip5
+	JNE    skip3
 	PXOR   X1, X3
 	PXOR   X2, X4
+	CMPQ   R13, SI
+	JEQ    skip4
+	MOVOU  64(R13), X7
+	MOVOU  80(R13), X8
+	MOVO   X3, X9
+	PAND   X0, X9
+	MOVO   X7, X10
+	PSHUFB X9, X10
+	PXOR   X10, X1
+	MOVO   X3, X9
+	PSRLW  $0x04, X9
+	PAND   X0, X9
+	MOVO   X8, X10
+	PSHUFB X9, X10
+	PXOR   X10, X1
+	MOVO   X4, X9
+	PAND   X0, X9
+	MOVO   X7, X10
+	PSHUFB X9, X10
+	PXOR   X10, X2
+	MOVO   X4, X9
+	PSRLW  $0x04, X9
+	PAND   X0, X9
+	MOVO   X8, X10
+	PSHUFB X9, X10
+	PXOR   X10, X2
+
+skip4:
+skip3:
+	ADDQ $0x00000010, BX
+	MOVL (BX), CX
+	CMPQ CX, $0x00000004
+	JNE  dispatch
+
+op4:
+	MOVL   4(BX), R13
+	ADDQ   SI, R13
+	MOVL   8(BX), R14
+	ADDQ   SI, R14
+	CMPQ   R11, R12
+	JNE    skip5
 	CMPQ   R13, SI
 	JEQ    skip6
 	MOVOU  64(R13), X7
@@ -15561,57 +15289,12 @@ skip4:
 	PXOR   X10, X2
 
 skip6:
-skip5:
-	ADDQ $0x00000010, BX
-	MOVL (BX), CX
-	CMPQ CX, $0x00000007
-	JEQ  op7
-	CMPQ CX, $0x0000000a
-	JEQ  op10
-	CMPQ CX, $0x00000004
-	JNE  dispatch
-
-op4:
-	MOVL   4(BX), R13
-	ADDQ   SI, R13
-	MOVL   8(BX), R14
-	ADDQ   SI, R14
-	CMPQ   R11, R12
-	JNE    skip8
-	CMPQ   R13, SI
-	JEQ    skip9
-	MOVOU  64(R13), X7
-	MOVOU  80(R13), X8
-	MOVO   X3, X9
-	PAND   X0, X9
-	MOVO   X7, X10
-	PSHUFB X9, X10
-	PXOR   X10, X1
-	MOVO   X3, X9
-	PSRLW  $0x04, X9
-	PAND   X0, X9
-	MOVO   X8, X10
-	PSHUFB X9, X10
-	PXOR   X10, X1
-	MOVO   X4, X9
-	PAND   X0, X9
-	MOVO   X7, X10
-	PSHUFB X9, X10
-	PXOR   X10, X2
-	MOVO   X4, X9
-	PSRLW  $0x04, X9
-	PAND   X0, X9
-	MOVO   X8, X10
-	PSHUFB X9, X10
-	PXOR   X10, X2
-
-skip9:
 	PXOR X1, X3
 	PXOR X2, X4
 
-skip8:
+skip5:
 	CMPQ   R14, SI
-	JEQ    skip10
+	JEQ    skip7
 	MOVOU  (R14), X7
 	MOVOU  16(R14), X8
 	MOVO   X4, X9
@@ -15626,9 +15309,9 @@ skip8:
 	PSHUFB X9, X10
 	PXOR   X10, X3
 
-skip10:
+skip7:
 	CMPQ   R13, SI
-	JEQ    skip11
+	JEQ    skip8
 	MOVOU  (R13), X7
 	MOVOU  16(R13), X8
 	MOVO   X2, X9
@@ -15643,7 +15326,7 @@ skip10:
 	PSHUFB X9, X10
 	PXOR   X10, X1
 
-skip11:
+skip8:
 	PXOR X1, X2
 	PXOR X3, X4
 	ADDQ $0x00000010, BX
@@ -15653,7 +15336,7 @@ skip11:
 
 op2:
 	CMPQ  R10, $0x00000000
-	JNE   other13
+	JNE   other9
 	MOVL  4(BX), R13
 	ADDQ  R8, R13
 	MOVQ  (R13), CX
@@ -15666,24 +15349,22 @@ op2:
 	MOVOU X3, (CX)(R12*1)
 	MOVQ  24(R13), CX
 	MOVOU X4, (CX)(R12*1)
-
-next12:
-	ADDQ $0x00000010, BX
-	MOVL (BX), CX
-	CMPQ CX, $0x00000006
-	JEQ  op6
-	CMPQ CX, $0x00000000
-	JNE  dispatch
+	ADDQ  $0x00000010, BX
+	MOVL  (BX), CX
+	CMPQ  CX, $0x00000000
+	JNE   dispatch
 
 op0:
 	CMPQ R10, $0x00000000
 	JNE  test
 
 advance:
+	MOVQ stride+192(FP), R13
+	ADDQ R13, DI
 	MOVQ hi+176(FP), R13
 	ADDQ $0x00000010, R12
 	CMPQ R12, R13
-	JGE  skip15
+	JGE  skip10
 	SUBQ R12, R13
 	ADDQ R11, R13
 	MOVQ R12, R11
@@ -15692,7 +15373,7 @@ advance:
 	MOVQ R13, R11
 	JMP  first
 
-skip15:
+skip10:
 	MOVQ R13, R11
 	JMP  done
 
@@ -15714,6 +15395,43 @@ test:
 	MOVW     AX, 8(R13)
 	JMP      done
 
+op5:
+	MOVL   4(BX), R13
+	ADDQ   SI, R13
+	MOVOU  X2, X1
+	PXOR   X2, X2
+	CMPQ   R11, R12
+	JNE    skip11
+	MOVOU  32(R13), X7
+	MOVOU  48(R13), X8
+	MOVO   X3, X9
+	PAND   X0, X9
+	MOVO   X7, X10
+	PSHUFB X9, X10
+	PXOR   X10, X1
+	MOVO   X3, X9
+	PSRLW  $0x04, X9
+	PAND   X0, X9
+	MOVO   X8, X10
+	PSHUFB X9, X10
+	PXOR   X10, X1
+	MOVO   X4, X9
+	PAND   X0, X9
+	MOVO   X7, X10
+	PSHUFB X9, X10
+	PXOR   X10, X2
+	MOVO   X4, X9
+	PSRLW  $0x04, X9
+	PAND   X0, X9
+	MOVO   X8, X10
+	PSHUFB X9, X10
+	PXOR   X10, X2
+
+skip11:
+	MOVOU X4, X3
+	PXOR  X4, X4
+	JMP   next
+
 op6:
 	MOVL  4(BX), R13
 	ADDQ  DI, R13
@@ -15721,59 +15439,29 @@ op6:
 	MOVOU 16(R13), X2
 	MOVOU 32(R13), X3
 	MOVOU 48(R13), X4
-	ADDQ  $0x00000010, BX
-	MOVL  (BX), CX
-	CMPQ  CX, $0x0000000b
-	JNE   dispatch
+	JMP   next
 
-op11:
-	MOVL   12(BX), CX
-	MOVOU  (DX)(CX*1), X7
-	MOVOU  16(DX)(CX*1), X8
-	MOVO   X1, X9
-	PAND   X0, X9
-	MOVO   X1, X10
-	PSRLW  $0x04, X10
-	PAND   X0, X10
-	MOVO   X7, X1
-	PSHUFB X9, X1
-	MOVO   X8, X9
-	PSHUFB X10, X9
-	PXOR   X9, X1
-	MOVO   X2, X9
-	PAND   X0, X9
-	MOVO   X2, X10
-	PSRLW  $0x04, X10
-	PAND   X0, X10
-	MOVO   X7, X2
-	PSHUFB X9, X2
-	MOVO   X8, X9
-	PSHUFB X10, X9
-	PXOR   X9, X2
-	MOVO   X3, X9
-	PAND   X0, X9
-	MOVO   X3, X10
-	PSRLW  $0x04, X10
-	PAND   X0, X10
-	MOVO   X7, X3
-	PSHUFB X9, X3
-	MOVO   X8, X9
-	PSHUFB X10, X9
-	PXOR   X9, X3
-	MOVO   X4, X9
-	PAND   X0, X9
-	MOVO   X4, X10
-	PSRLW  $0x04, X10
-	PAND   X0, X10
-	MOVO   X7, X4
-	PSHUFB X9, X4
-	MOVO   X8, X9
-	PSHUFB X10, X9
-	PXOR   X9, X4
-	ADDQ   $0x00000010, BX
-	MOVL   (BX), CX
-	CMPQ   CX, $0x00000009
-	JNE    dispatch
+op7:
+	MOVL  4(BX), R13
+	ADDQ  DI, R13
+	MOVOU X1, (R13)
+	MOVOU X2, 16(R13)
+	MOVOU X3, 32(R13)
+	MOVOU X4, 48(R13)
+	JMP   next
+
+op8:
+	MOVL  4(BX), R13
+	ADDQ  DI, R13
+	MOVOU (R13), X15
+	PXOR  X15, X1
+	MOVOU 16(R13), X15
+	PXOR  X15, X2
+	MOVOU 32(R13), X15
+	PXOR  X15, X3
+	MOVOU 48(R13), X15
+	PXOR  X15, X4
+	JMP   next
 
 op9:
 	MOVL   12(BX), CX
@@ -15829,12 +15517,7 @@ op9:
 	PSHUFB X11, X10
 	PXOR   X10, X9
 	PXOR   X9, X4
-	ADDQ   $0x00000010, BX
-	MOVL   (BX), CX
-	CMPQ   CX, $0x00000009
-	JEQ    op9
-	CMPQ   CX, $0x0000000a
-	JNE    dispatch
+	JMP    next
 
 op10:
 	MOVL   12(BX), CX
@@ -15894,53 +15577,9 @@ op10:
 	MOVOU  48(R13), X15
 	PXOR   X15, X9
 	MOVOU  X9, 48(R13)
-	ADDQ   $0x00000010, BX
-	MOVL   (BX), CX
-	CMPQ   CX, $0x00000008
-	JNE    dispatch
+	JMP    next
 
-op8:
-	MOVL  4(BX), R13
-	ADDQ  DI, R13
-	MOVOU (R13), X15
-	PXOR  X15, X1
-	MOVOU 16(R13), X15
-	PXOR  X15, X2
-	MOVOU 32(R13), X15
-	PXOR  X15, X3
-	MOVOU 48(R13), X15
-	PXOR  X15, X4
-	ADDQ  $0x00000010, BX
-	MOVL  (BX), CX
-	CMPQ  CX, $0x00000004
-	JEQ   op4
-	CMPQ  CX, $0x00000007
-	JNE   dispatch
-
-op7:
-	MOVL  4(BX), R13
-	ADDQ  DI, R13
-	MOVOU X1, (R13)
-	MOVOU X2, 16(R13)
-	MOVOU X3, 32(R13)
-	MOVOU X4, 48(R13)
-	ADDQ  $0x00000010, BX
-	MOVL  (BX), CX
-	CMPQ  CX, $0x00000001
-	JEQ   op1
-	CMPQ  CX, $0x0000000e
-	JNE   dispatch
-
-op14:
-	CMPQ R10, $0x00000000
-	JNE  other23
-	MOVL 4(BX), R13
-	ADDQ BX, R13
-
-loop24:
-	ADDQ   $0x00000010, BX
-	MOVL   8(BX), CX
-	MOVOU  (DI)(CX*1), X1
+op11:
 	MOVL   12(BX), CX
 	MOVOU  (DX)(CX*1), X7
 	MOVOU  16(DX)(CX*1), X8
@@ -15954,38 +15593,37 @@ loop24:
 	MOVO   X8, X9
 	PSHUFB X10, X9
 	PXOR   X9, X1
-	MOVL   4(BX), R14
-	MOVL   (BX), CX
-	MOVQ   (R8)(R14*1), R14
-	ADDQ   CX, R14
-	MOVOU  X1, (R14)(R11*1)
-	CMPQ   BX, R13
-	JLT    loop24
-
-next22:
-	ADDQ $0x00000010, BX
-	MOVL (BX), CX
-	CMPQ CX, $0x0000000d
-	JNE  dispatch
-
-op13:
-	MOVL  20(BX), CX
-	MOVQ  (R9)(CX*1), CX
-	MOVOU (CX)(R11*1), X1
-	MOVL  36(BX), CX
-	MOVQ  (R9)(CX*1), CX
-	MOVOU (CX)(R11*1), X2
-	MOVL  52(BX), CX
-	MOVQ  (R9)(CX*1), CX
-	MOVOU (CX)(R12*1), X3
-	MOVL  68(BX), CX
-	MOVQ  (R9)(CX*1), CX
-	MOVOU (CX)(R12*1), X4
-	ADDQ  $0x00000040, BX
-	ADDQ  $0x00000010, BX
-	MOVL  (BX), CX
-	CMPQ  CX, $0x0000000c
-	JNE   dispatch
+	MOVO   X2, X9
+	PAND   X0, X9
+	MOVO   X2, X10
+	PSRLW  $0x04, X10
+	PAND   X0, X10
+	MOVO   X7, X2
+	PSHUFB X9, X2
+	MOVO   X8, X9
+	PSHUFB X10, X9
+	PXOR   X9, X2
+	MOVO   X3, X9
+	PAND   X0, X9
+	MOVO   X3, X10
+	PSRLW  $0x04, X10
+	PAND   X0, X10
+	MOVO   X7, X3
+	PSHUFB X9, X3
+	MOVO   X8, X9
+	PSHUFB X10, X9
+	PXOR   X9, X3
+	MOVO   X4, X9
+	PAND   X0, X9
+	MOVO   X4, X10
+	PSRLW  $0x04, X10
+	PAND   X0, X10
+	MOVO   X7, X4
+	PSHUFB X9, X4
+	MOVO   X8, X9
+	PSHUFB X10, X9
+	PXOR   X9, X4
+	JMP    next
 
 op12:
 	MOVL   28(BX), CX
@@ -16041,152 +15679,100 @@ op12:
 	PSHUFB X10, X9
 	PXOR   X9, X4
 	ADDQ   $0x00000040, BX
+	JMP    next
+
+op13:
+	MOVL  20(BX), CX
+	MOVQ  (R9)(CX*1), CX
+	MOVOU (CX)(R11*1), X1
+	MOVL  36(BX), CX
+	MOVQ  (R9)(CX*1), CX
+	MOVOU (CX)(R11*1), X2
+	MOVL  52(BX), CX
+	MOVQ  (R9)(CX*1), CX
+	MOVOU (CX)(R12*1), X3
+	MOVL  68(BX), CX
+	MOVQ  (R9)(CX*1), CX
+	MOVOU (CX)(R12*1), X4
+	ADDQ  $0x00000040, BX
+	JMP   next
+
+op14:
+	CMPQ R10, $0x00000000
+	JNE  other12
+	MOVL 4(BX), R13
+	ADDQ BX, R13
+
+loop13:
 	ADDQ   $0x00000010, BX
+	MOVL   8(BX), CX
+	MOVOU  (DI)(CX*1), X1
+	MOVL   12(BX), CX
+	MOVOU  (DX)(CX*1), X7
+	MOVOU  16(DX)(CX*1), X8
+	MOVO   X1, X9
+	PAND   X0, X9
+	MOVO   X1, X10
+	PSRLW  $0x04, X10
+	PAND   X0, X10
+	MOVO   X7, X1
+	PSHUFB X9, X1
+	MOVO   X8, X9
+	PSHUFB X10, X9
+	PXOR   X9, X1
+	MOVL   4(BX), R14
 	MOVL   (BX), CX
-	CMPQ   CX, $0x00000005
-	JNE    dispatch
+	MOVQ   (R8)(R14*1), R14
+	ADDQ   CX, R14
+	MOVOU  X1, (R14)(R11*1)
+	CMPQ   BX, R13
+	JLT    loop13
 
-op5:
-	MOVL   4(BX), R13
-	ADDQ   SI, R13
-	MOVOU  X2, X1
-	PXOR   X2, X2
-	CMPQ   R11, R12
-	JNE    skip28
-	MOVOU  32(R13), X7
-	MOVOU  48(R13), X8
-	MOVO   X3, X9
-	PAND   X0, X9
-	MOVO   X7, X10
-	PSHUFB X9, X10
-	PXOR   X10, X1
-	MOVO   X3, X9
-	PSRLW  $0x04, X9
-	PAND   X0, X9
-	MOVO   X8, X10
-	PSHUFB X9, X10
-	PXOR   X10, X1
-	MOVO   X4, X9
-	PAND   X0, X9
-	MOVO   X7, X10
-	PSHUFB X9, X10
-	PXOR   X10, X2
-	MOVO   X4, X9
-	PSRLW  $0x04, X9
-	PAND   X0, X9
-	MOVO   X8, X10
-	PSHUFB X9, X10
-	PXOR   X10, X2
-
-skip28:
-	MOVOU X4, X3
-	PXOR  X4, X4
-	ADDQ  $0x00000010, BX
-	MOVL  (BX), CX
-	CMPQ  CX, $0x0000000f
-	JNE   dispatch
-
-op15:
-	MOVQ R11, CX
-	ANDQ $0x0000003f, CX
-	MOVL 8(BX), R13
-	CMPQ CX, R13
-	JGE  next29
-	MOVL 4(BX), CX
-	ADDQ R11, CX
-	SHRQ $0x06, CX
-	ANDQ $0x00000003, CX
-	MOVQ src_len+128(FP), R13
-	CMPQ CX, R13
-	JGE  skip30
-
-loop31:
-	MOVQ       CX, R14
-	ADDQ       CX, R14
-	ADDQ       CX, R14
-	SHLQ       $0x03, R14
-	MOVQ       (R9)(R14*1), R14
-	ADDQ       R11, R14
-	PREFETCHT1 256(R14)
-	PREFETCHT1 320(R14)
-	PREFETCHT1 384(R14)
-	PREFETCHT1 448(R14)
-	ADDQ       $0x00000004, CX
-	CMPQ       CX, R13
-	JLT        loop31
-
-skip30:
-	MOVL 4(BX), CX
-	ADDQ R11, CX
-	SHRQ $0x06, CX
-	ANDQ $0x00000003, CX
-	MOVQ dst_len+104(FP), R13
-	CMPQ CX, R13
-	JGE  skip32
-
-loop33:
-	MOVQ       CX, R14
-	ADDQ       CX, R14
-	ADDQ       CX, R14
-	SHLQ       $0x03, R14
-	MOVQ       (R8)(R14*1), R14
-	ADDQ       R11, R14
-	PREFETCHT1 256(R14)
-	PREFETCHT1 320(R14)
-	PREFETCHT1 384(R14)
-	PREFETCHT1 448(R14)
-	ADDQ       $0x00000004, CX
-	CMPQ       CX, R13
-	JLT        loop33
-
-skip32:
-next29:
+next:
 	ADDQ $0x00000010, BX
 	MOVL (BX), CX
 
 dispatch:
-	CMPQ CX, $0x00000008
-	JGE  skip34
-	CMPQ CX, $0x00000004
-	JGE  skip35
+	CMPQ CX, $0x00000007
+	JGE  skip14
+	CMPQ CX, $0x00000003
+	JGE  skip15
 	CMPQ CX, $0x00000000
 	JEQ  op0
 	CMPQ CX, $0x00000001
 	JEQ  op1
-	CMPQ CX, $0x00000002
-	JEQ  op2
-	JMP  op3
+	JMP  op2
 
-skip35:
+skip15:
+	CMPQ CX, $0x00000003
+	JEQ  op3
 	CMPQ CX, $0x00000004
 	JEQ  op4
 	CMPQ CX, $0x00000005
 	JEQ  op5
-	CMPQ CX, $0x00000006
-	JEQ  op6
-	JMP  op7
+	JMP  op6
 
-skip34:
-	CMPQ CX, $0x0000000c
-	JGE  skip36
+skip14:
+	CMPQ CX, $0x0000000b
+	JGE  skip16
+	CMPQ CX, $0x00000007
+	JEQ  op7
 	CMPQ CX, $0x00000008
 	JEQ  op8
 	CMPQ CX, $0x00000009
 	JEQ  op9
-	CMPQ CX, $0x0000000a
-	JEQ  op10
-	JMP  op11
+	JMP  op10
 
-skip36:
+skip16:
+	CMPQ CX, $0x0000000b
+	JEQ  op11
 	CMPQ CX, $0x0000000c
 	JEQ  op12
 	CMPQ CX, $0x0000000d
 	JEQ  op13
-	CMPQ CX, $0x0000000e
-	JEQ  op14
-	JMP  op15
+	JMP  op14
 
-other13:
+other9:
 	MOVL  4(BX), R13
 	ADDQ  R8, R13
 	MOVQ  (R13), CX
@@ -16207,13 +15793,13 @@ other13:
 	MOVOU (CX)(R12*1), X15
 	PXOR  X15, X4
 	POR   X4, X6
-	JMP   next12
+	JMP   next
 
-other23:
+other12:
 	MOVL 4(BX), R13
 	ADDQ BX, R13
 
-loop37:
+loop17:
 	ADDQ   $0x00000010, BX
 	MOVL   8(BX), CX
 	MOVOU  (DI)(CX*1), X1
@@ -16237,20 +15823,20 @@ loop37:
 	MOVOU  (R14)(R11*1), X15
 	PXOR   X15, X1
 	CMPQ   CX, $0x00000000
-	JEQ    skip39
+	JEQ    skip19
 	POR    X1, X6
-	JMP    skip38
+	JMP    skip18
 
-skip39:
+skip19:
 	POR X1, X5
 
-skip38:
+skip18:
 	CMPQ BX, R13
-	JLT  loop37
-	JMP  next22
+	JLT  loop17
+	JMP  next
 
 done:
-	MOVQ R11, ret+200(FP)
+	MOVQ R11, ret+208(FP)
 	RET
 
 // func transposeStripSSSE3(dst []byte, dstStride int, src []byte, srcStride int, rows int)

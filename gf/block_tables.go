@@ -17,6 +17,11 @@ const slopesAt = maxPoints - 1
 // firstFactor returns the index of the first factor of the block that starts at a point.
 func firstFactor(point int) int { return point - bits.OnesCount(uint(point)) }
 
+// share returns slope[j] / s[j](x+y), for x and y in two cosets of level j whose numbers have the given sum.
+func (t *blockTables) share(f *Field, j, sum int) uint16 {
+	return f.Div(uint16(t.slopes[j]), uint16(t.s[j][sum<<j]))
+}
+
 func newBlockTables(f *Field) *blockTables {
 	t := new(blockTables)
 	for x := range maxPoints {

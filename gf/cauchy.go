@@ -1,11 +1,6 @@
 package gf
 
-import (
-	"fmt"
-	"sync"
-
-	"github.com/evariste/evariste/internal/overlap"
-)
+import "fmt"
 
 // A Node stands for a row or a column of a Cauchy matrix.
 type Node struct {
@@ -63,104 +58,48 @@ func (m *Matrix) SetCauchy(outputs, inputs []Node) error {
 	return nil
 }
 
-// A cauchyMatrix is what a Matrix keeps for multiplying by a transform.
-//
-// Compiling a program and packing a large matrix each take as long as a short product, and most
-// matrices only ever need one of the two. So each waits for the first call that needs it.
-type cauchyMatrix struct {
-	nodes []Node // the outputs, and then the inputs
-	shape transformShape
-	// A program reads a line from every slice in turn, which is slow if they come from main
-	// memory, or lie so that those lines share a few sets of the cache. These say whether it pays even then.
-	paysFromMemory, paysIfAliased bool
+// A pointSet has a bit for each element of GF(2^8).
+type pointSet [maxPoints / 64]uint64
 
-	compiled, packed sync.Once
-	program          program
+// addNodes adds the nodes' points, which must be new to both sets.
+func (s *pointSet) addNodes(nodes []Node, other *pointSet) error {
+	for _, node := range nodes {
+		word, bit := node.Point/64, uint64(1)<<(node.Point%64)
+		if (s[word]|other[word])&bit != 0 {
+			return fmt.Errorf("%w: two nodes have the point %#x", ErrShape, node.Point)
+		}
+		if node.Weight == 0 {
+			return fmt.Errorf("%w: the node at the point %#x has the weight zero", ErrShape, node.Point)
+		}
+		s[word] |= bit
+	}
+	return nil
 }
 
-// minAliasedBytes is the least distance between slices whose multiples crowd their columns into too few sets of the cache.
-const minAliasedBytes = 1 << 10
-
-var cosetTrees = sync.Pool{New: func() any { return new(cosetTree) }}
-
-// considerTransform works out from which length the transform is the faster, if from any.
-func (m *Matrix) considerTransform(outputs, inputs []Node) {
-	k := m.packed.field.kernel
-	tree := cosetTrees.Get().(*cosetTree)
-	tree.set(outputs, inputs)
-	shape := cheapestShape(k, tree, m.rows, m.cols)
-	cosetTrees.Put(tree)
-
-	costs := k.stepCosts()
-	saving := costs.ofMatrix(m.rows, m.cols) - shape.cost
-	if saving <= shape.cost/8 { // the estimate is no finer
-		return
+// setCauchy is set for a Cauchy matrix.
+func (p *packedMatrix) setCauchy(outputs, inputs []Node) {
+	const order = maxPoints - 1
+	p.resize(len(outputs), len(inputs))
+	f, stride := p.field, p.stride
+	log, exp := (*[maxPoints]uint16)(f.log), (*[3 * order]uint16)(f.exp)
+	entries, isNibbles := f.entries, f.kernel.format == formatNibbles
+	var rowLogs [maxKernelRows]int
+	for first := 0; first < len(outputs); first += p.height {
+		group, table := outputs[first:min(first+p.height, len(outputs))], p.row(first).table
+		logs := rowLogs[:len(group)]
+		for r, output := range group {
+			logs[r] = 2*order - int(log[output.Weight]) // the bias keeps the sum below positive
+		}
+		for j, input := range inputs {
+			column, columnLog := table[j*stride:], int(log[input.Weight])
+			for r, output := range group {
+				c := int(exp[logs[r]+columnLog-int(log[input.Point^output.Point])])
+				if isNibbles {
+					*(*[4]uint64)(column[4*r:]) = [4]uint64(entries[4*c:])
+				} else {
+					column[r] = entries[c]
+				}
+			}
+		}
 	}
-	width, rows := k.stepShape()
-	column := width * rows >> shape.blockLevel
-	m.transformFrom = max(ceilDiv(costs.call, saving)*width, column)
-	if k.lanes == nil {
-		m.transformFrom = max(costs.call*width/saving, portableColumn/16)
-	}
-	m.packsLate = m.transformFrom <= cacheLine && !m.hasChecked
-	if m.cauchy == nil {
-		m.cauchy = new(cauchyMatrix)
-	}
-	c := m.cauchy
-	nodes := append(append(c.nodes[:0], outputs...), inputs...)
-	*c = cauchyMatrix{nodes: nodes, shape: shape, program: program{steps: c.program.steps}}
-	c.paysIfAliased = saving-shape.cost/8 > len(nodes)*costs.aliased
-	c.paysFromMemory = c.paysIfAliased && costs.ofMatrix(m.rows, m.cols) > len(nodes)*costs.fromMemory
-}
-
-// pack makes sure of m.packed.
-func (m *Matrix) pack() {
-	if m.packsLate {
-		m.packLate()
-	}
-}
-
-func (m *Matrix) packLate() {
-	nodes := m.cauchy.nodes
-	m.cauchy.packed.Do(func() { m.packed.setCauchy(nodes[:m.rows], nodes[m.rows:]) })
-}
-
-// program returns the program of a matrix whose transformFrom is set.
-func (m *Matrix) program() *program {
-	c := m.cauchy
-	c.compiled.Do(func() {
-		tree := cosetTrees.Get().(*cosetTree)
-		tree.set(c.nodes[:m.rows], c.nodes[m.rows:])
-		c.program.compile(m.packed.field, tree, c.shape)
-		cosetTrees.Put(tree)
-	})
-	return &c.program
-}
-
-// takesTransform reports whether the transform is the faster way to multiply these inputs, which have been checked.
-func (m *Matrix) takesTransform(src [][]byte) bool {
-	size := len(src[0])
-	if size < minAliasedBytes {
-		return true
-	}
-	slices := m.rows + m.cols
-	if slices > memoryInputs && exceedsCache(slices, size) {
-		return m.cauchy.paysFromMemory
-	}
-	distance := overlap.Address(src[min(1, m.cols-1)]) - overlap.Address(src[0])
-	return distance%minAliasedBytes != 0 || m.cauchy.paysIfAliased
-}
-
-// transform is product by the program, for opStore or opCompare.
-func (m *Matrix) transform(o op, dst, src [][]byte) int {
-	p, size := m.program(), len(src[0])
-	if size <= maxSmallBytes {
-		return p.run(o, dst, src, 0, size)
-	}
-	k := p.field.kernel
-	threads := k.threads(m.cauchy.shape.coefficients(k), m.rows+m.cols, size, m.threads)
-	if threads == 1 {
-		return p.run(o, dst, src, 0, size)
-	}
-	return p.runParallel(o, dst, src, threads)
 }

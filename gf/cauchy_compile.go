@@ -11,6 +11,7 @@ type compiler struct {
 	cauchyGraph
 	assembler
 
+	inPasses  bool
 	held      int32 // the vertex that is in the registers, or noVertex
 	slots     int32 // made so far
 	freeSlots []int32
@@ -20,11 +21,12 @@ const noVertex = -1
 
 var compilers = sync.Pool{New: func() any { return new(compiler) }}
 
-// compile makes p the program of a tree, in the memory that it has.
-func (p *program) compile(f *Field, tree *cosetTree, shape transformShape) {
+// compile makes p the program of a tree, in the memory that it has. The portable kernel has no passes.
+func (p *program) compile(f *Field, tree *cosetTree, shape transformShape, inPasses bool) {
 	c := compilers.Get().(*compiler)
 	c.field, c.tables, c.tree, c.shape = f, f.blockTables(), tree, shape
 	c.assembler = newAssembler(p, f, 1<<shape.blockLevel)
+	c.inPasses = inPasses && f.kernel.lanes != nil
 	c.held, c.slots, c.freeSlots = noVertex, 0, c.freeSlots[:0]
 
 	results, blocks := c.build(), tree.level(shape.blockLevel)
@@ -36,14 +38,31 @@ func (p *program) compile(f *Field, tree *cosetTree, shape transformShape) {
 	// A forward butterfly leaves its higher half in the registers, so that goes first.
 	for b, block := range slices.Backward(blocks) {
 		if block.outputs > 0 {
+			c.startPassIfAny()
 			c.emitOutputs(b, results[b])
 		}
 	}
 	c.finish(c.slots)
 	p.callBytes = shape.callBytes(f.kernel)
+	if len(p.passes) > 1 {
+		p.callBytes = stripWidth(p)
+	}
 
 	c.field, c.tables, c.tree, c.program = nil, nil, nil, nil
 	compilers.Put(c)
+}
+
+// stripWidth returns as wide a strip as has its slots in the cache of the core. Main memory wants it wide.
+func stripWidth(p *program) int {
+	const minBytes, maxBytes, cachedBytes = 512, 4096, 256 << 10
+	bytes := cachedBytes / p.stride() * p.columnBytes()
+	return min(max(bytes&^(minBytes-1), minBytes), maxBytes)
+}
+
+func (c *compiler) startPassIfAny() {
+	if c.inPasses {
+		c.startPass()
+	}
 }
 
 func (c *compiler) termsOf(v *vertex) []term {
@@ -66,6 +85,9 @@ func (c *compiler) countUse(id int32) {
 
 // store puts the block in the lowest free slot from the given one up, and returns that. Slot 0 is the fastest.
 func (c *compiler) store(lowest int32) int32 {
+	if c.inPasses {
+		lowest = 1
+	}
 	for {
 		i, _ := slices.BinarySearch(c.freeSlots, lowest)
 		if i < len(c.freeSlots) {
@@ -139,6 +161,7 @@ func (c *compiler) compute(id int32) {
 	switch v.kind {
 	case vertexInterpolation:
 		c.vacate()
+		c.startPassIfAny()
 		c.emitInputs(int(v.first))
 	case vertexDerivative:
 		c.take(c.termsOf(v)[0])

@@ -1,6 +1,9 @@
 package gf
 
-import "math/bits"
+import (
+	"math/bits"
+	"slices"
+)
 
 // A transformShape is the choice of levels for a [cauchyGraph].
 type transformShape struct {
@@ -28,30 +31,54 @@ type stepCosts struct {
 	spilled      int // a row from a slot or to one
 	scattered    int // a row of doScatter
 	step         int // getting to the next
+	column       int // getting to the next column
 	call         int // what a program needs before its first column, beyond what a packedMatrix does
 
-	// These are for each slice: what it adds if the slices are aliased, and what a
-	// packedMatrix must cost for the transform to be level with it when they come from main memory.
+	// A program must save this much for each slice, if they are aliased or come from main memory.
 	aliased, fromMemory int
+	farSlices           int // the most from main memory that one pass reads and writes well
 }
 
 var (
-	costsAVX512   = stepCosts{coefficient: 100, slice: 50, add: 30, product: 60, moved: 150, spilled: 100, scattered: 700, step: 400, call: 12000, aliased: 600, fromMemory: 2400}
-	costsGFNI     = costsAVX512
-	costsNibbles  = costsAVX512
-	costsPortable = costsAVX512
+	costsAVX512 = stepCosts{
+		coefficient: 100, slice: 50, add: 45, product: 65, moved: 60, spilled: 40, scattered: 650,
+		step: 280, column: 1200, call: 12000, aliased: 330, fromMemory: 380, farSlices: 32,
+	}
+	costsAVX2GFNI = stepCosts{
+		coefficient: 100, slice: 50, add: 50, product: 55, moved: 70, spilled: 45, scattered: 750,
+		step: 100, column: 600, call: 12000, aliased: 150, fromMemory: 200, farSlices: 16,
+	}
+	costsAVX2 = stepCosts{
+		coefficient: 100, slice: 50, add: 25, product: 125, moved: 40, spilled: 20, scattered: 800,
+		step: 60, column: 200, call: 6000, aliased: 0, fromMemory: 100, farSlices: 16,
+	}
+	// NEON has not been timed. It takes the figures of SSSE3, whose instructions are the nearest to its own.
+	costsNarrow = stepCosts{
+		coefficient: 100, slice: 50, add: 25, product: 160, moved: 40, spilled: 25, scattered: 600,
+		step: 60, column: 200, call: 6000, aliased: 50, fromMemory: 100, farSlices: 16,
+	}
+	// SVE runs its matrices on vectors of twice the width, or more, and its programs on NEON.
+	costsSVE = stepCosts{
+		coefficient: 50, slice: 25, add: 25, product: 160, moved: 40, spilled: 25, scattered: 600,
+		step: 60, column: 200, call: 6000, aliased: 50, fromMemory: 100, farSlices: 16,
+	}
+	costsPortable = stepCosts{coefficient: 100, slice: 500, add: 200, product: 600, moved: 50, spilled: 50, scattered: 800}
 )
 
 func (k *kernel) stepCosts() *stepCosts {
-	switch {
-	case k.routine == routineAVX512GFNI:
+	switch k.routine {
+	case routineAVX512GFNI:
 		return &costsAVX512
-	case k.format == formatAffine:
-		return &costsGFNI
-	case k.format == formatNibbles:
-		return &costsNibbles
-	default:
+	case routineAVX2GFNI:
+		return &costsAVX2GFNI
+	case routineAVX2:
+		return &costsAVX2
+	case routineSVE:
+		return &costsSVE
+	case routinePortable:
 		return &costsPortable
+	default:
+		return &costsNarrow
 	}
 }
 
@@ -62,22 +89,23 @@ func (c *stepCosts) ofMatrix(rows, cols int) int {
 // mayPay is a quick test that fails most small matrices: each row is moved, and takes part in two layers of butterflies at the least.
 func (c *stepCosts) mayPay(rows, cols int) bool {
 	least := (rows + cols) * (2*c.add + c.product + c.moved + c.step/8)
-	return least < c.ofMatrix(rows, cols)
+	return least+c.column < c.ofMatrix(rows, cols)
 }
 
 // cheapestShape estimates the cost of each shape from how full the cosets are.
-func cheapestShape(k *kernel, tree *cosetTree, outputs, inputs int) transformShape {
+func cheapestShape(f *Field, tree *cosetTree, outputs, inputs int) transformShape {
+	k := f.kernel
 	c := k.stepCosts()
 	_, registers := k.stepShape()
 	highest := bits.TrailingZeros(uint(registers))
 	var between, exchange [8]work
 	for j := highest - 1; j < tree.height; j++ {
-		exchange[j] = exchangeWork(tree.level(j), j)
+		exchange[j] = exchangeWork(f, tree.level(j), j)
 		between[j] = butterflyWork(tree.level(j), j, outputs, inputs)
 	}
 	var best transformShape
 	for bottom := highest - 1; bottom <= highest; bottom++ {
-		cost := c.of(blockWork(tree.level(bottom), bottom), registers)
+		cost := c.column + c.of(blockWork(tree.level(bottom), bottom), registers)
 		for top := bottom; top < tree.height; top++ {
 			total := cost + c.of(exchange[top], registers)
 			if best.cost == 0 || total < best.cost {
@@ -142,7 +170,7 @@ func blockWork(blocks []coset, j int) (w work) {
 }
 
 // exchangeWork counts that of cauchyGraph.exchange.
-func exchangeWork(cosets []coset, j int) (w work) {
+func exchangeWork(f *Field, cosets []coset, j int) (w work) {
 	sources, targets, both := 0, 0, 0
 	for _, c := range cosets {
 		sources += min(int(c.inputs), 1)
@@ -153,8 +181,26 @@ func exchangeWork(cosets []coset, j int) (w work) {
 		w.onSlots(0, 0, min(targets-1, 1)*targets<<j)
 		return w
 	}
-	w.onSlots(0, (sources*targets-both)<<j, (sources-1)<<j)
+	adds := 0
+	if targets == 1 {
+		adds = unitShares(f, cosets, j)
+	}
+	w.onSlots(adds<<j, (sources*targets-both-adds)<<j, (sources-1)<<j)
 	return w
+}
+
+// unitShares returns how many cosets are added to the only one with outputs as they are, with no product. All
+// are in a code whose shards fill a coset, such as 12+4.
+func unitShares(f *Field, cosets []coset, j int) (count int) {
+	to := slices.IndexFunc(cosets, func(c coset) bool { return c.outputs > 0 })
+	tables, target := f.blockTables(), cosets[to]
+	for from, source := range cosets {
+		if source.inputs > 0 && source.isUniform && target.isUniform &&
+			f.Mul(uint16(source.weight), tables.share(f, j, from^to)) == uint16(target.weight) {
+			count++
+		}
+	}
+	return count
 }
 
 // butterflyWork counts that of cauchyGraph.mergeUp and splitDown, at level j.

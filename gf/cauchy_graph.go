@@ -168,7 +168,7 @@ func (g *cauchyGraph) exchange(j int) {
 			first := len(g.terms)
 			for from, source := range cosets {
 				if target.outputs > 0 && source.inputs > 0 && from != to {
-					share := g.field.Div(uint16(g.tables.slopes[j]), uint16(g.tables.s[j][(from^to)<<j]))
+					share := g.tables.share(g.field, j, from^to)
 					g.addTerm(first, g.times(g.p[j][from*blocks+b], uint8(share)))
 				}
 			}

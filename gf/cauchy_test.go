@@ -123,7 +123,7 @@ func (tr cauchyTrial) checkEveryShape(random *rand.Rand) error {
 	var p program
 	for bottom := bits.TrailingZeros(uint(maxRows / 2)); 1<<bottom <= maxRows && bottom < tree.height; bottom++ {
 		for top := bottom; top < tree.height; top++ {
-			p.compile(tr.field, &tree, transformShape{blockLevel: bottom, topLevel: top, cost: 1 << 30 * (top % 2)})
+			p.compile(tr.field, &tree, transformShape{blockLevel: bottom, topLevel: top, cost: 1 << 30 * random.IntN(2)}, random.IntN(2) == 0)
 			err := tr.check(random, func(o op, dst [][]byte) int { return p.run(o, dst, tr.src, 0, len(tr.src[0])) })
 			if err != nil {
 				return fmt.Errorf("levels %d to %d: %w", bottom, top, err)
@@ -187,7 +187,7 @@ func TestCauchyMatrices(t *testing.T) {
 			if err := errors.Join(errs...); err != nil {
 				t.Fatalf("%+v: %v", c, err)
 			}
-			if c.k >= 32 && c.m >= 32 && m.transformFrom > 256 {
+			if c.k >= 64 && c.m >= 64 && m.transformFrom > 256 {
 				t.Errorf("%+v: the transform starts at %d bytes", c, m.transformFrom)
 			}
 		}

@@ -34,6 +34,6 @@ func combineInLanesAssembly(routine, *[stripBytes]byte, *[2]uint64, *byte, []byt
 
 func transposeAssembly([]byte, int, []byte, int, int) { panic("gf: this build has no assembly") }
 
-func runStepsAssembly(_ routine, _ []uint32, _, _ []uint64, _ []byte, _, _ [][]byte, _ []uint64, _, _, _, _ int) int {
+func runStepsAssembly(_ routine, _ []uint32, _, _ []uint64, _ []byte, _, _ [][]byte, _ []uint64, _, _, _, _, _ int) int {
 	panic("gf: this build has no assembly")
 }

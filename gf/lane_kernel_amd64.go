@@ -48,15 +48,15 @@ func transposeAssembly(dst []byte, dstStride int, src []byte, srcStride, rows in
 	transposeStripSSSE3(dst, dstStride, src, srcStride, rows)
 }
 
-func runStepsAssembly(r routine, steps []uint32, entries, factors []uint64, scratch []byte, dst, src [][]byte, same []uint64, lo, hi, pairing, compares int) int {
+func runStepsAssembly(r routine, steps []uint32, entries, factors []uint64, scratch []byte, dst, src [][]byte, same []uint64, lo, hi, pairing, stride, compares int) int {
 	switch r {
 	case routineAVX512GFNI:
-		return runStepsAVX512GFNI(steps, entries, factors, scratch, dst, src, same, lo, hi, pairing, compares)
+		return runStepsAVX512GFNI(steps, entries, factors, scratch, dst, src, same, lo, hi, pairing, stride, compares)
 	case routineAVX2GFNI:
-		return runStepsAVX2GFNI(steps, entries, factors, scratch, dst, src, same, lo, hi, pairing, compares)
+		return runStepsAVX2GFNI(steps, entries, factors, scratch, dst, src, same, lo, hi, pairing, stride, compares)
 	case routineAVX2:
-		return runStepsAVX2(steps, entries, factors, scratch, dst, src, same, lo, hi, pairing, compares)
+		return runStepsAVX2(steps, entries, factors, scratch, dst, src, same, lo, hi, pairing, stride, compares)
 	default:
-		return runStepsSSSE3(steps, entries, factors, scratch, dst, src, same, lo, hi, pairing, compares)
+		return runStepsSSSE3(steps, entries, factors, scratch, dst, src, same, lo, hi, pairing, stride, compares)
 	}
 }

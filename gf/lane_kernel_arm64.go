@@ -35,8 +35,8 @@ func combineInLanesAssembly(routine, *[stripBytes]byte, *[2]uint64, *byte, []byt
 }
 
 //go:noescape
-func runStepsNEON(steps []uint32, entries, factors []uint64, scratch []byte, dst, src [][]byte, same []uint64, lo, hi, pairing, compares int) int
+func runStepsNEON(steps []uint32, entries, factors []uint64, scratch []byte, dst, src [][]byte, same []uint64, lo, hi, pairing, stride, compares int) int
 
-func runStepsAssembly(_ routine, steps []uint32, entries, factors []uint64, scratch []byte, dst, src [][]byte, same []uint64, lo, hi, pairing, compares int) int {
-	return runStepsNEON(steps, entries, factors, scratch, dst, src, same, lo, hi, pairing, compares)
+func runStepsAssembly(_ routine, steps []uint32, entries, factors []uint64, scratch []byte, dst, src [][]byte, same []uint64, lo, hi, pairing, stride, compares int) int {
+	return runStepsNEON(steps, entries, factors, scratch, dst, src, same, lo, hi, pairing, stride, compares)
 }

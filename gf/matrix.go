@@ -157,18 +157,22 @@ func (m *Matrix) product(p *packedMatrix, o op, dst [][]byte, rows int, src [][]
 	if !fit || m.packed.field.splitsElement(n) {
 		return 0, m.operandError(dst, src)
 	}
-	if n >= m.transformFrom && o != opAdd && p == &m.packed && m.takesTransform(src) {
-		return m.transform(o, dst, src), nil
-	}
-	m.pack()
-	switch {
-	case n <= m.maxSingleCall && n >= m.packed.field.kernel.minBytes && cols <= m.cols:
+	if n <= m.maxSingleCall && n >= m.packed.field.kernel.minBytes && cols <= m.cols {
 		// This is the single call that run would make, without the cost of getting there.
 		at := p.callAssembly(o, 0, dst, src, 0, n)
 		if at < n {
 			return p.findDifference(dst, src, at, n), nil
 		}
 		return n, nil
+	}
+	if n >= m.transformFrom && o != opAdd && p == &m.packed {
+		program := m.programFor(n, m.packed.field.kernel.isAliased(dst, src))
+		if program != nil {
+			return m.transform(program, o, dst, src), nil
+		}
+	}
+	m.pack()
+	switch {
 	case n == 0 || rows == 0:
 		return n, nil
 	case n <= maxSmallBytes:

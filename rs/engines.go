@@ -94,7 +94,14 @@ func (c *Code) useLeopard(cfg *config) error {
 	for i := range nodes {
 		nodes[i] = matrix.Node{Point: uint8(t.Point(i)), LogWeight: uint8(t.LogWeight(i))}
 	}
-	return c.useMatrix(t.Field(), nodes, cfg.threads)
+	if err := c.useMatrix(t.Field(), nodes, cfg.threads); err != nil {
+		return err
+	}
+	if t.EncodesByTransform() {
+		c.engine = &transform.Hybrid{Transform: t, Matrix: c.engine}
+		c.direct = nil
+	}
+	return nil
 }
 
 // useCustom serves a code that is given by its rows.

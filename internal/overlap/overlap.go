@@ -149,3 +149,14 @@ func (ix *index) hits(a uintptr) bool {
 	}
 	return false
 }
+
+// Period guesses how the slices lie in a cache, from the first two. It returns the largest power of
+// two, up to 4 KiB, that divides their distance. The larger it is, the fewer sets the same bytes of all slices fall in.
+func Period(list [][]byte) int {
+	const page = 4 << 10
+	if len(list) < 2 {
+		return 1
+	}
+	distance := (Address(list[1]) - Address(list[0])) | page
+	return int(distance & -distance)
+}

@@ -50,13 +50,12 @@ type stepRunner struct {
 	dst, src, compares        gpr
 	columns                   [2]gpr // the offset in the slices, for each half of the block; they are equal unless it is paired
 
-	next      string   // the label that moves on to the next step
 	outOfLine []func() // code that is emitted after all the steps
 }
 
 func (t target) emitRunSteps() {
 	const parameters = "steps []uint32, entries []uint64, factors []uint64, scratch []byte, dst [][]byte, src [][]byte, " +
-		"same []uint64, lo int, hi int, pairing int, compares int"
+		"same []uint64, lo int, hi int, pairing int, stride int, compares int"
 	t.function("runSteps", parameters, "int", func(p *program) {
 		r := stepRunner{program: p, field: p.newArithmetic(p), block: p.newVecs(t.blockRows), firstSlot: p.newVecs(t.slotRows)}
 		r.differences = []vec{p.zeroed(), p.zeroed()}
@@ -78,52 +77,40 @@ func (t target) emitRunSteps() {
 type operation struct {
 	op   int
 	emit func()
-	// usualNext lists the operations that often follow, besides the one whose code does.
-	usualNext []int
 }
 
-// emitOperations lays the code out in the usual order of the steps, so that one often falls through to the next.
+// emitOperations emits the code of each step. Those that often follow one another come first, and fall through where they do.
 func (r *stepRunner) emitOperations() {
-	operations := []operation{
-		{op: stepRead, emit: r.read},
-		{op: stepInverse, emit: r.inverse, usualNext: []int{stepStore, stepMulInto}},
-		{op: stepForward, emit: r.forward},
-		{op: stepWrite, emit: r.write, usualNext: []int{stepLoad}},
-		{op: stepEnd, emit: r.endColumn},
-		{op: stepLoad, emit: r.loadSlot},
-		{op: stepScale, emit: r.scaleBlock},
-		{op: stepMulAdd, emit: r.mulAddSlot, usualNext: []int{stepMulAdd}},
-		{op: stepMulInto, emit: r.mulIntoSlot},
-		{op: stepAdd, emit: r.addSlot, usualNext: []int{stepForward}},
-		{op: stepStore, emit: r.storeSlot, usualNext: []int{stepRead}},
-		{op: stepScatter, emit: r.scatter},
-		{op: stepGather, emit: r.gather},
-		{op: stepScaleRows, emit: r.scaleRows},
-		{op: stepDerive, emit: r.derive},
-	}
-	r.jumpIf(r.op, differentFrom, constant(operations[0].op), "dispatch")
-	for i, o := range operations {
+	usual := []operation{{stepRead, r.read}, {stepInverse, r.inverse}, {stepForward, r.forward}, {stepWrite, r.write}, {stepEnd, r.endColumn}}
+	for _, o := range usual {
+		r.jumpIf(r.op, differentFrom, constant(o.op), "dispatch")
 		r.label(opLabel(o.op))
-		r.next = r.newLabel("next")
 		r.scope(o.emit)
-		if o.op == stepEnd {
-			continue
-		}
-		r.label(r.next)
-		r.add(r.step, constant(stepBytes))
-		r.loadWord(r.op, r.step.at(fieldOp))
-		for _, op := range o.usualNext {
-			r.jumpIf(r.op, equalTo, constant(op), opLabel(op))
-		}
-		if i+1 < len(operations) {
-			r.jumpIf(r.op, differentFrom, constant(operations[i+1].op), "dispatch")
+		if o.op != stepEnd {
+			r.advance()
 		}
 	}
+	for _, o := range []operation{
+		{stepDerive, r.derive}, {stepLoad, r.loadSlot}, {stepStore, r.storeSlot}, {stepAdd, r.addSlot},
+		{stepMulAdd, r.mulAddSlot}, {stepMulInto, r.mulIntoSlot}, {stepScale, r.scaleBlock},
+		{stepScaleRows, r.scaleRows}, {stepGather, r.gather}, {stepScatter, r.scatter},
+	} {
+		r.label(opLabel(o.op))
+		r.scope(o.emit)
+		r.jump("next")
+	}
+	r.label("next")
+	r.advance()
 	r.label("dispatch")
 	r.dispatch(0, stepOps)
 	for _, emit := range r.outOfLine {
 		r.scope(emit)
 	}
+}
+
+func (r *stepRunner) advance() {
+	r.add(r.step, constant(stepBytes))
+	r.loadWord(r.op, r.step.at(fieldOp))
 }
 
 func opLabel(op int) string { return fmt.Sprint("op", op) }
@@ -147,13 +134,13 @@ func (r *stepRunner) dispatch(lo, hi int) {
 
 // otherwise emits a second form of this step out of the way, and jumps there if a compares with b as given.
 func (r *stepRunner) otherwise(a gpr, c condition, b scalar, emit func()) {
-	label, next, gprs, vecs := r.newLabel("other"), r.next, r.gprsUsed, r.vecsUsed
+	label, gprs, vecs := r.newLabel("other"), r.gprsUsed, r.vecsUsed
 	r.jumpIf(a, c, b, label)
 	r.outOfLine = append(r.outOfLine, func() {
 		r.gprsUsed, r.vecsUsed = gprs, vecs
 		r.label(label)
 		emit()
-		r.jump(next)
+		r.jump("next")
 	})
 }
 
@@ -187,6 +174,7 @@ func (r *stepRunner) halves() [2][]vec {
 func (r *stepRunner) endColumn() {
 	r.jumpIf(r.compares, differentFrom, constant(0), "test")
 	r.label("advance")
+	r.scope(func() { r.add(r.scratch, r.arg("stride")) })
 	r.scope(func() {
 		last, columnEnd := r.arg("hi"), r.columns[1]
 		r.add(columnEnd, constant(r.width()))

@@ -1,6 +1,9 @@
 package transform
 
-import "github.com/evariste/evariste/rs/internal/engine"
+import (
+	"github.com/evariste/evariste/internal/overlap"
+	"github.com/evariste/evariste/rs/internal/engine"
+)
 
 // A workload is all that the cost of a call depends on, besides the code and the length.
 type workload struct {
@@ -44,27 +47,34 @@ func (e *Engine) EncodesByTransform() bool {
 	return e.transformIsCheaper(workload{parityTargets: e.parity})
 }
 
-// A Hybrid is an [engine.Engine] that gives each call to the cheaper of two engines for one code.
+// A Hybrid is an [engine.Engine] that gives each call to the faster of two engines for one code.
+//
+// The matrix engine has a transform of its own, in gf, which takes one cache line of every shard at a time. That is the faster
+// while the shards are in a near cache. This package's takes a strip of a few shards at a time, which suits memory better.
 type Hybrid struct {
 	Transform *Engine
 	Matrix    engine.Engine
 }
 
-func (h *Hybrid) cheaper(roles engine.Roles) engine.Engine {
-	if h.Transform.transformIsCheaper(h.Transform.workloadOf(roles)) {
-		return h.Transform
+// maxNearBytes is the most bytes in all shards for which the matrix engine's transform is the faster, as measured.
+const maxNearBytes = 6 << 20
+
+func (h *Hybrid) faster(roles engine.Roles, sources [][]byte) engine.Engine {
+	isNear := int64(len(roles))*int64(len(sources[0])) <= maxNearBytes && overlap.Period(sources) < 2<<10
+	if isNear || !h.Transform.transformIsCheaper(h.Transform.workloadOf(roles)) {
+		return h.Matrix
 	}
-	return h.Matrix
+	return h.Transform
 }
 
 // Compute implements [engine.Engine].
 func (h *Hybrid) Compute(roles engine.Roles, targets, sources [][]byte) error {
-	return h.cheaper(roles).Compute(roles, targets, sources)
+	return h.faster(roles, sources).Compute(roles, targets, sources)
 }
 
 // Compare implements [engine.Engine].
 func (h *Hybrid) Compare(roles engine.Roles, targets, sources [][]byte) (int, error) {
-	return h.cheaper(roles).Compare(roles, targets, sources)
+	return h.faster(roles, sources).Compare(roles, targets, sources)
 }
 
 // Add implements [engine.Engine]. One shard never repays a transform.

@@ -1,0 +1,146 @@
+package gf
+
+import (
+	"sync"
+
+	"github.com/evariste/evariste/internal/overlap"
+)
+
+// A cauchyMatrix is what a Matrix keeps for multiplying by a transform.
+//
+// Compiling a program and packing a large matrix each take as long as a short product, and most
+// matrices only ever need one of the two. So each waits for the first call that needs it.
+type cauchyMatrix struct {
+	nodes []Node // the outputs, and then the inputs
+	shape transformShape
+	// These say whether a program in passes beats the packed matrix, on slices that are aliased or in main memory.
+	paysIfAliased, paysFromMemory bool
+
+	packed            sync.Once
+	onePass, inPasses lazyProgram
+}
+
+type lazyProgram struct {
+	compiled sync.Once
+	program  program
+}
+
+// reset forgets the program, but keeps its memory.
+func (p *lazyProgram) reset() {
+	*p = lazyProgram{program: program{steps: p.program.steps, passes: p.program.passes}}
+}
+
+// minPortableBytes repay the calls that the portable kernel makes for each row.
+const minPortableBytes = 128
+
+var cosetTrees = sync.Pool{New: func() any { return new(cosetTree) }}
+
+// considerTransform works out from which length the transform is the faster, if from any.
+func (m *Matrix) considerTransform(outputs, inputs []Node) {
+	k := m.packed.field.kernel
+	tree := cosetTrees.Get().(*cosetTree)
+	tree.set(outputs, inputs)
+	shape := cheapestShape(m.packed.field, tree, m.rows, m.cols)
+	cosetTrees.Put(tree)
+
+	costs := k.stepCosts()
+	saving := costs.ofMatrix(m.rows, m.cols) - shape.cost
+	if saving <= shape.cost/8 { // the estimate is no finer
+		return
+	}
+	width, rows := k.stepShape()
+	column := width * rows >> shape.blockLevel
+	m.transformFrom = max(ceilDiv(costs.call, saving)*width, column)
+	if k.lanes == nil {
+		m.transformFrom = minPortableBytes
+	}
+	if m.hasChecked {
+		m.transformFrom = max(m.transformFrom, maxCheckedBytes+1)
+	}
+	m.packsLate = m.transformFrom <= maxColumn
+	m.maxSingleCall = min(m.maxSingleCall, m.transformFrom-1)
+	if m.packsLate {
+		m.maxSingleCall = 0
+	}
+	if m.cauchy == nil {
+		m.cauchy = new(cauchyMatrix)
+	}
+	c := m.cauchy
+	c.nodes = append(append(c.nodes[:0], outputs...), inputs...)
+	c.shape = shape
+	c.paysIfAliased = saving-shape.cost/8 > len(c.nodes)*costs.aliased
+	c.paysFromMemory = saving-shape.cost/8 > len(c.nodes)*costs.fromMemory
+	c.packed = sync.Once{}
+	c.onePass.reset()
+	c.inPasses.reset()
+}
+
+// pack makes sure of m.packed.
+func (m *Matrix) pack() {
+	if m.packsLate {
+		m.packLate()
+	}
+}
+
+func (m *Matrix) packLate() {
+	nodes := m.cauchy.nodes
+	m.cauchy.packed.Do(func() { m.packed.setCauchy(nodes[:m.rows], nodes[m.rows:]) })
+}
+
+// isAliased reports whether a column of the slices would crowd a few sets of the cache. Allocations
+// of 2 KiB and up often lie so. A kernel that writes part of a line at a time suffers sooner.
+func (k *kernel) isAliased(dst, src [][]byte) bool {
+	const crowdedPeriod, cachedBytes = 2 << 10, 32 << 10
+	period := overlap.Period(dst)
+	return max(period, overlap.Period(src)) >= crowdedPeriod || k.vector < cacheLine && len(dst)*period > cachedBytes
+}
+
+// programFor returns the program for slices of a size, or nil if the packed matrix is the faster on them.
+func (m *Matrix) programFor(size int, isAliased bool) *program {
+	if size < m.transformFrom {
+		return nil
+	}
+	c, slices := m.cauchy, m.rows+m.cols
+	isFar := exceedsCache(slices, size)
+	if isFar && !c.paysFromMemory || isAliased && !c.paysIfAliased {
+		return nil
+	}
+	lazy, inPasses := &c.onePass, isFar && slices > m.packed.field.kernel.stepCosts().farSlices || isAliased
+	if inPasses {
+		lazy = &c.inPasses
+	}
+	lazy.compiled.Do(func() {
+		tree := cosetTrees.Get().(*cosetTree)
+		tree.set(c.nodes[:m.rows], c.nodes[m.rows:])
+		lazy.program.compile(m.packed.field, tree, c.shape, inPasses)
+		cosetTrees.Put(tree)
+	})
+	return &lazy.program
+}
+
+// transform is product by a program, for opStore or opCompare.
+func (m *Matrix) transform(p *program, o op, dst, src [][]byte) int {
+	size, k := len(src[0]), p.field.kernel
+	if size <= maxSmallBytes {
+		return p.run(o, dst, src, 0, size)
+	}
+	threads := k.threads(m.cauchy.shape.coefficients(k), m.rows+m.cols, size, m.threads)
+	if threads == 1 {
+		return p.run(o, dst, src, 0, size)
+	}
+	return p.runParallel(o, dst, src, threads)
+}
+
+// Products returns how many products of a constant and an element [Matrix.Mul] takes for each column of elements,
+// on slices of the given size. That is the number of coefficients, unless the matrix is from [Field.NewCauchy] and a transform
+// is faster. It is for estimates of speed. Slices that lie a multiple of 2 KiB apart may take more.
+func (m *Matrix) Products(size int) int {
+	if m.packed.field == nil {
+		panic(errZeroMatrix)
+	}
+	p := m.programFor(size, false)
+	if p == nil {
+		return m.rows * m.cols
+	}
+	return p.products
+}
