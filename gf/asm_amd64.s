@@ -7148,15 +7148,16 @@ first:
 // func butterfliesAVX512GFNI(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
 // Requires: AVX, AVX512F, CMOV, GFNI
 TEXT ·butterfliesAVX512GFNI(SB), NOSPLIT, $0-56
-	MOVQ entries+0(FP), R8
-	MOVQ a+8(FP), DI
-	MOVQ b+16(FP), SI
-	MOVQ length+24(FP), R12
-	MOVQ groups+32(FP), R10
-	MOVQ c+40(FP), R11
-	MOVQ step+48(FP), R13
-	MOVQ SI, R9
-	SUBQ DI, R9
+	PCALIGN $0x40
+	MOVQ    entries+0(FP), R8
+	MOVQ    a+8(FP), DI
+	MOVQ    b+16(FP), SI
+	MOVQ    length+24(FP), R12
+	MOVQ    groups+32(FP), R10
+	MOVQ    c+40(FP), R11
+	MOVQ    step+48(FP), R13
+	MOVQ    SI, R9
+	SUBQ    DI, R9
 
 group:
 	LEAQ         (R11), AX
@@ -7391,15 +7392,16 @@ next:
 // func butterfliesGF16AVX512GFNI(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
 // Requires: AVX, AVX2, AVX512F, CMOV, GFNI
 TEXT ·butterfliesGF16AVX512GFNI(SB), NOSPLIT, $0-56
-	MOVQ entries+0(FP), R8
-	MOVQ a+8(FP), DI
-	MOVQ b+16(FP), SI
-	MOVQ length+24(FP), R12
-	MOVQ groups+32(FP), R10
-	MOVQ c+40(FP), R11
-	MOVQ step+48(FP), R13
-	MOVQ SI, R9
-	SUBQ DI, R9
+	PCALIGN $0x40
+	MOVQ    entries+0(FP), R8
+	MOVQ    a+8(FP), DI
+	MOVQ    b+16(FP), SI
+	MOVQ    length+24(FP), R12
+	MOVQ    groups+32(FP), R10
+	MOVQ    c+40(FP), R11
+	MOVQ    step+48(FP), R13
+	MOVQ    SI, R9
+	SUBQ    DI, R9
 
 group:
 	LEAQ      (R11), AX
@@ -7722,15 +7724,16 @@ next:
 // func butterfliesAVX2GFNI(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
 // Requires: AVX, AVX2, GFNI
 TEXT ·butterfliesAVX2GFNI(SB), NOSPLIT, $0-56
-	MOVQ entries+0(FP), R8
-	MOVQ a+8(FP), DI
-	MOVQ b+16(FP), SI
-	MOVQ length+24(FP), R12
-	MOVQ groups+32(FP), R10
-	MOVQ c+40(FP), R11
-	MOVQ step+48(FP), R13
-	MOVQ SI, R9
-	SUBQ DI, R9
+	PCALIGN $0x40
+	MOVQ    entries+0(FP), R8
+	MOVQ    a+8(FP), DI
+	MOVQ    b+16(FP), SI
+	MOVQ    length+24(FP), R12
+	MOVQ    groups+32(FP), R10
+	MOVQ    c+40(FP), R11
+	MOVQ    step+48(FP), R13
+	MOVQ    SI, R9
+	SUBQ    DI, R9
 
 group:
 	LEAQ         (R11), AX
@@ -7803,15 +7806,16 @@ next:
 // func butterfliesGF16AVX2GFNI(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
 // Requires: AVX, AVX2, GFNI
 TEXT ·butterfliesGF16AVX2GFNI(SB), NOSPLIT, $0-56
-	MOVQ entries+0(FP), R8
-	MOVQ a+8(FP), DI
-	MOVQ b+16(FP), SI
-	MOVQ length+24(FP), R12
-	MOVQ groups+32(FP), R10
-	MOVQ c+40(FP), R11
-	MOVQ step+48(FP), R13
-	MOVQ SI, R9
-	SUBQ DI, R9
+	PCALIGN $0x40
+	MOVQ    entries+0(FP), R8
+	MOVQ    a+8(FP), DI
+	MOVQ    b+16(FP), SI
+	MOVQ    length+24(FP), R12
+	MOVQ    groups+32(FP), R10
+	MOVQ    c+40(FP), R11
+	MOVQ    step+48(FP), R13
+	MOVQ    SI, R9
+	SUBQ    DI, R9
 
 group:
 	LEAQ    (R11), AX
@@ -7944,6 +7948,7 @@ next:
 // func butterfliesAVX2(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
 // Requires: AVX, AVX2
 TEXT ·butterfliesAVX2(SB), NOSPLIT, $0-56
+	PCALIGN $0x40
 	MOVQ    entries+0(FP), R8
 	MOVQ    a+8(FP), DI
 	MOVQ    b+16(FP), SI
@@ -8051,6 +8056,7 @@ next:
 // func butterfliesGF16AVX2(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
 // Requires: AVX, AVX2
 TEXT ·butterfliesGF16AVX2(SB), NOSPLIT, $0-56
+	PCALIGN $0x40
 	MOVQ    entries+0(FP), R8
 	MOVQ    a+8(FP), DI
 	MOVQ    b+16(FP), SI
@@ -8275,16 +8281,17 @@ next:
 // func butterfliesSSSE3(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
 // Requires: SSE2, SSSE3
 TEXT ·butterfliesSSSE3(SB), NOSPLIT, $0-56
-	MOVQ  entries+0(FP), R8
-	MOVQ  a+8(FP), DI
-	MOVQ  b+16(FP), SI
-	MOVQ  length+24(FP), R12
-	MOVQ  groups+32(FP), R10
-	MOVQ  c+40(FP), R11
-	MOVQ  step+48(FP), R13
-	MOVQ  SI, R9
-	SUBQ  DI, R9
-	MOVOU nibble<>+0(SB), X6
+	PCALIGN $0x40
+	MOVQ    entries+0(FP), R8
+	MOVQ    a+8(FP), DI
+	MOVQ    b+16(FP), SI
+	MOVQ    length+24(FP), R12
+	MOVQ    groups+32(FP), R10
+	MOVQ    c+40(FP), R11
+	MOVQ    step+48(FP), R13
+	MOVQ    SI, R9
+	SUBQ    DI, R9
+	MOVOU   nibble<>+0(SB), X6
 
 group:
 	LEAQ   (R11), AX
@@ -8393,16 +8400,17 @@ next:
 // func butterfliesGF16SSSE3(entries *uint64, a *byte, b *byte, length int, groups int, c int, step int)
 // Requires: SSE2, SSSE3
 TEXT ·butterfliesGF16SSSE3(SB), NOSPLIT, $0-56
-	MOVQ  entries+0(FP), R8
-	MOVQ  a+8(FP), DI
-	MOVQ  b+16(FP), SI
-	MOVQ  length+24(FP), R12
-	MOVQ  groups+32(FP), R10
-	MOVQ  c+40(FP), R11
-	MOVQ  step+48(FP), R13
-	MOVQ  SI, R9
-	SUBQ  DI, R9
-	MOVOU nibble<>+0(SB), X6
+	PCALIGN $0x40
+	MOVQ    entries+0(FP), R8
+	MOVQ    a+8(FP), DI
+	MOVQ    b+16(FP), SI
+	MOVQ    length+24(FP), R12
+	MOVQ    groups+32(FP), R10
+	MOVQ    c+40(FP), R11
+	MOVQ    step+48(FP), R13
+	MOVQ    SI, R9
+	SUBQ    DI, R9
+	MOVOU   nibble<>+0(SB), X6
 
 group:
 	LEAQ    (R11), AX

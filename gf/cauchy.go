@@ -76,30 +76,55 @@ func (s *pointSet) addNodes(nodes []Node, other *pointSet) error {
 	return nil
 }
 
-// setCauchy is set for a Cauchy matrix.
+// entriesByLog has the entry of each power of the generator, in a format of one word. It is long enough for
+// a sum of three logarithms, and its length is a power of two so that a mask can stand in for a bounds check.
+type entriesByLog [1024]uint64
+
+func newEntriesByLog(f *Field) *entriesByLog {
+	table := new(entriesByLog)
+	for n, c := range f.exp {
+		table[n] = f.entries[c]
+	}
+	return table
+}
+
+// setCauchy is set for a Cauchy matrix. It works in logarithms.
 func (p *packedMatrix) setCauchy(outputs, inputs []Node) {
 	const order = maxPoints - 1
 	p.resize(len(outputs), len(inputs))
-	f, stride := p.field, p.stride
-	log, exp := (*[maxPoints]uint16)(f.log), (*[3 * order]uint16)(f.exp)
-	entries, isNibbles := f.entries, f.kernel.format == formatNibbles
-	var rowLogs [maxKernelRows]int
-	for first := 0; first < len(outputs); first += p.height {
-		group, table := outputs[first:min(first+p.height, len(outputs))], p.row(first).table
-		logs := rowLogs[:len(group)]
-		for r, output := range group {
-			logs[r] = 2*order - int(log[output.Weight]) // the bias keeps the sum below positive
-		}
-		for j, input := range inputs {
-			column, columnLog := table[j*stride:], int(log[input.Weight])
-			for r, output := range group {
-				c := int(exp[logs[r]+columnLog-int(log[input.Point^output.Point])])
-				if isNibbles {
-					*(*[4]uint64)(column[4*r:]) = [4]uint64(entries[4*c:])
-				} else {
-					column[r] = entries[c]
-				}
+	f := p.field
+	log := (*[maxPoints]uint16)(f.log)
+	words := f.kernel.format.words()
+	for r, group := 0, p.table; r < len(outputs); group = group[p.groupSize:] {
+		for place := 0; place < p.height && r < len(outputs); place++ {
+			output := outputs[r]
+			rowLog := 2*order - log[output.Weight] // the bias keeps a coefficient's logarithm positive
+			if f.byLog != nil {
+				fillWords(group[place:], p.stride, f.byLog, log, inputs, output.Point, rowLog)
+			} else {
+				fillNibbles(group[place*words:], p.stride, f, inputs, output.Point, rowLog)
 			}
+			r++
 		}
+	}
+}
+
+// fillWords writes a row's entries, stride apart. It is by itself so that its loop stays in registers.
+//
+//go:noinline
+func fillWords(row []uint64, stride int, entries *entriesByLog, log *[maxPoints]uint16, inputs []Node, point uint8, rowLog uint16) {
+	at := 0
+	for _, input := range inputs {
+		n := rowLog + log[input.Weight] - log[input.Point^point]
+		row[at] = entries[int(n)%len(entries)]
+		at += stride
+	}
+}
+
+func fillNibbles(row []uint64, stride int, f *Field, inputs []Node, point uint8, rowLog uint16) {
+	log, exp, entries := (*[maxPoints]uint16)(f.log), f.exp, f.entries
+	for j, input := range inputs {
+		c := int(exp[rowLog+log[input.Weight]-log[input.Point^point]])
+		*(*[4]uint64)(row[j*stride:]) = [4]uint64(entries[4*c:])
 	}
 }

@@ -30,8 +30,8 @@ func (p *lazyProgram) reset() {
 	*p = lazyProgram{program: program{steps: p.program.steps, passes: p.program.passes}}
 }
 
-// minPortableBytes repay the calls that the portable kernel makes for each row.
-const minPortableBytes = 128
+// portableRowBytes take the portable kernel as long as the calls for a row of a step do.
+const portableRowBytes = 16
 
 var cosetTrees = sync.Pool{New: func() any { return new(cosetTree) }}
 
@@ -39,7 +39,7 @@ var cosetTrees = sync.Pool{New: func() any { return new(cosetTree) }}
 func (m *Matrix) considerTransform(outputs, inputs []Node) {
 	k := m.packed.field.kernel
 	tree := cosetTrees.Get().(*cosetTree)
-	tree.set(outputs, inputs)
+	tree.set(outputs, inputs, k.lowestLevel())
 	shape := cheapestShape(m.packed.field, tree, m.rows, m.cols)
 	cosetTrees.Put(tree)
 
@@ -52,12 +52,12 @@ func (m *Matrix) considerTransform(outputs, inputs []Node) {
 	column := width * rows >> shape.blockLevel
 	m.transformFrom = max(ceilDiv(costs.call, saving)*width, column)
 	if k.lanes == nil {
-		m.transformFrom = minPortableBytes
+		m.transformFrom = ceilDiv(portableRowBytes*shape.cost, saving)
 	}
 	if m.hasChecked {
 		m.transformFrom = max(m.transformFrom, maxCheckedBytes+1)
 	}
-	m.packsLate = m.transformFrom <= maxColumn
+	m.packsLate = m.transformFrom <= maxColumn && !m.hasChecked
 	m.maxSingleCall = min(m.maxSingleCall, m.transformFrom-1)
 	if m.packsLate {
 		m.maxSingleCall = 0
@@ -111,7 +111,7 @@ func (m *Matrix) programFor(size int, isAliased bool) *program {
 	}
 	lazy.compiled.Do(func() {
 		tree := cosetTrees.Get().(*cosetTree)
-		tree.set(c.nodes[:m.rows], c.nodes[m.rows:])
+		tree.set(c.nodes[:m.rows], c.nodes[m.rows:], m.packed.field.kernel.lowestLevel())
 		lazy.program.compile(m.packed.field, tree, c.shape, inPasses)
 		cosetTrees.Put(tree)
 	})

@@ -1,7 +1,6 @@
 package gf
 
 import (
-	"math/bits"
 	"slices"
 )
 
@@ -97,14 +96,14 @@ func cheapestShape(f *Field, tree *cosetTree, outputs, inputs int) transformShap
 	k := f.kernel
 	c := k.stepCosts()
 	_, registers := k.stepShape()
-	highest := bits.TrailingZeros(uint(registers))
+	lowest := k.lowestLevel()
 	var between, exchange [8]work
-	for j := highest - 1; j < tree.height; j++ {
+	for j := lowest; j < tree.height; j++ {
 		exchange[j] = exchangeWork(f, tree.level(j), j)
 		between[j] = butterflyWork(tree.level(j), j, outputs, inputs)
 	}
 	var best transformShape
-	for bottom := highest - 1; bottom <= highest; bottom++ {
+	for bottom := lowest; bottom <= lowest+1; bottom++ {
 		cost := c.column + c.of(blockWork(tree.level(bottom), bottom), registers)
 		for top := bottom; top < tree.height; top++ {
 			total := cost + c.of(exchange[top], registers)
@@ -206,16 +205,20 @@ func unitShares(f *Field, cosets []coset, j int) (count int) {
 // butterflyWork counts that of cauchyGraph.mergeUp and splitDown, at level j.
 func butterflyWork(cosets []coset, j, outputs, inputs int) (w work) {
 	rows := 1 << j
+	copies := 2 * rows // of a butterfly; twice as many in a large transform, where neither half is at hand
+	if len(cosets) > 4 || j > 4 {
+		copies *= 2
+	}
 	for i := 0; i < len(cosets); i += 2 {
 		low, high := cosets[i], cosets[i+1]
 		mulAdds := min(i, 1) * rows // the first factor is zero
 		if low.inputs > 0 && high.inputs > 0 && int(low.outputs)+int(high.outputs) < outputs {
-			w.onSlots(rows, mulAdds, 2*rows)
+			w.onSlots(rows, mulAdds, copies)
 		}
 		if int(low.inputs)+int(high.inputs) < inputs {
 			switch {
 			case low.outputs > 0 && high.outputs > 0:
-				w.onSlots(rows, mulAdds, 2*rows)
+				w.onSlots(rows, mulAdds, copies)
 			case low.outputs > 0 || high.outputs > 0:
 				w.onSlots(0, rows, rows)
 			}

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"math/bits"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -118,10 +117,10 @@ func (tr cauchyTrial) check(random *rand.Rand, run func(o op, dst [][]byte) int)
 // checkEveryShape runs a program for each choice of levels, and not only the cheapest.
 func (tr cauchyTrial) checkEveryShape(random *rand.Rand) error {
 	var tree cosetTree
-	tree.set(tr.outputs, tr.inputs)
-	_, maxRows := tr.field.kernel.stepShape()
+	lowest := tr.field.kernel.lowestLevel()
+	tree.set(tr.outputs, tr.inputs, lowest)
 	var p program
-	for bottom := bits.TrailingZeros(uint(maxRows / 2)); 1<<bottom <= maxRows && bottom < tree.height; bottom++ {
+	for bottom := lowest; bottom <= lowest+1; bottom++ {
 		for top := bottom; top < tree.height; top++ {
 			p.compile(tr.field, &tree, transformShape{blockLevel: bottom, topLevel: top, cost: 1 << 30 * random.IntN(2)}, random.IntN(2) == 0)
 			err := tr.check(random, func(o op, dst [][]byte) int { return p.run(o, dst, tr.src, 0, len(tr.src[0])) })

@@ -22,6 +22,8 @@ type Field struct {
 	entries  []uint64        // the elements in the kernel's format, as coeffFormat.entries lays them out
 	products *[256][256]byte // products[a][b] = a*b; set only for the portable kernel, if an element fits a byte
 
+	byLog *entriesByLog // set only for 8 bits, if an entry is one word
+
 	// These are for 8 bits only. Each builds its result when it is first called.
 	lanes       func() *laneField
 	blockTables func() *blockTables
@@ -102,6 +104,10 @@ func (f *Field) use(k *kernel) {
 	f.entries = k.format.entries(f)
 	if k.routine == routinePortable && f.bits <= 8 {
 		f.products = productTable(f)
+	}
+	f.byLog = nil
+	if f.bits == 8 && k.format.words() == 1 {
+		f.byLog = newEntriesByLog(f)
 	}
 	if f.bits == 8 {
 		f.lanes = sync.OnceValue(func() *laneField { return newLaneField(f) })

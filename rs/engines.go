@@ -98,7 +98,7 @@ func (c *Code) useLeopard(cfg *config) error {
 		return err
 	}
 	if t.EncodesByTransform() {
-		c.engine = &transform.Hybrid{Transform: t, Matrix: c.engine}
+		c.engine = &transform.Hybrid{Transform: t, Matrix: c.engine, Encoder: c.direct.Encoder()}
 		c.direct = nil
 	}
 	return nil

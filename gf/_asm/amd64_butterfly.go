@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	. "github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/ir"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
@@ -237,6 +238,7 @@ func branch(steps ...int) {
 func (b butterfly) emit() {
 	TEXT("butterflies"+b.name, NOSPLIT, butterflySignature)
 	Pragma("noescape")
+	alignToLine()
 	Load(Param("entries"), table)
 	Load(Param("a"), rowA)
 	Load(Param("b"), rowB)
@@ -294,3 +296,7 @@ func (b butterfly) emit() {
 	}
 	RET()
 }
+
+// alignToLine starts a function at a cache line. The linker would put it at any half of one, and on
+// Zen 5 the loops of AVX2 run at two thirds of their speed from the wrong half.
+func alignToLine() { Instruction(&ir.Instruction{Opcode: "PCALIGN", Operands: []Op{Imm(cacheLine)}}) }

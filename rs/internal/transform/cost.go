@@ -1,6 +1,7 @@
 package transform
 
 import (
+	"github.com/evariste/evariste/gf"
 	"github.com/evariste/evariste/internal/overlap"
 	"github.com/evariste/evariste/rs/internal/engine"
 )
@@ -49,22 +50,29 @@ func (e *Engine) EncodesByTransform() bool {
 
 // A Hybrid is an [engine.Engine] that gives each call to the faster of two engines for one code.
 //
-// The matrix engine has a transform of its own, in gf, which takes one cache line of every shard at a time. That is the faster
-// while the shards are in a near cache. This package's takes a strip of a few shards at a time, which suits memory better.
+// The matrix engine has a transform of its own, in gf, which is the faster at encoding and its reverse. This package's is
+// the faster for scattered losses, since it needs no program for each pattern, and for shards that crowd the cache's sets.
 type Hybrid struct {
 	Transform *Engine
 	Matrix    engine.Engine
+	Encoder   *gf.Matrix // of the matrix engine
 }
 
-// maxNearBytes is the most bytes in all shards for which the matrix engine's transform is the faster, as measured.
-const maxNearBytes = 6 << 20
-
 func (h *Hybrid) faster(roles engine.Roles, sources [][]byte) engine.Engine {
-	isNear := int64(len(roles))*int64(len(sources[0])) <= maxNearBytes && overlap.Period(sources) < 2<<10
-	if isNear || !h.Transform.transformIsCheaper(h.Transform.workloadOf(roles)) {
+	const crowdedPeriod = 2 << 10
+	e := h.Transform
+	w := e.workloadOf(roles)
+	if !e.transformIsCheaper(w) {
 		return h.Matrix
 	}
-	return h.Transform
+	isScattered := w.lost > 0 && w.lost < e.data
+	if isScattered || overlap.Period(sources) >= crowdedPeriod {
+		return e
+	}
+	if h.Encoder.Products(len(sources[0])) == e.data*e.parity { // gf would not take its transform
+		return e
+	}
+	return h.Matrix
 }
 
 // Compute implements [engine.Engine].
