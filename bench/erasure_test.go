@@ -12,19 +12,20 @@ import (
 	"github.com/evariste/evariste/rs"
 )
 
-// limits returns what the hardware needs at least for a product of so many rows: the time of its
+// limits returns what the hardware needs at least to compute the targets: the time of the
 // multiplications alone, and that of reading and writing as much of the same memory.
-func (st stripe) limits(rows int) []contender {
+func (st stripe) limits(b *testing.B, targets []int) []contender {
 	if !flatOut() {
 		return nil
 	}
+	rows := len(targets)
 	used := len(st.memory) / (st.k + st.m) * (st.k + rows)
 	movers, read := limit.Movers(st.memory[:used], st.k, rows)
 	var ways []contender
 	for _, m := range movers {
 		ways = append(ways, contender{name: "bandwidth", run: m, weight: float64(st.k*st.size) / float64(read)})
 	}
-	products := float64(st.k*rows) * float64(st.size)
+	products := float64(st.products(b, targets)) * float64(st.size)
 	return []contender{{name: "multiplier", run: limit.Multiply, weight: products / limit.RoundProducts}, fastest(ways)}
 }
 
@@ -33,7 +34,7 @@ func (st stripe) encode(b *testing.B) {
 	if isalVersion != "" && alone() {
 		peers = append(peers, contender{name: "isal", run: isalEncoder(st.k, st.m, st.shards)})
 	}
-	contest(b, st.k*st.size, repeat(b, "ours", func() error { return st.code.Encode(st.shards) }), append(peers, st.limits(st.m)...)...)
+	contest(b, st.k*st.size, repeat(b, "ours", func() error { return st.code.Encode(st.shards) }), append(peers, st.limits(b, st.parityIndexes())...)...)
 }
 
 func encode(b *testing.B, s shape) {
@@ -55,7 +56,7 @@ func reconstruct(b *testing.B, s shape) {
 	if isalVersion != "" && alone() {
 		peers = append(peers, contender{name: "isal", run: isalRebuilder(s.k, s.m, lost, st.shards)})
 	}
-	contest(b, s.k*s.size, repeat(b, "ours", func() error { return st.code.Reconstruct(lose()) }), append(peers, st.limits(len(lost))...)...)
+	contest(b, s.k*s.size, repeat(b, "ours", func() error { return st.code.Reconstruct(lose()) }), append(peers, st.limits(b, lost)...)...)
 	s.reportTarget(b)
 }
 

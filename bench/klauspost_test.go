@@ -32,6 +32,8 @@ func instructionSets(b *testing.B) [][]reedsolomon.Option {
 		return sets[2:3]
 	case "ssse3":
 		return sets[3:]
+	case "neon":
+		return [][]reedsolomon.Option{{reedsolomon.WithSVE(false)}}
 	case "portable":
 		if len(gf.Kernels()) > 1 {
 			b.Skip("to compare without assembly, use -tags purego,noasm")

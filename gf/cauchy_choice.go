@@ -95,23 +95,23 @@ func (k *kernel) isAliased(dst, src [][]byte) bool {
 	return max(period, overlap.Period(src)) >= crowdedPeriod || k.vector < cacheLine && len(dst)*period > cachedBytes
 }
 
-// programFor returns the program for slices of a size, or nil if the packed matrix is the faster on them.
-func (m *Matrix) programFor(size int, isAliased bool) *program {
-	if size < m.transformFrom {
+// programFor returns the program for these slices, or nil if the packed matrix is the faster on them.
+func (m *Matrix) programFor(dst, src [][]byte) *program {
+	if len(src) == 0 || len(src[0]) < m.transformFrom {
 		return nil
 	}
-	c, slices := m.cauchy, m.rows+m.cols
-	isFar := exceedsCache(slices, size)
+	c, k, slices := m.cauchy, m.packed.field.kernel, m.rows+m.cols
+	isFar, isAliased := exceedsCache(slices, len(src[0])), k.isAliased(dst, src)
 	if isFar && !c.paysFromMemory || isAliased && !c.paysIfAliased {
 		return nil
 	}
-	lazy, inPasses := &c.onePass, isFar && slices > m.packed.field.kernel.stepCosts().farSlices || isAliased
+	lazy, inPasses := &c.onePass, isFar && slices > k.stepCosts().farSlices || isAliased
 	if inPasses {
 		lazy = &c.inPasses
 	}
 	lazy.compiled.Do(func() {
 		tree := cosetTrees.Get().(*cosetTree)
-		tree.set(c.nodes[:m.rows], c.nodes[m.rows:], m.packed.field.kernel.lowestLevel())
+		tree.set(c.nodes[:m.rows], c.nodes[m.rows:], k.lowestLevel())
 		lazy.program.compile(m.packed.field, tree, c.shape, inPasses)
 		cosetTrees.Put(tree)
 	})
@@ -131,14 +131,15 @@ func (m *Matrix) transform(p *program, o op, dst, src [][]byte) int {
 	return p.runParallel(o, dst, src, threads)
 }
 
-// Products returns how many products of a constant and an element [Matrix.Mul] takes for each column of elements,
-// on slices of the given size. That is the number of coefficients, unless the matrix is from [Field.NewCauchy] and a transform
-// is faster. It is for estimates of speed. Slices that lie a multiple of 2 KiB apart may take more.
-func (m *Matrix) Products(size int) int {
+// Products returns how many products of a constant and an element [Matrix.Mul] would take on these slices, for each
+// column of elements. That is the number of coefficients, unless the matrix is from [Field.NewCauchy] and a transform is faster.
+//
+// It is for estimates of speed, and checks nothing. It looks only at the length of the slices, and at where they lie.
+func (m *Matrix) Products(dst, src [][]byte) int {
 	if m.packed.field == nil {
 		panic(errZeroMatrix)
 	}
-	p := m.programFor(size, false)
+	p := m.programFor(dst, src)
 	if p == nil {
 		return m.rows * m.cols
 	}

@@ -11,6 +11,7 @@ type compiler struct {
 	cauchyGraph
 	assembler
 
+	draft     program // its lists grow here, so that a program's own are made in one step
 	inPasses  bool
 	held      int32 // the vertex that is in the registers, or noVertex
 	slots     int32 // made so far
@@ -25,7 +26,7 @@ var compilers = sync.Pool{New: func() any { return new(compiler) }}
 func (p *program) compile(f *Field, tree *cosetTree, shape transformShape, inPasses bool) {
 	c := compilers.Get().(*compiler)
 	c.field, c.tables, c.tree, c.shape = f, f.blockTables(), tree, shape
-	c.assembler = newAssembler(p, f, 1<<shape.blockLevel)
+	c.assembler = newAssembler(&c.draft, f, 1<<shape.blockLevel)
 	c.inPasses = inPasses && f.kernel.lanes != nil
 	c.held, c.slots, c.freeSlots = noVertex, 0, c.freeSlots[:0]
 
@@ -43,12 +44,13 @@ func (p *program) compile(f *Field, tree *cosetTree, shape transformShape, inPas
 		}
 	}
 	c.finish(c.slots)
+	p.copyFrom(&c.draft)
 	p.callBytes = shape.callBytes(f.kernel)
 	if len(p.passes) > 1 {
 		p.callBytes = stripWidth(p)
 	}
 
-	c.field, c.tables, c.tree, c.program = nil, nil, nil, nil
+	c.field, c.tables, c.tree, c.draft.field, c.draft.factors = nil, nil, nil, nil, nil
 	compilers.Put(c)
 }
 

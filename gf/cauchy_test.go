@@ -255,3 +255,88 @@ func TestCauchyErrorsNameTheCause(t *testing.T) {
 		}
 	}
 }
+
+func TestSelfTestReachesEveryStep(t *testing.T) {
+	eachKernel(t, func(t *testing.T, k *kernel) {
+		f := mustField(t, 8, 0x11d, k)
+		var reached [doScatter + 1]bool
+		for _, p := range selfTestPrograms(f) {
+			for i := 0; i < len(p.steps); i++ {
+				step := p.steps[i]
+				reached[step.op] = true
+				if step.op == doScatter {
+					i += int(step.first / stepBytes)
+				}
+			}
+		}
+		if slices.Contains(reached[:], false) {
+			t.Errorf("by operation, it reaches %v", reached)
+		}
+		s := newSelfTest(f)
+		sound := s.programsMatch()
+		factors := f.blockTables().factors
+		for i := range factors {
+			factors[i] ^= 1
+		}
+		if !sound || s.programsMatch() {
+			t.Errorf("the sound kernel passed: %v; want it to, and one with wrong factors to fail", sound)
+		}
+	})
+}
+
+// A code whose data fill a coset takes one inverse transform and one forward, with nothing between.
+func TestProducts(t *testing.T) {
+	f, err := New(8, 0x11d)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if f.kernel.lanes == nil {
+		t.Skip("without assembly the transform pays only for larger codes")
+	}
+	for _, c := range []struct{ k, m, size, want int }{{32, 32, 987, 129}, {32, 32, 8, 1024}, {10, 4, 987, 40}} {
+		m, err := f.NewCauchy(lagrangeNodes(f, c.k, c.k+c.m))
+		if err != nil {
+			t.Fatal(err)
+		}
+		all := slices.Collect(slices.Chunk(make([]byte, (c.k+c.m)*c.size), c.size))
+		got := m.Products(all[c.k:], all[:c.k])
+		if got < c.want || got > c.want*3/2 {
+			t.Errorf("%+v: %d products", c, got)
+		}
+	}
+}
+
+// Slices that lie a page apart, or are larger than the cache, take a program in passes.
+func TestFarAndAliasedSlices(t *testing.T) {
+	eachKernel(t, func(t *testing.T, k *kernel) {
+		if k.lanes == nil {
+			t.Skip("the portable kernel has no passes")
+		}
+		f, random := mustField(t, 8, 0x11d, k), seeded()
+		outputs, inputs := lagrangeNodes(f, 61, 128)
+		m, err := f.NewCauchy(outputs, inputs)
+		if err != nil {
+			t.Fatal(err)
+		}
+		m.SetMaxThreads(0)
+		for _, size := range []int{maxColumn, 4095, 8192, int(cacheBytes/128) + 77} {
+			if size > 8192 && testing.Short() {
+				continue
+			}
+			tr := newCauchyTrial(t, f, random, outputs, inputs, size)
+			pitch := roundUp(size, 4096)
+			memory := make([]byte, len(inputs)*pitch)
+			for j, s := range tr.src {
+				tr.src[j] = append(memory[j*pitch:][:0], s...)
+			}
+			err := tr.check(random, func(o op, dst [][]byte) int {
+				at, _ := m.product(&m.packed, o, dst, len(outputs), tr.src, len(inputs)) // after an error it is 0
+				return at
+			})
+			p := m.programFor(tr.product, tr.src)
+			if err != nil || p == nil || len(p.passes) < 8 {
+				t.Errorf("%d bytes: %v, or no program in passes", size, err)
+			}
+		}
+	})
+}

@@ -4,6 +4,8 @@
 // A [Matrix] applies a few fixed coefficients to long slices. [Vectors] is the
 // converse: it applies a long run of coefficients to short fixed vectors.
 //
+// A Cauchy matrix, from [Field.NewCauchy], takes its product by a transform where that is faster.
+//
 // A [Transform] is the additive FFT: it evaluates and interpolates many polynomials at once.
 //
 // A [ColumnDecoder] finds the errors in many Reed-Solomon words at once, and a [WordDecoder] in one.

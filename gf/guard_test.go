@@ -136,3 +136,31 @@ func TestWordKernelsReadNothingOutsideTheirInput(t *testing.T) {
 		}
 	})
 }
+
+func TestProgramsTouchNothingOutsideTheSlices(t *testing.T) {
+	outputs, inputs := selfTestNodes()
+	pages := make([][]byte, len(outputs)+len(inputs))
+	for i := range pages {
+		pages[i] = guardedPage(t)
+	}
+	eachKernel(t, func(t *testing.T, k *kernel) {
+		f, random := mustField(t, 8, 0x11d, k), seeded()
+		programs := selfTestPrograms(f)
+		for size := maxColumn; size < 3*maxColumn; size += 1 + random.IntN(20) {
+			tr := newCauchyTrial(t, f, random, outputs, inputs, size)
+			for i := range 4 {
+				start := i / 2 * (len(pages[0]) - size)
+				var all [][]byte
+				for j, page := range pages {
+					all = append(all, page[start:start+size])
+					copy(all[j], tr.src[j%len(inputs)])
+				}
+				src, dst, p := all[:len(inputs)], all[len(inputs):], &programs[i%2]
+				p.run(opStore, dst, src, 0, size)
+				if p.run(opCompare, dst, src, 0, size) != size || !slices.EqualFunc(dst, tr.product, bytes.Equal) {
+					t.Fatalf("%d bytes at %d: wrong product", size, start)
+				}
+			}
+		}
+	})
+}

@@ -165,8 +165,8 @@ func (m *Matrix) product(p *packedMatrix, o op, dst [][]byte, rows int, src [][]
 		}
 		return n, nil
 	}
-	if n >= m.transformFrom && o != opAdd && p == &m.packed {
-		program := m.programFor(n, m.packed.field.kernel.isAliased(dst, src))
+	if o != opAdd && p == &m.packed {
+		program := m.programFor(dst, src)
 		if program != nil {
 			return m.transform(program, o, dst, src), nil
 		}

@@ -26,6 +26,17 @@ type program struct {
 	products  int // for each column of elements, not counting those by 0 or 1
 }
 
+// copyFrom makes p a copy of another program, in the memory that it has. New memory has room for a somewhat longer one.
+func (p *program) copyFrom(other *program) {
+	steps, passes := p.steps[:0], p.passes[:0]
+	if cap(steps) < len(other.steps) {
+		steps = make([]instruction, 0, len(other.steps)*5/4)
+	}
+	*p = *other
+	p.steps = append(steps, other.steps...)
+	p.passes = append(passes, other.passes...)
+}
+
 // stepShape returns the bytes in a row of the kernel's block, and the number of its rows.
 func (k *kernel) stepShape() (width, rows int) {
 	if k.lanes == nil {

@@ -32,7 +32,7 @@ func matchesPortable(f *Field) bool {
 	if f.kernel.routine == routineAVX512GFNI && !s.specialCasesMatch() {
 		return false
 	}
-	if f.bits == 8 && !s.decodersMatch() {
+	if f.bits == 8 && (!s.decodersMatch() || !s.programsMatch()) {
 		return false
 	}
 	return f.bits > 8 || s.combineMatches()

@@ -60,3 +60,15 @@ func TestApartAgreesWithAllPairs(t *testing.T) {
 		t.Errorf("lopsided cases: %v", verdicts)
 	}
 }
+
+func TestPeriod(t *testing.T) {
+	memory := make([]byte, 1<<15)
+	for distance, want := range map[int]int{0: 4096, 3: 1, 576: 64, 3072: 1024, 4096: 4096, 16384: 4096} {
+		if got := Period([][]byte{memory[distance:], memory}); got != want {
+			t.Errorf("%d apart: got %d, want %d", distance, got, want)
+		}
+	}
+	if got := Period([][]byte{memory}); got != 1 {
+		t.Errorf("one slice: got %d", got)
+	}
+}

@@ -164,3 +164,19 @@ func setUpSection(r *runner) blocks {
 	}
 	return blocks{"set-up": setUp.String(), "compat": compat.String()}
 }
+
+func transformSection(r *runner) blocks {
+	transform := job{pattern: "^BenchmarkTransform$", time: "150ms"}
+	native, avx2 := r.run(transform), new(results)
+	if strings.HasPrefix(native.config["kernel"], "avx") {
+		transform.kernel = "avx2"
+		avx2 = r.run(transform)
+	}
+	t := newTable(shapeHead, "products", "GB/s", "x our matrix", "x klauspost", "share of limit", "on AVX2, x our matrix")
+	for _, c := range native.cells("Transform") {
+		products := fmt.Sprintf("%.0f", native.get(c.name, "products").median())
+		t.text(c.shape().String(), products, native.get(c.name, "GB/s").String(), native.get(c.name, "x-matrix").String(),
+			c.klauspost().String(), c.share().String(), avx2.get(c.name, "x-matrix").String())
+	}
+	return blocks{"transform": t.String()}
+}

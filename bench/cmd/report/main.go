@@ -30,7 +30,7 @@ type section struct {
 var sections = []section{
 	{"encode", encodeSection}, {"reconstruct", reconstructSection}, {"sweep", sweepSection}, {"conditions", conditionsSection},
 	{"verify", verifySection}, {"wide", wideSection}, {"set-up", setUpSection},
-	{"correct", correctSection}, {"block", blockSection}, {"frames", framesSection},
+	{"transform", transformSection}, {"correct", correctSection}, {"block", blockSection}, {"frames", framesSection},
 	{"buffer", bufferSection}, {"latency", latencySection},
 	{"cost", costSection}, {"agreement", agreementSection}, {"vector", vectorSection}, {"mesh", meshSection},
 }

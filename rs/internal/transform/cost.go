@@ -58,7 +58,7 @@ type Hybrid struct {
 	Encoder   *gf.Matrix // of the matrix engine
 }
 
-func (h *Hybrid) faster(roles engine.Roles, sources [][]byte) engine.Engine {
+func (h *Hybrid) faster(roles engine.Roles, targets, sources [][]byte) engine.Engine {
 	const crowdedPeriod = 2 << 10
 	e := h.Transform
 	w := e.workloadOf(roles)
@@ -69,7 +69,7 @@ func (h *Hybrid) faster(roles engine.Roles, sources [][]byte) engine.Engine {
 	if isScattered || overlap.Period(sources) >= crowdedPeriod {
 		return e
 	}
-	if h.Encoder.Products(len(sources[0])) == e.data*e.parity { // gf would not take its transform
+	if h.Encoder.Products(targets, sources) == e.data*e.parity { // gf would not take its transform
 		return e
 	}
 	return h.Matrix
@@ -77,12 +77,12 @@ func (h *Hybrid) faster(roles engine.Roles, sources [][]byte) engine.Engine {
 
 // Compute implements [engine.Engine].
 func (h *Hybrid) Compute(roles engine.Roles, targets, sources [][]byte) error {
-	return h.faster(roles, sources).Compute(roles, targets, sources)
+	return h.faster(roles, targets, sources).Compute(roles, targets, sources)
 }
 
 // Compare implements [engine.Engine].
 func (h *Hybrid) Compare(roles engine.Roles, targets, sources [][]byte) (int, error) {
-	return h.faster(roles, sources).Compare(roles, targets, sources)
+	return h.faster(roles, targets, sources).Compare(roles, targets, sources)
 }
 
 // Add implements [engine.Engine]. One shard never repays a transform.
