@@ -32,9 +32,10 @@ func (p *program) copyFrom(other *program) {
 	if cap(steps) < len(other.steps) {
 		steps = make([]instruction, 0, len(other.steps)*5/4)
 	}
+	steps = append(steps, other.steps...)
+	passes = append(passes, other.passes...)
 	*p = *other
-	p.steps = append(steps, other.steps...)
-	p.passes = append(passes, other.passes...)
+	p.steps, p.passes = steps, passes
 }
 
 // stepShape returns the bytes in a row of the kernel's block, and the number of its rows.
