@@ -169,14 +169,29 @@ func TestManyGoroutinesOnOneCode(t *testing.T) {
 }
 
 func TestNoPoolHoldsOnToARebuiltShard(t *testing.T) {
-	code, shards := encoded(t, 4, 2, 100)
-	got := without(shards, 0, 1)
-	must(t, code.Reconstruct(got))
-	source, target := weak.Make(&got[5][0]), weak.Make(&got[1][0])
-	clear(got)
-	runtime.GC()
-	if source.Value() != nil || target.Value() != nil {
-		t.Error("a shard is still reachable")
+	for _, k := range []int{4, 40} {
+		code, shards := encoded(t, k, 2, 100)
+		got := without(shards, 0, 1)
+		must(t, code.Reconstruct(got))
+		source, target := weak.Make(&got[5][0]), weak.Make(&got[1][0])
+		clear(got)
+		runtime.GC()
+		if source.Value() != nil || target.Value() != nil {
+			t.Errorf("%d+2: a shard is still reachable", k)
+		}
+	}
+}
+
+// The lists of a rebuild come in a few sizes, and its sets in words of 64 shards.
+func TestRebuildsAtEachBoundOnTheShards(t *testing.T) {
+	for _, n := range []int{16, 17, 32, 33, 63, 64, 65, 128, 129, 256} {
+		code, shards := encoded(t, n-3, 3, 8)
+		rebuilds(t, code, shards, 0, n-4, n-1)
+		got := without(shards, n-4, n-3)
+		must(t, code.ReconstructData(got))
+		if !same(got, without(shards, n-3)) {
+			t.Errorf("%d shards: not just the data was rebuilt", n)
+		}
 	}
 }
 
