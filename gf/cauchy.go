@@ -4,17 +4,17 @@ import "fmt"
 
 // A Node stands for a row or a column of a Cauchy matrix.
 type Node struct {
-	Point  uint8
-	Weight uint8 // not zero
+	Point  uint8 // in a Reed-Solomon code, where the polynomial is evaluated for this symbol
+	Weight uint8 // scales the row or column, as [Field.NewCauchy] says; not zero
 }
 
 // NewCauchy prepares a Cauchy matrix with scaled rows and columns, in a field of 8 bits. It has a row
-// for each output and a column for each input, of which there is at least one. The coefficient there is
+// for each output and a column for each input, and needs at least one input. In the field's arithmetic, a coefficient is
 //
 //	input.Weight / (output.Weight * (input.Point + output.Point))
 //
-// No two of the nodes have the same point. Any k symbols of a Reed-Solomon codeword give the others by such
-// a matrix. It does not keep the slices.
+// No two of the nodes may have the same point. Any k symbols of a Reed-Solomon codeword give the others by such
+// a matrix. NewCauchy does not keep the slices.
 //
 // Where that is faster, [Matrix.Mul] and [Matrix.Mismatch] take the product by an additive FFT. That needs many rows and
 // columns whose points lie close together, such as 0 to n-1. It is fastest if runs of 4, 8 or 16 nodes, from a

@@ -16,7 +16,9 @@ type cauchyMatrix struct {
 	// These say whether a program in passes beats the packed matrix, on slices that are aliased or in main memory.
 	paysIfAliased, paysFromMemory bool
 
-	packed            sync.Once
+	// What waits for a call is all here, and none of it in the Matrix, so that copies of that share it.
+	isPacked          sync.Once
+	packed            packedMatrix // used only if the Matrix packs late
 	onePass, inPasses lazyProgram
 }
 
@@ -70,29 +72,38 @@ func (m *Matrix) considerTransform(outputs, inputs []Node) {
 	c.shape = shape
 	c.paysIfAliased = saving-shape.cost/8 > len(c.nodes)*costs.aliased
 	c.paysFromMemory = saving-shape.cost/8 > len(c.nodes)*costs.fromMemory
-	c.packed = sync.Once{}
+	c.isPacked = sync.Once{}
 	c.onePass.reset()
 	c.inPasses.reset()
 }
 
-// pack makes sure of m.packed.
-func (m *Matrix) pack() {
+// pack returns the coefficients, which it packs if no call has needed them yet.
+func (m *Matrix) pack() *packedMatrix {
 	if m.packsLate {
-		m.packLate()
+		return m.packLate()
 	}
+	return &m.packed
 }
 
-func (m *Matrix) packLate() {
-	nodes := m.cauchy.nodes
-	m.cauchy.packed.Do(func() { m.packed.setCauchy(nodes[:m.rows], nodes[m.rows:]) })
+func (m *Matrix) packLate() *packedMatrix {
+	c := m.cauchy
+	c.isPacked.Do(func() {
+		c.packed.field = m.packed.field
+		c.packed.setCauchy(c.nodes[:m.rows], c.nodes[m.rows:])
+	})
+	return &c.packed
 }
 
 // isAliased reports whether a column of the slices would crowd a few sets of the cache. Allocations
 // of 2 KiB and up often lie so. A kernel that writes part of a line at a time suffers sooner.
 func (k *kernel) isAliased(dst, src [][]byte) bool {
 	const crowdedPeriod, cachedBytes = 2 << 10, 32 << 10
-	period := overlap.Period(dst)
-	return max(period, overlap.Period(src)) >= crowdedPeriod || k.vector < cacheLine && len(dst)*period > cachedBytes
+	outputPeriod, inputPeriod := overlap.Period(dst), overlap.Period(src)
+	if max(outputPeriod, inputPeriod) >= crowdedPeriod {
+		return true
+	}
+	writesPartLines := k.vector < cacheLine
+	return writesPartLines && len(dst)*outputPeriod > cachedBytes
 }
 
 // programFor returns the program for these slices, or nil if the packed matrix is the faster on them.
@@ -105,7 +116,8 @@ func (m *Matrix) programFor(dst, src [][]byte) *program {
 	if isFar && !c.paysFromMemory || isAliased && !c.paysIfAliased {
 		return nil
 	}
-	lazy, inPasses := &c.onePass, isFar && slices > k.stepCosts().farSlices || isAliased
+	inPasses := isAliased || (isFar && slices > k.stepCosts().farSlices)
+	lazy := &c.onePass
 	if inPasses {
 		lazy = &c.inPasses
 	}
@@ -131,10 +143,11 @@ func (m *Matrix) transform(p *program, o op, dst, src [][]byte) int {
 	return p.runParallel(o, dst, src, threads)
 }
 
-// Products returns how many products of a constant and an element [Matrix.Mul] would take on these slices, for each
-// column of elements. That is the number of coefficients, unless the matrix is from [Field.NewCauchy] and a transform is faster.
+// Products returns how many multiplications [Matrix.Mul] would take on these slices, to compute one element of every output.
+// That is the number of coefficients, unless the matrix is from [Field.NewCauchy] or [Matrix.SetCauchy] and a transform is faster.
 //
-// It is for estimates of speed, and checks nothing. It looks only at the length of the slices, and at where they lie.
+// It is for estimates of speed: the count depends on the kernel, and may differ between releases. It checks
+// nothing, and looks only at the length of the slices and at where they lie. It panics on a zero Matrix.
 func (m *Matrix) Products(dst, src [][]byte) int {
 	if m.packed.field == nil {
 		panic(errZeroMatrix)

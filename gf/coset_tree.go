@@ -53,7 +53,8 @@ func (t *cosetTree) set(outputs, inputs []Node, lowest int) {
 			c.inputs = low.inputs + high.inputs
 			c.outputs = low.outputs + high.outputs
 			c.weight, c.index = low.weight, low.index
-			c.isWhole = low.isWhole && high.isWhole && low.inputs == high.inputs && high.index == low.index+1<<(j-1)
+			continuesList := low.inputs == high.inputs && high.index == low.index+1<<(j-1)
+			c.isWhole = low.isWhole && high.isWhole && continuesList
 			c.isUniform = c.isWhole && low.isUniform && high.isUniform && low.weight == high.weight
 		}
 	}

@@ -15,7 +15,7 @@ import (
 //
 // A Matrix is safe for concurrent use, except for its Set methods.
 type Matrix struct {
-	packed     packedMatrix // the coefficients; its field is nil only in a zero Matrix
+	packed     packedMatrix // the coefficients, unless packsLate; its field is nil only in a zero Matrix
 	rows, cols int          // rows may be 0, but cols is at least 1 except in a zero Matrix
 	threads    int          // as SetMaxThreads takes it
 
@@ -25,7 +25,7 @@ type Matrix struct {
 
 	// These are for a Cauchy matrix.
 	transformFrom int           // the shortest slices that a transform multiplies, or never
-	packsLate     bool          // the coefficients are not in packed until pack has been called
+	packsLate     bool          // the coefficients are not in packed, but in cauchy once pack has been called
 	cauchy        *cauchyMatrix // valid unless transformFrom is never; it stays for its memory
 }
 
@@ -121,8 +121,7 @@ func (m *Matrix) MulRow(dst []byte, row int, src [][]byte) error {
 	if row < 0 || row >= m.rows {
 		return m.shapeError(fmt.Sprintf("row %d of %d", row, m.rows))
 	}
-	m.pack()
-	p := m.packed.row(row)
+	p := m.pack().row(row)
 	_, err := m.product(&p, opStore, [][]byte{dst}, 1, src, m.cols)
 	return err
 }
@@ -135,13 +134,12 @@ func (m *Matrix) MulAddColumn(dst [][]byte, column int, src ...[]byte) error {
 		return m.shapeError(fmt.Sprintf("column %d of %d", column, m.cols))
 	}
 	inputs := max(len(src), 1) // any number but none
-	m.pack()
-	p := m.packed.column(column)
+	p := m.pack().column(column)
 	_, err := m.product(&p, opAdd, dst, m.rows, src, inputs)
 	return err
 }
 
-// product checks the operands of p, a view of m with the given shape, and runs it.
+// product checks the operands of p, which is &m.packed or a view with the given shape, and runs it.
 // It returns what packedMatrix.run does.
 func (m *Matrix) product(p *packedMatrix, o op, dst [][]byte, rows int, src [][]byte, cols int) (int, error) {
 	if len(dst) != rows || len(src) != cols || len(src) == 0 {
@@ -165,13 +163,16 @@ func (m *Matrix) product(p *packedMatrix, o op, dst [][]byte, rows int, src [][]
 		}
 		return n, nil
 	}
-	if o != opAdd && p == &m.packed {
+	isWholeMatrix := p == &m.packed
+	if isWholeMatrix && o != opAdd {
 		program := m.programFor(dst, src)
 		if program != nil {
 			return m.transform(program, o, dst, src), nil
 		}
 	}
-	m.pack()
+	if isWholeMatrix {
+		p = m.pack()
+	}
 	switch {
 	case n == 0 || rows == 0:
 		return n, nil
