@@ -2,7 +2,10 @@
 //
 // Each algorithm is written once, for an abstract machine. x86.go and neon.go turn the machine's
 // operations into instructions. arithmetic.go multiplies with or without GFNI, and masks.go holds masks in
-// vectors or in registers of their own. A kernel has the contract of the method of gf's laneField that has its name, and a portable twin beside that.
+// vectors or in registers of their own.
+//
+// A decoder's kernel has the contract of the method of gf's laneField that has its name. The
+// kernel runSteps runs the steps that gf's stepOp describes. Each kernel has a portable twin in gf.
 package lanes
 
 import "io"

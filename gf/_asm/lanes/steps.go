@@ -22,7 +22,7 @@ const (
 	stepOps
 )
 
-// The layout of gf's type step.
+// The layout of gf's type instruction.
 const (
 	fieldOp = 4 * iota
 	fieldFirst
