@@ -284,26 +284,34 @@ func TestSelfTestReachesEveryStep(t *testing.T) {
 	})
 }
 
-// A code whose data fill a coset takes one inverse transform and one forward, with nothing between.
+// A code whose data fill a coset can take one inverse transform and one forward, with nothing between.
+// A kernel whose products are cheap may prefer some more of them to the butterflies between its blocks.
 func TestProducts(t *testing.T) {
-	f, err := New(8, 0x11d)
-	if err != nil {
-		t.Fatal(err)
-	}
-	if f.kernel.lanes == nil {
-		t.Skip("without assembly the transform pays only for larger codes")
-	}
-	for _, c := range []struct{ k, m, size, want int }{{32, 32, 987, 129}, {32, 32, 8, 1024}, {10, 4, 987, 40}} {
-		m, err := f.NewCauchy(lagrangeNodes(f, c.k, c.k+c.m))
-		if err != nil {
-			t.Fatal(err)
+	eachKernel(t, func(t *testing.T, k *kernel) {
+		if k.lanes == nil {
+			t.Skip("without assembly the transform pays only for larger codes")
 		}
-		all := slices.Collect(slices.Chunk(make([]byte, (c.k+c.m)*c.size), c.size))
-		got := m.Products(all[c.k:], all[:c.k])
-		if got < c.want || got > c.want*3/2 {
-			t.Errorf("%+v: %d products", c, got)
+		f := mustField(t, 8, 0x11d, k)
+		for _, c := range []struct{ k, m, size, least, most int }{{32, 32, 987, 129, 256}, {32, 32, 8, 1024, 1024}, {10, 4, 987, 40, 40}} {
+			m, err := f.NewCauchy(lagrangeNodes(f, c.k, c.k+c.m))
+			if err != nil {
+				t.Fatal(err)
+			}
+			got := m.Products(slicesAt(c.m, c.size, c.size), slicesAt(c.k, c.size, c.size))
+			if got < c.least || got > c.most {
+				t.Errorf("%+v: %d products", c, got)
+			}
 		}
-	}
+
+		var tree cosetTree
+		var p program
+		outputs, inputs := lagrangeNodes(f, 32, 64)
+		tree.set(outputs, inputs, k.lowestLevel())
+		p.compile(f, &tree, transformShape{blockLevel: k.lowestLevel() + 1, topLevel: 5}, false)
+		if p.products != 129 {
+			t.Errorf("two whole transforms of 32 points take %d products, want 129", p.products)
+		}
+	})
 }
 
 // Slices that lie a page apart, or are larger than the cache, take a program in passes.
