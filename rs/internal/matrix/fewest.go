@@ -19,7 +19,7 @@ func (e *Engine) FewestSources(present, wanted *Set) (Set, error) {
 	for len(solved.unused) > 0 {
 		solved.addCheck()
 	}
-	s := search{tables: e.tables, solutions: len(solved.solutions), budget: searchBudget}
+	s := search{tables: e.tables, data: e.data, solutions: len(solved.solutions), budget: searchBudget}
 	s.best = mentioned(solved.solutions)
 	s.rooms = make([][]uint8, len(solved.checks))
 
@@ -38,6 +38,7 @@ func (e *Engine) FewestSources(present, wanted *Set) (Set, error) {
 // A search decides for one shard after another whether it is a source.
 type search struct {
 	tables    *tables
+	data      int       // the number of data shards, k
 	solutions int       // the number of wanted shards
 	best      Set       // the fewest sources found so far
 	budget    int       // what is left of searchBudget
@@ -48,7 +49,7 @@ type search struct {
 // coefficients for each of those shards: those of the solutions, and then those of the checks that are left.
 func (s *search) visit(undecided []int, columns []uint8, height int, sources Set) {
 	for i, shard := range undecided {
-		if sources.Len() >= s.best.Len() || s.budget < 0 {
+		if sources.Len() >= s.best.Len() || s.givesUp() {
 			return
 		}
 		column, rest := columns[i*height:][:height], columns[(i+1)*height:]
@@ -67,6 +68,10 @@ func (s *search) visit(undecided []int, columns []uint8, height int, sources Set
 		s.best = sources
 	}
 }
+
+// givesUp reports whether the budget is spent. The search goes on regardless while the best are more than k, as
+// they can be if wanted shards are present. That is brief: its first try drops all that it can, which leaves at most k.
+func (s *search) givesUp() bool { return s.budget < 0 && s.best.Len() <= s.data }
 
 // drop returns the other columns as they are once the check at pivot has cleared the given column, and is gone.
 func (s *search) drop(column []uint8, pivot int, others []uint8) []uint8 {
