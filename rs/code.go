@@ -78,8 +78,8 @@ func WithMatrix(rows [][]byte) Option {
 // of such a group is rebuilt from the rest of it alone. The other parity shards are global: they cover all the data.
 //
 // So New(12, 4, WithLocalGroups(2)) has two groups of six data shards, and two global parity shards.
-// With g of those, any g+1 lost shards can be rebuilt, and many larger losses, but not every loss of as many as
-// there are parity shards. docs/erasure-coding.md says which, and defines the bytes, which never change.
+// With g of those, any g+1 lost shards can be rebuilt, and many larger losses. But with two groups or more, k shards
+// do not always suffice. docs/erasure-coding.md says which losses are survived, and defines the bytes, which never change.
 // The calls behave as under [WithMatrix].
 func WithLocalGroups(groups int) Option {
 	return func(c *config) {
@@ -117,7 +117,7 @@ func WithMaxErrors(n int) Option { return func(c *config) { c.maxErrors = n } }
 func WithJointDecoding() Option { return func(c *config) { c.joint = true } }
 
 // New returns a code with at least one data shard, and any number of parity shards. With k for
-// the number of data shards, any k of the shards give back the rest.
+// the number of data shards, any k of the shards give back the rest, in every layout but [Custom].
 //
 // There may be 256 shards in all, or 65,536 in [Leopard16]. In both Leopard
 // layouts, the parity counts towards that limit as the next power of two.

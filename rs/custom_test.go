@@ -74,3 +74,24 @@ func TestRowsAreChosenByRank(t *testing.T) {
 		}
 	}
 }
+
+// A refused loss must not leave behind the plan of an earlier one, under its own name.
+func TestASingularLossIsRefusedEachTime(t *testing.T) {
+	code, shards := encoded(t, 4, 2, 10, rs.WithLocalGroups(2))
+	rebuilds(t, code, shards, 0, 2)
+	for range 3 {
+		wantError(t, code.Reconstruct(without(shards, 0, 1)), rs.ErrSingular, "do not determine shard 0")
+	}
+}
+
+func TestTheShortestRowIsTakenFirst(t *testing.T) {
+	code, shards := encoded(t, 4, 2, 10, rs.WithMatrix([][]byte{{1, 2, 3, 4}, {1, 1, 0, 0}}))
+	got := without(shards, 0)
+	for _, unread := range []int{2, 3, 4} {
+		clear(got[unread])
+	}
+	must(t, code.Reconstruct(got))
+	if !bytes.Equal(got[0], shards[0]) {
+		t.Error("shard 0 was not rebuilt from shards 1 and 5 alone")
+	}
+}

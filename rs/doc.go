@@ -1,6 +1,6 @@
 // Package rs is Reed-Solomon coding of shards: byte slices of equal length, the
 // data shards first and the parity shards after them. Any k of them give back
-// the rest, where k is the number of data shards.
+// the rest, where k is the number of data shards. Only a [Custom] matrix may promise less.
 //
 // [Code.Plan] says which shards to fetch for a rebuild, and prepares it.
 //

@@ -18,8 +18,8 @@ type Plan struct {
 
 	// copyOf has for each wanted shard its place among the sources, or notASource.
 	copyOf []int
-	// The wanted shards that are not sources are computed, by the matrix if the code has
-	// only that, and else by the engine with the roles. Both are nil if there is nothing to compute from, or for.
+	// The wanted shards that are not sources are computed: by the matrix if the code's engine is a plain
+	// matrix, and else by the engine with the roles. Both are nil if there are no such shards, or no sources.
 	matrix *gf.Matrix
 	roles  engine.Roles
 	// computesAll says that there are sources and wanted shards, and that no shard is both.
@@ -137,7 +137,7 @@ func (p *Plan) prepare(computed []int) error {
 //
 // They are as few as will do: k if a wanted shard is missing, and otherwise the wanted ones, up to k.
 // Under a [Custom] matrix they may be fewer, such as the rest of a local group. There, in a code of more than 16
-// shards, the search for the fewest may stop early, with no more than [Code.ReconstructSome] would read.
+// shards, the search for the fewest may stop early, but never with more than k.
 func (p *Plan) Sources() []int { return slices.Clone(p.sources) }
 
 // Rebuild overwrites targets, a slice for each wanted shard in ascending order, from the shards
@@ -147,7 +147,7 @@ func (p *Plan) Sources() []int { return slices.Clone(p.sources) }
 // any other slice, except that a shard that is both wanted and a source may be the same slice in both lists.
 func (p *Plan) Rebuild(targets, sources [][]byte) error {
 	if p.matrix != nil && p.computesAll {
-		// The matrix checks all but that the slices are not empty.
+		// The matrix makes every check but one: it accepts empty slices.
 		err := p.matrix.Mul(targets, sources)
 		if err == nil && len(sources[0]) != 0 {
 			return nil

@@ -3,9 +3,11 @@ package rs_test
 import (
 	"bytes"
 	"math/bits"
+	"runtime"
 	"slices"
 	"sync"
 	"testing"
+	"weak"
 
 	"github.com/evariste/evariste/internal/testenv"
 	"github.com/evariste/evariste/rs"
@@ -218,5 +220,75 @@ func TestRebuildDoesNotAllocate(t *testing.T) {
 				t.Errorf("%v, %v: %v allocations", code.Layout(), wanted, n)
 			}
 		}
+	}
+}
+
+// A plan that only copies has no engine to check its operands.
+func TestAPlanOfCopiesChecksSizes(t *testing.T) {
+	code, shards := encoded(t, 2, 2, 10, rs.WithLayout(rs.Leopard16))
+	plan, err := code.Plan(marks(4, 0, 1), marks(4, 0, 1))
+	must(t, err)
+	wantError(t, plan.Rebuild([][]byte{shards[0], shards[1][:8]}, shards[:2]), rs.ErrShardSize, "has 8")
+	wantError(t, plan.Rebuild(dirty(2, 9), dirty(2, 9)), rs.ErrShardSize, "takes two")
+}
+
+func TestAPlanKeepsNoShardAlive(t *testing.T) {
+	code, shards := encoded(t, 4, 2, 100)
+	plan := rebuildsByPlan(t, code, shards, allBut(6, 0), []int{0, 1})
+	targets := dirty(2, 100)
+	must(t, plan.Rebuild(targets, pick(shards, plan.Sources())))
+	computed, copied := weak.Make(&targets[0][0]), weak.Make(&targets[1][0])
+	clear(targets)
+	runtime.GC()
+	if computed.Value() != nil || copied.Value() != nil {
+		t.Error("a target is still reachable")
+	}
+}
+
+// Codes that differ only in their caps share the plans that no code keeps.
+func TestRebuildsFollowTheirCodesCapOnThreads(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(2))
+	runtime.GC() // so that the collector's workers exist already
+	for _, threads := range []int{2, 1} {
+		code, shards := encoded(t, 10, 4, 512<<10, rs.WithMaxThreads(threads))
+		for name, rebuild := range map[string]func(){
+			"Reconstruct": func() { rebuilds(t, code, shards, 0, 1) },
+			"Plan":        func() { rebuildsByPlan(t, code, shards, allBut(14, 0, 1), []int{0, 1}) },
+		} {
+			before := goroutinesCreated()
+			rebuild()
+			if started := goroutinesCreated() - before; (started > 0) != (threads > 1) {
+				t.Errorf("%s started %d goroutines under a cap of %d", name, started, threads)
+			}
+		}
+	}
+}
+
+func TestTheSearchIsCompleteAmong16Shards(t *testing.T) {
+	const k, n = 7, 16
+	random := seeded()
+	for range 20 {
+		rows := dirty(n-k, k)
+		for _, row := range rows {
+			for d := range row {
+				row[d] = byte(1 + random.IntN(255))
+			}
+		}
+		// Shard 15 is then the sum of shards 0 and 14. Choices with shard 0 are the last that the search tries.
+		copy(rows[8], rows[7])
+		rows[8][0] ^= 1
+		code, shards := encoded(t, k, n-k, 4, rs.WithMatrix(rows))
+		plan := rebuildsByPlan(t, code, shards, allBut(n, 15), []int{15})
+		if !slices.Equal(plan.Sources(), []int{0, 14}) {
+			t.Fatalf("%v: the sources are %v", rows, plan.Sources())
+		}
+	}
+}
+
+// The search runs out of time here long before it has tried every choice.
+func TestALargeCustomPlanTakesAtMostKShards(t *testing.T) {
+	code, shards := encoded(t, 128, 128, 10, rs.WithLocalGroups(2))
+	if plan := rebuildsByPlan(t, code, shards, allBut(256, 3), allBut(256)); len(plan.Sources()) != 128 {
+		t.Errorf("%d sources", len(plan.Sources()))
 	}
 }

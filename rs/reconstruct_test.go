@@ -186,7 +186,8 @@ func TestNoPoolHoldsOnToARebuiltShard(t *testing.T) {
 func TestRebuildsAtEachBoundOnTheShards(t *testing.T) {
 	for _, n := range []int{16, 17, 32, 33, 63, 64, 65, 128, 129, 256} {
 		code, shards := encoded(t, n-3, 3, 8)
-		rebuilds(t, code, shards, 0, n-4, n-1)
+		rebuilds(t, code, shards, 0, n-4)
+		rebuilds(t, code, shards, 0, n-4, n-1) // only the last shard tells the two losses apart
 		got := without(shards, n-4, n-3)
 		must(t, code.ReconstructData(got))
 		if !same(got, without(shards, n-3)) {

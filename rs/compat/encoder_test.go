@@ -251,6 +251,19 @@ func TestRebuildsWhereTheFirstShardsAreSingular(t *testing.T) {
 	}
 }
 
+// Shard 4 would give shard 0 by itself, but callers may stop after the first k.
+func TestDecodeIdxNeedsOnlyTheFirstShards(t *testing.T) {
+	enc, err := compat.New(3, 2, rs.WithMatrix([][]byte{{1, 1, 1}, {1, 0, 0}}))
+	if err != nil {
+		t.Fatal(err)
+	}
+	dst, input := [][]byte{{0}, 4: nil}, [][]byte{nil, {2}, {4}, {1 ^ 2 ^ 4}, nil}
+	err = enc.(reedsolomon.Extensions).DecodeIdx(dst, []bool{false, true, true, true, true}, input)
+	if err != nil || dst[0][0] != 1 {
+		t.Errorf("got %v, %v; want 1", dst[0], err)
+	}
+}
+
 func ExampleNew() {
 	enc, err := compat.New(4, 2)
 	if err != nil {

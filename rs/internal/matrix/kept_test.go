@@ -85,3 +85,28 @@ func BenchmarkWeights(b *testing.B) {
 		})
 	}
 }
+
+func TestTwoFieldsShareNoPlan(t *testing.T) {
+	var scratch Scratch
+	for _, polynomial := range []uint32{0x11d, 0x187} {
+		f, err := gf.New(8, polynomial)
+		if err != nil {
+			t.Fatal(err)
+		}
+		e, err := New(f, 2, Cauchy(4), 1)
+		if err != nil {
+			t.Fatal(err)
+		}
+		plan, err := scratch.Plan(e, lossOf(e, 2, 2))
+		if err != nil {
+			t.Fatal(err)
+		}
+		data, parity := [][]byte{{1}, {2}}, [][]byte{{0}, {0}}
+		if err := plan.Matrix.Mul(parity, data); err != nil {
+			t.Fatal(err)
+		}
+		if at, err := e.Encoder().Mismatch(parity, data); at != -1 || err != nil {
+			t.Errorf("under %#x: wrong parity (error %v)", polynomial, err)
+		}
+	}
+}
