@@ -95,16 +95,10 @@ func combineInLanesAVX512GFNI(sum *[32]byte, maps *[2]uint64, strip *byte, coeff
 func combineInLanesAVX2GFNI(sum *[32]byte, maps *[2]uint64, strip *byte, coefficients []byte, last uint64)
 
 //go:noescape
-func markNonzeroAVX512GFNI(marks []uint64, rows []byte, pitch int, count int)
-
-//go:noescape
 func findLocatorsAVX512GFNI(constants []byte, work []byte, previous []byte, syndromes []byte, pitch int, checks int, limit int, evaluators int) int
 
 //go:noescape
 func findErrorsAVX512GFNI(constants []byte, work []byte, degree int, entries []uint64, wrong []bool, rows [][]byte, offset int)
-
-//go:noescape
-func findWordLocatorAVX512GFNI(entries []uint64, cells []byte, previous []byte, unused []byte, steps int) int
 
 //go:noescape
 func evaluateWordAVX512GFNI(entries []uint64, values []byte, roots []uint64, powers []byte, locator []byte, evaluator []byte, points int)
@@ -113,16 +107,10 @@ func evaluateWordAVX512GFNI(entries []uint64, values []byte, roots []uint64, pow
 func runStepsAVX512GFNI(steps []uint32, entries []uint64, factors []uint64, scratch []byte, dst [][]byte, src [][]byte, same []uint64, lo int, hi int, pairing int, stride int, compares int) int
 
 //go:noescape
-func markNonzeroAVX2GFNI(marks []uint64, rows []byte, pitch int, count int)
-
-//go:noescape
 func findLocatorsAVX2GFNI(constants []byte, work []byte, previous []byte, syndromes []byte, pitch int, checks int, limit int, evaluators int) int
 
 //go:noescape
 func findErrorsAVX2GFNI(constants []byte, work []byte, degree int, entries []uint64, wrong []bool, rows [][]byte, offset int)
-
-//go:noescape
-func findWordLocatorAVX2GFNI(entries []uint64, cells []byte, previous []byte, unused []byte, steps int) int
 
 //go:noescape
 func evaluateWordAVX2GFNI(entries []uint64, values []byte, roots []uint64, powers []byte, locator []byte, evaluator []byte, points int)
@@ -131,16 +119,10 @@ func evaluateWordAVX2GFNI(entries []uint64, values []byte, roots []uint64, power
 func runStepsAVX2GFNI(steps []uint32, entries []uint64, factors []uint64, scratch []byte, dst [][]byte, src [][]byte, same []uint64, lo int, hi int, pairing int, stride int, compares int) int
 
 //go:noescape
-func markNonzeroAVX2(marks []uint64, rows []byte, pitch int, count int)
-
-//go:noescape
 func findLocatorsAVX2(constants []byte, work []byte, previous []byte, syndromes []byte, pitch int, checks int, limit int, evaluators int) int
 
 //go:noescape
 func findErrorsAVX2(constants []byte, work []byte, degree int, entries []uint64, wrong []bool, rows [][]byte, offset int)
-
-//go:noescape
-func findWordLocatorAVX2(entries []uint64, cells []byte, previous []byte, unused []byte, steps int) int
 
 //go:noescape
 func evaluateWordAVX2(entries []uint64, values []byte, roots []uint64, powers []byte, locator []byte, evaluator []byte, points int)
@@ -149,22 +131,34 @@ func evaluateWordAVX2(entries []uint64, values []byte, roots []uint64, powers []
 func runStepsAVX2(steps []uint32, entries []uint64, factors []uint64, scratch []byte, dst [][]byte, src [][]byte, same []uint64, lo int, hi int, pairing int, stride int, compares int) int
 
 //go:noescape
-func markNonzeroSSSE3(marks []uint64, rows []byte, pitch int, count int)
-
-//go:noescape
 func findLocatorsSSSE3(constants []byte, work []byte, previous []byte, syndromes []byte, pitch int, checks int, limit int, evaluators int) int
 
 //go:noescape
 func findErrorsSSSE3(constants []byte, work []byte, degree int, entries []uint64, wrong []bool, rows [][]byte, offset int)
 
 //go:noescape
-func findWordLocatorSSSE3(entries []uint64, cells []byte, previous []byte, unused []byte, steps int) int
-
-//go:noescape
 func evaluateWordSSSE3(entries []uint64, values []byte, roots []uint64, powers []byte, locator []byte, evaluator []byte, points int)
 
 //go:noescape
 func runStepsSSSE3(steps []uint32, entries []uint64, factors []uint64, scratch []byte, dst [][]byte, src [][]byte, same []uint64, lo int, hi int, pairing int, stride int, compares int) int
+
+//go:noescape
+func markNonzeroAVX512GFNI(marks []uint64, rows []byte, pitch int, count int)
+
+//go:noescape
+func markNonzeroAVX2(marks []uint64, rows []byte, pitch int, count int)
+
+//go:noescape
+func markNonzeroSSSE3(marks []uint64, rows []byte, pitch int, count int)
+
+//go:noescape
+func findWordLocatorAVX2GFNI(entries []uint64, cells []byte, previous []byte, unused []byte, steps int) int
+
+//go:noescape
+func findWordLocatorAVX2(entries []uint64, cells []byte, previous []byte, unused []byte, steps int) int
+
+//go:noescape
+func findWordLocatorSSSE3(entries []uint64, cells []byte, previous []byte, unused []byte, steps int) int
 
 //go:noescape
 func transposeStripSSSE3(dst []byte, dstStride int, src []byte, srcStride int, rows int)

@@ -8970,44 +8970,6 @@ reduce:
 	VZEROUPPER
 	RET
 
-// func markNonzeroAVX512GFNI(marks []uint64, rows []byte, pitch int, count int)
-// Requires: AVX, AVX512BW, AVX512F
-TEXT ·markNonzeroAVX512GFNI(SB), NOSPLIT, $0-64
-	MOVQ     marks_base+0(FP), BX
-	MOVQ     rows_base+24(FP), DX
-	MOVQ     pitch+48(FP), SI
-	MOVQ     count+56(FP), DI
-	MOVQ     marks_len+8(FP), CX
-	SHLQ     $0x03, CX
-	ADDQ     BX, CX
-	VPXORD   Z0, Z0, Z0
-	VPCMPEQB Z0, Z0, K1
-
-loop1:
-	VMOVDQU64 (DX), Z2
-	MOVQ      DX, R8
-	MOVQ      $0x00000001, R9
-	CMPQ      R9, DI
-	JGE       skip2
-
-loop3:
-	ADDQ  SI, R8
-	VPORD (R8), Z2, Z2
-	ADDQ  $0x00000001, R9
-	CMPQ  R9, DI
-	JLT   loop3
-
-skip2:
-	VPCMPEQB Z0, Z2, K2
-	KANDNQ   K1, K2, K2
-	KMOVQ    K2, (BX)
-	ADDQ     $0x00000040, DX
-	ADDQ     $0x00000008, BX
-	CMPQ     BX, CX
-	JLT      loop1
-	VZEROUPPER
-	RET
-
 // func findLocatorsAVX512GFNI(constants []byte, work []byte, previous []byte, syndromes []byte, pitch int, checks int, limit int, evaluators int) int
 // Requires: AVX, AVX512BW, AVX512F, GFNI
 TEXT ·findLocatorsAVX512GFNI(SB), NOSPLIT, $0-136
@@ -9504,67 +9466,6 @@ skip2:
 	VMOVDQU64 Z1, 320(CX)
 	VMOVDQU64 Z2, 384(CX)
 	VMOVDQU64 Z3, 448(CX)
-	VZEROUPPER
-	RET
-
-// func findWordLocatorAVX512GFNI(entries []uint64, cells []byte, previous []byte, unused []byte, steps int) int
-// Requires: AVX, AVX512F, GFNI
-TEXT ·findWordLocatorAVX512GFNI(SB), NOSPLIT, $0-112
-	MOVQ entries_base+0(FP), BX
-	MOVQ cells_base+24(FP), CX
-	MOVQ steps+96(FP), DX
-	MOVQ $0x00000000, SI
-	MOVQ $0x00000000, DI
-	MOVQ BX, R8
-	ADDQ $0x00000008, R8
-	CMPQ SI, DX
-	JGE  skip1
-
-loop2:
-	MOVBQZX      (CX), R9
-	ADDQ         $0x00000001, CX
-	ADDQ         $0x00000001, SI
-	CMPQ         R9, $0x00000000
-	JEQ          skip3
-	SHLQ         $0x03, R9
-	ADDQ         BX, R9
-	VPBROADCASTQ (R8), Z0
-	VPBROADCASTQ (R9), Z1
-	MOVQ         unused_base+72(FP), R10
-	MOVQ         SI, R11
-	SUBQ         DI, R11
-	CMPQ         DI, R11
-	JGE          skip4
-	MOVQ         R11, DI
-	MOVQ         R9, R8
-	MOVQ         previous_base+48(FP), R10
-
-skip4:
-	MOVQ CX, R12
-	MOVQ previous_base+48(FP), R13
-	MOVQ previous_len+56(FP), R11
-	ADDQ R13, R11
-
-loop5:
-	VMOVDQU64      (R12), Z2
-	VMOVDQU64      (R13), Z3
-	VMOVDQU64      Z2, (R10)
-	VGF2P8AFFINEQB $0x00, Z0, Z2, Z2
-	VGF2P8AFFINEQB $0x00, Z1, Z3, Z3
-	VPXORD         Z3, Z2, Z2
-	VMOVDQU64      Z2, (R12)
-	ADDQ           $0x00000040, R12
-	ADDQ           $0x00000040, R13
-	ADDQ           $0x00000040, R10
-	CMPQ           R13, R11
-	JLT            loop5
-
-skip3:
-	CMPQ SI, DX
-	JLT  loop2
-
-skip1:
-	MOVQ DI, ret+104(FP)
 	VZEROUPPER
 	RET
 
@@ -10738,51 +10639,6 @@ done:
 	VZEROUPPER
 	RET
 
-// func markNonzeroAVX2GFNI(marks []uint64, rows []byte, pitch int, count int)
-// Requires: AVX, AVX2
-TEXT ·markNonzeroAVX2GFNI(SB), NOSPLIT, $0-64
-	MOVQ     marks_base+0(FP), BX
-	MOVQ     rows_base+24(FP), DX
-	MOVQ     pitch+48(FP), SI
-	MOVQ     count+56(FP), DI
-	MOVQ     marks_len+8(FP), CX
-	SHLQ     $0x03, CX
-	ADDQ     BX, CX
-	VPXOR    Y0, Y0, Y0
-	VPCMPEQB Y0, Y0, Y1
-
-loop1:
-	VMOVDQU (DX), Y2
-	VMOVDQU 32(DX), Y3
-	MOVQ    DX, R8
-	MOVQ    $0x00000001, R9
-	CMPQ    R9, DI
-	JGE     skip2
-
-loop3:
-	ADDQ SI, R8
-	VPOR (R8), Y2, Y2
-	VPOR 32(R8), Y3, Y3
-	ADDQ $0x00000001, R9
-	CMPQ R9, DI
-	JLT  loop3
-
-skip2:
-	VPCMPEQB  Y0, Y2, Y2
-	VPANDN    Y1, Y2, Y2
-	VPMOVMSKB Y2, AX
-	MOVL      AX, (BX)
-	VPCMPEQB  Y0, Y3, Y3
-	VPANDN    Y1, Y3, Y3
-	VPMOVMSKB Y3, AX
-	MOVL      AX, 4(BX)
-	ADDQ      $0x00000040, DX
-	ADDQ      $0x00000008, BX
-	CMPQ      BX, CX
-	JLT       loop1
-	VZEROUPPER
-	RET
-
 // func findLocatorsAVX2GFNI(constants []byte, work []byte, previous []byte, syndromes []byte, pitch int, checks int, limit int, evaluators int) int
 // Requires: AVX, AVX2, GFNI
 TEXT ·findLocatorsAVX2GFNI(SB), NOSPLIT, $0-136
@@ -11313,67 +11169,6 @@ skip2:
 	ADDQ $0x00000001, R8
 	CMPQ R8, R9
 	JLT  loop1
-	VZEROUPPER
-	RET
-
-// func findWordLocatorAVX2GFNI(entries []uint64, cells []byte, previous []byte, unused []byte, steps int) int
-// Requires: AVX, AVX2, GFNI
-TEXT ·findWordLocatorAVX2GFNI(SB), NOSPLIT, $0-112
-	MOVQ entries_base+0(FP), BX
-	MOVQ cells_base+24(FP), CX
-	MOVQ steps+96(FP), DX
-	MOVQ $0x00000000, SI
-	MOVQ $0x00000000, DI
-	MOVQ BX, R8
-	ADDQ $0x00000008, R8
-	CMPQ SI, DX
-	JGE  skip1
-
-loop2:
-	MOVBQZX      (CX), R9
-	ADDQ         $0x00000001, CX
-	ADDQ         $0x00000001, SI
-	CMPQ         R9, $0x00000000
-	JEQ          skip3
-	SHLQ         $0x03, R9
-	ADDQ         BX, R9
-	VPBROADCASTQ (R8), Y0
-	VPBROADCASTQ (R9), Y1
-	MOVQ         unused_base+72(FP), R10
-	MOVQ         SI, R11
-	SUBQ         DI, R11
-	CMPQ         DI, R11
-	JGE          skip4
-	MOVQ         R11, DI
-	MOVQ         R9, R8
-	MOVQ         previous_base+48(FP), R10
-
-skip4:
-	MOVQ CX, R12
-	MOVQ previous_base+48(FP), R13
-	MOVQ previous_len+56(FP), R11
-	ADDQ R13, R11
-
-loop5:
-	VMOVDQU        (R12), Y2
-	VMOVDQU        (R13), Y3
-	VMOVDQU        Y2, (R10)
-	VGF2P8AFFINEQB $0x00, Y0, Y2, Y2
-	VGF2P8AFFINEQB $0x00, Y1, Y3, Y3
-	VPXOR          Y3, Y2, Y2
-	VMOVDQU        Y2, (R12)
-	ADDQ           $0x00000020, R12
-	ADDQ           $0x00000020, R13
-	ADDQ           $0x00000020, R10
-	CMPQ           R13, R11
-	JLT            loop5
-
-skip3:
-	CMPQ SI, DX
-	JLT  loop2
-
-skip1:
-	MOVQ DI, ret+104(FP)
 	VZEROUPPER
 	RET
 
@@ -12076,51 +11871,6 @@ skip26:
 
 done:
 	MOVQ R11, ret+208(FP)
-	VZEROUPPER
-	RET
-
-// func markNonzeroAVX2(marks []uint64, rows []byte, pitch int, count int)
-// Requires: AVX, AVX2
-TEXT ·markNonzeroAVX2(SB), NOSPLIT, $0-64
-	MOVQ     marks_base+0(FP), BX
-	MOVQ     rows_base+24(FP), DX
-	MOVQ     pitch+48(FP), SI
-	MOVQ     count+56(FP), DI
-	MOVQ     marks_len+8(FP), CX
-	SHLQ     $0x03, CX
-	ADDQ     BX, CX
-	VPXOR    Y0, Y0, Y0
-	VPCMPEQB Y0, Y0, Y1
-
-loop1:
-	VMOVDQU (DX), Y2
-	VMOVDQU 32(DX), Y3
-	MOVQ    DX, R8
-	MOVQ    $0x00000001, R9
-	CMPQ    R9, DI
-	JGE     skip2
-
-loop3:
-	ADDQ SI, R8
-	VPOR (R8), Y2, Y2
-	VPOR 32(R8), Y3, Y3
-	ADDQ $0x00000001, R9
-	CMPQ R9, DI
-	JLT  loop3
-
-skip2:
-	VPCMPEQB  Y0, Y2, Y2
-	VPANDN    Y1, Y2, Y2
-	VPMOVMSKB Y2, AX
-	MOVL      AX, (BX)
-	VPCMPEQB  Y0, Y3, Y3
-	VPANDN    Y1, Y3, Y3
-	VPMOVMSKB Y3, AX
-	MOVL      AX, 4(BX)
-	ADDQ      $0x00000040, DX
-	ADDQ      $0x00000008, BX
-	CMPQ      BX, CX
-	JLT       loop1
 	VZEROUPPER
 	RET
 
@@ -13044,82 +12794,6 @@ skip2:
 	ADDQ $0x00000001, R8
 	CMPQ R8, R9
 	JLT  loop1
-	VZEROUPPER
-	RET
-
-// func findWordLocatorAVX2(entries []uint64, cells []byte, previous []byte, unused []byte, steps int) int
-// Requires: AVX, AVX2
-TEXT ·findWordLocatorAVX2(SB), NOSPLIT, $0-112
-	MOVQ         $0x0000000f, AX
-	VMOVQ        AX, X0
-	VPBROADCASTB X0, Y0
-	MOVQ         entries_base+0(FP), BX
-	MOVQ         cells_base+24(FP), CX
-	MOVQ         steps+96(FP), DX
-	MOVQ         $0x00000000, SI
-	MOVQ         $0x00000000, DI
-	MOVQ         BX, R8
-	ADDQ         $0x00000020, R8
-	CMPQ         SI, DX
-	JGE          skip1
-
-loop2:
-	MOVBQZX        (CX), R9
-	ADDQ           $0x00000001, CX
-	ADDQ           $0x00000001, SI
-	CMPQ           R9, $0x00000000
-	JEQ            skip3
-	SHLQ           $0x05, R9
-	ADDQ           BX, R9
-	VBROADCASTI128 (R8), Y1
-	VBROADCASTI128 16(R8), Y2
-	VBROADCASTI128 (R9), Y3
-	VBROADCASTI128 16(R9), Y4
-	MOVQ           unused_base+72(FP), R10
-	MOVQ           SI, R11
-	SUBQ           DI, R11
-	CMPQ           DI, R11
-	JGE            skip4
-	MOVQ           R11, DI
-	MOVQ           R9, R8
-	MOVQ           previous_base+48(FP), R10
-
-skip4:
-	MOVQ CX, R12
-	MOVQ previous_base+48(FP), R13
-	MOVQ previous_len+56(FP), R11
-	ADDQ R13, R11
-
-loop5:
-	VMOVDQU (R12), Y5
-	VMOVDQU (R13), Y6
-	VMOVDQU Y5, (R10)
-	VPAND   Y0, Y5, Y7
-	VPSRLW  $0x04, Y5, Y8
-	VPAND   Y0, Y8, Y8
-	VPSHUFB Y7, Y1, Y5
-	VPSHUFB Y8, Y2, Y7
-	VPXOR   Y7, Y5, Y5
-	VPAND   Y0, Y6, Y7
-	VPSRLW  $0x04, Y6, Y8
-	VPAND   Y0, Y8, Y8
-	VPSHUFB Y7, Y3, Y6
-	VPSHUFB Y8, Y4, Y7
-	VPXOR   Y7, Y6, Y6
-	VPXOR   Y6, Y5, Y5
-	VMOVDQU Y5, (R12)
-	ADDQ    $0x00000020, R12
-	ADDQ    $0x00000020, R13
-	ADDQ    $0x00000020, R10
-	CMPQ    R13, R11
-	JLT     loop5
-
-skip3:
-	CMPQ SI, DX
-	JLT  loop2
-
-skip1:
-	MOVQ DI, ret+104(FP)
 	VZEROUPPER
 	RET
 
@@ -14222,67 +13896,6 @@ done:
 	VZEROUPPER
 	RET
 
-// func markNonzeroSSSE3(marks []uint64, rows []byte, pitch int, count int)
-// Requires: SSE2
-TEXT ·markNonzeroSSSE3(SB), NOSPLIT, $0-64
-	MOVQ    marks_base+0(FP), BX
-	MOVQ    rows_base+24(FP), DX
-	MOVQ    pitch+48(FP), SI
-	MOVQ    count+56(FP), DI
-	MOVQ    marks_len+8(FP), CX
-	SHLQ    $0x03, CX
-	ADDQ    BX, CX
-	PXOR    X0, X0
-	MOVO    X0, X1
-	PCMPEQB X0, X1
-
-loop1:
-	MOVOU (DX), X2
-	MOVOU 16(DX), X3
-	MOVOU 32(DX), X4
-	MOVOU 48(DX), X5
-	MOVQ  DX, R8
-	MOVQ  $0x00000001, R9
-	CMPQ  R9, DI
-	JGE   skip2
-
-loop3:
-	ADDQ  SI, R8
-	MOVOU (R8), X15
-	POR   X15, X2
-	MOVOU 16(R8), X15
-	POR   X15, X3
-	MOVOU 32(R8), X15
-	POR   X15, X4
-	MOVOU 48(R8), X15
-	POR   X15, X5
-	ADDQ  $0x00000001, R9
-	CMPQ  R9, DI
-	JLT   loop3
-
-skip2:
-	PCMPEQB  X0, X2
-	PANDN    X1, X2
-	PMOVMSKB X2, AX
-	MOVW     AX, (BX)
-	PCMPEQB  X0, X3
-	PANDN    X1, X3
-	PMOVMSKB X3, AX
-	MOVW     AX, 2(BX)
-	PCMPEQB  X0, X4
-	PANDN    X1, X4
-	PMOVMSKB X4, AX
-	MOVW     AX, 4(BX)
-	PCMPEQB  X0, X5
-	PANDN    X1, X5
-	PMOVMSKB X5, AX
-	MOVW     AX, 6(BX)
-	ADDQ     $0x00000040, DX
-	ADDQ     $0x00000008, BX
-	CMPQ     BX, CX
-	JLT      loop1
-	RET
-
 // func findLocatorsSSSE3(constants []byte, work []byte, previous []byte, syndromes []byte, pitch int, checks int, limit int, evaluators int) int
 // Requires: SSE2, SSSE3
 TEXT ·findLocatorsSSSE3(SB), NOSPLIT, $0-136
@@ -14940,90 +14553,6 @@ skip2:
 	ADDQ $0x00000001, R8
 	CMPQ R8, R9
 	JLT  loop1
-	RET
-
-// func findWordLocatorSSSE3(entries []uint64, cells []byte, previous []byte, unused []byte, steps int) int
-// Requires: SSE2, SSSE3
-TEXT ·findWordLocatorSSSE3(SB), NOSPLIT, $0-112
-	MOVQ   $0x0000000f, AX
-	IMUL3L $0x01010101, AX, AX
-	MOVQ   AX, X0
-	PSHUFD $0x00, X0, X0
-	MOVQ   entries_base+0(FP), BX
-	MOVQ   cells_base+24(FP), CX
-	MOVQ   steps+96(FP), DX
-	MOVQ   $0x00000000, SI
-	MOVQ   $0x00000000, DI
-	MOVQ   BX, R8
-	ADDQ   $0x00000020, R8
-	CMPQ   SI, DX
-	JGE    skip1
-
-loop2:
-	MOVBQZX (CX), R9
-	ADDQ    $0x00000001, CX
-	ADDQ    $0x00000001, SI
-	CMPQ    R9, $0x00000000
-	JEQ     skip3
-	SHLQ    $0x05, R9
-	ADDQ    BX, R9
-	MOVOU   (R8), X1
-	MOVOU   16(R8), X2
-	MOVOU   (R9), X3
-	MOVOU   16(R9), X4
-	MOVQ    unused_base+72(FP), R10
-	MOVQ    SI, R11
-	SUBQ    DI, R11
-	CMPQ    DI, R11
-	JGE     skip4
-	MOVQ    R11, DI
-	MOVQ    R9, R8
-	MOVQ    previous_base+48(FP), R10
-
-skip4:
-	MOVQ CX, R12
-	MOVQ previous_base+48(FP), R13
-	MOVQ previous_len+56(FP), R11
-	ADDQ R13, R11
-
-loop5:
-	MOVOU  (R12), X5
-	MOVOU  (R13), X6
-	MOVOU  X5, (R10)
-	MOVO   X5, X7
-	PAND   X0, X7
-	MOVO   X5, X8
-	PSRLW  $0x04, X8
-	PAND   X0, X8
-	MOVO   X1, X5
-	PSHUFB X7, X5
-	MOVO   X2, X7
-	PSHUFB X8, X7
-	PXOR   X7, X5
-	MOVO   X6, X7
-	PAND   X0, X7
-	MOVO   X6, X8
-	PSRLW  $0x04, X8
-	PAND   X0, X8
-	MOVO   X3, X6
-	PSHUFB X7, X6
-	MOVO   X4, X7
-	PSHUFB X8, X7
-	PXOR   X7, X6
-	PXOR   X6, X5
-	MOVOU  X5, (R12)
-	ADDQ   $0x00000010, R12
-	ADDQ   $0x00000010, R13
-	ADDQ   $0x00000010, R10
-	CMPQ   R13, R11
-	JLT    loop5
-
-skip3:
-	CMPQ SI, DX
-	JLT  loop2
-
-skip1:
-	MOVQ DI, ret+104(FP)
 	RET
 
 // func evaluateWordSSSE3(entries []uint64, values []byte, roots []uint64, powers []byte, locator []byte, evaluator []byte, points int)
@@ -15845,6 +15374,371 @@ skip18:
 
 done:
 	MOVQ R11, ret+208(FP)
+	RET
+
+// func markNonzeroAVX512GFNI(marks []uint64, rows []byte, pitch int, count int)
+// Requires: AVX, AVX512BW, AVX512F
+TEXT ·markNonzeroAVX512GFNI(SB), NOSPLIT, $0-64
+	MOVQ     marks_base+0(FP), BX
+	MOVQ     rows_base+24(FP), DX
+	MOVQ     pitch+48(FP), SI
+	MOVQ     count+56(FP), DI
+	MOVQ     marks_len+8(FP), CX
+	SHLQ     $0x03, CX
+	ADDQ     BX, CX
+	VPXORD   Z0, Z0, Z0
+	VPCMPEQB Z0, Z0, K1
+
+loop1:
+	VMOVDQU64 (DX), Z2
+	MOVQ      DX, R8
+	MOVQ      $0x00000001, R9
+	CMPQ      R9, DI
+	JGE       skip2
+
+loop3:
+	ADDQ  SI, R8
+	VPORD (R8), Z2, Z2
+	ADDQ  $0x00000001, R9
+	CMPQ  R9, DI
+	JLT   loop3
+
+skip2:
+	VPCMPEQB Z0, Z2, K2
+	KANDNQ   K1, K2, K2
+	KMOVQ    K2, (BX)
+	ADDQ     $0x00000040, DX
+	ADDQ     $0x00000008, BX
+	CMPQ     BX, CX
+	JLT      loop1
+	VZEROUPPER
+	RET
+
+// func markNonzeroAVX2(marks []uint64, rows []byte, pitch int, count int)
+// Requires: AVX, AVX2
+TEXT ·markNonzeroAVX2(SB), NOSPLIT, $0-64
+	MOVQ     marks_base+0(FP), BX
+	MOVQ     rows_base+24(FP), DX
+	MOVQ     pitch+48(FP), SI
+	MOVQ     count+56(FP), DI
+	MOVQ     marks_len+8(FP), CX
+	SHLQ     $0x03, CX
+	ADDQ     BX, CX
+	VPXOR    Y0, Y0, Y0
+	VPCMPEQB Y0, Y0, Y1
+
+loop1:
+	VMOVDQU (DX), Y2
+	VMOVDQU 32(DX), Y3
+	MOVQ    DX, R8
+	MOVQ    $0x00000001, R9
+	CMPQ    R9, DI
+	JGE     skip2
+
+loop3:
+	ADDQ SI, R8
+	VPOR (R8), Y2, Y2
+	VPOR 32(R8), Y3, Y3
+	ADDQ $0x00000001, R9
+	CMPQ R9, DI
+	JLT  loop3
+
+skip2:
+	VPCMPEQB  Y0, Y2, Y2
+	VPANDN    Y1, Y2, Y2
+	VPMOVMSKB Y2, AX
+	MOVL      AX, (BX)
+	VPCMPEQB  Y0, Y3, Y3
+	VPANDN    Y1, Y3, Y3
+	VPMOVMSKB Y3, AX
+	MOVL      AX, 4(BX)
+	ADDQ      $0x00000040, DX
+	ADDQ      $0x00000008, BX
+	CMPQ      BX, CX
+	JLT       loop1
+	VZEROUPPER
+	RET
+
+// func markNonzeroSSSE3(marks []uint64, rows []byte, pitch int, count int)
+// Requires: SSE2
+TEXT ·markNonzeroSSSE3(SB), NOSPLIT, $0-64
+	MOVQ    marks_base+0(FP), BX
+	MOVQ    rows_base+24(FP), DX
+	MOVQ    pitch+48(FP), SI
+	MOVQ    count+56(FP), DI
+	MOVQ    marks_len+8(FP), CX
+	SHLQ    $0x03, CX
+	ADDQ    BX, CX
+	PXOR    X0, X0
+	MOVO    X0, X1
+	PCMPEQB X0, X1
+
+loop1:
+	MOVOU (DX), X2
+	MOVOU 16(DX), X3
+	MOVOU 32(DX), X4
+	MOVOU 48(DX), X5
+	MOVQ  DX, R8
+	MOVQ  $0x00000001, R9
+	CMPQ  R9, DI
+	JGE   skip2
+
+loop3:
+	ADDQ  SI, R8
+	MOVOU (R8), X15
+	POR   X15, X2
+	MOVOU 16(R8), X15
+	POR   X15, X3
+	MOVOU 32(R8), X15
+	POR   X15, X4
+	MOVOU 48(R8), X15
+	POR   X15, X5
+	ADDQ  $0x00000001, R9
+	CMPQ  R9, DI
+	JLT   loop3
+
+skip2:
+	PCMPEQB  X0, X2
+	PANDN    X1, X2
+	PMOVMSKB X2, AX
+	MOVW     AX, (BX)
+	PCMPEQB  X0, X3
+	PANDN    X1, X3
+	PMOVMSKB X3, AX
+	MOVW     AX, 2(BX)
+	PCMPEQB  X0, X4
+	PANDN    X1, X4
+	PMOVMSKB X4, AX
+	MOVW     AX, 4(BX)
+	PCMPEQB  X0, X5
+	PANDN    X1, X5
+	PMOVMSKB X5, AX
+	MOVW     AX, 6(BX)
+	ADDQ     $0x00000040, DX
+	ADDQ     $0x00000008, BX
+	CMPQ     BX, CX
+	JLT      loop1
+	RET
+
+// func findWordLocatorAVX2GFNI(entries []uint64, cells []byte, previous []byte, unused []byte, steps int) int
+// Requires: AVX, AVX2, GFNI
+TEXT ·findWordLocatorAVX2GFNI(SB), NOSPLIT, $0-112
+	MOVQ entries_base+0(FP), BX
+	MOVQ cells_base+24(FP), CX
+	MOVQ steps+96(FP), DX
+	MOVQ $0x00000000, SI
+	MOVQ $0x00000000, DI
+	MOVQ BX, R8
+	ADDQ $0x00000008, R8
+	CMPQ SI, DX
+	JGE  skip1
+
+loop2:
+	MOVBQZX      (CX), R9
+	ADDQ         $0x00000001, CX
+	ADDQ         $0x00000001, SI
+	CMPQ         R9, $0x00000000
+	JEQ          skip3
+	SHLQ         $0x03, R9
+	ADDQ         BX, R9
+	VPBROADCASTQ (R8), Y0
+	VPBROADCASTQ (R9), Y1
+	MOVQ         unused_base+72(FP), R10
+	MOVQ         SI, R11
+	SUBQ         DI, R11
+	CMPQ         DI, R11
+	JGE          skip4
+	MOVQ         R11, DI
+	MOVQ         R9, R8
+	MOVQ         previous_base+48(FP), R10
+
+skip4:
+	MOVQ CX, R12
+	MOVQ previous_base+48(FP), R13
+	MOVQ previous_len+56(FP), R11
+	ADDQ R13, R11
+
+loop5:
+	VMOVDQU        (R12), Y2
+	VMOVDQU        (R13), Y3
+	VMOVDQU        Y2, (R10)
+	VGF2P8AFFINEQB $0x00, Y0, Y2, Y2
+	VGF2P8AFFINEQB $0x00, Y1, Y3, Y3
+	VPXOR          Y3, Y2, Y2
+	VMOVDQU        Y2, (R12)
+	ADDQ           $0x00000020, R12
+	ADDQ           $0x00000020, R13
+	ADDQ           $0x00000020, R10
+	CMPQ           R13, R11
+	JLT            loop5
+
+skip3:
+	CMPQ SI, DX
+	JLT  loop2
+
+skip1:
+	MOVQ DI, ret+104(FP)
+	VZEROUPPER
+	RET
+
+// func findWordLocatorAVX2(entries []uint64, cells []byte, previous []byte, unused []byte, steps int) int
+// Requires: AVX, AVX2
+TEXT ·findWordLocatorAVX2(SB), NOSPLIT, $0-112
+	MOVQ         $0x0000000f, AX
+	VMOVQ        AX, X0
+	VPBROADCASTB X0, Y0
+	MOVQ         entries_base+0(FP), BX
+	MOVQ         cells_base+24(FP), CX
+	MOVQ         steps+96(FP), DX
+	MOVQ         $0x00000000, SI
+	MOVQ         $0x00000000, DI
+	MOVQ         BX, R8
+	ADDQ         $0x00000020, R8
+	CMPQ         SI, DX
+	JGE          skip1
+
+loop2:
+	MOVBQZX        (CX), R9
+	ADDQ           $0x00000001, CX
+	ADDQ           $0x00000001, SI
+	CMPQ           R9, $0x00000000
+	JEQ            skip3
+	SHLQ           $0x05, R9
+	ADDQ           BX, R9
+	VBROADCASTI128 (R8), Y1
+	VBROADCASTI128 16(R8), Y2
+	VBROADCASTI128 (R9), Y3
+	VBROADCASTI128 16(R9), Y4
+	MOVQ           unused_base+72(FP), R10
+	MOVQ           SI, R11
+	SUBQ           DI, R11
+	CMPQ           DI, R11
+	JGE            skip4
+	MOVQ           R11, DI
+	MOVQ           R9, R8
+	MOVQ           previous_base+48(FP), R10
+
+skip4:
+	MOVQ CX, R12
+	MOVQ previous_base+48(FP), R13
+	MOVQ previous_len+56(FP), R11
+	ADDQ R13, R11
+
+loop5:
+	VMOVDQU (R12), Y5
+	VMOVDQU (R13), Y6
+	VMOVDQU Y5, (R10)
+	VPAND   Y0, Y5, Y7
+	VPSRLW  $0x04, Y5, Y8
+	VPAND   Y0, Y8, Y8
+	VPSHUFB Y7, Y1, Y5
+	VPSHUFB Y8, Y2, Y7
+	VPXOR   Y7, Y5, Y5
+	VPAND   Y0, Y6, Y7
+	VPSRLW  $0x04, Y6, Y8
+	VPAND   Y0, Y8, Y8
+	VPSHUFB Y7, Y3, Y6
+	VPSHUFB Y8, Y4, Y7
+	VPXOR   Y7, Y6, Y6
+	VPXOR   Y6, Y5, Y5
+	VMOVDQU Y5, (R12)
+	ADDQ    $0x00000020, R12
+	ADDQ    $0x00000020, R13
+	ADDQ    $0x00000020, R10
+	CMPQ    R13, R11
+	JLT     loop5
+
+skip3:
+	CMPQ SI, DX
+	JLT  loop2
+
+skip1:
+	MOVQ DI, ret+104(FP)
+	VZEROUPPER
+	RET
+
+// func findWordLocatorSSSE3(entries []uint64, cells []byte, previous []byte, unused []byte, steps int) int
+// Requires: SSE2, SSSE3
+TEXT ·findWordLocatorSSSE3(SB), NOSPLIT, $0-112
+	MOVQ   $0x0000000f, AX
+	IMUL3L $0x01010101, AX, AX
+	MOVQ   AX, X0
+	PSHUFD $0x00, X0, X0
+	MOVQ   entries_base+0(FP), BX
+	MOVQ   cells_base+24(FP), CX
+	MOVQ   steps+96(FP), DX
+	MOVQ   $0x00000000, SI
+	MOVQ   $0x00000000, DI
+	MOVQ   BX, R8
+	ADDQ   $0x00000020, R8
+	CMPQ   SI, DX
+	JGE    skip1
+
+loop2:
+	MOVBQZX (CX), R9
+	ADDQ    $0x00000001, CX
+	ADDQ    $0x00000001, SI
+	CMPQ    R9, $0x00000000
+	JEQ     skip3
+	SHLQ    $0x05, R9
+	ADDQ    BX, R9
+	MOVOU   (R8), X1
+	MOVOU   16(R8), X2
+	MOVOU   (R9), X3
+	MOVOU   16(R9), X4
+	MOVQ    unused_base+72(FP), R10
+	MOVQ    SI, R11
+	SUBQ    DI, R11
+	CMPQ    DI, R11
+	JGE     skip4
+	MOVQ    R11, DI
+	MOVQ    R9, R8
+	MOVQ    previous_base+48(FP), R10
+
+skip4:
+	MOVQ CX, R12
+	MOVQ previous_base+48(FP), R13
+	MOVQ previous_len+56(FP), R11
+	ADDQ R13, R11
+
+loop5:
+	MOVOU  (R12), X5
+	MOVOU  (R13), X6
+	MOVOU  X5, (R10)
+	MOVO   X5, X7
+	PAND   X0, X7
+	MOVO   X5, X8
+	PSRLW  $0x04, X8
+	PAND   X0, X8
+	MOVO   X1, X5
+	PSHUFB X7, X5
+	MOVO   X2, X7
+	PSHUFB X8, X7
+	PXOR   X7, X5
+	MOVO   X6, X7
+	PAND   X0, X7
+	MOVO   X6, X8
+	PSRLW  $0x04, X8
+	PAND   X0, X8
+	MOVO   X3, X6
+	PSHUFB X7, X6
+	MOVO   X4, X7
+	PSHUFB X8, X7
+	PXOR   X7, X6
+	PXOR   X6, X5
+	MOVOU  X5, (R12)
+	ADDQ   $0x00000010, R12
+	ADDQ   $0x00000010, R13
+	ADDQ   $0x00000010, R10
+	CMPQ   R13, R11
+	JLT    loop5
+
+skip3:
+	CMPQ SI, DX
+	JLT  loop2
+
+skip1:
+	MOVQ DI, ret+104(FP)
 	RET
 
 // func transposeStripSSSE3(dst []byte, dstStride int, src []byte, srcStride int, rows int)

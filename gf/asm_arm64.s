@@ -1665,93 +1665,6 @@ step_store:
 	BNE group
 	RET
 
-// func markNonzeroNEON(marks []uint64, rows []byte, pitch int, count int)
-TEXT ·markNonzeroNEON(SB), NOSPLIT, $0-64
-	MOVD marks_base+0(FP), R0
-	MOVD rows_base+24(FP), R2
-	MOVD pitch+48(FP), R3
-	MOVD count+56(FP), R4
-	MOVD marks_len+8(FP), R1
-	LSL $3, R1
-	ADD R0, R1
-	VMOVI $0, V0.B16
-	VCMEQ V0.B16, V0.B16, V1.B16
-
-loop1:
-	FMOVQ 0(R2), F2
-	FMOVQ 16(R2), F3
-	FMOVQ 32(R2), F4
-	FMOVQ 48(R2), F5
-	MOVD R2, R5
-	MOVD $1, R6
-	CMP R4, R6
-	BGE skip2
-
-loop3:
-	ADD R3, R5
-	FMOVQ 0(R5), F31
-	VORR V31.B16, V2.B16, V2.B16
-	FMOVQ 16(R5), F31
-	VORR V31.B16, V3.B16, V3.B16
-	FMOVQ 32(R5), F31
-	VORR V31.B16, V4.B16, V4.B16
-	FMOVQ 48(R5), F31
-	VORR V31.B16, V5.B16, V5.B16
-	ADD $1, R6
-	CMP R4, R6
-	BLT loop3
-
-skip2:
-	VCMEQ V0.B16, V2.B16, V2.B16
-	VAND V1.B16, V2.B16, V31.B16
-	VEOR V1.B16, V31.B16, V2.B16
-	MOVD $0x8040201008040201, R15
-	VDUP R15, V31.D2
-	VAND V31.B16, V2.B16, V2.B16
-	VADDP V2.B16, V2.B16, V2.B16
-	VADDP V2.B16, V2.B16, V2.B16
-	VADDP V2.B16, V2.B16, V2.B16
-	VMOV V2.H[0], R15
-	MOVH R15, 0(R0)
-	VCMEQ V0.B16, V3.B16, V3.B16
-	VAND V1.B16, V3.B16, V31.B16
-	VEOR V1.B16, V31.B16, V3.B16
-	MOVD $0x8040201008040201, R15
-	VDUP R15, V31.D2
-	VAND V31.B16, V3.B16, V3.B16
-	VADDP V3.B16, V3.B16, V3.B16
-	VADDP V3.B16, V3.B16, V3.B16
-	VADDP V3.B16, V3.B16, V3.B16
-	VMOV V3.H[0], R15
-	MOVH R15, 2(R0)
-	VCMEQ V0.B16, V4.B16, V4.B16
-	VAND V1.B16, V4.B16, V31.B16
-	VEOR V1.B16, V31.B16, V4.B16
-	MOVD $0x8040201008040201, R15
-	VDUP R15, V31.D2
-	VAND V31.B16, V4.B16, V4.B16
-	VADDP V4.B16, V4.B16, V4.B16
-	VADDP V4.B16, V4.B16, V4.B16
-	VADDP V4.B16, V4.B16, V4.B16
-	VMOV V4.H[0], R15
-	MOVH R15, 4(R0)
-	VCMEQ V0.B16, V5.B16, V5.B16
-	VAND V1.B16, V5.B16, V31.B16
-	VEOR V1.B16, V31.B16, V5.B16
-	MOVD $0x8040201008040201, R15
-	VDUP R15, V31.D2
-	VAND V31.B16, V5.B16, V5.B16
-	VADDP V5.B16, V5.B16, V5.B16
-	VADDP V5.B16, V5.B16, V5.B16
-	VADDP V5.B16, V5.B16, V5.B16
-	VMOV V5.H[0], R15
-	MOVH R15, 6(R0)
-	ADD $64, R2
-	ADD $8, R0
-	CMP R1, R0
-	BLT loop1
-	RET
-
 // func findLocatorsNEON(constants []byte, work []byte, previous []byte, syndromes []byte, pitch int, checks int, limit int, evaluators int) int
 TEXT ·findLocatorsNEON(SB), NOSPLIT, $0-136
 	VMOVI $15, V0.B16
@@ -2636,76 +2549,6 @@ skip2:
 	BLT loop1
 	FMOVQ F1, 32(R1)
 	FMOVQ F2, 48(R1)
-	RET
-
-// func findWordLocatorNEON(entries []uint64, cells []byte, previous []byte, unused []byte, steps int) int
-TEXT ·findWordLocatorNEON(SB), NOSPLIT, $0-112
-	VMOVI $15, V0.B16
-	MOVD entries_base+0(FP), R0
-	MOVD cells_base+24(FP), R1
-	MOVD steps+96(FP), R2
-	MOVD $0, R3
-	MOVD $0, R4
-	MOVD R0, R5
-	ADD $32, R5
-	CMP R2, R3
-	BGE skip1
-
-loop2:
-	MOVBU 0(R1), R6
-	ADD $1, R1
-	ADD $1, R3
-	CMP $0, R6
-	BEQ skip3
-	LSL $5, R6
-	ADD R0, R6
-	FMOVQ 0(R5), F1
-	FMOVQ 16(R5), F2
-	FMOVQ 0(R6), F3
-	FMOVQ 16(R6), F4
-	MOVD unused_base+72(FP), R7
-	MOVD R3, R8
-	SUB R4, R8
-	CMP R8, R4
-	BGE skip4
-	MOVD R8, R4
-	MOVD R6, R5
-	MOVD previous_base+48(FP), R7
-
-skip4:
-	MOVD R1, R9
-	MOVD previous_base+48(FP), R10
-	MOVD previous_len+56(FP), R8
-	ADD R10, R8
-
-loop5:
-	FMOVQ 0(R9), F5
-	FMOVQ 0(R10), F6
-	FMOVQ F5, 0(R7)
-	VAND V0.B16, V5.B16, V7.B16
-	VUSHR $4, V5.B16, V8.B16
-	VTBL V7.B16, [V1.B16], V5.B16
-	VTBL V8.B16, [V2.B16], V7.B16
-	VEOR V7.B16, V5.B16, V5.B16
-	VAND V0.B16, V6.B16, V7.B16
-	VUSHR $4, V6.B16, V8.B16
-	VTBL V7.B16, [V3.B16], V6.B16
-	VTBL V8.B16, [V4.B16], V7.B16
-	VEOR V7.B16, V6.B16, V6.B16
-	VEOR V6.B16, V5.B16, V5.B16
-	FMOVQ F5, 0(R9)
-	ADD $16, R9
-	ADD $16, R10
-	ADD $16, R7
-	CMP R8, R10
-	BLT loop5
-
-skip3:
-	CMP R2, R3
-	BLT loop2
-
-skip1:
-	MOVD R4, ret+104(FP)
 	RET
 
 // func evaluateWordNEON(entries []uint64, values []byte, roots []uint64, powers []byte, locator []byte, evaluator []byte, points int)
@@ -3845,6 +3688,163 @@ skip26:
 
 done:
 	MOVD R8, ret+208(FP)
+	RET
+
+// func markNonzeroNEON(marks []uint64, rows []byte, pitch int, count int)
+TEXT ·markNonzeroNEON(SB), NOSPLIT, $0-64
+	MOVD marks_base+0(FP), R0
+	MOVD rows_base+24(FP), R2
+	MOVD pitch+48(FP), R3
+	MOVD count+56(FP), R4
+	MOVD marks_len+8(FP), R1
+	LSL $3, R1
+	ADD R0, R1
+	VMOVI $0, V0.B16
+	VCMEQ V0.B16, V0.B16, V1.B16
+
+loop1:
+	FMOVQ 0(R2), F2
+	FMOVQ 16(R2), F3
+	FMOVQ 32(R2), F4
+	FMOVQ 48(R2), F5
+	MOVD R2, R5
+	MOVD $1, R6
+	CMP R4, R6
+	BGE skip2
+
+loop3:
+	ADD R3, R5
+	FMOVQ 0(R5), F31
+	VORR V31.B16, V2.B16, V2.B16
+	FMOVQ 16(R5), F31
+	VORR V31.B16, V3.B16, V3.B16
+	FMOVQ 32(R5), F31
+	VORR V31.B16, V4.B16, V4.B16
+	FMOVQ 48(R5), F31
+	VORR V31.B16, V5.B16, V5.B16
+	ADD $1, R6
+	CMP R4, R6
+	BLT loop3
+
+skip2:
+	VCMEQ V0.B16, V2.B16, V2.B16
+	VAND V1.B16, V2.B16, V31.B16
+	VEOR V1.B16, V31.B16, V2.B16
+	MOVD $0x8040201008040201, R15
+	VDUP R15, V31.D2
+	VAND V31.B16, V2.B16, V2.B16
+	VADDP V2.B16, V2.B16, V2.B16
+	VADDP V2.B16, V2.B16, V2.B16
+	VADDP V2.B16, V2.B16, V2.B16
+	VMOV V2.H[0], R15
+	MOVH R15, 0(R0)
+	VCMEQ V0.B16, V3.B16, V3.B16
+	VAND V1.B16, V3.B16, V31.B16
+	VEOR V1.B16, V31.B16, V3.B16
+	MOVD $0x8040201008040201, R15
+	VDUP R15, V31.D2
+	VAND V31.B16, V3.B16, V3.B16
+	VADDP V3.B16, V3.B16, V3.B16
+	VADDP V3.B16, V3.B16, V3.B16
+	VADDP V3.B16, V3.B16, V3.B16
+	VMOV V3.H[0], R15
+	MOVH R15, 2(R0)
+	VCMEQ V0.B16, V4.B16, V4.B16
+	VAND V1.B16, V4.B16, V31.B16
+	VEOR V1.B16, V31.B16, V4.B16
+	MOVD $0x8040201008040201, R15
+	VDUP R15, V31.D2
+	VAND V31.B16, V4.B16, V4.B16
+	VADDP V4.B16, V4.B16, V4.B16
+	VADDP V4.B16, V4.B16, V4.B16
+	VADDP V4.B16, V4.B16, V4.B16
+	VMOV V4.H[0], R15
+	MOVH R15, 4(R0)
+	VCMEQ V0.B16, V5.B16, V5.B16
+	VAND V1.B16, V5.B16, V31.B16
+	VEOR V1.B16, V31.B16, V5.B16
+	MOVD $0x8040201008040201, R15
+	VDUP R15, V31.D2
+	VAND V31.B16, V5.B16, V5.B16
+	VADDP V5.B16, V5.B16, V5.B16
+	VADDP V5.B16, V5.B16, V5.B16
+	VADDP V5.B16, V5.B16, V5.B16
+	VMOV V5.H[0], R15
+	MOVH R15, 6(R0)
+	ADD $64, R2
+	ADD $8, R0
+	CMP R1, R0
+	BLT loop1
+	RET
+
+// func findWordLocatorNEON(entries []uint64, cells []byte, previous []byte, unused []byte, steps int) int
+TEXT ·findWordLocatorNEON(SB), NOSPLIT, $0-112
+	VMOVI $15, V0.B16
+	MOVD entries_base+0(FP), R0
+	MOVD cells_base+24(FP), R1
+	MOVD steps+96(FP), R2
+	MOVD $0, R3
+	MOVD $0, R4
+	MOVD R0, R5
+	ADD $32, R5
+	CMP R2, R3
+	BGE skip1
+
+loop2:
+	MOVBU 0(R1), R6
+	ADD $1, R1
+	ADD $1, R3
+	CMP $0, R6
+	BEQ skip3
+	LSL $5, R6
+	ADD R0, R6
+	FMOVQ 0(R5), F1
+	FMOVQ 16(R5), F2
+	FMOVQ 0(R6), F3
+	FMOVQ 16(R6), F4
+	MOVD unused_base+72(FP), R7
+	MOVD R3, R8
+	SUB R4, R8
+	CMP R8, R4
+	BGE skip4
+	MOVD R8, R4
+	MOVD R6, R5
+	MOVD previous_base+48(FP), R7
+
+skip4:
+	MOVD R1, R9
+	MOVD previous_base+48(FP), R10
+	MOVD previous_len+56(FP), R8
+	ADD R10, R8
+
+loop5:
+	FMOVQ 0(R9), F5
+	FMOVQ 0(R10), F6
+	FMOVQ F5, 0(R7)
+	VAND V0.B16, V5.B16, V7.B16
+	VUSHR $4, V5.B16, V8.B16
+	VTBL V7.B16, [V1.B16], V5.B16
+	VTBL V8.B16, [V2.B16], V7.B16
+	VEOR V7.B16, V5.B16, V5.B16
+	VAND V0.B16, V6.B16, V7.B16
+	VUSHR $4, V6.B16, V8.B16
+	VTBL V7.B16, [V3.B16], V6.B16
+	VTBL V8.B16, [V4.B16], V7.B16
+	VEOR V7.B16, V6.B16, V6.B16
+	VEOR V6.B16, V5.B16, V5.B16
+	FMOVQ F5, 0(R9)
+	ADD $16, R9
+	ADD $16, R10
+	ADD $16, R7
+	CMP R8, R10
+	BLT loop5
+
+skip3:
+	CMP R2, R3
+	BLT loop2
+
+skip1:
+	MOVD R4, ret+104(FP)
 	RET
 
 // func transposeStripNEON(dst []byte, dstStride int, src []byte, srcStride int, rows int)

@@ -7,12 +7,12 @@ import "github.com/klauspost/cpuid/v2"
 var lanesAVX512GFNI = &laneCode{
 	tile: 256, vector: 64, blockRows: 16,
 	markNonzero: markNonzeroAVX512GFNI, findLocators: findLocatorsAVX512GFNI, findErrors: findErrorsAVX512GFNI,
-	findWordLocator: findWordLocatorAVX512GFNI, evaluateWord: evaluateWordAVX512GFNI, permutes: permutingAVX512(),
+	findWordLocator: findWordLocatorAVX2GFNI, evaluateWord: evaluateWordAVX512GFNI, permutes: permutingAVX512(),
 }
 
 var lanesAVX2GFNI = &laneCode{
 	tile: 128, vector: 32, blockRows: 8,
-	markNonzero: markNonzeroAVX2GFNI, findLocators: findLocatorsAVX2GFNI, findErrors: findErrorsAVX2GFNI,
+	markNonzero: markNonzeroAVX2, findLocators: findLocatorsAVX2GFNI, findErrors: findErrorsAVX2GFNI,
 	findWordLocator: findWordLocatorAVX2GFNI, evaluateWord: evaluateWordAVX2GFNI,
 }
 

@@ -26,14 +26,23 @@ type target struct {
 
 // EmitAMD64 adds the kernels to the file that avo is building.
 func EmitAMD64() {
-	ssse3 := target{suffix: "SSSE3", machine: &x86{bytes: 16}, newArithmetic: newTower, newMasking: newVectorMasks, vecs: 1, blockRows: 4}
-	for _, t := range []target{
-		{suffix: "AVX512GFNI", machine: &x86{bytes: 64}, newArithmetic: newGFNI, newMasking: newRegisterMasks, vecs: 4, blockRows: 16, slotRows: 12},
-		{suffix: "AVX2GFNI", machine: &x86{bytes: 32}, newArithmetic: newGFNI, newMasking: newVectorMasks, vecs: 4, blockRows: 8},
-		{suffix: "AVX2", machine: &x86{bytes: 32}, newArithmetic: newTower, newMasking: newVectorMasks, vecs: 2, blockRows: 8},
-		ssse3,
-	} {
+	var (
+		avx512GFNI = target{
+			suffix: "AVX512GFNI", machine: &x86{bytes: 64}, newArithmetic: newGFNI, newMasking: newRegisterMasks, vecs: 4, blockRows: 16, slotRows: 12,
+		}
+		avx2GFNI = target{suffix: "AVX2GFNI", machine: &x86{bytes: 32}, newArithmetic: newGFNI, newMasking: newVectorMasks, vecs: 4, blockRows: 8}
+		avx2     = target{suffix: "AVX2", machine: &x86{bytes: 32}, newArithmetic: newTower, newMasking: newVectorMasks, vecs: 2, blockRows: 8}
+		ssse3    = target{suffix: "SSSE3", machine: &x86{bytes: 16}, newArithmetic: newTower, newMasking: newVectorMasks, vecs: 1, blockRows: 4}
+	)
+	for _, t := range []target{avx512GFNI, avx2GFNI, avx2, ssse3} {
 		t.emitKernels()
+	}
+	// The targets that are left out of these borrow from another.
+	for _, t := range []target{avx512GFNI, avx2, ssse3} {
+		t.emitMarkNonzero() // it has no arithmetic
+	}
+	for _, t := range []target{avx2GFNI, avx2, ssse3} {
+		t.emitFindWordLocator() // AVX-512 has a kernel of its own for all but the longest words
 	}
 	ssse3.emitTranspose() // it waits for memory, so wider vectors gain little
 }
@@ -42,14 +51,15 @@ func EmitAMD64() {
 func EmitARM64(out io.Writer) {
 	t := target{suffix: "NEON", machine: &neon{out: out}, newArithmetic: newTower, newMasking: newVectorMasks, vecs: 2, blockRows: 8}
 	t.emitKernels()
+	t.emitMarkNonzero()
+	t.emitFindWordLocator()
 	t.emitTranspose()
 }
 
+// emitKernels emits those that every target has.
 func (t target) emitKernels() {
-	t.emitMarkNonzero()
 	t.emitFindLocators()
 	t.emitFindErrors()
-	t.emitFindWordLocator()
 	t.emitEvaluateWord()
 	t.emitRunSteps()
 }
