@@ -41,7 +41,7 @@ type stepCosts struct {
 var (
 	costsAVX512 = stepCosts{
 		coefficient: 100, slice: 50, add: 45, product: 65, moved: 60, spilled: 40, scattered: 650,
-		step: 280, column: 1200, call: 12000, aliased: 330, fromMemory: 380, farSlices: 32,
+		step: 280, column: 1200, call: 12000, aliased: 450, fromMemory: 380, farSlices: 32,
 	}
 	costsAVX2GFNI = stepCosts{
 		coefficient: 100, slice: 50, add: 50, product: 55, moved: 70, spilled: 45, scattered: 750,
