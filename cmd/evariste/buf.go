@@ -80,7 +80,7 @@ func bufWriteCommand() *cobra.Command {
 		}); err != nil {
 			return err
 		}
-		return printResult(result, *asJSON) // only once it is on the disk
+		return printResult(cmd, result, *asJSON) // only once it is on the disk
 	})
 	return cmd
 }
@@ -94,10 +94,10 @@ func (s scrubResult) print(w io.Writer) { fmt.Fprintf(w, "repaired %d bytes\n", 
 func bufScrubCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "scrub PATH", Short: "Find and repair flipped bits; the buffer must have no writer", Args: cobra.ExactArgs(1)}
 	asJSON := jsonFlag(cmd)
-	cmd.RunE = action(func(_ *cobra.Command, args []string) error {
+	cmd.RunE = action(func(cmd *cobra.Command, args []string) error {
 		return withWriter(args[0], func(w *concbuf.Writer) error {
 			repaired, err := w.Scrub()
-			return errors.Join(printResult(scrubResult{repaired}, *asJSON), err)
+			return errors.Join(printResult(cmd, scrubResult{repaired}, *asJSON), err)
 		})
 	})
 	return cmd

@@ -144,7 +144,7 @@ func (b bufInfo) print(w io.Writer) {
 
 func bufInspectCommand() *cobra.Command {
 	var asJSON *bool
-	cmd := readerCommand("inspect PATH", "Show a buffer's configuration and version", func(_ *cobra.Command, r *concbuf.Reader) error {
+	cmd := readerCommand("inspect PATH", "Show a buffer's configuration and version", func(cmd *cobra.Command, r *concbuf.Reader) error {
 		version, err := r.Snapshot(nil, 0)
 		if err != nil {
 			return err
@@ -154,7 +154,7 @@ func bufInspectCommand() *cobra.Command {
 			return err
 		}
 		c := r.Config()
-		return printResult(bufInfo{bufVersion{version}, c.Size, c.Scheme.String(), c.MaxEdits, c.Wake, c.Meta, editing}, *asJSON)
+		return printResult(cmd, bufInfo{bufVersion{version}, c.Size, c.Scheme.String(), c.MaxEdits, c.Wake, c.Meta, editing}, *asJSON)
 	})
 	asJSON = jsonFlag(cmd)
 	return cmd

@@ -61,7 +61,7 @@ func clusterInitCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return printResult(written{paths}, *asJSON)
+		return printResult(cmd, written{paths}, *asJSON)
 	})
 	return cmd
 }

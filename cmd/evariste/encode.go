@@ -44,7 +44,7 @@ func encodeCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return printResult(summarize(set), *asJSON)
+		return printResult(cmd, summarize(set), *asJSON)
 	})
 	return cmd
 }

@@ -45,7 +45,7 @@ func infoCommand() *cobra.Command {
 			in.Kernels = append(in.Kernels, entry)
 		}
 		// The list is printed even for a wrong EVARISTE_KERNEL, since it is the remedy.
-		if err := errors.Join(printResult(in, *asJSON), kernelError()); err != nil {
+		if err := errors.Join(printResult(cmd, in, *asJSON), kernelError()); err != nil {
 			return runError{err}
 		}
 		return nil

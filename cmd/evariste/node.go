@@ -118,13 +118,13 @@ func (n *node) run(cmd *cobra.Command, task map[string]string, agree agreement) 
 		Lost: append([]int{}, slices.Sorted(maps.Keys(m.Lost()))...), Rounds: result.Rounds, Bytes: result.Bytes,
 	}
 	if !d.Decided {
-		return cmp.Or(printResult(d, *n.asJSON), errNoValue)
+		return cmp.Or(printResult(cmd, d, *n.asJSON), errNoValue)
 	}
 	if err := n.write(ctx, result.Value, mode); err != nil {
 		return err
 	}
 	d.Wrote, d.SHA256 = *n.out, fmt.Sprintf("%x", sha256.Sum256(result.Value))
-	return printResult(d, *n.asJSON)
+	return printResult(cmd, d, *n.asJSON)
 }
 
 func (n *node) write(ctx context.Context, value []byte, mode os.FileMode) error {

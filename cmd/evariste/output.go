@@ -23,13 +23,14 @@ func jsonFlag(cmd *cobra.Command) *bool {
 	return cmd.Flags().Bool("json", false, "print the result as JSON")
 }
 
-func printResult(r result, asJSON bool) error {
+// printResult prints to standard output, unless the command has set another because its data goes there.
+func printResult(cmd *cobra.Command, r result, asJSON bool) error {
 	if !asJSON {
-		out := bufio.NewWriter(os.Stdout)
+		out := bufio.NewWriter(cmd.OutOrStdout())
 		r.print(out)
 		return out.Flush()
 	}
-	enc := json.NewEncoder(os.Stdout)
+	enc := json.NewEncoder(cmd.OutOrStdout())
 	enc.SetIndent("", "  ")
 	return enc.Encode(r)
 }

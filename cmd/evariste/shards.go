@@ -38,7 +38,7 @@ func dirCommand(use, short string, run func(*cobra.Command, *shardset.Dir, *repo
 		if r.Shards == nil {
 			return err
 		}
-		return errors.Join(printResult(r, *asJSON), err)
+		return errors.Join(printResult(cmd, r, *asJSON), err)
 	})
 	return cmd
 }

@@ -66,7 +66,7 @@ func simulateCommand() *cobra.Command {
 		if err != nil && !errors.Is(err, simulate.ErrBroken) {
 			return err
 		}
-		return cmp.Or(printResult(simulation{summary}, *asJSON), err)
+		return cmp.Or(printResult(cmd, simulation{summary}, *asJSON), err)
 	})
 	return cmd
 }
