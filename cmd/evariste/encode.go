@@ -38,7 +38,7 @@ func encodeCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		set, err := withProgress("encoding", stat.Size(), func(p shardset.Progress) (shardfile.Set, error) {
+		set, err := withProgress(cmd, "encoding", stat.Size(), func(p shardset.Progress) (shardfile.Set, error) {
 			return shardset.Encode(cmd.Context(), in, *out, code, *force, p)
 		})
 		if err != nil {

@@ -105,7 +105,7 @@ func (n *node) run(cmd *cobra.Command, task map[string]string, agree agreement) 
 		return cmp.Or(context.Cause(ctx), err)
 	}
 	defer m.Close()
-	result, err := withProgress("receiving", 0, func(p shardset.Progress) (protocol.Result, error) {
+	result, err := withProgress(cmd, "receiving", 0, func(p shardset.Progress) (protocol.Result, error) {
 		return agree(ctx, counted{m, p}, input)
 	})
 	if err != nil {

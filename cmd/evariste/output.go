@@ -47,10 +47,10 @@ func outputFlags(cmd *cobra.Command, outUsage, forceUsage string) (out *string, 
 	return out, force
 }
 
-// withProgress runs work under a progress bar, if standard error is a terminal.
-// A total of 0 or less is unknown.
-func withProgress[T any](label string, total int64, work func(shardset.Progress) (T, error)) (T, error) {
-	if !term.IsTerminal(int(os.Stderr.Fd())) {
+// withProgress runs work under a progress bar, if standard error is a terminal and the
+// command was not given --quiet. A total of 0 or less is unknown.
+func withProgress[T any](cmd *cobra.Command, label string, total int64, work func(shardset.Progress) (T, error)) (T, error) {
+	if isSet(cmd, "quiet") || !term.IsTerminal(int(os.Stderr.Fd())) {
 		return work(func(int) {})
 	}
 	if total <= 0 {
@@ -79,4 +79,10 @@ func verboseFlag(cmd *cobra.Command) func(slog.Level) *slog.Logger {
 		}
 		return slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: level}))
 	}
+}
+
+// isSet reports whether the command has this boolean flag, and it is true.
+func isSet(cmd *cobra.Command, name string) bool {
+	set, err := cmd.Flags().GetBool(name)
+	return err == nil && set
 }

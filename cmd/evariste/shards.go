@@ -44,15 +44,15 @@ func dirCommand(use, short string, run func(*cobra.Command, *shardset.Dir, *repo
 }
 
 // recordPass records one pass over the shards.
-func (r *report) recordPass(label string, pass func(shardset.Progress) ([]shardset.Shard, error)) (err error) {
-	r.Shards, err = withProgress(label, r.Length, pass)
+func (r *report) recordPass(cmd *cobra.Command, label string, pass func(shardset.Progress) ([]shardset.Shard, error)) (err error) {
+	r.Shards, err = withProgress(cmd, label, r.Length, pass)
 	r.Recoverable = !errors.Is(err, shardset.ErrLost)
 	r.Intact = r.Recoverable && !slices.ContainsFunc(r.Shards, func(s shardset.Shard) bool { return s.State != shardset.Intact })
 	return err
 }
 
 func (r *report) verify(cmd *cobra.Command, dir *shardset.Dir) error {
-	return r.recordPass("verifying", func(p shardset.Progress) ([]shardset.Shard, error) { return dir.Verify(cmd.Context(), p) })
+	return r.recordPass(cmd, "verifying", func(p shardset.Progress) ([]shardset.Shard, error) { return dir.Verify(cmd.Context(), p) })
 }
 
 func verifyCommand() *cobra.Command {
@@ -71,7 +71,7 @@ func repairCommand() *cobra.Command {
 			if err := r.verify(cmd, dir); err != nil {
 				return err
 			}
-			written, err := withProgress("repairing", r.Length, func(p shardset.Progress) ([]shardset.Shard, error) {
+			written, err := withProgress(cmd, "repairing", r.Length, func(p shardset.Progress) ([]shardset.Shard, error) {
 				return dir.Repair(cmd.Context(), r.Shards, p)
 			})
 			if err != nil {
@@ -89,7 +89,7 @@ func decodeCommand() *cobra.Command {
 	var force *bool
 	cmd := dirCommand("decode DIR --out FILE", "Recover the original file from its shard files",
 		func(cmd *cobra.Command, dir *shardset.Dir, r *report) error {
-			err := r.recordPass("decoding", func(p shardset.Progress) ([]shardset.Shard, error) {
+			err := r.recordPass(cmd, "decoding", func(p shardset.Progress) ([]shardset.Shard, error) {
 				return dir.Decode(cmd.Context(), *out, *force, p)
 			})
 			if err == nil {
