@@ -2,6 +2,7 @@
 package atomicfile
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -9,6 +10,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 )
 
 // A File is written under a temporary name beside its own.
@@ -16,6 +18,8 @@ type File struct {
 	*os.File
 	path    string
 	replace bool
+	parked  fs.FileInfo // the file as Park left it, or nil if it is not parked
+	flushed bool        // it is on the disk and closed, and waits only for its name
 }
 
 // Create starts the file at path. Unless replace is set, it and Commit fail with
@@ -40,9 +44,20 @@ func Create(path string, perm fs.FileMode, replace bool) (*File, error) {
 	temporary := dir + ".evariste-" + rand.Text()[:10] + ".tmp"
 	f, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, perm)
 	if err != nil {
-		return nil, fmt.Errorf("create %s: %w", path, errors.Unwrap(err))
+		return nil, fmt.Errorf("create %s: %w", path, Cause(err))
 	}
-	return &File{f, path, replace}, nil
+	return &File{File: f, path: path, replace: replace}, nil
+}
+
+// Cause returns an error of package os without the path in it, which may be a temporary one.
+func Cause(err error) error {
+	if e, ok := errors.AsType[*fs.PathError](err); ok {
+		return e.Err
+	}
+	if e, ok := errors.AsType[*os.LinkError](err); ok {
+		return e.Err
+	}
+	return err
 }
 
 func exists(path string) error { return fmt.Errorf("%s: %w", path, fs.ErrExist) }
@@ -51,20 +66,34 @@ func exists(path string) error { return fmt.Errorf("%s: %w", path, fs.ErrExist) 
 func (f *File) Discard() {
 	_ = f.Close()
 	_ = os.Remove(f.Name())
+	f.parked = nil
+}
+
+// Flush puts the file on the disk and closes it. Commit does so for those that still need it.
+func (f *File) Flush() error {
+	if f.flushed {
+		return nil
+	}
+	if err := f.Unpark(); err != nil {
+		return err
+	}
+	syncErr := f.Sync()
+	closeErr := f.Close()
+	err := cmp.Or(syncErr, closeErr)
+	f.flushed = err == nil
+	return err
 }
 
 // Commit flushes all files to disk, and only then gives them their names, unless
 // the context has ended by that time. If the names cannot be flushed in turn, it
 // fails and leaves the files in place.
 func Commit(ctx context.Context, files ...*File) error {
-	paths := map[string]bool{}
+	if err := checkDistinct(files); err != nil {
+		return err
+	}
 	for _, f := range files {
-		if paths[f.path] {
-			return fmt.Errorf("two outputs lead to %s", f.path)
-		}
-		paths[f.path] = true
-		if err := errors.Join(f.Sync(), f.Close()); err != nil {
-			return fmt.Errorf("write %s: %w", f.path, err)
+		if err := f.Flush(); err != nil {
+			return fmt.Errorf("write %s: %w", f.path, Cause(err))
 		}
 	}
 	if ctx.Err() != nil {
@@ -86,13 +115,35 @@ func Commit(ctx context.Context, files ...*File) error {
 	return nil
 }
 
+// checkDistinct fails if two files are to have one name, however it is spelled.
+func checkDistinct(files []*File) error {
+	dirsByName := map[string][]fs.FileInfo{}
+	for _, f := range files {
+		dir, name := filepath.Split(f.path)
+		info, err := os.Stat(dir + ".")
+		if err != nil {
+			return fmt.Errorf("write %s: %w", f.path, Cause(err))
+		}
+		if slices.ContainsFunc(dirsByName[name], func(other fs.FileInfo) bool { return os.SameFile(info, other) }) {
+			return fmt.Errorf("two outputs lead to %s", f.path)
+		}
+		dirsByName[name] = append(dirsByName[name], info)
+	}
+	return nil
+}
+
 func (f *File) publish() error {
+	rename := renameNew
 	if f.replace {
-		return os.Rename(f.Name(), f.path)
+		rename = os.Rename
 	}
-	err := renameNew(f.Name(), f.path)
-	if errors.Is(err, fs.ErrExist) {
+	err := rename(f.Name(), f.path)
+	switch {
+	case err == nil:
+		return nil
+	case errors.Is(err, fs.ErrExist) && !f.replace:
 		return exists(f.path)
+	default:
+		return fmt.Errorf("create %s: %w", f.path, Cause(err))
 	}
-	return err
 }
