@@ -16,8 +16,12 @@ import (
 )
 
 // openInput opens a file such that an interrupt ends a wait on a pipe, whether
-// for its writer or for its data.
+// for its writer or for its data. The path "-" is standard input. Its descriptor is shared
+// with the shell and stays blocking, so only interruptible can end a wait on it.
 func openInput(cmd *cobra.Command, path string) (*os.File, error) {
+	if path == "-" {
+		return os.Stdin, nil
+	}
 	var in *os.File
 	opened := make(chan error, 1)
 	go func() {
@@ -33,6 +37,42 @@ func openInput(cmd *cobra.Command, path string) (*os.File, error) {
 			context.AfterFunc(cmd.Context(), func() { _ = in.SetReadDeadline(time.Now()) })
 		}
 		return in, err
+	}
+}
+
+// interruptible returns a reader of in that fails with the context's cause once that has
+// ended, even in the middle of a wait. A regular file never waits, and is returned as it is.
+func interruptible(ctx context.Context, in *os.File) io.Reader {
+	if info, err := in.Stat(); err == nil && info.Mode().IsRegular() {
+		return in
+	}
+	return &waitingReader{ctx: ctx, in: in, buffer: make([]byte, 1<<20)}
+}
+
+// A waitingReader reads on another goroutine, which it abandons when the context ends.
+type waitingReader struct {
+	ctx    context.Context
+	in     *os.File
+	buffer []byte // an abandoned read may still fill this, so it cannot be the caller's
+}
+
+func (r *waitingReader) Read(b []byte) (int, error) {
+	if r.ctx.Err() != nil {
+		return 0, context.Cause(r.ctx)
+	}
+	var n int
+	room := r.buffer[:min(len(b), len(r.buffer))]
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		n, err = r.in.Read(room)
+		done <- err
+	}()
+	select {
+	case <-r.ctx.Done():
+		return 0, context.Cause(r.ctx)
+	case err := <-done:
+		return copy(b, room[:n]), cmp.Or(context.Cause(r.ctx), err)
 	}
 }
 
