@@ -30,6 +30,12 @@ func bufCreateCommand() *cobra.Command {
 	cmd.Flags().IntVar(&cfg.MaxEdits, "max-edits", 8, "ecc: the 64-byte blocks that a transaction may always change")
 	cmd.Flags().BoolVar(&cfg.Wake, "wake", false, "wake watchers at each commit, in place of polling")
 	_ = cmd.MarkFlagRequired("size") // it fails only for a flag that does not exist
+	cmd.PreRunE = func(cmd *cobra.Command, _ []string) error {
+		if cmd.Flags().Changed("max-edits") && cfg.Scheme != concbuf.ECC {
+			return errors.New("--max-edits needs --scheme ecc; under repetition a transaction may change everything")
+		}
+		return nil
+	}
 	cmd.RunE = action(func(_ *cobra.Command, args []string) error {
 		w, err := concbuf.Create(args[0], cfg)
 		if err != nil {
@@ -86,7 +92,8 @@ func bufWriteCommand() *cobra.Command {
 }
 
 type scrubResult struct {
-	Repaired int `json:"repaired"`
+	Repaired int    `json:"repaired"`
+	Error    string `json:"error,omitempty"`
 }
 
 func (s scrubResult) print(w io.Writer) { fmt.Fprintf(w, "repaired %d bytes\n", s.Repaired) }
@@ -95,10 +102,17 @@ func bufScrubCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "scrub PATH", Short: "Find and repair flipped bits; the buffer must have no writer", Args: cobra.ExactArgs(1)}
 	asJSON := jsonFlag(cmd)
 	cmd.RunE = action(func(cmd *cobra.Command, args []string) error {
-		return withWriter(args[0], func(w *concbuf.Writer) error {
+		var result *scrubResult // nil if the buffer did not open
+		err := withWriter(args[0], func(w *concbuf.Writer) error {
 			repaired, err := w.Scrub()
-			return errors.Join(printResult(cmd, scrubResult{repaired}, *asJSON), err)
+			result = &scrubResult{Repaired: repaired}
+			return err
 		})
+		if result == nil {
+			return err
+		}
+		result.Error = errorText(err)
+		return errors.Join(printResult(cmd, result, *asJSON), err)
 	})
 	return cmd
 }

@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -11,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/evariste/evariste/cmd/evariste/internal/interrupt"
 	"github.com/evariste/evariste/concbuf"
 )
 
@@ -53,10 +53,13 @@ func bufReadCommand() *cobra.Command {
 			part.length = max(byteCount(r.Config().Size)-part.offset, 0)
 		}
 		value, _, err := part.snapshot(r)
-		if err == nil {
-			_, err = os.Stdout.Write(value)
+		if err != nil {
+			return err
 		}
-		return err
+		return interrupt.Await(cmd.Context(), func() error {
+			_, err := os.Stdout.Write(value)
+			return err
+		})
 	})
 	part.addFlags(cmd, "how much to read (default: to the end)")
 	return cmd
@@ -68,31 +71,39 @@ func bufWatchCommand() *cobra.Command {
 	var asJSON *bool
 	cmd := readerCommand("watch PATH", "Print a line for the version now, and for each later one that is seen",
 		func(cmd *cobra.Command, r *concbuf.Reader) error {
-			for lines := uint(1); ; lines++ {
-				value, version, err := part.snapshot(r)
-				if err == nil {
-					err = printWatched(version, value, *asJSON)
-				}
-				if err != nil || lines == *count {
-					return err
-				}
-				if err := awaitCommit(cmd.Context(), r, version); err != nil {
-					if errors.Is(err, context.Canceled) { // an interrupt is the usual way to end
-						err = nil
-					}
-					return err
-				}
+			err := watch(cmd, r, part, *count, *asJSON)
+			if errors.Is(err, context.Canceled) { // an interrupt is the usual way to end, and needs no message
+				return nil
 			}
+			return err
 		})
 	part.addFlags(cmd, "how much of the value to print")
 	count, asJSON = cmd.Flags().Uint("count", 0, "stop after `N` lines"), jsonFlag(cmd)
+	setMark(cmd, jsonLines)
 	return cmd
 }
 
-func printWatched(version uint64, value []byte, asJSON bool) (err error) {
+// watch prints count versions, or with 0 all until it is interrupted.
+func watch(cmd *cobra.Command, r *concbuf.Reader, part bufRange, count uint, asJSON bool) error {
+	for lines := uint(1); ; lines++ {
+		value, version, err := part.snapshot(r)
+		if err != nil {
+			return err
+		}
+		err = interrupt.Await(cmd.Context(), func() error { return printWatched(cmd, version, value, asJSON) })
+		if err != nil || lines == count {
+			return err
+		}
+		if err := awaitCommit(cmd.Context(), r, version); err != nil {
+			return err
+		}
+	}
+}
+
+func printWatched(cmd *cobra.Command, version uint64, value []byte, asJSON bool) (err error) {
 	switch {
 	case asJSON:
-		err = json.NewEncoder(os.Stdout).Encode(struct {
+		err = printJSON(cmd, struct {
 			bufVersion
 			Value []byte `json:"value,omitempty"`
 		}{bufVersion{version}, value})

@@ -10,7 +10,7 @@ import (
 	"github.com/evariste/evariste/concbuf"
 )
 
-// A byteCount is a flag that takes a number of bytes, with an optional binary unit.
+// A byteCount is a flag that takes a number of bytes, with an optional unit.
 type byteCount int
 
 func (b *byteCount) String() string { return strconv.Itoa(int(*b)) }
@@ -46,6 +46,9 @@ func (m *modeFlag) Set(text string) error {
 	n, err := strconv.ParseUint(text, 8, 9)
 	if err != nil {
 		return errors.New("want permissions in octal, such as 644")
+	}
+	if n == 0 {
+		return errors.New("nobody could use such a file; want permissions such as 600")
 	}
 	*m = modeFlag(n)
 	return nil

@@ -21,6 +21,7 @@ type info struct {
 	Go       string       `json:"go"`
 	Kernel   string       `json:"kernel"`
 	Kernels  []kernelInfo `json:"kernels"`
+	Error    string       `json:"error,omitempty"`
 }
 
 type kernelInfo struct {
@@ -45,7 +46,9 @@ func infoCommand() *cobra.Command {
 			in.Kernels = append(in.Kernels, entry)
 		}
 		// The list is printed even for a wrong EVARISTE_KERNEL, since it is the remedy.
-		if err := errors.Join(printResult(cmd, in, *asJSON), kernelError()); err != nil {
+		kernelErr := kernelError()
+		in.Error = errorText(kernelErr)
+		if err := errors.Join(printResult(cmd, in, *asJSON), kernelErr); err != nil {
 			return runError{err}
 		}
 		return nil

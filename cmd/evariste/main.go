@@ -6,52 +6,14 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
-	"io/fs"
 	"os"
-	"os/signal"
-	"slices"
-	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
 
-	"github.com/evariste/evariste/cmd/evariste/internal/shardset"
-	"github.com/evariste/evariste/concbuf"
+	"github.com/evariste/evariste/cmd/evariste/internal/interrupt"
 	"github.com/evariste/evariste/gf"
-	"github.com/evariste/evariste/protocol"
-	"github.com/evariste/evariste/protocol/vector"
-	"github.com/evariste/evariste/rs"
 )
-
-// Exit statuses.
-const (
-	exitFailure = 1 // or damage found
-	exitUsage   = 2
-	exitNoValue = 3
-)
-
-// A runError is an error from the body of a command, whose arguments had passed their checks.
-type runError struct{ error }
-
-func (e runError) Unwrap() error { return e.error }
-
-// settingErrors are the libraries' errors that only a bad flag leads to.
-var settingErrors = []error{rs.ErrShape, concbuf.ErrConfig, protocol.ErrConfig, vector.ErrTooCostly}
-
-// exitStatus returns the status that an error calls for. It alone decides what is wrong usage.
-func exitStatus(err error) int {
-	_, ran := errors.AsType[runError](err)
-	badSetting := slices.ContainsFunc(settingErrors, func(target error) bool { return errors.Is(err, target) })
-	switch {
-	case !ran || badSetting:
-		return exitUsage
-	case errors.Is(err, errNoValue):
-		return exitNoValue
-	default:
-		return exitFailure
-	}
-}
 
 func rootCommand() *cobra.Command {
 	root := &cobra.Command{
@@ -63,41 +25,50 @@ func rootCommand() *cobra.Command {
 	root.AddCommand(demoCommand(), infoCommand(), encodeCommand(), verifyCommand(), repairCommand(), decodeCommand(), bufCommand(),
 		simulateCommand(), clusterCommand(), agreeCommand(), broadcastCommand(), demoWriterCommand(), demoNodeCommand())
 	root.RunE = needsCommand
+	versionFlag(root)
+	walk(root, usePlainValues)
+	walk(root, addCompletions)
 	return root
 }
 
-func main() {
-	// Catching a signal that is ignored, as under nohup, would bring it back.
-	signals := append(slices.DeleteFunc([]os.Signal{os.Interrupt, syscall.SIGHUP}, signal.Ignored), syscall.SIGTERM)
-	ctx, stop := signal.NotifyContext(context.Background(), signals...)
-	context.AfterFunc(ctx, stop) // the first signal cleans up, and a second one kills
-
-	cmd, err := rootCommand().ExecuteContextC(ctx)
-	if err == nil {
-		return
+// walk visits a command and all that are under it.
+func walk(cmd *cobra.Command, visit func(*cobra.Command)) {
+	visit(cmd)
+	for _, sub := range cmd.Commands() {
+		walk(sub, visit)
 	}
-	fmt.Fprintf(os.Stderr, "evariste: %v\n", err)
-	status := exitStatus(err)
-	switch {
-	case status == exitUsage:
-		fmt.Fprintf(os.Stderr, "Usage: %s\nRun \"%s --help\" for more.\n", cmd.UseLine(), cmd.CommandPath())
-	case errors.Is(err, fs.ErrExist) && cmd.Flags().Lookup("force") != nil:
-		fmt.Fprintln(os.Stderr, "Use --force to replace it.")
-	case errors.Is(err, shardset.ErrAmbiguous):
-		fmt.Fprintln(os.Stderr, "Choose one with --set.")
-	}
-	os.Exit(status)
 }
 
-// needsCommand is the body of a command that only groups others.
-func needsCommand(group *cobra.Command, _ []string) error {
-	var list []string
-	for _, c := range group.Commands() {
-		if !c.Hidden {
-			list = append(list, fmt.Sprintf("  %-11s %s", c.Name(), c.Short))
-		}
+func main() {
+	root := rootCommand()
+	refuseUnknownCommands(root)
+
+	var cmd *cobra.Command
+	var err error
+	signal := interrupt.Catch(func(ctx context.Context) { cmd, err = root.ExecuteContextC(ctx) })
+	if signal != nil {
+		reportInterrupt(cmd, signal, err)
+		interrupt.Die(signal)
 	}
-	return errors.New("a command is needed:\n" + strings.Join(list, "\n"))
+	if err != nil {
+		reportFailure(cmd, withSuggestions(err))
+		os.Exit(exitStatus(cmd, err))
+	}
+}
+
+// reportInterrupt says why a command that got a signal failed, if it did.
+func reportInterrupt(cmd *cobra.Command, signal *interrupt.Signal, err error) {
+	switch {
+	case err == nil:
+	case signal.Number == syscall.SIGPIPE: // the reader has all that it wants
+	case cmd.Hidden: // a child of the demo, which speaks for it
+	case errors.Is(err, signal):
+		reportFailure(cmd, err)
+	case errors.Is(err, context.Canceled), errors.Is(err, os.ErrDeadlineExceeded): // how the signal stopped the work
+		reportFailure(cmd, runError{signal})
+	default:
+		reportFailure(cmd, runError{errors.Join(err, signal)})
+	}
 }
 
 // action makes the body of a command. It runs only on a usable kernel, so that a

@@ -2,18 +2,16 @@ package main
 
 import (
 	"bufio"
+	"bytes"
 	"encoding/json"
 	"errors"
 	"io"
 	"log/slog"
 	"os"
-	"time"
 
-	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
-	"github.com/evariste/evariste/cmd/evariste/internal/shardset"
+	"github.com/evariste/evariste/cmd/evariste/internal/quote"
 )
 
 // A result is what a command prints, as text or as JSON.
@@ -23,16 +21,45 @@ func jsonFlag(cmd *cobra.Command) *bool {
 	return cmd.Flags().Bool("json", false, "print the result as JSON")
 }
 
+// A mark is a fact about a command that is kept in its annotations.
+type mark string
+
+const (
+	resultPrinted mark = "result printed" // so a failure adds no second JSON object
+	jsonLines     mark = "JSON lines"     // it prints many objects, each on one line
+)
+
+func setMark(cmd *cobra.Command, m mark) {
+	if cmd.Annotations == nil {
+		cmd.Annotations = map[string]string{}
+	}
+	cmd.Annotations[string(m)] = "true"
+}
+
+func hasMark(cmd *cobra.Command, m mark) bool { return cmd.Annotations[string(m)] != "" }
+
 // printResult prints to standard output, unless the command has set another because its data goes there.
 func printResult(cmd *cobra.Command, r result, asJSON bool) error {
-	if !asJSON {
-		out := bufio.NewWriter(cmd.OutOrStdout())
-		r.print(out)
-		return out.Flush()
+	setMark(cmd, resultPrinted)
+	if asJSON {
+		return printJSON(cmd, r)
 	}
-	enc := json.NewEncoder(cmd.OutOrStdout())
-	enc.SetIndent("", "  ")
-	return enc.Encode(r)
+	out := bufio.NewWriter(cmd.OutOrStdout())
+	r.print(out)
+	return out.Flush()
+}
+
+func printJSON[T any](cmd *cobra.Command, value T) error {
+	var encoded bytes.Buffer
+	enc := json.NewEncoder(&encoded)
+	if !hasMark(cmd, jsonLines) {
+		enc.SetIndent("", "  ")
+	}
+	if err := enc.Encode(value); err != nil {
+		return err
+	}
+	_, err := cmd.OutOrStdout().Write(quote.JSON(encoded.Bytes()))
+	return err
 }
 
 // outputFlags adds --out, which is required, and --force.
@@ -45,28 +72,6 @@ func outputFlags(cmd *cobra.Command, outUsage, forceUsage string) (out *string, 
 		return nil
 	})
 	return out, force
-}
-
-// withProgress runs work under a progress bar, if standard error is a terminal and the
-// command was not given --quiet. A total of 0 or less is unknown.
-func withProgress[T any](cmd *cobra.Command, label string, total int64, work func(shardset.Progress) (T, error)) (T, error) {
-	if isSet(cmd, "quiet") || !term.IsTerminal(int(os.Stderr.Fd())) {
-		return work(func(int) {})
-	}
-	if total <= 0 {
-		total = -1
-	}
-	bar := progressbar.NewOptions64(total,
-		progressbar.OptionSetDescription(label),
-		progressbar.OptionSetWriter(os.Stderr),
-		progressbar.OptionShowBytes(true),
-		progressbar.OptionSetWidth(30),
-		progressbar.OptionThrottle(100*time.Millisecond),
-		progressbar.OptionSetSpinnerChangeInterval(0),
-		progressbar.OptionClearOnFinish())
-	// A bar that cannot be drawn is no reason to stop.
-	defer func() { _ = bar.Clear() }()
-	return work(func(n int) { _ = bar.Add(n) })
 }
 
 // verboseFlag adds --verbose. Its result gives a logger to standard error, which without

@@ -9,6 +9,8 @@ import (
 	"reflect"
 	"regexp"
 	"runtime"
+	"slices"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -63,6 +65,9 @@ func TestItReadsTheSameHoweverItIsSaved(t *testing.T) {
 		"UTF-16LE": utf16(unicode.LittleEndian, unicode.UseBOM), "UTF-16BE": utf16(unicode.BigEndian, unicode.UseBOM),
 		"unmarked UTF-16LE": utf16(unicode.LittleEndian, unicode.IgnoreBOM), "unmarked UTF-16BE": utf16(unicode.BigEndian, unicode.IgnoreBOM),
 		"Latin-1 in a comment": "# Zo\xeb's\n" + text,
+		"that, after a mark":   "\ufeff# Zo\xeb's\n" + text,
+		"UTF-32":               "\xff\xfe\x00\x00" + strings.Join(strings.Split(text, ""), "\x00\x00\x00") + "\x00\x00\x00",
+		"keys in capitals":     strings.NewReplacer("hop =", "HOP =", "[[node]]", "[[Node]]").Replace(text),
 		"no-break spaces":      strings.ReplaceAll(text, " = ", "\u00a0=\u00a0"),
 		"nodes out of order":   head + "\n[[node]]" + rest + "\n[[node]]" + first,
 		"a size as a number":   strings.Replace(text, `"1GiB"`, "1_073_741_824", 1),
@@ -90,7 +95,13 @@ func TestMistakesAreNamed(t *testing.T) {
 		{"faults = 0", "faults = 0\nFaults = 1", `"Faults" and "faults" are the same key`},
 		{"id = 1\n", "id = 1\nID = 1\n", `"ID" and "id" are the same key`},
 		{`"1GiB"`, `"2GiB"`, `line 24: "2GiB" is no size`},
-		{`"1GiB"`, `"1GB"`, `line 24: .*KiB, MiB or GiB`},
+		{`"1GiB"`, `"1GBit"`, `line 24: .*KiB, MiB, GiB`},
+		{`"1GiB"`, `1.5`, `line 24: .*not a whole number`},
+		{"cluster-ojlwd4f7", "Zo\xeb", `line 9: .*Windows-1252: save the file as UTF-8\n  name = `},
+		{`"1.5s"`, "\x931.5s\x94", `line 18: .*Windows-1252`},
+		{"faults =", "fa\xfclts =", `line 13: .*Windows-1252`},
+		{"faults = 0", `"node.id" = 0`, `line 13: unknown key "node.id"`},
+		{text, "version = 1\nnode = [{id = 0},\n{port = 1}]", `line 3: unknown key "node.port"`},
 		{"faults = 0", `faults = "one"`, `line 13: a value of the wrong type \(string\)\n  faults = "one"`},
 		{"faults = 0", "faults = 0\nfaults = 1", `line 14: .*already`},
 		{"faults = 0", "faults = 2", `4 nodes tolerate at most 1`},
@@ -108,8 +119,104 @@ func TestMistakesAreNamed(t *testing.T) {
 		{"version = 1", "", `lacks the line: version = 1`},
 		{text, "version = 1", `0 nodes`},
 	} {
-		if _, err := Parse([]byte(strings.Replace(text, m.old, m.new, 1))); err == nil || !regexp.MustCompile(m.says).MatchString(err.Error()) {
+		if _, err := Parse([]byte(strings.Replace(text, m.old, m.new, 1))); err == nil || !regexp.MustCompile(m.says).MatchString(withLine(err)) {
 			t.Errorf("with %q: got %v, want %s", m.new, err, m.says)
+		}
+	}
+}
+
+// withLine returns an error's message, and under it the line that it shows.
+func withLine(err error) string {
+	if at, ok := errors.AsType[*lineError](err); ok {
+		return err.Error() + "\n  " + at.Details()[0]
+	}
+	return err.Error()
+}
+
+func TestANameKeepsItsLetters(t *testing.T) {
+	text, _ := golden(t)
+	for name, comment := range map[string]string{"Zoë": " # Zo\xeb", "\ufffd": ""} {
+		c, err := Parse([]byte(strings.Replace(text, `"cluster-ojlwd4f7"`, `"`+name+`"`+comment, 1)))
+		if err != nil || c.Name != name {
+			t.Errorf("got %q, %v, want %q", c.Name, err, name)
+		}
+	}
+}
+
+// Each of these takes the decoder alone from seconds to minutes, or would be echoed whole.
+func TestHugeFilesAreRefusedAtOnce(t *testing.T) {
+	t.Parallel()
+	// fill repeats a pattern, with a new number for each #, up to nearly the longest file.
+	fill := func(pattern string) string {
+		var b strings.Builder
+		for i := 0; b.Len() < 900_000; i++ {
+			b.WriteString(strings.ReplaceAll(pattern, "#", strconv.Itoa(i)))
+		}
+		return b.String()
+	}
+	for _, huge := range []struct{ rest, says string }{
+		{fill("k# = 1\n"), `line 2: unknown key "k0"`},
+		{fill("[t#]\n"), `line 2: unknown key "t0"`},
+		{fill("[[t#]]\n"), `line 2: unknown key "t0"`},
+		{fill("[[node]]\nid = #\n"), `more keys and values than any cluster has`},
+		{fill("[[node]]\nx = #\n"), `line 3: unknown key "node.x"`},
+		{fill("faults = 0\n"), `line 3: .*already`},
+		{"node = [" + fill("{id = #},") + "]", `line 2: more keys`},
+		{"node = [{" + fill("k# = 1,") + "id = 0}]", `line 2: unknown key "node.k0"`},
+		{"name = [" + fill("[],") + "]", `line 2: more keys`},
+		{"name = " + fill("["), `line 2: .*nested`},
+		{fill("a.") + "a = 1", `line 2: unknown key "a.a.a`},
+		{"[" + fill("a") + "]\n" + fill("k# = 1\n")[:9_000], `line 2: unknown key "aaa`},
+		{fill("k# = 1\n")[:8_000] + "0 = 1" + fill("\n"), `line \d+: `},
+		{fill("\n") + "hop = 2", `line 900002: "2" is no time`},
+		{`max_size = "0.` + fill("#") + `KiB"`, `line 2: "0.0123`},
+	} {
+		refused := make(chan error, 1)
+		go func() {
+			_, err := Parse([]byte("version = 1\n" + huge.rest))
+			refused <- err
+		}()
+		select {
+		case err := <-refused:
+			if err == nil || len(withLine(err)) > 1000 || !regexp.MustCompile(huge.says).MatchString(err.Error()) {
+				t.Errorf("%.20q: got %.300v, want %s", huge.rest, err, huge.says)
+			}
+		case <-time.After(30 * time.Second):
+			t.Fatalf("%.20q: no answer", huge.rest)
+		}
+	}
+	if _, err := Parse([]byte("version = 2\n" + fill("k# = 1\n"))); err == nil || !strings.Contains(err.Error(), "has version 2") {
+		t.Errorf("a later format: got %v", err)
+	}
+}
+
+func TestTheLargestClusterOpens(t *testing.T) {
+	o := Options{Hop: time.Second, JoinTimeout: time.Minute}
+	for id := range protocol.MaxNodes {
+		o.Addresses = append(o.Addresses, "host:"+strconv.Itoa(id+1))
+	}
+	want, _, err := newCluster(o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got, err := Parse(want.text()); err != nil || !slices.Equal(got.Members, want.Members) {
+		t.Errorf("got %d members, %v", len(got.Members), err)
+	}
+}
+
+func TestAMistypedIPAddressIsRefusedOnlyInANewCluster(t *testing.T) {
+	text, _ := golden(t)
+	for host, good := range map[string]bool{
+		"127.0.0.256": false, "127.1": false, "010.0.0.1": false, "10.0.0.1.5": false, "10.0.0.1.": false, "10..0.1": false,
+		"2130706433": false, "0x7f.0.0.1": false, "[1:2:3]": false, "[::g]": false,
+		"127.0.0.255": true, "[::1]": true, "[fe80::1%eth0]": true, "node.1": true, "10.0.0.1.example": true, "3com": true, "beef": true,
+	} {
+		_, _, err := newCluster(Options{Addresses: []string{host + ":1"}, Hop: time.Second, JoinTimeout: time.Minute})
+		if good && err != nil || !good && !errors.Is(err, protocol.ErrConfig) {
+			t.Errorf("%s: got %v", host, err)
+		}
+		if _, err := Parse([]byte(strings.Replace(text, "10.0.0.2", host, 1))); err != nil {
+			t.Errorf("%s in a file: %v", host, err)
 		}
 	}
 }
@@ -127,7 +234,8 @@ func FuzzParse(f *testing.F) {
 func TestInitAndLoad(t *testing.T) {
 	dir, other := t.TempDir(), t.TempDir()
 	o := Options{Addresses: []string{"127.0.0.1:1", "127.0.0.1:2"}, Hop: time.Second, JoinTimeout: time.Minute}
-	paths, err := Init(t.Context(), dir, o)
+	changes, err := Init(t.Context(), dir, o)
+	paths := changes.Wrote
 	if _, otherErr := Init(t.Context(), other, o); err != nil || otherErr != nil || len(paths) != 3 {
 		t.Fatal(paths, err, otherErr)
 	}

@@ -47,34 +47,38 @@ type document struct {
 	} `toml:"node"`
 }
 
-const knownKeys = "version, name, faults, hop, join_timeout and max_size, and then under each [[node]] id, address and fingerprint"
-
-// Parse reads a cluster file, in UTF-8 or UTF-16.
+// Parse reads a cluster file, in UTF-8 or UTF-16. Its time is linear in the file's length.
 func Parse(content []byte) (Cluster, error) {
-	content, err := decodeText(content)
+	text, err := decodeText(content)
 	if err != nil {
 		return Cluster{}, err
 	}
+	bounded, mistake := survey(text)
+	content = bounded.utf8
+
 	// The version comes first: a later format may have keys that this one lacks.
 	var head struct {
 		Version *int `toml:"version"`
 	}
 	if err := toml.Unmarshal(content, &head); err != nil {
-		return Cluster{}, explain(content, err)
+		return Cluster{}, explain(bounded, err)
 	}
 	if head.Version != nil && *head.Version != version {
 		return Cluster{}, fmt.Errorf("its format has version %d, and this program reads version %d", *head.Version, version)
 	}
+	if mistake != nil {
+		return Cluster{}, mistake
+	}
 	d, err := decode(content)
 	if err != nil {
-		return Cluster{}, explain(content, err)
+		return Cluster{}, explain(bounded, err)
 	}
 	if head.Version == nil {
 		return Cluster{}, fmt.Errorf("it lacks the line: version = %d", version)
 	}
 	var tree map[string]any
 	if err := toml.Unmarshal(content, &tree); err != nil {
-		return Cluster{}, explain(content, err)
+		return Cluster{}, explain(bounded, err)
 	}
 	if err := checkTable(tree); err != nil {
 		return Cluster{}, err
@@ -83,7 +87,7 @@ func Parse(content []byte) (Cluster, error) {
 }
 
 func decode(content []byte) (d document, _ error) {
-	err := toml.NewDecoder(bytes.NewReader(content)).DisallowUnknownFields().Decode(&d)
+	err := toml.Unmarshal(content, &d)
 	return d, err
 }
 
@@ -114,13 +118,10 @@ func checkTable(table map[string]any) error {
 var wrongType = regexp.MustCompile(`cannot decode TOML (.*) into .*`)
 
 // explain puts the line, and its text, in a parser's error.
-func explain(content []byte, err error) error {
-	lines := bytes.SplitAfter(content, []byte("\n"))
+func explain(t text, err error) error {
+	lines := bytes.SplitAfter(t.utf8, []byte("\n"))
 	problem, row := wrongType.ReplaceAllString(strings.TrimPrefix(err.Error(), "toml: "), "a value of the wrong type ($1)"), 0
-	if unknown, ok := errors.AsType[*toml.StrictMissingError](err); ok {
-		problem = fmt.Sprintf("unknown key %q; the keys are %s", strings.Join(unknown.Errors[0].Key(), "."), knownKeys)
-		row, _ = unknown.Errors[0].Position()
-	} else if placed, ok := errors.AsType[*toml.DecodeError](err); ok {
+	if placed, ok := errors.AsType[*toml.DecodeError](err); ok {
 		row, _ = placed.Position()
 	} else {
 		// The parser does not place a bad value that has no quotes. It ends the shortest start of the file that has it.
@@ -129,8 +130,7 @@ func explain(content []byte, err error) error {
 			return again != nil && again.Error() == err.Error()
 		})
 	}
-	row = min(max(row, 1), len(lines))
-	return fmt.Errorf("line %d: %s\n  %.120s", row, problem, bytes.TrimSpace(lines[row-1]))
+	return t.errorAt(row, problem)
 }
 
 func (d document) cluster() (Cluster, error) {

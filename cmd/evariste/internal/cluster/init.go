@@ -6,9 +6,11 @@ import (
 	"crypto/rand"
 	"crypto/x509"
 	"encoding/pem"
+	"errors"
 	"fmt"
 	"io/fs"
 	"os"
+	"slices"
 	"strings"
 	"time"
 
@@ -25,28 +27,55 @@ type Options struct {
 	Replace          bool // files that are there already
 }
 
-// Init writes a new cluster in dir, and returns the paths of its file and its keys.
-// Bad options are a [protocol.ErrConfig].
-func Init(ctx context.Context, dir string, o Options) (paths []string, _ error) {
+// Changes are the paths of the files that [Init] touched.
+type Changes struct {
+	Wrote   []string // the cluster file and then the keys; nil unless all are in place
+	Removed []string // keys of nodes that the new cluster lacks
+}
+
+// Init writes a new cluster in dir. If it replaces one, it then removes the surplus keys, and a
+// failure to do that comes with the changes so far. Bad options are a [protocol.ErrConfig].
+func Init(ctx context.Context, dir string, o Options) (Changes, error) {
+	c, keys, err := newCluster(o)
+	if err != nil {
+		return Changes{}, err
+	}
+	var changes Changes
+	changes.Wrote, err = c.write(ctx, dir, keys, o.Replace)
+	if err == nil && o.Replace {
+		changes.Removed, err = c.removeSurplusKeys(dir)
+	}
+	return changes, err
+}
+
+// newCluster returns a cluster, and the content of each node's key file.
+func newCluster(o Options) (c Cluster, keys [][]byte, _ error) {
 	if err := checkCount(len(o.Addresses)); err != nil {
-		return nil, fmt.Errorf("%w: %w", protocol.ErrConfig, err)
+		return c, nil, fmt.Errorf("%w: %w", protocol.ErrConfig, err)
 	}
 	if o.MaxSize < 0 || o.MaxSize > protocol.MaxValue {
-		return nil, fmt.Errorf("%w: a maximum size of %d bytes, want at most 1GiB", protocol.ErrConfig, o.MaxSize)
+		return c, nil, fmt.Errorf("%w: a maximum size of %d bytes, want at most 1GiB", protocol.ErrConfig, o.MaxSize)
 	}
-	c := Cluster{Name: "cluster-" + strings.ToLower(rand.Text()[:8]), Hop: o.Hop, JoinTimeout: o.JoinTimeout}
+	c = Cluster{Name: "cluster-" + strings.ToLower(rand.Text()[:8]), Hop: o.Hop, JoinTimeout: o.JoinTimeout}
 	c.MaxSize = cmp.Or(o.MaxSize, protocol.MaxValue)
-	var keys [][]byte
 	for id, addr := range o.Addresses {
+		if err := checkHostTypo(addr); err != nil {
+			return c, nil, fmt.Errorf("%w: %w", protocol.ErrConfig, err)
+		}
 		key, fingerprint, err := newKey(fmt.Sprintf("%s node %d", c.Name, id))
 		if err != nil {
-			return nil, err
+			return c, nil, err
 		}
 		keys, c.Members = append(keys, key), append(c.Members, mesh.Member{Addr: addr, Fingerprint: fingerprint})
 	}
 	if err := c.check(); err != nil {
-		return nil, fmt.Errorf("%w: %w", protocol.ErrConfig, err)
+		return c, nil, fmt.Errorf("%w: %w", protocol.ErrConfig, err)
 	}
+	return c, keys, nil
+}
+
+// write puts the cluster file and the keys in dir, and returns their paths.
+func (c Cluster) write(ctx context.Context, dir string, keys [][]byte, replace bool) (paths []string, _ error) {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return nil, err
 	}
@@ -57,7 +86,7 @@ func Init(ctx context.Context, dir string, o Options) (paths []string, _ error) 
 		if i > 0 {
 			path, mode = keyPath(dir, i-1), 0o600
 		}
-		f, err := atomicfile.Create(path, mode, o.Replace)
+		f, err := atomicfile.Create(path, mode, replace)
 		if err != nil {
 			return nil, err
 		}
@@ -67,7 +96,45 @@ func Init(ctx context.Context, dir string, o Options) (paths []string, _ error) 
 		}
 		files, paths = append(files, f), append(paths, path)
 	}
-	return paths, atomicfile.Commit(ctx, files...)
+	if err := atomicfile.Commit(ctx, files...); err != nil {
+		return nil, err
+	}
+	return paths, nil
+}
+
+// removeSurplusKeys removes the keys of the ids that c lacks, and returns their paths.
+// A file that has a key's name and holds anything else stays.
+func (c Cluster) removeSurplusKeys(dir string) (removed []string, failures error) {
+	for id := len(c.Members); id < protocol.MaxNodes; id++ {
+		path := keyPath(dir, id)
+		info, err := os.Stat(path)
+		if err != nil || !info.Mode().IsRegular() {
+			continue
+		}
+		cert, err := readKey(path)
+		if errors.Is(err, errNoKey) || errors.Is(err, errTooLong) {
+			continue
+		}
+		if err == nil {
+			if c.hasKey(mesh.FingerprintOf(cert.Leaf)) { // a member's key file is a link to this one
+				continue
+			}
+			err = os.Remove(path)
+		}
+		if err != nil {
+			failures = errors.Join(failures, fmt.Errorf("the cluster is written, but a surplus key remains: %w", err))
+			continue
+		}
+		removed = append(removed, path)
+	}
+	if len(removed) > 0 {
+		failures = errors.Join(failures, atomicfile.SyncDir(dir))
+	}
+	return removed, failures
+}
+
+func (c Cluster) hasKey(f mesh.Fingerprint) bool {
+	return slices.ContainsFunc(c.Members, func(m mesh.Member) bool { return m.Fingerprint == f })
 }
 
 // newKey returns a private key and its certificate, as PEM.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"crypto/tls"
+	"errors"
 	"fmt"
 	"io"
 	"log/slog"
@@ -48,22 +49,36 @@ func Load(path string, id int) (*Node, error) {
 		return nil, fmt.Errorf("%w: no node %d; %s has nodes 0 to %d", protocol.ErrConfig, id, file, len(c.Members)-1)
 	}
 
-	key, err := readSmall(keyPath(dir, id))
-	if err == nil {
-		key, err = decodeText(key)
-	}
+	cert, err := readKey(keyPath(dir, id))
 	if err != nil {
 		return nil, err
-	}
-	cert, err := tls.X509KeyPair(key, key)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", keyPath(dir, id), err)
 	}
 	if got := mesh.FingerprintOf(cert.Leaf); got != c.Members[id].Fingerprint {
 		return nil, fmt.Errorf("%s is not the key of node %d in %s: it was made for %q, and its fingerprint is %v",
 			keyPath(dir, id), id, file, cert.Leaf.Subject.CommonName, got)
 	}
 	return &Node{c, id, cert}, nil
+}
+
+var (
+	errNoKey   = errors.New("want a private key and its certificate, as PEM")
+	errTooLong = errors.New("has over 1 MiB, so it is no file of a cluster")
+)
+
+func readKey(path string) (tls.Certificate, error) {
+	content, err := readSmall(path)
+	if err != nil {
+		return tls.Certificate{}, err
+	}
+	text, err := decodeText(content)
+	if err != nil {
+		return tls.Certificate{}, fmt.Errorf("%s: %w: %w", path, errNoKey, err)
+	}
+	cert, err := tls.X509KeyPair(text.utf8, text.utf8)
+	if err != nil {
+		return cert, fmt.Errorf("%s: %w: %w", path, errNoKey, err)
+	}
+	return cert, nil
 }
 
 func readSmall(path string) ([]byte, error) {
@@ -75,10 +90,13 @@ func readSmall(path string) ([]byte, error) {
 	defer f.Close()
 	content, err := io.ReadAll(io.LimitReader(f, most+1))
 	if len(content) > most {
-		return nil, fmt.Errorf("%s has over 1 MiB, so it is no file of a cluster", path)
+		return nil, fmt.Errorf("%s %w", path, errTooLong)
 	}
 	return content, err
 }
+
+// longName is half of the 32 KiB that nodes allow for the terms that they compare.
+const longName = 16 << 10
 
 // Join joins the other nodes. They must have the same task, which names what is to be run.
 // The listener may be nil, for the node's own address.
@@ -89,7 +107,12 @@ func (n *Node) Join(ctx context.Context, task map[string]string, listener net.Li
 	}
 	parameters := map[string]string{"max_size": strconv.Itoa(n.MaxSize), "fingerprints": fmt.Sprintf("%.8x", keys.Sum(nil))}
 	maps.Copy(parameters, task)
-	return mesh.JoinTLS(ctx, mesh.Config{
+	m, err := mesh.JoinTLS(ctx, mesh.Config{
 		Self: n.ID, Faults: n.Faults, Hop: n.Hop, JoinTimeout: n.JoinTimeout, Cluster: n.Name, Parameters: parameters, Logger: log,
 	}, mesh.TLS{Members: n.Members, Certificate: n.cert, Listener: listener})
+	if errors.Is(err, protocol.ErrConfig) && len(n.Name) > longName {
+		// The fault is in the file, and so it must not pass for a bad flag.
+		return nil, fmt.Errorf("the name in the cluster file has %d bytes, which is too long: %s", len(n.Name), err.Error())
+	}
+	return m, err
 }

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"net/netip"
+	"regexp"
 	"strconv"
 	"strings"
 	"time"
@@ -62,6 +64,19 @@ func checkAddress(text string) error {
 	}
 	if net.ParseIP(host).IsUnspecified() {
 		return fmt.Errorf("%q is no address that a peer can call; to listen on all of a machine's, run the node with --listen", text)
+	}
+	return nil
+}
+
+// numericHost matches what can only be meant as an IP address: numbers and dots, or anything with a colon.
+var numericHost = regexp.MustCompile(`(?i)^(0x[0-9a-f]+|[0-9.])+$|:`)
+
+// checkHostTypo refuses a host such as 127.0.0.256, which would be looked up as a name. It is only for
+// new clusters: in a file, 127.1 may work with the system's resolver, and a wrong host counts as one fault.
+func checkHostTypo(address string) error {
+	host, _, _ := net.SplitHostPort(address) // checkAddress explains a failure
+	if _, err := netip.ParseAddr(host); err != nil && numericHost.MatchString(host) {
+		return fmt.Errorf("%q is no address: want a host's name, four numbers from 0 to 255 without leading zeros, or IPv6 in brackets", address)
 	}
 	return nil
 }

@@ -1,4 +1,5 @@
-// Package interrupt tells the true end of an input from an interrupted one.
+// Package interrupt turns signals into the end of a context, so that the command can clean up,
+// and then ends the process as the signal would have.
 package interrupt
 
 import (
