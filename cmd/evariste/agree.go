@@ -21,7 +21,7 @@ func agreeCommand() *cobra.Command {
 		Short: "Run one node of a consensus on a file",
 		Long:  "Run one node of a consensus. Each node has an input; if the correct ones have the same,\nall decide it." + statusHelp,
 	}
-	n := nodeFlags(cmd, "`FILE` with this node's input")
+	n := nodeFlags(cmd, "`FILE` with this node's input, or - for standard input")
 	_ = cmd.MarkFlagRequired("in") // it fails only for a flag that does not exist
 	quorum := cmd.Flags().Int("quorum", 0, "how many inputs must match (default: all but the faults tolerated)")
 	cmd.RunE = action(func(cmd *cobra.Command, _ []string) error {
@@ -49,7 +49,7 @@ func broadcastCommand() *cobra.Command {
 		Short: "Run one node of a broadcast of a file",
 		Long:  "Run one node of a broadcast. All correct nodes get the same file, and from a correct\nsource its own." + statusHelp,
 	}
-	n := nodeFlags(cmd, "`FILE` to broadcast; only the source reads it")
+	n := nodeFlags(cmd, "`FILE` to broadcast, or - for standard input; only the source reads it")
 	source := cmd.Flags().Int("source", 0, "id of the node that has the file")
 	_ = cmd.MarkFlagRequired("source")
 	randomized := cmd.Flags().Bool("randomized", false, "compare hashes, which sends less")

@@ -8,13 +8,14 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/evariste/evariste/cmd/evariste/internal/demo"
+	"github.com/evariste/evariste/cmd/evariste/internal/quote"
 )
 
 func demoCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "demo [FILE]",
 		Short: "Show a file surviving loss and corruption, a buffer its writer, and an agreement a liar",
-		Long:  "Encode FILE, or this program itself, in memory. Spoil its shards, restore them,\ncompare, and print the speed. Then kill the writer of a shared buffer, in a\ntemporary file, and show that nothing is lost. Then have four processes, one of\nthem lying, agree on the file over TLS on loopback. Last, cut two links during\na broadcast, and show that no node decides wrongly.",
+		Long:  "Encode FILE, or this program itself, in memory. Spoil its shards, restore them,\ncompare, and print the speed. Then kill the writer of a shared buffer, in a\ntemporary file, and show that nothing is lost. Then have four processes, one of\nthem lying, agree on the file over TLS on loopback. Last, cut two links during\na broadcast, and show that no node decides wrongly. A FILE of - is standard input.",
 		Args:  cobra.MaximumNArgs(1),
 		RunE: action(func(cmd *cobra.Command, args []string) error {
 			self, err := os.Executable()
@@ -27,9 +28,9 @@ func demoCommand() *cobra.Command {
 				return err
 			}
 			defer in.Close()
-			fmt.Printf("file     %s\n", path)
+			fmt.Printf("file     %s\n", quote.Name(path))
 			var head demo.Head
-			if err := demo.Run(cmd.Context(), os.Stdout, io.TeeReader(in, &head)); err != nil {
+			if err := demo.Run(cmd.Context(), os.Stdout, io.TeeReader(interruptible(cmd.Context(), in), &head)); err != nil {
 				return err
 			}
 			if err := demo.KillWriter(cmd.Context(), os.Stdout, self, demoWriter); err != nil {

@@ -13,6 +13,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/evariste/evariste/cmd/evariste/internal/interrupt"
+	"github.com/evariste/evariste/cmd/evariste/internal/quote"
+	"github.com/evariste/evariste/cmd/evariste/internal/steady"
 )
 
 // openInput opens a file such that an interrupt ends a wait on a pipe, whether
@@ -83,19 +85,41 @@ func readInput(cmd *cobra.Command, path string, limit int) ([]byte, error) {
 		return nil, err
 	}
 	defer in.Close()
-	stat, err := in.Stat()
+	return readAll(cmd.Context(), in, limit)
+}
+
+// readAll reads the rest of in, which may be at most limit bytes, and must not change meanwhile.
+func readAll(ctx context.Context, in *os.File, limit int) ([]byte, error) {
+	const maxPage = 64 << 10 // a file of /sys gives the size of a page, whatever it holds
+	tooLong := fmt.Errorf("%s is longer than the maximum of %d bytes", quote.Name(in.Name()), limit)
+	watcher, err := steady.Watch(in)
 	if err != nil {
 		return nil, err
 	}
+	expected := bytesLeft(in)
+	if expected > int64(max(limit, maxPage)) {
+		return nil, tooLong
+	}
 	var content bytes.Buffer
-	if stat.Size() <= int64(limit) {
-		content.Grow(int(stat.Size()) + bytes.MinRead)
-		_, err = content.ReadFrom(io.LimitReader(in, int64(limit)+1))
+	content.Grow(int(expected) + bytes.MinRead)
+	_, err = content.ReadFrom(io.LimitReader(interruptible(ctx, in), int64(limit)+1))
+	if content.Len() > limit {
+		return nil, tooLong
 	}
-	if stat.Size() > int64(limit) || content.Len() > limit {
-		return nil, fmt.Errorf("%s is longer than the maximum of %d bytes", path, limit)
+	if err := cmp.Or(interrupt.AfterInput(ctx, in), err); err != nil {
+		return nil, err
 	}
-	return content.Bytes(), cmp.Or(interrupt.AfterInput(cmd.Context(), in), err)
+	return content.Bytes(), watcher.CheckContent(ctx, content.Bytes())
+}
+
+// bytesLeft returns how far a regular file goes on from its offset, and 0 for any other.
+func bytesLeft(in *os.File) int64 {
+	info, err := in.Stat()
+	if err != nil || !info.Mode().IsRegular() {
+		return 0
+	}
+	offset, _ := in.Seek(0, io.SeekCurrent) // one that cannot seek is at its start
+	return max(info.Size()-offset, 0)
 }
 
 // copyInput copies in to its end, and fails if it is interrupted, even while it

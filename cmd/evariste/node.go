@@ -15,9 +15,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/evariste/evariste/cmd/evariste/internal/access"
 	"github.com/evariste/evariste/cmd/evariste/internal/cluster"
+	"github.com/evariste/evariste/cmd/evariste/internal/outfile"
+	"github.com/evariste/evariste/cmd/evariste/internal/quote"
 	"github.com/evariste/evariste/cmd/evariste/internal/shardset"
-	"github.com/evariste/evariste/internal/atomicfile"
 	"github.com/evariste/evariste/protocol"
 	"github.com/evariste/evariste/protocol/mesh"
 )
@@ -48,6 +50,9 @@ func nodeFlags(cmd *cobra.Command, inUsage string) *node {
 	n.unconfirmed = withoutConfirmingFlag(cmd)
 	_, _ = cmd.MarkFlagRequired("cluster"), cmd.MarkFlagRequired("id") // they fail only for a flag that does not exist
 	cmd.Args = func(cmd *cobra.Command, args []string) error {
+		if outfile.IsStdout(*n.out) {
+			cmd.SetOut(os.Stderr) // before anything can fail, so that only the value goes to standard output
+		}
 		if flags.Changed("in") && n.in == "" {
 			return errors.New("--in is empty")
 		}
@@ -56,7 +61,7 @@ func nodeFlags(cmd *cobra.Command, inUsage string) *node {
 		}
 		return cobra.NoArgs(cmd, args)
 	}
-	n.out, n.force = outputFlags(cmd, "`FILE` for the decided value", "replace FILE if it exists")
+	n.out, n.force = outputFlags(cmd, "`FILE` for the decided value, or - for standard output", "replace FILE if it exists")
 	n.logger, n.asJSON = verboseFlag(cmd), jsonFlag(cmd)
 	return n
 }
@@ -75,25 +80,16 @@ type agreement func(ctx context.Context, net protocol.Network, input []byte) (pr
 
 // run does all that can fail locally before it joins, since the others would then count it as faulty.
 func (n *node) run(cmd *cobra.Command, task map[string]string, agree agreement) error {
-	var input []byte
-	mode := os.FileMode(0o666)
-	if n.in != "" {
-		info, err := os.Stat(n.in)
-		if err != nil {
-			return err
-		}
-		mode &= info.Mode() | 0o600
-	}
-	probe, err := atomicfile.Create(*n.out, mode, *n.force)
+	stream, err := n.checkOutput(cmd.Context())
 	if err != nil {
 		return err
 	}
-	probe.Discard() // so that a node that is killed leaves nothing
-	if n.in != "" {
-		input, err = readInput(cmd, n.in, n.member.MaxSize)
-		if err != nil {
-			return err
-		}
+	if stream != nil {
+		defer stream.Discard()
+	}
+	input, sources, err := n.read(cmd)
+	if err != nil {
+		return err
 	}
 
 	ctx := protocol.WithRun(cmd.Context(), n.runName)
@@ -120,23 +116,62 @@ func (n *node) run(cmd *cobra.Command, task map[string]string, agree agreement) 
 	if !d.Decided {
 		return cmp.Or(printResult(cmd, d, *n.asJSON), errNoValue)
 	}
-	if err := n.write(ctx, result.Value, mode); err != nil {
+	if stream != nil {
+		_ = m.Close() // first, since a reader that hangs up kills this node, and peers may need its last frames
+		err = writeAll(ctx, stream, result.Value)
+	} else {
+		err = n.writeFile(ctx, result.Value, sources)
+	}
+	if err != nil {
 		return err
 	}
 	d.Wrote, d.SHA256 = *n.out, fmt.Sprintf("%x", sha256.Sum256(result.Value))
 	return printResult(cmd, d, *n.asJSON)
 }
 
-func (n *node) write(ctx context.Context, value []byte, mode os.FileMode) error {
-	out, err := atomicfile.Create(*n.out, mode, *n.force)
+// checkOutput fails if the output cannot be made. It returns a stream, which has to stay open,
+// and nil for a file, which is made later so that a node that is killed leaves nothing.
+func (n *node) checkOutput(ctx context.Context) (*outfile.File, error) {
+	out, err := outfile.Create(ctx, *n.out, outfile.Options{Replace: *n.force, Stream: true, Mode: new(os.FileMode(0o600))})
+	if err != nil || out.IsStream() {
+		return out, err
+	}
+	out.Discard()
+	return nil, nil
+}
+
+// read returns this node's input, if it has one, and who may read that.
+func (n *node) read(cmd *cobra.Command) ([]byte, []access.Audience, error) {
+	if n.in == "" {
+		return nil, nil, nil
+	}
+	in, err := openInput(cmd, n.in)
+	if err != nil {
+		return nil, nil, err
+	}
+	defer in.Close()
+	audience, err := access.OfFile(in)
+	if err != nil {
+		return nil, nil, err
+	}
+	input, err := readAll(cmd.Context(), in, n.member.MaxSize)
+	return input, []access.Audience{audience}, err
+}
+
+func (n *node) writeFile(ctx context.Context, value []byte, sources []access.Audience) error {
+	out, err := outfile.Create(ctx, *n.out, outfile.Options{Replace: *n.force, Sources: sources})
 	if err != nil {
 		return err
 	}
 	defer out.Discard()
+	return writeAll(ctx, out, value)
+}
+
+func writeAll(ctx context.Context, out *outfile.File, value []byte) error {
 	if _, err := out.Write(value); err != nil {
 		return err
 	}
-	return atomicfile.Commit(ctx, out)
+	return outfile.Commit(ctx, out)
 }
 
 func (n *node) join(ctx context.Context, task map[string]string) (*mesh.Mesh, error) {
@@ -184,7 +219,7 @@ type decision struct {
 
 func (d decision) print(w io.Writer) {
 	if d.Decided {
-		fmt.Fprintf(w, "decided    %d bytes, with SHA-256 %s\nwrote      %s\n", d.Length, d.SHA256, d.Wrote)
+		fmt.Fprintf(w, "decided    %d bytes, with SHA-256 %s\nwrote      %s\n", d.Length, d.SHA256, quote.Name(d.Wrote))
 	} else {
 		fmt.Fprintln(w, "decided    no value")
 	}

@@ -20,7 +20,8 @@ func simulateCommand() *cobra.Command {
 		Short: "Run an agreement protocol on a simulated network with faulty nodes",
 		Long: "Run a protocol on FILE, or on 1 MiB of random bytes, among simulated nodes. Print each\n" +
 			"node's outcome, who was found out, and the cost beside the paper's formula. Protocols on\n" +
-			"short values take the start of FILE, and those on bits and numbers draw them from its digest.",
+			"short values take the start of FILE, and those on bits and numbers draw them from its digest.\n" +
+			"A FILE of - is standard input.",
 		Args: cobra.MaximumNArgs(1),
 	}
 	var o simulate.Options

@@ -32,6 +32,7 @@ type Watcher struct {
 	start    int64    // the offset of the first read
 	before   state
 	doubtful bool // a change may leave the size and the times as they were
+	writers  writers
 }
 
 // A state is what the system says of a file.
@@ -59,7 +60,7 @@ func Watch(f *os.File) (*Watcher, error) {
 	if err := w.outwaitClock(); err != nil {
 		return nil, err
 	}
-	w.doubtful = w.doubtful || hasWriter(f)
+	w.writers = watchWriters(f)
 	return w, nil
 }
 
@@ -100,11 +101,20 @@ func (w *Watcher) state() (state, error) {
 // Check is called once the file has been read to its end, with the length and the SHA-256 of
 // what was read. It fails with ErrChanged if the file has changed. It leaves the offset alone.
 func (w *Watcher) Check(ctx context.Context, length int64, digest [sha256.Size]byte) error {
+	return w.check(ctx, length, func() [sha256.Size]byte { return digest })
+}
+
+// CheckContent is Check for a caller that holds what was read. It hashes that only if it must.
+func (w *Watcher) CheckContent(ctx context.Context, content []byte) error {
+	return w.check(ctx, int64(len(content)), func() [sha256.Size]byte { return sha256.Sum256(content) })
+}
+
+func (w *Watcher) check(ctx context.Context, length int64, digest func() [sha256.Size]byte) error {
 	if w.file == nil {
 		return nil
 	}
-	// The writer is looked for first: one that leaves in between has by then left its time.
-	doubtful := w.doubtful || hasWriter(w.file)
+	// Writers are looked for first: one that leaves in between has by then left its time.
+	w.doubtful = w.writers.finish() || w.doubtful
 	now, err := w.unchangedState()
 	if err != nil {
 		return err
@@ -113,10 +123,10 @@ func (w *Watcher) Check(ctx context.Context, length int64, digest [sha256.Size]b
 	if !wholeLength && now.noBlocks {
 		return nil // a file of /proc or /sys, which is made up anew for each read
 	}
-	if wholeLength && !doubtful && now.changed.Equal(w.before.changed) {
+	if wholeLength && !w.doubtful && now.changed.Equal(w.before.changed) {
 		return nil
 	}
-	if err := w.reread(ctx, length, digest); err != nil {
+	if err := w.reread(ctx, length, digest()); err != nil {
 		return err
 	}
 	_, err = w.unchangedState()

@@ -4,11 +4,8 @@ package steady
 
 import (
 	"io/fs"
-	"os"
 )
 
 func stateOf(info fs.FileInfo) state {
 	return state{size: info.Size(), modified: info.ModTime(), changed: info.ModTime()}
 }
-
-func hasWriter(*os.File) bool { return false }
