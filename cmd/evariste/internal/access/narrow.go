@@ -61,13 +61,12 @@ func narrow(mode fs.FileMode, gid id, limits []Audience) Audience {
 
 // dropIdleEntries removes the named entries that grant nothing and need to deny nothing.
 func (a *Audience) dropIdleEntries(limits []Audience) {
-	maps.DeleteFunc(a.groups, func(_ id, r rights) bool { return r == a.others })
-
 	// Without an entry, a user has between least and most, according to the user's groups.
 	least, most := a.ofAnybody(), a.others
 	for _, r := range a.allGroups() {
 		most |= r
 	}
+	maps.DeleteFunc(a.groups, func(_ id, r rights) bool { return r == a.others && r == least })
 	maps.DeleteFunc(a.users, func(uid id, r rights) bool {
 		denied := slices.ContainsFunc(limits, func(limit Audience) bool {
 			allowed, named := limit.users[uid]
