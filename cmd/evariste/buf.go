@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 
 	"github.com/spf13/cobra"
 
@@ -69,15 +68,12 @@ func bufWriteCommand() *cobra.Command {
 	var offset byteCount
 	cmd.Flags().Var(&offset, "offset", "where in the buffer to write")
 	from, asJSON := cmd.Flags().StringP("in", "i", "", "read `FILE` in place of standard input"), jsonFlag(cmd)
-	cmd.RunE = action(func(cmd *cobra.Command, args []string) (err error) {
-		in := os.Stdin
-		if *from != "" {
-			in, err = openInput(cmd, *from)
-			if err != nil {
-				return err
-			}
-			defer in.Close()
+	cmd.RunE = action(func(cmd *cobra.Command, args []string) error {
+		in, err := openInput(cmd, cmp.Or(*from, "-"))
+		if err != nil {
+			return err
 		}
+		defer in.Close()
 		var result bufVersion
 		if err := withWriter(args[0], func(w *concbuf.Writer) error {
 			err := w.Update(func(tx *concbuf.Tx) error { return copyInput(cmd.Context(), io.NewOffsetWriter(tx, int64(offset)), in) })

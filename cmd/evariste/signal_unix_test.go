@@ -33,7 +33,7 @@ func slowCleaner() {
 		<-ctx.Done()
 		fmt.Println("cleaning")
 		_, _ = io.Copy(io.Discard, os.Stdin)
-		fmt.Println("clean")
+		fmt.Println("done")
 	}))
 }
 
@@ -219,7 +219,7 @@ func TestOnlyALaterSignalCutsTheCleaningShort(t *testing.T) {
 	r.send(syscall.SIGTERM)
 	if time.Since(start) < 400*time.Millisecond { // or the machine was too busy to send an echo
 		_ = r.stdin.Close()
-		r.await("clean")
+		r.await("done")
 	}
 	_ = r.stdin.Close()
 	r.diesOf(syscall.SIGTERM)
