@@ -31,6 +31,7 @@ var sections = []section{
 	{"encode", encodeSection}, {"reconstruct", reconstructSection}, {"sweep", sweepSection}, {"conditions", conditionsSection},
 	{"verify", verifySection}, {"wide", wideSection}, {"set-up", setUpSection},
 	{"transform", transformSection}, {"correct", correctSection}, {"block", blockSection}, {"frames", framesSection},
+	{"command", commandSection},
 	{"buffer", bufferSection}, {"latency", latencySection},
 	{"cost", costSection}, {"agreement", agreementSection}, {"vector", vectorSection}, {"mesh", meshSection},
 }

@@ -57,3 +57,16 @@ func TestThePageHasEveryBlock(t *testing.T) {
 		t.Error("another page passed")
 	}
 }
+
+func TestTheCommandsTablesSayThatPar2WasAbsent(t *testing.T) {
+	m, err := parse(strings.NewReader("par2: skipped\nBenchmarkCommand/encode-2 1 500000000 ns/op 2 GB/s 1024 file-MiB 0.8 x-cp 30 evariste-peak-MiB\n"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	got := commandTables(m)
+	for _, want := range []string{"1,024 MiB, without par2", "| encode | 0.50 | 2.00 | - | 0.80 | - |", "| encode | 30.0 | - | - | - |"} {
+		if !strings.Contains(got, want) {
+			t.Errorf("no %q in\n%s", want, got)
+		}
+	}
+}

@@ -28,6 +28,7 @@ type job struct {
 	pattern string
 	time    string // as -benchtime takes it
 	once    bool   // one run will do
+	maxRuns int    // unless it is 0
 	kernel  string
 	tags    string // in place of the user's
 	figure  string // the benchmark draws this file
@@ -37,6 +38,9 @@ func (r *runner) run(j job) *results {
 	runs, tags := r.runs, r.tags
 	if j.once {
 		runs = 1
+	}
+	if j.maxRuns > 0 {
+		runs = min(runs, j.maxRuns)
 	}
 	if j.tags != "" {
 		tags = j.tags
