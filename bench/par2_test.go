@@ -16,6 +16,9 @@ const (
 	par2BlocksToRepair = 8 * commandData
 )
 
+// With little memory, par2 works in the cache, and as it creates it hashes two files at a time.
+const par2MemoryToCreate, par2MemoryToRepair = "-m1", "-m4" // in MB
+
 // par2 returns the tool that runs par2 on the input cut into ten files, as if they were
 // the data shards. It then scans two at a time, and a loss is four of them.
 func (r *commandRig) par2(b *testing.B) tool {
@@ -25,7 +28,7 @@ func (r *commandRig) par2(b *testing.B) tool {
 		return runProcess(r.ctx, b, folder, append([]string{"par2", verb, "-q", "-q"}, args...)...)
 	}
 	create := func(b *testing.B, folder string, blocks int) usage {
-		args := []string{"-b" + strconv.Itoa(blocks), "-r" + strconv.Itoa(100*commandParity/commandData), "set.par2"}
+		args := []string{par2MemoryToCreate, "-b" + strconv.Itoa(blocks), "-r" + strconv.Itoa(100*commandParity/commandData), "set.par2"}
 		for _, part := range parts {
 			args = append(args, filepath.Base(part))
 		}
@@ -46,7 +49,7 @@ func (r *commandRig) par2(b *testing.B) tool {
 			u = run(b, kept, "verify", "set.par2")
 		case repairTask:
 			linkInto(b, folder, filesIn(b, kept)[commandParity:]) // the parts come first
-			u = run(b, folder, "repair", "set.par2")
+			u = run(b, folder, "repair", par2MemoryToRepair, "set.par2")
 			for _, part := range parts[:commandParity] {
 				wantSameContent(b, filepath.Join(folder, filepath.Base(part)), part)
 			}

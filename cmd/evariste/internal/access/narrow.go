@@ -66,7 +66,9 @@ func (a *Audience) dropIdleEntries(limits []Audience) {
 	for _, r := range a.allGroups() {
 		most |= r
 	}
-	maps.DeleteFunc(a.groups, func(_ id, r rights) bool { return r == a.others && r == least })
+	if a.others == least { // or else the entry may admit a member whom another group denies
+		maps.DeleteFunc(a.groups, func(_ id, r rights) bool { return r == a.others })
+	}
 	maps.DeleteFunc(a.users, func(uid id, r rights) bool {
 		denied := slices.ContainsFunc(limits, func(limit Audience) bool {
 			allowed, named := limit.users[uid]

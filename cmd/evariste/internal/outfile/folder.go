@@ -22,7 +22,7 @@ func makeFolder(folder string, grant access.Grant) error {
 	if _, err := os.Stat(folder + "."); !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
-	name := strings.TrimRight(folder, "/"+string(filepath.Separator))
+	name := strings.TrimRight(filepath.FromSlash(folder), string(filepath.Separator))
 	if err := os.Mkdir(name, 0o777); err != nil {
 		if _, statErr := os.Stat(folder); statErr == nil {
 			return nil // another output has just made it
