@@ -90,3 +90,13 @@ func TestAMissingFile(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestTheUmaskBindsNamedEntries(t *testing.T) {
+	source := []Audience{with(0o600, map[id]rights{bob: all}, map[id]rights{guests: all})}
+	if got := narrow(0o644, team, source); got.users[bob] != read || got.groups[guests] != read {
+		t.Errorf("under 022: got %+v", got)
+	}
+	if got := narrow(0o600, team, source); got.hasACL() || got.Mode() != 0o600 {
+		t.Errorf("under 077: got %+v", got)
+	}
+}
