@@ -28,12 +28,18 @@ func TestMemoryIsBounded(t *testing.T) {
 	for _, args := range [][]string{
 		{"encode", "in", "--out", "shards", "--data", "254", "--parity", "2"},
 		{"decode", "shards", "--out", "out"},
+		{"repair", "shards"},
 		{"demo", "in"},
 	} {
 		limitKiB := 64 << 10
 		if args[0] == "demo" { // its agreement holds 16 MiB of the file several times
 			limitKiB *= 3
 			if err := os.Truncate(in, 400<<20); err != nil {
+				t.Fatal(err)
+			}
+		}
+		if args[0] == "repair" {
+			if err := os.Truncate(filepath.Join(dir, "shards", "007.shard"), 1000); err != nil {
 				t.Fatal(err)
 			}
 		}

@@ -1,124 +1,101 @@
 package main
 
 import (
+	"cmp"
 	"errors"
-	"fmt"
 	"io"
-	"slices"
 
 	"github.com/spf13/cobra"
 
+	"github.com/evariste/evariste/cmd/evariste/internal/outfile"
 	"github.com/evariste/evariste/cmd/evariste/internal/shardset"
 )
 
-// A report is the result of verify, repair and decode.
-type report struct {
-	summary
-	Intact      bool               `json:"intact"`
-	Recoverable bool               `json:"recoverable"`
-	Shards      []shardset.Shard   `json:"shards"` // as they were found
-	LeftOut     []shardset.LeftOut `json:"left_out"`
-	Wrote       []string           `json:"wrote"`
-}
+const pathsHelp = "\nEach PATH is a folder of shard files, a file with shards or parts of them in it, or - for standard input."
 
-// dirCommand makes a command that reads the shards in a directory, and fills in
-// a report. Once the shards are described, it is printed even after an error.
-func dirCommand(use, short string, run func(*cobra.Command, *shardset.Dir, *report) error) *cobra.Command {
-	cmd := &cobra.Command{Use: use, Short: short, Args: cobra.ExactArgs(1)}
-	id := cmd.Flags().String("set", "", "use the set whose `ID` starts with this, if DIR holds several")
-	asJSON := jsonFlag(cmd)
+// A shardWork reads a set of shards. It returns its findings even with an error, if it has read all files.
+type shardWork func(*cobra.Command, *shardset.Collection, shardset.Progress) (shardset.Findings, error)
+
+// readShards gives a command its arguments, its flags and a body that does the work and reports on it.
+// The progress bar has the given label.
+func readShards(cmd *cobra.Command, label string, work shardWork) {
+	cmd.Args = cobra.MinimumNArgs(1)
+	cmd.Long += pathsHelp
+	id := cmd.Flags().String("set", "", "use the set whose `ID` starts with this, if there are several")
+	show := reportFlags(cmd)
 	cmd.RunE = action(func(cmd *cobra.Command, args []string) error {
-		dir, err := shardset.Open(args[0], *id)
+		c, err := shardset.Open(cmd.Context(), shardset.Query{Paths: args, Set: *id, OpenPipe: pipeOpener(cmd)})
 		if err != nil {
 			return err
 		}
-		defer dir.Close()
-		r := &report{summary: summarize(dir.Set), LeftOut: dir.LeftOut(), Wrote: []string{}}
-		err = run(cmd, dir, r)
-		if r.Shards == nil {
+		defer c.Close()
+		findings, err := withProgress(cmd, label, c.Length, func(p shardset.Progress) (shardset.Findings, error) {
+			return work(cmd, c, p)
+		})
+		if findings.Shards == nil {
 			return err
 		}
-		return errors.Join(printResult(cmd, r, *asJSON), err)
+		return errors.Join(show(newReport(c, findings, err)), err)
+	})
+}
+
+func pipeOpener(cmd *cobra.Command) func(string) (io.ReadCloser, error) {
+	return func(path string) (io.ReadCloser, error) {
+		in, err := openInput(cmd, path)
+		if err != nil {
+			return nil, err
+		}
+		return struct {
+			io.Reader
+			io.Closer
+		}{interruptible(cmd.Context(), in), in}, nil
+	}
+}
+
+func verifyCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "verify PATH...", Short: "Check the shard files, and name the missing and damaged ones",
+		Long: "Read every block, and name the shards that are missing or damaged. The status is 0 only if none is.",
+	}
+	readShards(cmd, "verifying", func(cmd *cobra.Command, c *shardset.Collection, p shardset.Progress) (shardset.Findings, error) {
+		findings, err := c.Verify(cmd.Context(), p)
+		if err != nil || allIntact(findings.Shards) {
+			return findings, err
+		}
+		return findings, cmp.Or(findings.Unread(), errors.New(`damage found; "evariste repair" can mend it`))
 	})
 	return cmd
 }
 
-// recordPass records one pass over the shards.
-func (r *report) recordPass(cmd *cobra.Command, label string, pass func(shardset.Progress) ([]shardset.Shard, error)) (err error) {
-	r.Shards, err = withProgress(cmd, label, r.Length, pass)
-	r.Recoverable = !errors.Is(err, shardset.ErrLost)
-	r.Intact = r.Recoverable && !slices.ContainsFunc(r.Shards, func(s shardset.Shard) bool { return s.State != shardset.Intact })
-	return err
-}
-
-func (r *report) verify(cmd *cobra.Command, dir *shardset.Dir) error {
-	return r.recordPass(cmd, "verifying", func(p shardset.Progress) ([]shardset.Shard, error) { return dir.Verify(cmd.Context(), p) })
-}
-
-func verifyCommand() *cobra.Command {
-	return dirCommand("verify DIR", "Check the shard files, and name the missing and damaged ones",
-		func(cmd *cobra.Command, dir *shardset.Dir, r *report) error {
-			if err := r.verify(cmd, dir); err != nil || r.Intact {
-				return err
-			}
-			return errors.New(`damage found; "evariste repair" can mend it`)
-		})
-}
-
 func repairCommand() *cobra.Command {
-	return dirCommand("repair DIR", "Write the missing and damaged shard files anew",
-		func(cmd *cobra.Command, dir *shardset.Dir, r *report) error {
-			if err := r.verify(cmd, dir); err != nil {
-				return err
-			}
-			written, err := withProgress(cmd, "repairing", r.Length, func(p shardset.Progress) ([]shardset.Shard, error) {
-				return dir.Repair(cmd.Context(), r.Shards, p)
-			})
-			if err != nil {
-				return err
-			}
-			for _, s := range written {
-				r.Wrote = append(r.Wrote, s.File)
-			}
-			return nil
-		})
-}
-
-func decodeCommand() *cobra.Command {
-	var out *string
-	var force *bool
-	cmd := dirCommand("decode DIR --out FILE", "Recover the original file from its shard files",
-		func(cmd *cobra.Command, dir *shardset.Dir, r *report) error {
-			err := r.recordPass(cmd, "decoding", func(p shardset.Progress) ([]shardset.Shard, error) {
-				return dir.Decode(cmd.Context(), *out, *force, p)
-			})
-			if err == nil {
-				r.Wrote = append(r.Wrote, *out)
-			}
-			return err
-		})
-	out, force = outputFlags(cmd, "`FILE` to write", "replace FILE if it exists")
+	cmd := &cobra.Command{
+		Use: "repair PATH...", Short: "Write the missing and damaged shard files anew",
+		Long: "Replace each damaged shard file, and write each missing one into the folder that has the fewest.\n" +
+			"Give all of the set's folders, the empty one of a new disk too.",
+	}
+	readShards(cmd, "repairing", func(cmd *cobra.Command, c *shardset.Collection, p shardset.Progress) (shardset.Findings, error) {
+		return c.Repair(cmd.Context(), p)
+	})
 	return cmd
 }
 
-func (r *report) print(w io.Writer) {
-	r.summary.print(w)
-	for _, l := range r.LeftOut {
-		fmt.Fprintf(w, "left out  %s: %s\n", l.File, l.Reason)
+func decodeCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "decode PATH... --out FILE", Short: "Recover the original file from its shard files",
+		Long: "Recover the original file, with its mode and its time. A pipe gets only what has been checked.",
 	}
-	for _, s := range r.Shards {
-		switch s.State {
-		case shardset.Missing:
-			fmt.Fprintf(w, "missing   shard %d\n", s.Index)
-		case shardset.Damaged:
-			fmt.Fprintf(w, "damaged   %s (shard %d): %s\n", s.File, s.Index, s.Detail)
-		case shardset.Intact:
+	var out *string
+	var force *bool
+	salvage := cmd.Flags().Bool("salvage", false, "write FILE even if parts of it are lost, and name those; the status is then 1")
+	readShards(cmd, "decoding", func(cmd *cobra.Command, c *shardset.Collection, p shardset.Progress) (shardset.Findings, error) {
+		return c.Decode(cmd.Context(), shardset.Target{Path: *out, Replace: *force, Salvage: *salvage}, p)
+	})
+	out, force = outputFlags(cmd, "`FILE` to write, or - for standard output", "replace FILE if it exists")
+	cmd.Args = cobra.MatchAll(func(cmd *cobra.Command, _ []string) error {
+		if outfile.IsStdout(*out) {
+			cmd.SetOut(cmd.ErrOrStderr())
 		}
-	}
-	if r.Intact {
-		fmt.Fprintf(w, "all %d shards are intact\n", len(r.Shards))
-	}
-	for _, name := range r.Wrote {
-		fmt.Fprintf(w, "wrote     %s\n", name)
-	}
+		return nil
+	}, cmd.Args)
+	return cmd
 }

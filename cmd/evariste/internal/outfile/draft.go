@@ -36,7 +36,7 @@ func newDraft(t target, o Options) (*draft, error) {
 	if err != nil {
 		return nil, err
 	}
-	if t.linked && t.info == nil {
+	if (t.linked || o.MakeFolder) && t.info == nil {
 		if err := makeFolder(folder, grant); err != nil {
 			return nil, err
 		}

@@ -37,6 +37,8 @@ type Options struct {
 	ModTime time.Time
 	// Stream allows "-", /dev/stdout, /dev/fd/N, a FIFO and a device.
 	Stream bool
+	// MakeFolder makes the file's folder if that alone is missing, as is always done behind a link.
+	MakeFolder bool
 }
 
 // A File is an output that is being written. Its methods may be called from several goroutines.
@@ -148,6 +150,15 @@ func (f *File) Skip(n int64) error {
 		return f.failure("write", writeZeros(f.stream, n))
 	default:
 		return f.failure("write", f.draft.skip(n))
+	}
+}
+
+// DropModTime undoes Options.ModTime.
+func (f *File) DropModTime() {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if !f.IsStream() {
+		f.draft.modTime = time.Time{}
 	}
 }
 

@@ -1,13 +1,9 @@
-// Package shardfile reads and writes one shard file, in the format of
-// docs/shard-format.md.
 package shardfile
 
 import (
 	"bytes"
-	"crypto/rand"
 	"crypto/sha256"
 	"encoding/binary"
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"hash/crc32"
@@ -15,85 +11,26 @@ import (
 	"github.com/evariste/evariste/rs"
 )
 
-const (
-	// Version is the format that is written.
-	Version = 1
-	// HeaderSize is the size of the header, and of its copy at the end of the file.
-	HeaderSize = 128
-	// ChecksumSize is the size of the checksum after each block.
-	ChecksumSize = 4
+// HeaderSize is the size of the header, with which a shard file starts and ends.
+const HeaderSize = 128
 
+const (
 	magic       = "EVRSHARD"
 	checksumAt  = 84 // the fields end here
-	parityAt    = checksumAt + ChecksumSize
+	parityAt    = checksumAt + checksumSize
 	maxStripe   = 16 << 20 // bytes in one block of every shard, which bounds a reader's memory
 	maxLength   = 1 << 60
 	minBlock    = 64
 	maxShardSum = 1 << 16
 )
 
-// Errors from Open, besides those of the file system.
+// The reasons for which a file has no header.
 var (
 	ErrNotShard  = errors.New("not a shard file")
 	ErrHeader    = errors.New("unusable header")
 	ErrVersion   = errors.New("unknown format version")
 	ErrTruncated = errors.New("truncated")
 )
-
-var castagnoli = crc32.MakeTable(crc32.Castagnoli)
-
-// An ID is chosen at random each time a file is encoded.
-type ID [16]byte
-
-func (id ID) String() string { return hex.EncodeToString(id[:]) }
-
-// A Set is what all shards of one encoding have in common.
-type Set struct {
-	ID           ID
-	Layout       rs.Layout
-	Data, Parity int
-	Block        int
-	Length       int64
-	Digest       [sha256.Size]byte
-}
-
-// NewSet returns a set for code, with a new ID and no content yet.
-func NewSet(code *rs.Code) Set {
-	s := Set{Layout: code.Layout(), Data: code.DataShards(), Parity: code.ParityShards(), Block: 64 << 10}
-	for s.Total()*s.Block > maxStripe/2 { // the command holds a stripe twice
-		s.Block /= 2
-	}
-	_, _ = rand.Read(s.ID[:]) // it cannot fail
-	return s
-}
-
-// Total returns the number of shards.
-func (s Set) Total() int { return s.Data + s.Parity }
-
-// Code returns the code of the set. On streams it takes a stripe at a time.
-func (s Set) Code() (*rs.Code, error) {
-	return rs.New(s.Data, s.Parity, rs.WithLayout(s.Layout), rs.WithStreamBlock(s.Block))
-}
-
-// StripeBytes returns how much of the original file a full stripe holds.
-func (s Set) StripeBytes() int { return s.Data * s.Block }
-
-// Stripes returns the number of stripes.
-func (s Set) Stripes() int64 { return (s.Length + int64(s.StripeBytes()) - 1) / int64(s.StripeBytes()) }
-
-// Stripe returns how much of the original file stripe n holds, and the size of
-// its blocks. Only the last stripe can be short.
-func (s Set) Stripe(n int64) (content, block int) {
-	content = int(min(int64(s.StripeBytes()), s.Length-n*int64(s.StripeBytes())))
-	return content, (content + s.Data - 1) / s.Data
-}
-
-// FileSize returns the size of each shard file.
-func (s Set) FileSize() int64 {
-	return 2*HeaderSize + (s.Length+int64(s.Data)-1)/int64(s.Data) + s.Stripes()*ChecksumSize
-}
-
-func (s Set) blockOffset(stripe int64) int64 { return HeaderSize + stripe*int64(s.Block+ChecksumSize) }
 
 // A Header describes one shard.
 type Header struct {
@@ -122,10 +59,9 @@ func headerCode(b *[HeaderSize]byte) (*rs.Code, [][]byte, error) {
 	return code, shards, err
 }
 
-// Marshal returns the header as it is stored.
-func (h Header) Marshal() ([HeaderSize]byte, error) {
+func (h *Header) marshal() ([HeaderSize]byte, error) {
 	return fields{
-		[8]byte([]byte(magic)), Version, uint16(h.Layout), uint32(h.Index), uint32(h.Data), uint32(h.Parity),
+		[8]byte([]byte(magic)), uint16(h.Version), uint16(h.Layout), uint32(h.Index), uint32(h.Data), uint32(h.Parity),
 		uint64(h.Length), h.ID, h.Digest, uint32(h.Block),
 	}.marshal()
 }
@@ -170,8 +106,8 @@ func parseHeader(b [HeaderSize]byte) (Header, error) {
 	}
 	total := uint64(f.Data) + uint64(f.Parity)
 	switch {
-	case f.Version != Version:
-		return Header{}, fmt.Errorf("%w %d: this program reads version %d", ErrVersion, f.Version, Version)
+	case f.Version < 1 || f.Version > Version:
+		return Header{}, fmt.Errorf("%w %d: this program reads versions 1 to %d", ErrVersion, f.Version, Version)
 	case total > maxShardSum || uint64(f.Index) >= total:
 		return Header{}, fmt.Errorf("%w: shard %d of %d+%d", ErrHeader, f.Index, f.Data, f.Parity)
 	case rs.Layout(f.Layout) > rs.Zfec:
@@ -179,7 +115,7 @@ func parseHeader(b [HeaderSize]byte) (Header, error) {
 	case f.Block < minBlock || total*uint64(f.Block) > maxStripe || f.Length > maxLength:
 		return Header{}, fmt.Errorf("%w: %d bytes in blocks of %d", ErrHeader, f.Length, f.Block)
 	}
-	h := Header{Set{f.ID, rs.Layout(f.Layout), int(f.Data), int(f.Parity), int(f.Block), int64(f.Length), f.Digest}, int(f.Index)}
+	h := Header{Set{int(f.Version), f.ID, rs.Layout(f.Layout), int(f.Data), int(f.Parity), int(f.Block), int64(f.Length), f.Digest}, int(f.Index)}
 	if _, err := h.Code(); err != nil {
 		return Header{}, fmt.Errorf("%w: %w", ErrHeader, err)
 	}

@@ -1,0 +1,212 @@
+package stripe
+
+import (
+	"bytes"
+	"iter"
+	"slices"
+)
+
+// A sweep splits a range no finer than into cells of cellSize columns. On fewer, garbage would
+// too often pass for a correctable word.
+const cellSize = 32
+
+// A doubt is a set of reasons to leave out some columns of a block that is not trusted.
+// What could not be read is always left out.
+type doubt int
+
+const (
+	blankSectors doubt = 1 << iota
+	blankRuns
+	disputes
+)
+
+// A policy orders the doubts with which to try each range. A blank may be damage or real
+// zeros, so no one order suits all.
+type policy struct {
+	doubts []doubt
+	// careful puts off a decoding that leaves nothing to check it with, until the range is one cell.
+	careful bool
+}
+
+var policies = []policy{
+	{doubts: []doubt{blankRuns | disputes, blankRuns, blankSectors, 0}},
+	{doubts: []doubt{0, blankSectors, blankRuns, blankRuns | disputes}, careful: true},
+}
+
+// cut finds the columns at which what can be read, or is doubted, changes.
+func (s *Solver) cut() {
+	s.cuts = append(s.cuts[:0], s.size)
+	for _, sh := range s.suspects() {
+		for _, r := range sh.readings {
+			for _, span := range slices.Concat(r.gaps, r.blanks, r.blankSectors) {
+				s.cuts = append(s.cuts, min(int(span.From), s.size), min(int(span.To), s.size))
+			}
+		}
+	}
+	slices.Sort(s.cuts)
+	s.cuts = slices.Compact(s.cuts)
+}
+
+// suspects yields the shards that were read, and are not trusted.
+func (s *Solver) suspects() iter.Seq2[int, *shard] {
+	return func(yield func(int, *shard) bool) {
+		for i := range s.shards {
+			sh := &s.shards[i]
+			if !sh.trusted() && len(sh.readings) > 0 && !yield(i, sh) {
+				return
+			}
+		}
+	}
+}
+
+// segments yields the columns from lo up to hi, in ranges that no cut divides.
+func (s *Solver) segments(lo, hi int) iter.Seq2[int, int] {
+	return func(yield func(int, int) bool) {
+		next, _ := slices.BinarySearch(s.cuts, lo+1)
+		for from := lo; from < hi; next++ {
+			to := min(s.cuts[next], hi)
+			if !yield(from, to) {
+				return
+			}
+			from = to
+		}
+	}
+}
+
+// sweep decodes all columns into s.work, as well as a policy can.
+func (s *Solver) sweep(p policy) {
+	s.doubtful = append(s.doubtful[:0], make([]bool, (s.size+cellSize-1)/cellSize)...)
+	s.starved = false
+	for _, sh := range s.suspects() {
+		sh.preferred = 0
+	}
+	for lo, hi := range s.segments(0, s.size) {
+		if s.fill(lo, hi, 0, preferredReading) < 0 {
+			s.starved = true
+			continue
+		}
+		s.sweepRange(p, lo, hi)
+	}
+}
+
+// sweepRange decodes columns of one segment. If it cannot, it tries each half: the
+// damage may be too much for the range, and yet for no part of it.
+func (s *Solver) sweepRange(p policy, lo, hi int) {
+	firstCell, lastCell := lo/cellSize, (hi-1)/cellSize
+	narrow := firstCell == lastCell
+	for _, d := range p.doubts {
+		for view := preferredReading; view < s.views(); view++ {
+			spare := s.fill(lo, hi, d, view)
+			unchecked := spare == 0 && d != 0
+			if spare < 0 || unchecked && p.careful && !narrow || !s.decode() {
+				continue
+			}
+			if spare == 0 {
+				s.markChoices(lo, hi, d)
+			} else {
+				s.prefer(lo, hi)
+			}
+			return
+		}
+	}
+	if narrow {
+		s.fill(lo, hi, 0, preferredReading)
+		s.doubtful[firstCell] = true
+		return
+	}
+	middle := (firstCell + lastCell + 1) / 2 * cellSize
+	s.sweepRange(p, lo, middle)
+	s.sweepRange(p, middle, hi)
+}
+
+// A view says which reading of each suspect to take first: the one of that number, or this.
+const preferredReading = -1
+
+// views returns how many numbered views are worth a try.
+func (s *Solver) views() (count int) {
+	for _, sh := range s.suspects() {
+		if len(sh.readings) > 1 {
+			count = max(count, len(sh.readings))
+		}
+	}
+	return count
+}
+
+// fill copies columns of one segment into s.work, and points s.rows at them, leaving out
+// what it doubts. It returns how many rows there are beyond k.
+func (s *Solver) fill(lo, hi int, d doubt, view int) (spare int) {
+	for i := range s.shards {
+		if s.setRow(i, lo, hi, s.shards[i].columns(lo, hi, d, view)) {
+			spare++
+		}
+	}
+	return spare - s.set.Data
+}
+
+// setRow gives a shard's row its columns, or leaves it out if they are nil.
+func (s *Solver) setRow(i, lo, hi int, columns []byte) (present bool) {
+	row := s.work[i][lo:hi:hi]
+	if columns == nil {
+		clear(row)
+	}
+	s.rows[i] = row[:copy(row, columns)]
+	return columns != nil
+}
+
+// columns returns those of the first reading, from the view's on, that is not in doubt. It returns nil if all are.
+func (sh *shard) columns(lo, hi int, d doubt, view int) []byte {
+	if sh.trusted() {
+		return sh.block[lo:hi]
+	}
+	if d&disputes != 0 && sh.disputed(lo, hi) {
+		return nil
+	}
+	if view == preferredReading {
+		view = sh.preferred
+	}
+	for turn := range sh.readings {
+		r := &sh.readings[(view+turn)%len(sh.readings)]
+		if r.usable(lo, hi, d) {
+			return r.block[lo:hi]
+		}
+	}
+	return nil
+}
+
+func (r *reading) usable(lo, hi int, d doubt) bool {
+	blank := d&blankRuns != 0 && touches(r.blanks, lo, hi) || d&blankSectors != 0 && touches(r.blankSectors, lo, hi)
+	return !blank && !touches(r.gaps, lo, hi)
+}
+
+// decode corrects and completes s.rows, and reports whether it could without changing a trusted block.
+func (s *Solver) decode() bool {
+	report, err := s.code.Correct(s.rows)
+	return err == nil && !slices.ContainsFunc(report.Corrupt, func(i int) bool { return s.shards[i].trusted() })
+}
+
+// prefer moves each suspect to a reading that fits the end of the columns just decoded. So the
+// sweep follows a block from its reading before a shift to its reading after.
+func (s *Solver) prefer(lo, hi int) {
+	const sample = 4
+	lo = max(lo, hi-sample)
+	for i, sh := range s.suspects() {
+		fits := func(r reading) bool { return bytes.Equal(r.block[lo:hi], s.work[i][lo:hi]) }
+		other := slices.IndexFunc(sh.readings, fits)
+		if other >= 0 && !fits(sh.readings[sh.preferred]) {
+			sh.preferred = other
+		}
+	}
+}
+
+// markChoices marks the cells of an unchecked decoding in which other bytes could have been taken.
+func (s *Solver) markChoices(lo, hi int, d doubt) {
+	for cell := lo / cellSize; cell*cellSize < hi; cell++ {
+		from, to := max(cell*cellSize, lo), min((cell+1)*cellSize, hi)
+		for _, sh := range s.suspects() {
+			doubted := sh.columns(from, to, d, 0) == nil && sh.columns(from, to, 0, 0) != nil
+			if doubted || sh.disputed(from, to) {
+				s.doubtful[cell] = true
+			}
+		}
+	}
+}
