@@ -57,12 +57,15 @@ var (
 		step: 60, column: 200, call: 6000, aliased: 50, fromMemory: 100, farSlices: 16,
 	}
 	// SVE runs its matrices on vectors of twice the width, or more, and its programs on NEON.
-	costsSVE = stepCosts{
-		coefficient: 50, slice: 25, add: 25, product: 160, moved: 40, spilled: 25, scattered: 600,
-		step: 60, column: 200, call: 6000, aliased: 50, fromMemory: 100, farSlices: 16,
-	}
+	costsSVE      = costsNarrow.withMatrixFaster(2)
 	costsPortable = stepCosts{coefficient: 100, slice: 500, add: 200, product: 600, moved: 50, spilled: 50, scattered: 800}
 )
+
+func (c stepCosts) withMatrixFaster(times int) stepCosts {
+	c.coefficient /= times
+	c.slice /= times
+	return c
+}
 
 func (k *kernel) stepCosts() *stepCosts {
 	switch k.routine {

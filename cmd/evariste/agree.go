@@ -25,7 +25,7 @@ func agreeCommand() *cobra.Command {
 	_ = cmd.MarkFlagRequired("in") // it fails only for a flag that does not exist
 	quorum := cmd.Flags().Int("quorum", 0, "how many inputs must match (default: all but the faults tolerated)")
 	cmd.RunE = action(func(cmd *cobra.Command, _ []string) error {
-		if err := n.load(); err != nil {
+		if err := n.load(cmd.Context()); err != nil {
 			return err
 		}
 		if *quorum == 0 {
@@ -54,7 +54,7 @@ func broadcastCommand() *cobra.Command {
 	_ = cmd.MarkFlagRequired("source")
 	randomized := cmd.Flags().Bool("randomized", false, "compare hashes, which sends less")
 	cmd.RunE = action(func(cmd *cobra.Command, _ []string) error {
-		switch err := n.load(); {
+		switch err := n.load(cmd.Context()); {
 		case err != nil:
 			return err
 		case *source < 0 || *source >= len(n.member.Members):

@@ -17,6 +17,7 @@ import (
 
 	"github.com/evariste/evariste/cmd/evariste/internal/access"
 	"github.com/evariste/evariste/cmd/evariste/internal/cluster"
+	"github.com/evariste/evariste/cmd/evariste/internal/interrupt"
 	"github.com/evariste/evariste/cmd/evariste/internal/outfile"
 	"github.com/evariste/evariste/cmd/evariste/internal/quote"
 	"github.com/evariste/evariste/cmd/evariste/internal/shardset"
@@ -70,10 +71,12 @@ func withoutConfirmingFlag(cmd *cobra.Command) *bool {
 	return cmd.Flags().Bool("without-confirming", false, "skip the last round, as the papers do; a lost frame can then split the nodes")
 }
 
-func (n *node) load() (err error) {
+func (n *node) load(ctx context.Context) error {
 	n.log = n.logger(slog.LevelWarn)
-	n.member, err = cluster.Load(n.dir, n.id)
-	return err
+	return interrupt.Await(ctx, func() (err error) { // a file may be a FIFO with no writer
+		n.member, err = cluster.Load(n.dir, n.id)
+		return err
+	})
 }
 
 type agreement func(ctx context.Context, net protocol.Network, input []byte) (protocol.Result, error)
