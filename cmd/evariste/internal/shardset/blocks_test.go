@@ -193,3 +193,25 @@ func TestDigestHasTheLastWord(t *testing.T) {
 		checkSalvage(t, f.content, decoded, findings.Lost)
 	})
 }
+
+func TestAForgedBlockWithNothingSpareIsNamed(t *testing.T) {
+	f := format{2, 64}.fixture(t, 3, 0, 400)
+	f.forge(1)
+	if _, findings, _ := f.decode(true); !slices.Equal(findings.Lost, []Range{{0, 192}}) {
+		t.Errorf("lost %v, want the first stripe", findings.Lost)
+	}
+}
+
+func TestGivingUpIsNoVerdict(t *testing.T) {
+	t.Parallel()
+	if testing.Short() {
+		t.Skip("searches to the limit")
+	}
+	f := format{2, 64}.fixture(t, 100, 100, 6400)
+	for i := range 150 {
+		f.ruin(i, f.at(0), 64)
+	}
+	if _, _, err := f.decode(false); !errors.Is(err, ErrUndecided) {
+		t.Errorf("got %v", err)
+	}
+}

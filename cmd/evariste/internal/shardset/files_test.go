@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -236,4 +237,57 @@ func TestInterruptAtTheEndOfAPipe(t *testing.T) {
 	if _, err := Encode(ctx, job, soon); !errors.Is(err, context.Canceled) || len(snapshot(t, target)) > 0 {
 		t.Errorf("got %v, and %d files", err, len(snapshot(t, target)))
 	}
+}
+
+func TestAShardsFileThatHoldsAnotherIsKept(t *testing.T) {
+	inBothFormats(t, func(t *testing.T, format format) {
+		f := format.fixture(t, 2, 1, 300)
+		want := maps.Clone(f.pristine)
+		want["000-2.shard"], want[fileName(0)] = want[fileName(0)], slices.Concat(want[fileName(0)], want[fileName(1)])
+		f.write(fileName(0), want[fileName(0)])
+		f.remove(1)
+		f.recovers(damaged(0, 1))
+		f.holds(want)
+	})
+}
+
+func TestTwoNamesOfOneFileAreRepairedOnce(t *testing.T) {
+	f := format{2, 64}.fixture(t, 2, 1, 300)
+	f.paths = []string{f.dir, t.TempDir()}
+	if err := os.Symlink(f.path(0), filepath.Join(f.paths[1], fileName(0))); err != nil {
+		t.Skip(err)
+	}
+	f.flip(0, f.at(1))
+	if wrote := f.repair().Wrote; len(wrote) != 1 {
+		t.Errorf("wrote %v", wrote)
+	}
+	f.holds(f.pristine)
+}
+
+// Shard 0's file has the only copy of a block of shard 1, which cannot be written.
+func TestRepairKeepsABlockThatItCannotPutBack(t *testing.T) {
+	f := format{2, 64}.fixture(t, 2, 1, 2*64*3)
+	f.edit(0, func(b []byte) []byte { copy(b[f.at(0):f.at(1)], f.pristine[fileName(1)][f.at(1):]); return b })
+	f.edit(1, func(b []byte) []byte { return b[:f.at(1)] })
+	f.edit(2, func(b []byte) []byte { copy(b[f.at(1):f.at(2)], content(100)); return b })
+	before := snapshot(t, f.dir)
+	blockShard1 := func(int) {
+		must(t, errors.Join(os.Remove(f.path(1)), os.Mkdir(f.path(1), 0o700)))
+	}
+	findings, err := f.open().Repair(t.Context(), blockShard1)
+	kept, _ := os.ReadFile(f.path(0))
+	if err == nil || !slices.Equal(findings.Wrote, []string{fileName(2)}) || !bytes.Equal(kept, before[fileName(0)]) {
+		t.Errorf("wrote %v, with %v", findings.Wrote, err)
+	}
+}
+
+func TestRepairChecksTheFramesThatItCopies(t *testing.T) {
+	f := format{2, 64}.fixture(t, 2, 1, 2*64*200)
+	f.flip(0, f.at(199))
+	var once sync.Once
+	spoilStart := func(int) { once.Do(func() { f.flip(0, f.at(0)) }) }
+	if _, err := f.open().Repair(t.Context(), spoilStart); err == nil || !strings.Contains(err.Error(), "changed while") {
+		t.Errorf("got %v", err)
+	}
+	f.mends(damaged(0))
 }

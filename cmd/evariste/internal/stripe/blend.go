@@ -22,17 +22,15 @@ func (s *Solver) blend() {
 		return
 	}
 	for i, sh := range s.suspects() {
-		swept := slices.Clone(s.work[i])
 		for _, view := range []int{leftOut, 1} {
 			if view >= len(sh.readings) || s.budget <= 0 {
 				continue
 			}
-			patches := s.patches(i, view, places, swept)
-			if s.trustPatched(i, slices.Clone(swept), patches) {
+			patches := s.patches(i, view, places)
+			if s.trustPatched(i, slices.Clone(s.best[i]), patches) {
 				return
 			}
 		}
-		s.resweep(places...)
 	}
 }
 
@@ -43,11 +41,11 @@ type patch struct {
 }
 
 // patches returns one for each place in which a view of a shard changes its block.
-func (s *Solver) patches(i, view int, places []columnRange, swept []byte) (patches []patch) {
+func (s *Solver) patches(i, view int, places []columnRange) (patches []patch) {
 	c := make(choice, len(s.shards))
 	c[i] = view
 	for _, r := range places {
-		before, after := swept[r.lo:r.hi], s.work[i][r.lo:r.hi]
+		before, after := s.best[i][r.lo:r.hi], s.work[i][r.lo:r.hi]
 		if s.decodeChoice(c, r.lo, r.hi) && !bytes.Equal(before, after) {
 			p := patch{r.lo, make([]byte, len(before))}
 			subtle.XORBytes(p.difference, before, after)

@@ -6,8 +6,11 @@ import (
 	"slices"
 )
 
-// searchBudget bounds the searches in one stripe to about a second. It counts bytes decoded or checked.
-const searchBudget = 1 << 33
+// A budget bounds the searches in one stripe, to a second or so at most. It counts bytes decoded or checked.
+const (
+	maxBudget = 1 << 33
+	minBudget = 1 << 26
+)
 
 // A choice says how to read each shard: by the view of that number, or not at all.
 type choice []int
@@ -38,7 +41,7 @@ func (s *Solver) search(ctx context.Context) (checked bool) {
 				return checked
 			}
 		}
-		s.resweep(r)
+		s.restore(r)
 	}
 	return false
 }
@@ -61,12 +64,10 @@ func (s *Solver) doubtfulRanges(margin int, merge bool) (ranges []columnRange) {
 	return ranges
 }
 
-// resweep puts the last sweep's result back into some columns of s.work.
-func (s *Solver) resweep(ranges ...columnRange) {
-	for _, r := range ranges {
-		for lo, hi := range s.segments(r.lo, r.hi) {
-			s.sweepRange(policies[len(policies)-1], lo, hi)
-		}
+// restore undoes the attempts in some columns of s.work.
+func (s *Solver) restore(r columnRange) {
+	for i := range s.work {
+		copy(s.work[i][r.lo:r.hi], s.best[i][r.lo:r.hi])
 	}
 }
 
@@ -118,7 +119,7 @@ func (s *Solver) decodeChoice(c choice, lo, hi int) bool {
 		if s.fillChoice(c, from, to, blankSectors) < 0 && s.fillChoice(c, from, to, 0) < 0 {
 			return false
 		}
-		if !s.decode() {
+		if !s.decode(s.code) {
 			return false
 		}
 	}

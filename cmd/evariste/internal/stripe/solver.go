@@ -38,6 +38,9 @@ type Solver struct {
 	set     *shardfile.Set
 	framers []shardfile.Framer
 	code    *rs.Code
+	joint   *rs.Code // also decodes columns together, which finds more, and takes longer to fail
+	// allowance is the next stripe's budget. It shrinks while one search after another runs out.
+	allowance int64
 
 	// These are of the stripe in hand.
 	stripe    int64
@@ -49,18 +52,22 @@ type Solver struct {
 	cuts      []int    // ascending: the columns at which a gap or a blank starts or ends, and size
 	doubtful  []bool   // by cell: the last sweep could not check these columns, and had a choice
 	starved   bool     // some column has fewer than k bytes
-	budget    int64    // what is left of searchBudget
+	budget    int64    // what is left of the allowance
 	rows      [][]byte // the argument of one decoding
 }
 
 // NewSolver returns a solver for a set.
 func NewSolver(set *shardfile.Set) (*Solver, error) {
-	code, err := set.Code(rs.WithJointDecoding())
+	code, err := set.Code()
 	if err != nil {
 		return nil, err
 	}
 	n := set.Total()
-	s := &Solver{set: set, framers: set.Framers(), code: code, shards: make([]shard, n), rows: make([][]byte, n)}
+	s := &Solver{set: set, framers: set.Framers(), code: code, allowance: maxBudget, shards: make([]shard, n), rows: make([][]byte, n)}
+	s.joint, err = set.Code(rs.WithJointDecoding())
+	if err != nil {
+		return nil, err
+	}
 	s.work, err = rs.Alloc(n, set.Block)
 	if err != nil {
 		return nil, err
@@ -90,7 +97,7 @@ func (s *Solver) Solve(ctx context.Context, stripe int64, readings [][]Reading) 
 func (s *Solver) load(stripe int64, readings [][]Reading) {
 	content, size := s.set.Stripe(stripe)
 	s.stripe, s.size = stripe, size
-	s.budget = searchBudget
+	s.budget = s.allowance
 	for i := range s.shards {
 		s.work[i] = s.work[i][:size]
 		s.best[i] = s.best[i][:size]
@@ -121,10 +128,10 @@ func (s *Solver) attempt(ctx context.Context) (checked bool) {
 	if checked || s.trusted() > trusted {
 		return checked
 	}
-	s.bestScore = -1 // a sweep's attempt is the better one to salvage
 	s.cut()
-	for _, p := range policies {
+	for _, p := range s.policies() {
 		s.sweep(p)
+		s.bestScore = -1 // the search starts from the last sweep
 		checked = s.judge()
 		if checked || s.trusted() > trusted {
 			return checked
@@ -197,6 +204,11 @@ func (s *Solver) refuted() bool {
 
 func (s *Solver) result(blocks [][]byte, verdict Verdict) Result {
 	r := Result{Verdict: verdict, Blocks: blocks, Known: make([]bool, len(blocks)), GaveUp: verdict != Checked && s.budget <= 0}
+	if r.GaveUp {
+		s.allowance = max(s.allowance/2, minBudget)
+	} else {
+		s.allowance = maxBudget
+	}
 	// With k trusted blocks and no checked stripe, one of them may be wrong under a right checksum.
 	believed := s.trusted() < s.set.Data
 	for i, sh := range s.shards {

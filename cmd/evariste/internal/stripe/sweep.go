@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"iter"
 	"slices"
+
+	"github.com/evariste/evariste/rs"
 )
 
 // A sweep splits a range no finer than into cells of cellSize columns. On fewer, garbage would
@@ -18,6 +20,7 @@ const (
 	blankSectors doubt = 1 << iota
 	blankRuns
 	disputes
+	allDoubts = 1<<iota - 1
 )
 
 // A policy orders the doubts with which to try each range. A blank may be damage or real
@@ -28,9 +31,35 @@ type policy struct {
 	careful bool
 }
 
-var policies = []policy{
-	{doubts: []doubt{blankRuns | disputes, blankRuns, blankSectors, 0}},
-	{doubts: []doubt{0, blankSectors, blankRuns, blankRuns | disputes}, careful: true},
+var (
+	eager   = policy{doubts: []doubt{blankRuns | disputes, blankRuns, blankSectors, 0}}
+	careful = policy{doubts: []doubt{0, blankSectors, blankRuns, blankRuns | disputes}, careful: true}
+)
+
+// policies returns those that can differ on this stripe.
+func (s *Solver) policies() []policy {
+	if s.doubtsIn(0, s.size) == 0 && s.views() == 0 {
+		return []policy{eager}
+	}
+	return []policy{eager, careful}
+}
+
+// doubtsIn returns the reasons that apply to some columns.
+func (s *Solver) doubtsIn(lo, hi int) (d doubt) {
+	for _, sh := range s.suspects() {
+		for _, r := range sh.readings {
+			if touches(r.blanks, lo, hi) {
+				d |= blankRuns
+			}
+			if touches(r.blankSectors, lo, hi) {
+				d |= blankSectors
+			}
+		}
+		if sh.disputed(lo, hi) {
+			d |= disputes
+		}
+	}
+	return d
 }
 
 // cut finds the columns at which what can be read, or is doubted, changes.
@@ -94,11 +123,18 @@ func (s *Solver) sweep(p policy) {
 func (s *Solver) sweepRange(p policy, lo, hi int) {
 	firstCell, lastCell := lo/cellSize, (hi-1)/cellSize
 	narrow := firstCell == lastCell
+	applicable := s.doubtsIn(lo, hi)
+	var tried [allDoubts + 1]bool
 	for _, d := range p.doubts {
+		d &= applicable
+		if tried[d] {
+			continue
+		}
+		tried[d] = true
 		for view := preferredReading; view < s.views(); view++ {
 			spare := s.fill(lo, hi, d, view)
 			unchecked := spare == 0 && d != 0
-			if spare < 0 || unchecked && p.careful && !narrow || !s.decode() {
+			if spare < 0 || unchecked && p.careful && !narrow || !s.decode(s.joint) {
 				continue
 			}
 			if spare == 0 {
@@ -179,8 +215,8 @@ func (r *reading) usable(lo, hi int, d doubt) bool {
 }
 
 // decode corrects and completes s.rows, and reports whether it could without changing a trusted block.
-func (s *Solver) decode() bool {
-	report, err := s.code.Correct(s.rows)
+func (s *Solver) decode(code *rs.Code) bool {
+	report, err := code.Correct(s.rows)
 	return err == nil && !slices.ContainsFunc(report.Corrupt, func(i int) bool { return s.shards[i].trusted() })
 }
 
