@@ -53,6 +53,8 @@ func encodeCommand() *cobra.Command {
 		switch {
 		case len(job.Folders) == 0:
 			return errors.New("--out is required")
+		case len(job.Folders) > max(*data+*parity, 1):
+			return fmt.Errorf("%d folders for %d shards", len(job.Folders), *data+*parity)
 		case len(args) > 1:
 			return fmt.Errorf("want one FILE, and got %d; each folder needs an --out of its own", len(args))
 		}
@@ -83,10 +85,7 @@ func encodeCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return show(encodeReport{
-			summary: summarize(encoded.Set, encoded.Label), Folders: encoded.Shares,
-			SpareFolders: encoded.SpareFolders(), Replaced: append([]string{}, encoded.Replaced...),
-		})
+		return show(encodeReport{summarize(encoded.Set, encoded.Label), encoded.Spread, append([]string{}, encoded.Replaced...)})
 	})
 	return cmd
 }
@@ -94,9 +93,8 @@ func encodeCommand() *cobra.Command {
 // An encodeReport is the result of encode.
 type encodeReport struct {
 	summary
-	Folders      []shardset.Share `json:"folders"`
-	SpareFolders int              `json:"spare_folders"`
-	Replaced     []string         `json:"replaced"`
+	*shardset.Spread
+	Replaced []string `json:"replaced"`
 }
 
 func (r encodeReport) print(w io.Writer) {
@@ -104,15 +102,20 @@ func (r encodeReport) print(w io.Writer) {
 	for _, set := range r.Replaced {
 		fmt.Fprintf(w, "replaced  %s\n", set)
 	}
-	if len(r.Folders) == 1 {
+	printSpread(w, r.Spread)
+}
+
+// printSpread prints nothing of a set in one folder.
+func printSpread(w io.Writer, s *shardset.Spread) {
+	if s == nil || len(s.Folders) == 1 {
 		return
 	}
-	for _, share := range r.Folders {
-		fmt.Fprintf(w, "wrote     %s in %s\n", countOf(len(share.Shards), "shard"), quote.Name(share.Folder))
+	for _, share := range s.Folders {
+		fmt.Fprintf(w, "folder    %s: %s\n", quote.Name(share.Folder), countOf(len(share.Shards), "shard"))
 	}
-	fmt.Fprintf(w, "%d of the %d folders may be lost\n", r.SpareFolders, len(r.Folders))
-	if r.SpareFolders == 0 {
-		fmt.Fprintf(w, "To survive the loss of one, give more folders, or at least as many parity shards as one folder holds.\n")
+	fmt.Fprintf(w, "%d of the %d folders may be lost\n", s.SpareFolders, len(s.Folders))
+	if s.SpareFolders == 0 {
+		fmt.Fprintln(w, "To survive the loss of one, no folder may hold more shards than there are parity shards.")
 	}
 }
 

@@ -10,25 +10,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/evariste/evariste/cmd/evariste/internal/detail"
 	"github.com/evariste/evariste/cmd/evariste/internal/quote"
 	"github.com/evariste/evariste/cmd/evariste/internal/shardset"
 )
-
-// A detailedError has lines to print under its message. A newline in the message itself
-// is escaped, since it may be from a file's name.
-type detailedError interface {
-	error
-	Details() []string
-}
-
-// A listError is a message with a list under it.
-type listError struct {
-	message string
-	list    []string
-}
-
-func (e *listError) Error() string     { return e.message }
-func (e *listError) Details() []string { return e.list }
 
 // A failure is the JSON of a command that has no other result.
 type failure struct {
@@ -112,11 +97,11 @@ func escapeMessage(err error) string {
 	return message.String() + quote.Line(rest)
 }
 
-// detailLines returns the details of every [detailedError] in err, escaped and indented.
+// detailLines returns the details of every [detail.Error] in err, escaped and indented.
 func detailLines(err error) (lines []string) {
-	if detailed, ok := err.(detailedError); ok { //nolint:errorlint // this walks the tree itself
-		for _, detail := range detailed.Details() {
-			lines = append(lines, "  "+quote.Line(detail))
+	if detailed, ok := err.(*detail.Error); ok { //nolint:errorlint // this walks the tree itself
+		for _, line := range detailed.Lines {
+			lines = append(lines, "  "+quote.Line(line))
 		}
 	}
 	for _, cause := range causes(err) {

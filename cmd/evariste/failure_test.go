@@ -13,6 +13,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/evariste/evariste/cmd/evariste/internal/detail"
 	"github.com/evariste/evariste/internal/codedbuf"
 )
 
@@ -44,7 +45,7 @@ func prepareIn(t *testing.T, dir, line string) {
 
 func TestOnlyAJoinOrAListStartsALine(t *testing.T) {
 	forged, other := errors.New("a\nb\x1b\xff"), errors.New("other")
-	list := &listError{"two\nsets", []string{"x\ny", "z"}}
+	list := detail.With(errors.New("two\nsets"), []string{"x\ny", "z"})
 	for _, c := range []struct {
 		err  error
 		want []string

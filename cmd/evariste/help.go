@@ -1,18 +1,20 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 
+	"github.com/evariste/evariste/cmd/evariste/internal/detail"
 	"github.com/spf13/cobra"
 )
 
 // needsCommand is the body of a command that only groups others.
 func needsCommand(group *cobra.Command, _ []string) error {
-	err := &listError{message: "a command is needed:"}
+	err := &detail.Error{Err: errors.New("a command is needed")}
 	for _, c := range group.Commands() {
 		if !c.Hidden {
-			err.list = append(err.list, fmt.Sprintf("%-11s %s", c.Name(), c.Short))
+			err.Lines = append(err.Lines, fmt.Sprintf("%-11s %s", c.Name(), c.Short))
 		}
 	}
 	return err
@@ -72,9 +74,9 @@ func withSuggestions(err error) error {
 }
 
 func unknownCommand(message string, suggestions []string) error {
-	err := &listError{message: message}
+	err := &detail.Error{Err: errors.New(message)}
 	if len(suggestions) > 0 {
-		err.list = []string{"Did you mean " + strings.Join(suggestions, " or ") + "?"}
+		err.Lines = []string{"Did you mean " + strings.Join(suggestions, " or ") + "?"}
 	}
 	return err
 }

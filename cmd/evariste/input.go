@@ -25,21 +25,14 @@ func openInput(cmd *cobra.Command, path string) (*os.File, error) {
 		return os.Stdin, nil
 	}
 	var in *os.File
-	opened := make(chan error, 1)
-	go func() {
-		var err error
+	if err := interrupt.Await(cmd.Context(), func() (err error) {
 		in, err = os.Open(path)
-		opened <- err
-	}()
-	select {
-	case <-cmd.Context().Done():
-		return nil, context.Cause(cmd.Context())
-	case err := <-opened:
-		if err == nil {
-			context.AfterFunc(cmd.Context(), func() { _ = in.SetReadDeadline(time.Now()) })
-		}
-		return in, err
+		return err
+	}); err != nil {
+		return nil, err
 	}
+	context.AfterFunc(cmd.Context(), func() { _ = in.SetReadDeadline(time.Now()) })
+	return in, nil
 }
 
 // interruptible returns a reader of in that fails with the context's cause once that has
@@ -64,18 +57,14 @@ func (r *waitingReader) Read(b []byte) (int, error) {
 	}
 	var n int
 	room := r.buffer[:min(len(b), len(r.buffer))]
-	done := make(chan error, 1)
-	go func() {
-		var err error
+	err := interrupt.Await(r.ctx, func() (err error) {
 		n, err = r.in.Read(room)
-		done <- err
-	}()
-	select {
-	case <-r.ctx.Done():
+		return err
+	})
+	if r.ctx.Err() != nil {
 		return 0, context.Cause(r.ctx)
-	case err := <-done:
-		return copy(b, room[:n]), cmp.Or(context.Cause(r.ctx), err)
 	}
+	return copy(b, room[:n]), err
 }
 
 // readInput reads all of a file or a pipe, which may hold at most limit bytes.
@@ -125,26 +114,18 @@ func bytesLeft(in *os.File) int64 {
 // copyInput copies in to its end, and fails if it is interrupted, even while it
 // waits on a terminal.
 func copyInput(ctx context.Context, out io.Writer, in *os.File) error {
-	buffer, done := make([]byte, 1<<20), make(chan error, 1)
-	for {
-		var n int
-		go func() {
-			var err error
-			n, err = io.ReadFull(in, buffer)
-			done <- err
-		}()
-		select {
-		case <-ctx.Done():
-			return context.Cause(ctx)
-		case readErr := <-done:
-			if _, err := out.Write(buffer[:n]); err != nil {
-				return err
-			}
-			if errors.Is(readErr, io.EOF) || errors.Is(readErr, io.ErrUnexpectedEOF) {
-				return interrupt.AfterInput(ctx, in)
-			} else if readErr != nil {
-				return readErr
-			}
+	buffer, reader := make([]byte, 1<<20), interruptible(ctx, in)
+	for ctx.Err() == nil {
+		n, readErr := io.ReadFull(reader, buffer)
+		if _, err := out.Write(buffer[:n]); err != nil {
+			return err
+		}
+		if errors.Is(readErr, io.EOF) || errors.Is(readErr, io.ErrUnexpectedEOF) {
+			return interrupt.AfterInput(ctx, in)
+		}
+		if readErr != nil {
+			return readErr
 		}
 	}
+	return context.Cause(ctx)
 }

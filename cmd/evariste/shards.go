@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"io"
 
@@ -16,10 +15,9 @@ const pathsHelp = "\nEach PATH is a folder of shard files, a file with shards or
 // A shardWork reads a set of shards. It returns its findings even with an error, if it has read all files.
 type shardWork func(*cobra.Command, *shardset.Collection, shardset.Progress) (shardset.Findings, error)
 
-// readShards gives a command its arguments, its flags and a body that does the work and reports on it.
+// readShards gives a command its flags and a body that does the work and reports on it.
 // The progress bar has the given label.
 func readShards(cmd *cobra.Command, label string, work shardWork) {
-	cmd.Args = cobra.MinimumNArgs(1)
 	cmd.Long += pathsHelp
 	id := cmd.Flags().String("set", "", "use the set whose `ID` starts with this, if there are several")
 	show := reportFlags(cmd)
@@ -54,7 +52,7 @@ func pipeOpener(cmd *cobra.Command) func(string) (io.ReadCloser, error) {
 
 func verifyCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use: "verify PATH...", Short: "Check the shard files, and name the missing and damaged ones",
+		Use: "verify PATH...", Args: cobra.MinimumNArgs(1), Short: "Check the shard files, and name the missing and damaged ones",
 		Long: "Read every block, and name the shards that are missing or damaged. The status is 0 only if none is.",
 	}
 	readShards(cmd, "verifying", func(cmd *cobra.Command, c *shardset.Collection, p shardset.Progress) (shardset.Findings, error) {
@@ -62,14 +60,14 @@ func verifyCommand() *cobra.Command {
 		if err != nil || allIntact(findings.Shards) {
 			return findings, err
 		}
-		return findings, cmp.Or(findings.Unread(), errors.New(`damage found; "evariste repair" can mend it`))
+		return findings, errors.New(`damage found; "evariste repair" can mend it`)
 	})
 	return cmd
 }
 
 func repairCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use: "repair PATH...", Short: "Write the missing and damaged shard files anew",
+		Use: "repair PATH...", Args: cobra.MinimumNArgs(1), Short: "Write the missing and damaged shard files anew",
 		Long: "Replace each damaged shard file, and write each missing one into the folder that has the fewest.\n" +
 			"Give all of the set's folders, the empty one of a new disk too.",
 	}
@@ -85,17 +83,16 @@ func decodeCommand() *cobra.Command {
 		Long: "Recover the original file, with its mode and its time. A pipe gets only what has been checked.",
 	}
 	var out *string
-	var force *bool
+	cmd.Args = func(cmd *cobra.Command, args []string) error {
+		if outfile.IsStdout(*out) {
+			cmd.SetOut(cmd.ErrOrStderr())
+		}
+		return cobra.MinimumNArgs(1)(cmd, args)
+	}
+	out, force := outputFlags(cmd, "`FILE` to write, or - for standard output", "replace FILE if it exists")
 	salvage := cmd.Flags().Bool("salvage", false, "write FILE even if parts of it are lost, and name those; the status is then 1")
 	readShards(cmd, "decoding", func(cmd *cobra.Command, c *shardset.Collection, p shardset.Progress) (shardset.Findings, error) {
 		return c.Decode(cmd.Context(), shardset.Target{Path: *out, Replace: *force, Salvage: *salvage}, p)
 	})
-	out, force = outputFlags(cmd, "`FILE` to write, or - for standard output", "replace FILE if it exists")
-	cmd.Args = cobra.MatchAll(func(cmd *cobra.Command, _ []string) error {
-		if outfile.IsStdout(*out) {
-			cmd.SetOut(cmd.ErrOrStderr())
-		}
-		return nil
-	}, cmd.Args)
 	return cmd
 }

@@ -15,13 +15,14 @@ import (
 // A report is the result of verify, repair and decode.
 type report struct {
 	summary
-	Intact      bool               `json:"intact"`
-	Recoverable *bool              `json:"recoverable,omitempty"` // nil if a permission or a limit left that open
-	Shards      []shardset.Shard   `json:"shards"`                // as they were found
-	LeftOut     []shardset.LeftOut `json:"left_out"`
-	Wrote       []string           `json:"wrote"`
-	LostRanges  []shardset.Range   `json:"lost_ranges,omitempty"`
-	Error       string             `json:"error,omitempty"`
+	*shardset.Spread                    // only of a set that is intact
+	Intact           bool               `json:"intact"`
+	Recoverable      *bool              `json:"recoverable,omitempty"` // nil if a permission or a limit left that open
+	Shards           []shardset.Shard   `json:"shards"`                // as they were found
+	LeftOut          []shardset.LeftOut `json:"left_out"`
+	Wrote            []string           `json:"wrote"`
+	LostRanges       []shardset.Range   `json:"lost_ranges,omitempty"`
+	Error            string             `json:"error,omitempty"`
 }
 
 func newReport(c *shardset.Collection, findings shardset.Findings, err error) report {
@@ -33,6 +34,9 @@ func newReport(c *shardset.Collection, findings shardset.Findings, err error) re
 		recoverable := !errors.Is(err, shardset.ErrLost)
 		r.Recoverable = &recoverable
 		r.Intact = recoverable && allIntact(r.Shards)
+	}
+	if r.Intact {
+		r.Spread = findings.Spread
 	}
 	return r
 }
@@ -72,6 +76,7 @@ func (r report) print(w io.Writer) {
 	if r.Intact {
 		fmt.Fprintf(w, "all %d shards are intact\n", len(r.Shards))
 	}
+	printSpread(w, r.Spread)
 	for _, name := range r.Wrote {
 		fmt.Fprintf(w, "wrote     %s\n", quote.Name(name))
 	}

@@ -142,11 +142,40 @@ func TestRootRepairsAUsersShards(t *testing.T) {
 	if os.Geteuid() != 0 {
 		t.Skip("only root can give a file away")
 	}
-	out, _ := newShardBench(t, 1000).sh(0, `evariste encode in -q --out s --data 2 --parity 2
-		chown 1234:5678 s/*; rm s/000.shard; echo >>s/001.shard
-		evariste repair -q s; ls -ln s`)
-	if bytes.Count(out, []byte("-rw------- 1 1234 5678")) != 4 {
+	out, _ := newShardBench(t, 1000).sh(0, `evariste encode in -q --out s --data 2 --parity 3
+		cp -r s backup; rm s/004.shard backup/004.shard backup/003.shard; echo >>s/001.shard
+		chown 1234:5678 s/00[1-3].shard; chgrp 5678 s/000.shard; chmod 440 s/*; cp s/003.shard backup
+		umask 077; evariste repair -q s backup; ls -ln s`)
+	if bytes.Count(out, []byte("-r--r----- 1 1234 5678")) != 4 {
 		t.Errorf("%s", out)
+	}
+}
+
+func TestADecodedFileIsNoMorePublicThanItsShards(t *testing.T) {
+	out, _ := newShardBench(t, 1000).sh(0, `umask 022; chmod 755 in; evariste encode in -q --out s
+		chmod 640 s/005.shard; evariste decode -q s --out out; ls -l out`)
+	if !bytes.HasPrefix(out, []byte("-rwxr-x---")) {
+		t.Errorf("%s", out)
+	}
+}
+
+// The group's bits of a file with an ACL are its mask, and not what the group may do.
+func TestTheStoredModeHeedsAnACL(t *testing.T) {
+	b := newShardBench(t, 1000)
+	if err := exec.CommandContext(t.Context(), "setfacl", "-m", "u:1234:rw", b.path("in")).Run(); err != nil {
+		t.Skip("setfacl:", err)
+	}
+	if out, _ := b.sh(0, "evariste encode in --out s --json"); !bytes.Contains(out, []byte(`"mode": "600"`)) {
+		t.Errorf("%s", out)
+	}
+}
+
+func TestShardsThroughOtherPipes(t *testing.T) {
+	b := newShardBench(t, 1000)
+	b.sh(0, "evariste encode in --out s; cat s/* | evariste decode /dev/stdin --out out; cmp in out")
+	out, messages := b.sh(1, "mkfifo fifo; evariste verify s/000.shard fifo --json")
+	if bytes.Contains(out, []byte("recoverable")) || !strings.Contains(messages, "fifo: a FIFO is read only as standard input") {
+		t.Errorf("%s%s", out, messages)
 	}
 }
 

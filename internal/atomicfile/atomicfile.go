@@ -11,6 +11,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 )
 
 // A File is written under a temporary name beside its own.
@@ -41,7 +42,7 @@ func Create(path string, perm fs.FileMode, replace bool) (*File, error) {
 		}
 	}
 	dir, _ := filepath.Split(path) // not cleaned, since ".." may follow a link
-	temporary := dir + ".evariste-" + rand.Text()[:10] + ".tmp"
+	temporary := dir + temporaryPrefix + rand.Text()[:10] + temporarySuffix
 	f, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, perm)
 	if err != nil {
 		return nil, fmt.Errorf("create %s: %w", path, Cause(err))
@@ -58,6 +59,13 @@ func Cause(err error) error {
 		return e.Err
 	}
 	return err
+}
+
+const temporaryPrefix, temporarySuffix = ".evariste-", ".tmp"
+
+// IsTemporary reports whether a name is of the kind that a File has before it is committed.
+func IsTemporary(name string) bool {
+	return strings.HasPrefix(name, temporaryPrefix) && strings.HasSuffix(name, temporarySuffix)
 }
 
 func exists(path string) error { return fmt.Errorf("%s: %w", path, fs.ErrExist) }

@@ -63,6 +63,9 @@ func fromMode(mode fs.FileMode) Audience {
 	return Audience{owner: rights(mode>>6) & all, group: rights(mode>>3) & all, others: rights(mode) & all}
 }
 
+// Owner returns the number of the file's owner, which is 0 on Windows.
+func (a Audience) Owner() uint32 { return a.uid }
+
 // Mode returns permission bits that, on a file of the same group with no ACL, admit nobody
 // whom this one does not admit.
 func (a Audience) Mode() fs.FileMode {

@@ -13,6 +13,7 @@ type Grant struct {
 	// Limits are the audiences that the file's must not exceed, its owner apart.
 	Limits []Audience
 	// KeepOwner gives the file to the owner of the first limit, where that is allowed.
+	// The limits alone then set its permissions, whatever the umask.
 	KeepOwner bool
 	// Mode, unless it is nil, takes the place of the permissions that a new file gets.
 	// A class that it lets read, and a limit does not, gets nothing.
@@ -73,6 +74,9 @@ func (g Grant) giveGroup(f *os.File, folder string) {
 func (g Grant) audience(gid id, folder string) Audience {
 	if g.Mode != nil {
 		return restore(*g.Mode, gid, g.Limits)
+	}
+	if g.KeepOwner && len(g.Limits) > 0 {
+		return narrow(modeOf(g.Limits[0].owner|read, all, all)&0o666, gid, g.Limits)
 	}
 	acl, err := defaultACL(folder)
 	if err == nil && len(acl) == 0 {

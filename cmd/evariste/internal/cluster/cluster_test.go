@@ -17,6 +17,7 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
+	"github.com/evariste/evariste/cmd/evariste/internal/detail"
 	"github.com/evariste/evariste/protocol"
 	"github.com/evariste/evariste/protocol/mesh"
 )
@@ -127,8 +128,8 @@ func TestMistakesAreNamed(t *testing.T) {
 
 // withLine returns an error's message, and under it the line that it shows.
 func withLine(err error) string {
-	if at, ok := errors.AsType[*lineError](err); ok {
-		return err.Error() + "\n  " + at.Details()[0]
+	if at, ok := errors.AsType[*detail.Error](err); ok {
+		return err.Error() + "\n  " + at.Lines[0]
 	}
 	return err.Error()
 }

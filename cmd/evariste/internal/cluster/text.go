@@ -9,6 +9,8 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/evariste/evariste/cmd/evariste/internal/detail"
 )
 
 // A text is the content of a file that a person may have edited.
@@ -54,28 +56,14 @@ func (t text) hasLegacyBytes(part []byte) bool {
 	return t.legacy && bytes.Contains(part, []byte("\ufffd"))
 }
 
-// A lineError is a mistake at one line of a file.
-type lineError struct {
-	row           int // from 1
-	problem, line string
-	legacy        bool // the line had bytes of a code page
-}
-
-func (e *lineError) Error() string {
-	message := fmt.Sprintf("line %d: %.300s", e.row, e.problem)
-	if e.legacy {
-		message += "; the line is not in UTF-8, but perhaps in Windows-1252: save the file as UTF-8"
-	}
-	return message
-}
-
-// Details returns the start of the line, to be shown under the message.
-func (e *lineError) Details() []string { return []string{fmt.Sprintf("%.120s", e.line)} }
-
-// errorAt returns a problem at a row, which counts from 1.
+// errorAt returns a problem at a row, which counts from 1, with the start of that line to show under it.
 func (t text) errorAt(row int, problem string) error {
 	lines := bytes.Split(t.utf8, []byte("\n"))
 	row = min(max(row, 1), len(lines))
 	line := bytes.TrimSpace(lines[row-1])
-	return &lineError{row, problem, string(line), t.hasLegacyBytes(line)}
+	err := fmt.Errorf("line %d: %.300s", row, problem)
+	if t.hasLegacyBytes(line) {
+		err = fmt.Errorf("%w; the line is not in UTF-8, but perhaps in Windows-1252: save the file as UTF-8", err)
+	}
+	return detail.With(err, []string{fmt.Sprintf("%.120s", line)})
 }

@@ -28,7 +28,7 @@ type Options struct {
 	// who cannot read all of these, or the file that it replaces.
 	Sources []access.Audience
 	// KeepOwner takes the owner of the replaced file, or else of the first source,
-	// where that is allowed.
+	// where that is allowed. The umask then does not narrow the permissions.
 	KeepOwner bool
 	// Mode holds permission bits to restore exactly, whatever the umask, but never setuid, setgid
 	// or sticky. A class that it lets read, and that cannot read all Sources, gets nothing.

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/evariste/evariste/cmd/evariste/internal/detail"
 	"github.com/evariste/evariste/cmd/evariste/internal/quote"
 	"github.com/evariste/evariste/cmd/evariste/internal/shardfile"
 )
@@ -60,7 +61,7 @@ func (c *Collection) choose() (shardfile.Set, error) {
 	if !slices.ContainsFunc(sets[1:], rival) {
 		return sets[0].Set, nil
 	}
-	return shardfile.Set{}, withDetails(fmt.Errorf("%s %w", c.holds(), ErrAmbiguous), describeSets(sets))
+	return shardfile.Set{}, detail.With(fmt.Errorf("%s %w", c.holds(), ErrAmbiguous), describeSets(sets))
 }
 
 // holds starts a sentence about the paths of the query.
@@ -105,22 +106,5 @@ func (c *Collection) nothingUsable() error {
 	if blocked := c.blockedError(); blocked != nil {
 		return fmt.Errorf("no shard file was found in what could be read: %w", blocked)
 	}
-	return withDetails(err, lines)
+	return detail.With(err, lines)
 }
-
-// A detailedError has lines to print below its message.
-type detailedError struct {
-	error
-	lines []string
-}
-
-func withDetails(err error, lines []string) error {
-	const maxLines = 20
-	if len(lines) > maxLines {
-		lines = append(lines[:maxLines], fmt.Sprintf("and %d more", len(lines)-maxLines))
-	}
-	return detailedError{err, lines}
-}
-
-func (e detailedError) Unwrap() error     { return e.error }
-func (e detailedError) Details() []string { return e.lines }

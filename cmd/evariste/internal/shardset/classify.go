@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/evariste/evariste/cmd/evariste/internal/shardfile"
+	"github.com/evariste/evariste/internal/atomicfile"
 )
 
 // classify decides, from the runs found so far, which shard each file is, and what is wrong with its shape.
@@ -63,6 +64,8 @@ func (c *Collection) indexOf(f *file) int {
 	switch {
 	case f.header != nil && !c.hasHeader(f):
 		return noShard
+	case atomicfile.IsTemporary(f.base()): // it is left from a crash, and the user may delete it
+		return noShard
 	case f.size > c.FileSize() && holdsAnother:
 		return noShard
 	case f.hasExtension(), f.header != nil && f.size <= c.FileSize(), f.size == c.FileSize():
@@ -75,6 +78,8 @@ func (c *Collection) indexOf(f *file) int {
 func (c *Collection) flawOf(f *file) string {
 	header := shardfile.Header{Set: c.Set, Index: f.index}
 	switch {
+	case atomicfile.IsTemporary(f.base()):
+		return "in a temporary file"
 	case f.index == noShard:
 		return "within a file that may hold more"
 	case f.size < c.FileSize():

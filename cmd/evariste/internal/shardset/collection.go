@@ -182,15 +182,18 @@ func (c *Collection) members() []*file {
 	return slices.DeleteFunc(slices.Clone(c.files), func(f *file) bool { return len(f.runs) == 0 || f.sameAs != nil })
 }
 
-// audiences returns who may read each member.
-func (c *Collection) audiences() ([]access.Audience, error) {
+// audiences returns who may read each of some files. Those of the owner who has the most come first.
+func audiences(files []*file) ([]access.Audience, error) {
 	var list []access.Audience
-	for _, f := range c.members() {
+	owned := map[uint32]int{}
+	for _, f := range files {
 		a, err := f.audience()
 		if err != nil {
 			return nil, err
 		}
 		list = append(list, a)
+		owned[a.Owner()]++
 	}
+	slices.SortStableFunc(list, func(a, b access.Audience) int { return owned[b.Owner()] - owned[a.Owner()] })
 	return list, nil
 }

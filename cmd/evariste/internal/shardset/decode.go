@@ -1,6 +1,7 @@
 package shardset
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"os"
@@ -10,9 +11,11 @@ import (
 )
 
 // Verify reads every block, recovers the original in passing, and checks its digest.
+// It fails if a shard or a path could not be read, and not for damage that can be repaired.
 func (c *Collection) Verify(ctx context.Context, progress Progress) (Findings, error) {
 	p := pass{Collection: c, progress: progress}
-	return p.run(ctx, func(*batch) error { return nil })
+	findings, err := p.run(ctx, func(*batch) error { return nil })
+	return findings, cmp.Or(err, c.unread(findings))
 }
 
 // A Target says where to write the original, and how.
@@ -64,7 +67,7 @@ func (c *Collection) createOriginal(ctx context.Context, t Target) (*outfile.Fil
 	if c.isMember(t.Path) {
 		return nil, fmt.Errorf("%s is one of the shards", quote.Name(t.Path))
 	}
-	sources, err := c.audiences()
+	sources, err := audiences(c.members())
 	if err != nil {
 		return nil, err
 	}

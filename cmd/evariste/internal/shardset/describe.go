@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"os"
 	"slices"
 	"strings"
 
@@ -44,11 +45,12 @@ type Findings struct {
 	LeftOut []LeftOut
 	Lost    []Range  // of a salvaged file: the bytes that may be wrong
 	Wrote   []string // the outputs
+	Spread  *Spread  // nil if a shard is in no folder, or in several
 }
 
 // describe reports on the files after a pass.
 func (c *Collection) describe() Findings {
-	findings := Findings{LeftOut: []LeftOut{}, Wrote: []string{}}
+	findings := Findings{LeftOut: []LeftOut{}, Wrote: []string{}, Spread: c.spread()}
 	named := map[*file]bool{}
 	for index, homes := range c.homes() {
 		var files []*file
@@ -99,7 +101,9 @@ func (c *Collection) blockedFile(index int) *file {
 		case f.blocked == nil:
 		case f.base() == fileName(index):
 			return f
-		case f.folder == nil, f.size == c.FileSize() && !isFileName(f.base()):
+		case f.folder == nil: // it is a folder
+			possible = f
+		case f.size == c.FileSize() && !isFileName(f.base()): // it may be a shard that was renamed
 			possible = f
 		}
 	}
@@ -187,12 +191,30 @@ func (c *Collection) blockedError() error {
 	}
 }
 
-// Unread returns an error that names the first shard that is Unreadable, or nil if none is.
-func (f Findings) Unread() error {
-	for _, s := range f.Shards {
+// unread names the first shard that is Unreadable, or else the first path that is not there or cannot be read.
+func (c *Collection) unread(findings Findings) error {
+	for _, s := range findings.Shards {
 		if s.State == Unreadable {
 			return fmt.Errorf("shard %d cannot be checked: %s: %s", s.Index, quote.Name(s.File), s.Detail)
 		}
 	}
-	return nil
+	for _, f := range c.files {
+		if f.named && f.blocked != nil {
+			return fmt.Errorf("%s: %w", quote.Name(f.path), f.blocked)
+		}
+	}
+	return errors.Join(c.absentPaths()...)
+}
+
+// absentPaths returns an error for each path of the query that is not there, even now.
+func (c *Collection) absentPaths() (errs []error) {
+	for _, f := range c.files {
+		if !f.named || f.unfit == nil {
+			continue
+		}
+		if _, err := os.Stat(f.path); err != nil {
+			errs = append(errs, fmt.Errorf("%s: %w", quote.Name(f.path), f.unfit))
+		}
+	}
+	return errs
 }

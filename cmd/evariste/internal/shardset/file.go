@@ -1,12 +1,11 @@
 package shardset
 
 import (
-	"errors"
-	"io/fs"
 	"path/filepath"
 
 	"github.com/evariste/evariste/cmd/evariste/internal/access"
 	"github.com/evariste/evariste/cmd/evariste/internal/shardfile"
+	"github.com/evariste/evariste/internal/atomicfile"
 )
 
 // A file is one name that was given, or found in a folder. It is a shardfile.Source.
@@ -15,6 +14,7 @@ type file struct {
 	name   string  // to show
 	folder *folder // nil for a pipe
 	size   int64
+	named  bool // by a path of the query
 
 	// At most one of these two is set. With either, the file is not read.
 	unfit   error // it is not there, or is no regular file
@@ -82,7 +82,7 @@ func (f *file) Fill(b []byte, offset int64) (gaps []shardfile.Span) {
 func (f *file) openAndRead(r *sectorReader, from, to int64) {
 	handle, err := f.descriptors.open(f.path)
 	if err != nil {
-		f.blocked = cause(err)
+		f.blocked = atomicfile.Cause(err)
 		r.skip(from, to)
 		return
 	}
@@ -100,12 +100,4 @@ func (f *file) close() {
 		f.handle = nil
 		f.descriptors.give()
 	}
-}
-
-// cause drops the path from an error, for a message that names the file itself.
-func cause(err error) error {
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		return pathErr.Err
-	}
-	return err
 }

@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/evariste/evariste/cmd/evariste/internal/detail"
 	"github.com/evariste/evariste/cmd/evariste/internal/shardfile"
 	"github.com/evariste/evariste/cmd/evariste/internal/steady"
 	"github.com/evariste/evariste/rs"
@@ -91,9 +92,9 @@ func TestNoGuessBetweenSets(t *testing.T) {
 	f, other := format{1, 64}.fixture(t, 3, 2, 400), format{2, 64}.fixture(t, 1, 1, 5)
 	f.write("stray", other.pristine[fileName(1)])
 	_, err := f.tryOpen()
-	detailed, _ := errors.AsType[detailedError](err)
-	if !errors.Is(err, ErrAmbiguous) || len(detailed.lines) != 2 || !strings.Contains(detailed.lines[1], fixtureLabel.Name) {
-		t.Errorf("got %v: %q", err, detailed.lines)
+	detailed, _ := errors.AsType[*detail.Error](err)
+	if !errors.Is(err, ErrAmbiguous) || len(detailed.Lines) != 2 || !strings.Contains(detailed.Lines[1], fixtureLabel.Name) {
+		t.Errorf("got %v: %q", err, detailed.Lines)
 	}
 	for _, set := range []shardfile.Set{f.set, other.set} {
 		c, err := Open(t.Context(), Query{Paths: []string{f.dir}, Set: strings.ToUpper(set.ID.String()[:6])})
@@ -166,8 +167,8 @@ func TestEmptiedDisksAreRefilled(t *testing.T) {
 		}
 		encoded, err := Encode(t.Context(), encoding(t, 10, c.parity, content(1000), f.paths...), quiet)
 		must(t, err)
-		if encoded.SpareFolders() != c.spare {
-			t.Fatalf("%+v: %d folders may be lost", c, encoded.SpareFolders())
+		if encoded.Spread.SpareFolders != c.spare {
+			t.Fatalf("%+v: %d folders may be lost", c, encoded.Spread.SpareFolders)
 		}
 		for first := range c.folders - c.spare + 1 {
 			var before []map[string][]byte

@@ -12,21 +12,27 @@ import (
 	"syscall"
 
 	"github.com/evariste/evariste/cmd/evariste/internal/shardfile"
+	"github.com/evariste/evariste/internal/atomicfile"
 )
 
 const extension = ".shard"
 
 func fileName(index int) string { return fmt.Sprintf("%03d%s", index, extension) }
 
-var errNotRegular = errors.New("not a regular file")
+var (
+	errNotRegular = errors.New("not a regular file")
+	errFIFO       = errors.New("a FIFO is read only as standard input: give - for it")
+)
 
 // A folder is one that was given, or that holds a file that was.
 type folder struct {
-	path    string      // empty for the working directory
-	info    fs.FileInfo // nil if it is not there
-	given   bool
-	blocked bool            // it cannot be listed
-	names   map[string]bool // of the files that were taken from it
+	path     string      // empty for the working directory
+	info     fs.FileInfo // nil if it is not there
+	parent   fs.FileInfo // of one that was given
+	given    bool
+	wildcard bool            // a wildcard gave all that it holds, which on an emptied disk may be nothing
+	blocked  bool            // it cannot be listed
+	names    map[string]bool // of the files that were taken from it
 }
 
 // join does not clean the path, since ".." may follow a link.
@@ -55,22 +61,31 @@ func (c *Collection) list(ctx context.Context) error {
 }
 
 func (c *Collection) addPath(path string) error {
+	if path == "" {
+		return errors.New("a path is empty")
+	}
 	if isPipe(path) {
 		return c.addPipe(path)
 	}
 	info, err := os.Stat(path)
-	if err == nil && info.IsDir() {
-		c.addFolder(path, info)
-		return nil
-	}
 	parent, base := filepath.Split(path)
-	if err == nil || filepath.Ext(base) == extension || strings.Contains(base, "*") {
-		// A wildcard that matched nothing still names the folder of an emptied disk.
-		parentInfo, _ := os.Stat(parent + ".")
-		c.addFile(c.folderAt(parent, parentInfo), base)
-		return nil
+	parentInfo, _ := os.Stat(parent + ".")
+	switch {
+	case err != nil && parent != "" && strings.HasPrefix(base, "*"):
+		c.folderAt(parent, parentInfo).wildcard = true
+	case err == nil && base == "lost+found": // most often a wildcard gave it, and only root may read it
+		c.folderAt(parent, parentInfo).wildcard = true
+		entries, _ := os.ReadDir(path)
+		for _, e := range entries {
+			c.addFile(c.folderAt(path, info), e.Name(), false)
+		}
+	case err == nil && info.IsDir():
+		c.addFolder(path, info).parent = parentInfo
+	case err == nil || filepath.Ext(base) == extension || strings.Contains(base, "*"):
+		c.addFile(c.folderAt(parent, parentInfo), base, true)
+	default:
+		c.addUnlisted(c.folderAt(path, nil), err)
 	}
-	c.addUnlisted(c.folderAt(path, nil), err)
 	return nil
 }
 
@@ -94,7 +109,7 @@ func (c *Collection) folderAt(path string, info fs.FileInfo) *folder {
 	return d
 }
 
-func (c *Collection) addFolder(path string, info fs.FileInfo) {
+func (c *Collection) addFolder(path string, info fs.FileInfo) *folder {
 	d := c.folderAt(path, info)
 	d.given = true
 	entries, err := os.ReadDir(path)
@@ -102,30 +117,33 @@ func (c *Collection) addFolder(path string, info fs.FileInfo) {
 		c.addUnlisted(d, err)
 	}
 	for _, e := range entries {
-		c.addFile(d, e.Name())
+		c.addFile(d, e.Name(), false)
 	}
+	return d
 }
 
 // addUnlisted records a folder that is missing or cannot be read, so that it is named with what was left out.
 func (c *Collection) addUnlisted(d *folder, err error) {
-	f := &file{path: d.path, name: d.path, index: noShard}
+	f := &file{path: d.path, name: d.path, named: true, index: noShard}
 	f.fail(err)
 	d.given = true
 	d.blocked = f.blocked != nil
 	c.files = append(c.files, f)
 }
 
-func (c *Collection) addFile(d *folder, base string) {
+func (c *Collection) addFile(d *folder, base string, named bool) {
 	if d.names[base] {
 		return
 	}
 	d.names[base] = true
-	f := &file{path: d.join(base), name: c.shownName(d, base), folder: d, index: noShard, descriptors: c.descriptors}
+	f := &file{path: d.join(base), name: c.shownName(d, base), folder: d, named: named, index: noShard, descriptors: c.descriptors}
 	c.files = append(c.files, f)
 	info, err := os.Stat(f.path)
 	switch {
 	case err != nil:
 		f.fail(err)
+	case named && info.Mode()&fs.ModeNamedPipe != 0:
+		f.blocked = errFIFO
 	case !info.Mode().IsRegular(): // opening a FIFO would block
 		f.unfit = errNotRegular
 	default:
@@ -143,9 +161,9 @@ func (c *Collection) shownName(d *folder, base string) string {
 
 func (f *file) fail(err error) {
 	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) || errors.Is(err, syscall.ELOOP) {
-		f.unfit = cause(err)
+		f.unfit = atomicfile.Cause(err)
 	} else {
-		f.blocked = cause(err)
+		f.blocked = atomicfile.Cause(err)
 	}
 }
 

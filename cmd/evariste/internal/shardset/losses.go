@@ -87,7 +87,8 @@ func (c *Collection) verdict(l *losses) error {
 	case where == nil:
 		return fmt.Errorf("%w: what the shards hold does not match its SHA-256", ErrLost)
 	case seen < c.Data:
-		return fmt.Errorf("%w: too few shards: %d usable, %d needed", ErrLost, seen, c.Data)
+		tooFew := fmt.Errorf("%w: too few shards: %d usable, %d needed", ErrLost, seen, c.Data)
+		return errors.Join(tooFew, errors.Join(c.absentPaths()...))
 	case l.gaveUp && !l.certain:
 		return fmt.Errorf("%w: the damage in its %v can be read in too many ways to try them all", ErrUndecided, where)
 	default:

@@ -7,8 +7,10 @@ import (
 	"io/fs"
 	"maps"
 	"os"
+	"path/filepath"
 	"slices"
 
+	"github.com/evariste/evariste/cmd/evariste/internal/quote"
 	"github.com/evariste/evariste/cmd/evariste/internal/shardfile"
 )
 
@@ -34,7 +36,7 @@ func (c *Collection) place(missing []int, homes [][]*home) (rewrites []*rewrite)
 		rewrites = append(rewrites, w)
 	}
 
-	folders := slices.DeleteFunc(slices.Clone(c.folders), func(d *folder) bool { return d.blocked })
+	folders := c.setFolders(homes)
 	before := maps.Clone(load)
 	for _, index := range homeless {
 		if len(folders) == 0 {
@@ -47,10 +49,57 @@ func (c *Collection) place(missing []int, homes [][]*home) (rewrites []*rewrite)
 			return cmp.Or(load[a]-load[b], before[a]-before[b])
 		})
 		load[d]++
-		base := freeName(d, index)
-		rewrites = append(rewrites, &rewrite{index: index, folder: d, path: d.join(base), name: c.shownName(d, base)})
+		rewrites = append(rewrites, c.newFile(folders, d, index))
 	}
 	return rewrites
+}
+
+// newFile returns the rewrite of a shard into a folder, unless it seems that its file was only not given.
+func (c *Collection) newFile(folders []*folder, into *folder, index int) *rewrite {
+	for _, d := range folders {
+		_, err := os.Stat(d.join(fileName(index)))
+		if err == nil && !d.names[fileName(index)] {
+			return &rewrite{index: index, err: fmt.Errorf("%s is there, and was not given", quote.Name(d.join(fileName(index))))}
+		}
+	}
+	base := freeName(into, index)
+	return &rewrite{index: index, folder: into, path: into.join(base), name: c.shownName(into, base)}
+}
+
+// setFolders returns the folders that hold shard files, and those that were given to get some.
+// If there is none, it returns those of the archives.
+func (c *Collection) setFolders(homes [][]*home) []*folder {
+	var holders, archives []*folder
+	for _, h := range slices.Concat(homes...) {
+		if h.folder != nil {
+			holders = append(holders, h.folder)
+		}
+	}
+	for _, f := range c.members() {
+		archives = append(archives, f.folder)
+	}
+	folders := slices.DeleteFunc(slices.Clone(c.folders), func(d *folder) bool {
+		return !slices.Contains(holders, d) && !d.awaitsShards(holders)
+	})
+	if len(folders) > 0 {
+		return folders
+	}
+	return slices.DeleteFunc(slices.Clone(c.folders), func(d *folder) bool { return !slices.Contains(archives, d) })
+}
+
+// awaitsShards reports whether a folder with no shard file seems to have been given for that of an emptied disk.
+func (d *folder) awaitsShards(holders []*folder) bool {
+	switch {
+	case d.wildcard:
+		return d.info != nil
+	case !d.given || d.blocked:
+		return false
+	case d.info == nil: // a name such as copy.iso was meant for a file
+		suffix := filepath.Ext(d.path)
+		return suffix == "" || slices.ContainsFunc(holders, func(h *folder) bool { return filepath.Ext(filepath.Clean(h.path)) != "" })
+	default: // a wildcard that gives a folder's files gives its folders too
+		return !slices.ContainsFunc(holders, func(h *folder) bool { return !h.given && os.SameFile(h.info, d.parent) })
+	}
 }
 
 // isRemains reports whether a file with nothing of the set in it is what is left of a shard. It must have

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/evariste/evariste/cmd/evariste/internal/access"
+	"github.com/evariste/evariste/cmd/evariste/internal/detail"
 	"github.com/evariste/evariste/cmd/evariste/internal/outfile"
 	"github.com/evariste/evariste/cmd/evariste/internal/shardfile"
 )
@@ -29,19 +30,19 @@ func (c *Collection) Repair(ctx context.Context, progress Progress) (Findings, e
 		wrote = slices.DeleteFunc(more.Wrote, func(name string) bool { return slices.Contains(findings.Wrote, name) })
 		findings.Wrote = append(findings.Wrote, wrote...)
 	}
-	return findings, cmp.Or(err, findings.Unread())
+	return findings, cmp.Or(err, c.unread(findings))
 }
 
 // A repair is one pass that writes. It starts a file as soon as it finds the old one damaged.
 type repair struct {
 	*Collection
-	sources  []access.Audience
-	watched  map[*home]*file // for the pass's goroutine: each home that has been clean so far, with a file that has
-	rewrites []*rewrite      // for the last stage
+	sources  map[*folder][]access.Audience // whom a new file in each folder is for
+	watched  map[*home]*file               // for the pass's goroutine: each home that has been clean so far, with a file that has
+	rewrites []*rewrite                    // for the last stage
 }
 
 func (c *Collection) repairOnce(ctx context.Context, progress Progress) (Findings, error) {
-	sources, err := c.audiences()
+	sources, err := c.neighbours()
 	if err != nil {
 		return Findings{}, err
 	}
@@ -61,6 +62,29 @@ func (c *Collection) repairOnce(ctx context.Context, progress Progress) (Finding
 	c.closeFiles() // Windows cannot replace an open file
 	findings.Wrote, err = r.commit(ctx)
 	return findings, err
+}
+
+// neighbours returns, for each folder, the audiences of the shard files in it. For one
+// that has none, it takes those of all folders, or failing that, whatever was read.
+func (c *Collection) neighbours() (map[*folder][]access.Audience, error) {
+	members := c.members()
+	shardFiles := slices.DeleteFunc(slices.Clone(members), func(f *file) bool { return f.index == noShard || f.folder == nil })
+	byFolder := map[*folder][]access.Audience{}
+	for _, d := range c.folders {
+		files := slices.DeleteFunc(slices.Clone(shardFiles), func(f *file) bool { return f.folder != d })
+		if len(files) == 0 {
+			files = shardFiles
+		}
+		if len(files) == 0 {
+			files = members
+		}
+		list, err := audiences(files)
+		if err != nil {
+			return nil, err
+		}
+		byFolder[d] = list
+	}
+	return byFolder, nil
 }
 
 // plan returns the files that are known to need writing before any block is read, and watches the other homes.
@@ -104,7 +128,7 @@ func (r *repair) findBroken(b *batch) {
 
 func (r *repair) start(ctx context.Context, w *rewrite) {
 	r.rewrites = append(r.rewrites, w)
-	options := outfile.Options{Replace: w.old != nil, Sources: r.sources, KeepOwner: true, MakeFolder: true}
+	options := outfile.Options{Replace: w.old != nil, Sources: r.sources[w.folder], KeepOwner: true, MakeFolder: true}
 	r.attempt(w, func() (err error) {
 		w.writer, err = newShardWriter(ctx, w.path, options, r.descriptors)
 		return err
@@ -187,7 +211,7 @@ func failure(failed []*rewrite) error {
 	if len(failed) == 1 {
 		return fmt.Errorf("shard %d was not repaired: %w", failed[0].index, cause)
 	}
-	return withDetails(fmt.Errorf("%d shards were not repaired: %w", len(failed), cause), lines)
+	return detail.With(fmt.Errorf("%d shards were not repaired: %w", len(failed), cause), lines)
 }
 
 func (r *repair) discard() {

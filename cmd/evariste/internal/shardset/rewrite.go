@@ -7,6 +7,7 @@ import (
 
 	"github.com/evariste/evariste/cmd/evariste/internal/quote"
 	"github.com/evariste/evariste/cmd/evariste/internal/shardfile"
+	"github.com/evariste/evariste/internal/atomicfile"
 )
 
 // A rewrite is one shard file that a repair writes.
@@ -44,7 +45,7 @@ func (w *rewrite) copyStart(ctx context.Context, set *shardfile.Set, end int64) 
 	for first := int64(0); first < end && ctx.Err() == nil; first += step {
 		frames := buffer[:min(step, end-first)*int64(set.FrameSize())]
 		if _, err := in.ReadAt(frames, set.Offset(first)); err != nil {
-			return fmt.Errorf("read %s again: %w", quote.Name(w.cleanStart), cause(err))
+			return fmt.Errorf("read %s again: %w", quote.Name(w.cleanStart), atomicfile.Cause(err))
 		}
 		n := first
 		for frame := range slices.Chunk(frames, set.FrameSize()) {

@@ -7,6 +7,7 @@ import (
 	"syscall"
 
 	"github.com/evariste/evariste/cmd/evariste/internal/shardfile"
+	"github.com/evariste/evariste/internal/atomicfile"
 )
 
 // A sectorReader fills a buffer with all of a range that can be read.
@@ -31,10 +32,10 @@ func (r *sectorReader) read(in io.ReaderAt, from, to int64) {
 	case errors.Is(err, io.EOF):
 		r.skip(from, to)
 	case errors.Is(err, fs.ErrPermission), errors.Is(err, syscall.ENOMEM):
-		r.file.blocked = cause(err)
+		r.file.blocked = atomicfile.Cause(err)
 		r.skip(from, to)
 	case first == last:
-		r.file.badSector = cause(err)
+		r.file.badSector = atomicfile.Cause(err)
 		r.skip(from, to)
 	default:
 		middle := (first+last+1)/2*sector - r.offset
