@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"io"
+	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
@@ -22,6 +23,7 @@ func readShards(cmd *cobra.Command, label string, work shardWork) {
 	id := cmd.Flags().String("set", "", "use the set whose `ID` starts with this, if there are several")
 	show := reportFlags(cmd)
 	cmd.RunE = action(func(cmd *cobra.Command, args []string) error {
+		limitMemory()
 		c, err := shardset.Open(cmd.Context(), shardset.Query{Paths: args, Set: *id, OpenPipe: pipeOpener(cmd)})
 		if err != nil {
 			return err
@@ -35,6 +37,12 @@ func readShards(cmd *cobra.Command, label string, work shardWork) {
 		}
 		return errors.Join(show(newReport(c, findings, err)), err)
 	})
+}
+
+// limitMemory keeps garbage from doubling what the widest damaged stripes take, unless GOMEMLIMIT is lower.
+func limitMemory() {
+	const limit = 48 << 20
+	debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), limit))
 }
 
 func pipeOpener(cmd *cobra.Command) func(string) (io.ReadCloser, error) {

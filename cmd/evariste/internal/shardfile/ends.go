@@ -69,7 +69,7 @@ func headerAt(file Source, offset int64) (Header, error) {
 	return parseHeader(b)
 }
 
-// FindHeaders returns the unharmed headers that a file holds anywhere, each once.
+// FindHeaders returns the headers that a file holds anywhere, each once.
 func FindHeaders(ctx context.Context, file Source) ([]Header, error) {
 	const maxHeaders = 4096 // bounds the memory
 	var headers []Header

@@ -51,7 +51,12 @@ func (f *Framer) checksum(stripe int64, block []byte) uint32 {
 
 // Sound reports whether a block matches the checksum in a trailer.
 func (f *Framer) Sound(stripe int64, block, trailer []byte) bool {
-	return binary.LittleEndian.Uint32(trailer) == f.checksum(stripe, block)
+	return f.Mismatch(stripe, block, trailer) == 0
+}
+
+// Mismatch returns the XOR of a block's checksum and the one in a trailer.
+func (f *Framer) Mismatch(stripe int64, block, trailer []byte) uint32 {
+	return binary.LittleEndian.Uint32(trailer) ^ f.checksum(stripe, block)
 }
 
 // Seal writes the trailer of a block, whose stripe has the given check.

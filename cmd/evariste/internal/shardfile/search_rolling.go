@@ -109,6 +109,7 @@ func (s *rollingSearch) plausible(m match) bool {
 	frames := float64(distance/frame + 1)
 	moved := float64(s.anchor(m).Shift - s.latest.Shift)
 
+	// Take the narrowest of three descriptions that fit the match.
 	pairs := float64(distance+1) * stripes              // any block, anywhere so far
 	pairs = min(pairs, frames*(2*max(moved, -moved)+1)) // one that has moved no further
 	if distance%frame == 0 {

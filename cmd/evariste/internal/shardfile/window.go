@@ -54,13 +54,17 @@ func (w window) records(mark []byte, size int) iter.Seq2[int64, []byte] {
 	}
 }
 
-// headers yields the offset of each header that is unharmed but for its parity. Mending each near miss would take too long.
+// headers yields the offset of each header whose magic is whole. Mending takes long, so it mends only the first few.
 func (w window) headers() iter.Seq2[int64, Header] {
 	return func(yield func(int64, Header) bool) {
-		for at, record := range w.records([]byte(magic), parityAt) {
+		mends := 64
+		for at := range w.records([]byte(magic), parityAt) {
 			var b [HeaderSize]byte
-			copy(b[:], record)
+			copy(b[:], w.data[at-w.From:])
 			if !sound(&b) {
+				mends--
+			}
+			if mends < 0 && !sound(&b) {
 				continue
 			}
 			h, err := parseHeader(b)

@@ -60,18 +60,32 @@ func (c *Collection) indexOf(f *file) int {
 	if c.hasHeader(f) {
 		index = f.header.Index
 	}
-	holdsAnother := slices.ContainsFunc(f.runs, func(r shardfile.Run) bool { return r.Index != index && r.Anchors > 1 })
 	switch {
 	case f.header != nil && !c.hasHeader(f):
 		return noShard
 	case atomicfile.IsTemporary(f.base()): // it is left from a crash, and the user may delete it
 		return noShard
-	case f.size > c.FileSize() && holdsAnother:
+	case f.size > c.FileSize() && c.mayHoldMore(f, index):
 		return noShard
-	case f.hasExtension(), f.header != nil && f.size <= c.FileSize(), f.size == c.FileSize():
+	case f.hasExtension(), f.header != nil, f.size == c.FileSize():
 		return index
 	default:
 		return noShard
+	}
+}
+
+// mayHoldMore reports whether the extra bytes of a file that is longer than a shard may matter.
+func (c *Collection) mayHoldMore(f *file, index int) bool {
+	const maxPadding = 4096
+	switch {
+	case !isFileName(f.base()):
+		return true
+	case c.foundWithin && f.size > c.FileSize()+maxPadding: // it may be a shard of a set that holds this one
+		return true
+	case slices.ContainsFunc(f.innerHeaders, func(h shardfile.Header) bool { return h.Set != c.Set }):
+		return true
+	default:
+		return slices.ContainsFunc(f.runs, func(r shardfile.Run) bool { return r.Index != index && r.Anchors > 1 })
 	}
 }
 

@@ -36,6 +36,7 @@ type Collection struct {
 	folders     []*folder
 	files       []*file // every name that was given or listed, shard or not
 	searcher    *shardfile.Searcher
+	foundWithin bool // no file starts or ends with a header of the set
 }
 
 // Open finds a set among the files of a query.
@@ -66,38 +67,24 @@ func (c *Collection) closeFiles() {
 	}
 }
 
-// load lists the files, and chooses the set by the headers at their ends. It looks for
-// headers within files only as a last resort, since a shard's content may hold those of other sets.
+// load lists the files, and chooses the set by the headers at their ends. Only if those show none does it look
+// within the files, since a shard's content, or an archive beside it, may hold the headers of other sets.
 func (c *Collection) load(ctx context.Context) error {
 	if err := c.list(ctx); err != nil {
 		return err
 	}
-	if len(c.candidates()) > 0 {
-		if err := c.adoptBest(ctx); err != nil {
+	c.foundWithin = len(c.candidates()) == 0
+	if c.foundWithin {
+		if err := c.findInnerHeaders(ctx); err != nil {
 			return err
 		}
-		if c.shardsSeen() < c.Data {
-			if _, err := c.searchAll(ctx); err != nil {
-				return err
-			}
-		}
-		if c.shardsSeen() >= c.Data {
-			return nil
-		}
-	}
-	known := len(c.candidates())
-	if err := c.findInnerHeaders(ctx); err != nil {
-		return err
-	}
-	if known > 0 && len(c.candidates()) == known {
-		return nil
 	}
 	return c.adoptBest(ctx)
 }
 
 func (c *Collection) findInnerHeaders(ctx context.Context) (err error) {
 	for _, f := range c.files {
-		if f.readable() && f.header == nil && len(f.runs) == 0 {
+		if f.readable() {
 			f.innerHeaders, err = shardfile.FindHeaders(ctx, f)
 			f.close()
 		}
@@ -115,11 +102,8 @@ func (c *Collection) adoptBest(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	c.Label = shardfile.Label{}
 	c.searcher = shardfile.NewSearcher(&c.Set)
 	for _, f := range c.files {
-		f.runs = nil
-		f.searched = false
 		switch {
 		case c.hasHeader(f) && f.header.Brackets(f):
 			f.runs = []shardfile.Run{f.whole(f.header.Index)}
@@ -147,8 +131,11 @@ func (c *Collection) search(ctx context.Context, f *file) (err error) {
 		return nil
 	}
 	f.searched = true
+	defer f.close()
 	f.runs, err = c.searcher.Search(ctx, f)
-	f.close()
+	if err == nil && len(f.runs) > 0 && f.size > c.FileSize() && f.innerHeaders == nil {
+		f.innerHeaders, err = shardfile.FindHeaders(ctx, f) // it may hold another set's shards too
+	}
 	return err
 }
 

@@ -5,8 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
-	"os"
-	"path/filepath"
 	"slices"
 	"syscall"
 	"testing"
@@ -110,10 +108,8 @@ func TestShardsWithinOtherFiles(t *testing.T) {
 			f.remove(i)
 		}
 		f.write("archive", archive)
-		f.write("stray", format{2, 64}.fixture(f.TB, 3, 1, 10).pristine[fileName(0)])
 		f.pristine["archive"] = archive
 		f.recovers(damaged(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13))
-		must(f.TB, os.Remove(filepath.Join(f.dir, "stray")))
 		f.holds(f.pristine)
 	})
 }

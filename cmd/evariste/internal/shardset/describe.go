@@ -110,10 +110,6 @@ func (c *Collection) blockedFile(index int) *file {
 	return possible
 }
 
-func isFileName(base string) bool {
-	return len(base) == len(fileName(0)) && strings.TrimLeft(base, "0123456789") == extension
-}
-
 // describeShard describes a shard by the best file of each of its homes.
 func (c *Collection) describeShard(index int, files []*file) Shard {
 	if len(files) == 0 {

@@ -49,7 +49,7 @@ func Encode(ctx context.Context, job Encoding, progress Progress) (result Encode
 	}
 	result = Encoded{Label: in.label, Replaced: target.inTheWay(job.Set.Total())}
 	if len(result.Replaced) > 0 && !job.Replace {
-		return result, detail.With(occupiedError{target.holds()}, result.Replaced)
+		return result, detail.With(occupiedError{}, result.Replaced)
 	}
 
 	shares := make([]Share, len(target.folders))

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"fmt"
 	"io/fs"
 	"maps"
 	"os"
@@ -291,4 +292,63 @@ func TestRepairChecksTheFramesThatItCopies(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 	f.mends(damaged(0))
+}
+
+func TestASetWithinAFileDoesNotDisplaceALostOne(t *testing.T) {
+	f, other := format{2, 64}.fixture(t, 3, 1, 400), format{2, 64}.fixture(t, 1, 1, 5)
+	f.write("archive", slices.Concat(content(10), other.pristine[fileName(0)], other.pristine[fileName(1)], content(10)))
+	f.remove(0, 1)
+	f.isLost()
+
+	c, err := Open(t.Context(), Query{Paths: []string{f.dir}, Set: other.set.ID.String()})
+	must(t, err)
+	defer c.Close()
+	_, err = c.Verify(t.Context(), quiet)
+	must(t, err)
+}
+
+func TestRepairKeepsWhatMayBeMoreThanAShard(t *testing.T) {
+	other := format{2, 64}.fixture(t, 1, 1, 5).pristine[fileName(0)]
+	for name, c := range map[string]struct {
+		name          string
+		before, after []byte
+	}{
+		"another set after it":             {fileName(0), nil, other},
+		"an archive with the extension":    {"backup.shard", nil, content(10)},
+		"a shard of a set that holds this": {fileName(0), content(5000), content(10)},
+	} {
+		t.Run(name, func(t *testing.T) {
+			f := format{2, 64}.fixture(t, 1, 0, 300)
+			held := slices.Concat(c.before, f.pristine[fileName(0)], c.after)
+			f.remove(0)
+			f.write(c.name, held)
+			f.recovers(damaged(0))
+			if !bytes.Equal(snapshot(t, f.dir)[c.name], held) {
+				t.Error("it was replaced")
+			}
+		})
+	}
+}
+
+func TestADisplacedHeaderIsMended(t *testing.T) {
+	f := format{2, 64}.fixture(t, 1, 0, 300)
+	f.flip(0, 20, int(f.set.FileSize())-100)
+	f.edit(0, func(b []byte) []byte { return slices.Concat([]byte{1}, b, []byte{1}) })
+	f.mends(damaged(0))
+}
+
+func TestManyCopiesThatEachHoldAPart(t *testing.T) {
+	for copies, want := range map[int]error{maxReadings: nil, maxReadings + 1: ErrUndecided} {
+		f := format{2, 20 * 512}.fixture(t, 1, 0, copies*512)
+		f.remove(0)
+		for n := range copies {
+			b := slices.Clone(f.pristine[fileName(0)])
+			clear(b[f.at(0):][:n*512])
+			clear(b[f.at(0):][(n+1)*512 : copies*512])
+			f.write(fmt.Sprint("copy", n), b)
+		}
+		if _, _, err := f.decode(false); !errors.Is(err, want) {
+			t.Errorf("%d copies: got %v, want %v", copies, err, want)
+		}
+	}
 }

@@ -250,12 +250,17 @@ func (f *fixture) holds(want map[string][]byte) {
 // isLost checks that decoding and repairing fail, and leave no trace.
 func (f *fixture) isLost() []Shard {
 	f.Helper()
+	return f.fails(func(err error) bool { return errors.Is(err, ErrLost) })
+}
+
+func (f *fixture) fails(wanted func(error) bool) []Shard {
+	f.Helper()
 	before := snapshot(f.TB, f.dir)
 	decoded, findings, err := f.decode(false)
-	if !errors.Is(err, ErrLost) || decoded != nil {
+	if !wanted(err) || decoded != nil {
 		f.Fatalf("decoding gave %d bytes, and %v", len(decoded), err)
 	}
-	if _, err := f.open().Repair(f.Context(), quiet); !errors.Is(err, ErrLost) {
+	if _, err := f.open().Repair(f.Context(), quiet); !wanted(err) {
 		f.Fatalf("repairing gave %v", err)
 	}
 	f.holds(before)

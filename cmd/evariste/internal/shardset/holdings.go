@@ -82,15 +82,18 @@ func (h *holdings) widest(b *batch, byShard []*holding) {
 	}
 }
 
-// maxReadings bounds the damaged readings of one block, and so the memory and the search.
-const maxReadings = 4
+// These bound the damaged readings: those of one block, and the bytes of all that are not a block's first.
+const (
+	maxReadings   = 16
+	maxExtraBytes = 4 << 20
+)
 
-// gather reads a stripe's frames from every file that reaches it. A shard gets one sound
-// reading if there is any, and otherwise those that differ. They are valid until the next call.
-func (h *holdings) gather(n int64, framers []shardfile.Framer) [][]stripe.Reading {
-	readings := make([][]stripe.Reading, h.set.Total())
-	sound := make([]bool, h.set.Total())
-	used := 0
+// gather reads a stripe's frames from every file that reaches it. A shard gets one sound reading if there is any,
+// and otherwise those that differ, unless they are too many. They are valid until the next call.
+func (h *holdings) gather(n int64, framers []shardfile.Framer) (readings [][]stripe.Reading, tooMany bool) {
+	readings = make([][]stripe.Reading, h.set.Total())
+	sound, dropped := make([]bool, h.set.Total()), make([]bool, h.set.Total())
+	used, extraBytes := 0, 0
 	for _, a := range h.active {
 		if n < a.first || n >= a.end || sound[a.Index] {
 			continue
@@ -99,19 +102,27 @@ func (h *holdings) gather(n int64, framers []shardfile.Framer) [][]stripe.Readin
 			h.buffers = append(h.buffers, make([]byte, h.set.FrameSize()))
 		}
 		r := h.read(a, n, h.buffers[used])
-		list := &readings[a.Index]
-		isNew := !slices.ContainsFunc(*list, func(other stripe.Reading) bool { return bytes.Equal(other.Frame, r.Frame) })
+		list := readings[a.Index]
+		sound[a.Index] = framers[a.Index].Sound(n, r.Frame[:r.Size], r.Frame[r.Size:])
 		switch {
-		case framers[a.Index].Sound(n, r.Frame[:r.Size], r.Frame[r.Size:]):
-			sound[a.Index] = true
-			*list = append((*list)[:0], r)
+		case len(list) == 0:
+			list = append(list, r)
 			used++
-		case isNew && len(*list) < maxReadings:
-			*list = append(*list, r)
+		case sound[a.Index]: // it takes the place of the others, and the memory of the first
+			r.Frame = append(list[0].Frame[:0], r.Frame...)
+			list = append(list[:0], r)
+			dropped[a.Index] = false
+		case slices.ContainsFunc(list, func(other stripe.Reading) bool { return bytes.Equal(other.Frame, r.Frame) }):
+		case len(list) == maxReadings || extraBytes >= maxExtraBytes:
+			dropped[a.Index] = true
+		default:
+			list = append(list, r)
 			used++
+			extraBytes += len(r.Frame)
 		}
+		readings[a.Index] = list
 	}
-	return readings
+	return readings, slices.Contains(dropped, true)
 }
 
 // read returns what a run holds of a frame. Bytes beyond the run belong to something else, and are gaps.

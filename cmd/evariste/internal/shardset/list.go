@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"syscall"
@@ -18,6 +19,9 @@ import (
 const extension = ".shard"
 
 func fileName(index int) string { return fmt.Sprintf("%03d%s", index, extension) }
+
+// isFileName reports whether a name is one that the command gives, such as 003.shard or 003-2.shard.
+var isFileName = regexp.MustCompile(`^\d{3}(-\d+)?\.shard$`).MatchString
 
 var (
 	errNotRegular = errors.New("not a regular file")

@@ -30,7 +30,7 @@ type losses struct {
 	firstUnchecked *Range  // the first stripe that was guessed or lost
 	firstLost      *Range  // the first that was lost
 	gaveUp         bool    // on some stripe, the solver ran out of time
-	certain        bool    // some stripe is lost, and not for want of time
+	certain        bool    // some stripe could not be decoded, and not for want of time
 	unknown        []Range // ascending: the blocks that no checksum vouches for
 }
 
@@ -44,8 +44,8 @@ func (l *losses) add(set *shardfile.Set, n int64, result stripe.Result) {
 	l.gaveUp = l.gaveUp || result.GaveUp
 	if result.Verdict == stripe.Lost {
 		l.firstLost = cmp.Or(l.firstLost, whole)
-		l.certain = l.certain || !result.GaveUp
 	}
+	l.certain = l.certain || result.Verdict >= stripe.Unlikely && !result.GaveUp
 	for i := 0; i*size < content; i++ {
 		if !result.Known[i] {
 			l.addUnknown(Range{whole.Offset + int64(i*size), int64(min(size, content-i*size))})

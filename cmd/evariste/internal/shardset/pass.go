@@ -44,8 +44,8 @@ type pass struct {
 // errSearched means that more runs were found, so that the batch must be read again.
 var errSearched = errors.New("the files were searched")
 
-// run takes the recovered batches through the last stage. It returns an error that
-// wraps ErrLost or ErrUndecided unless what that was given is the whole original.
+// run takes the recovered batches through the last stage. If together they are not
+// the original, it returns an error that wraps ErrLost or ErrUndecided.
 func (p *pass) run(ctx context.Context, last stage) (findings Findings, err error) {
 	p.code, err = p.Code(rs.WithMaxErrors(0))
 	if err != nil {

@@ -67,10 +67,12 @@ func (p *pass) solve(ctx context.Context, n int64) (result stripe.Result, err er
 			return result, err
 		}
 	}
-	result = p.solver.Solve(ctx, n, p.holdings.gather(n, p.framers))
+	readings, tooMany := p.holdings.gather(n, p.framers)
+	result = p.solver.Solve(ctx, n, readings)
 	if result.Verdict == stripe.Checked {
 		return result, nil
 	}
+	result.GaveUp = result.GaveUp || tooMany
 	if ctx.Err() != nil {
 		return result, context.Cause(ctx)
 	}

@@ -22,6 +22,7 @@ type trial struct {
 	geometry
 	files     []*modelFile
 	prospects []prospect // by stripe
+	undecided bool       // the command gave up, with no verdict on the data
 }
 
 func newTrial(t *testing.T, seed uint64) *trial {
@@ -92,7 +93,7 @@ func (tr *trial) check() (recovered bool) {
 	checkSalvage(tr.TB, tr.content, salvaged, findings.Lost)
 	worst := slices.Max(tr.prospects)
 	switch {
-	case err != nil && !errors.Is(err, ErrLost):
+	case err != nil && !isVerdict(err):
 		tr.Fatalf("failed with %v", err)
 	case err != nil && worst == certain:
 		tr.Fatalf("could be recovered, and gave %v", err)
@@ -100,7 +101,8 @@ func (tr *trial) check() (recovered bool) {
 		tr.Fatal("was recovered, though the count says that it cannot be")
 	case err != nil:
 		tr.checkLosses(findings.Lost)
-		tr.isLost()
+		tr.fails(isVerdict)
+		tr.undecided = errors.Is(err, ErrUndecided)
 		return false
 	}
 
@@ -157,7 +159,7 @@ func TestRandomDamage(t *testing.T) {
 	if testing.Short() {
 		runs /= 10
 	}
-	var counted, recovered [impossible + 1]int
+	var counted, recovered, undecided [impossible + 1]int
 	for seed := range uint64(runs) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			tr := newTrial(t, seed)
@@ -170,8 +172,10 @@ func TestRandomDamage(t *testing.T) {
 			counted[worst]++
 			if tr.check() {
 				recovered[worst]++
+			} else if tr.undecided {
+				undecided[worst]++
 			}
 		})
 	}
-	t.Logf("recovered %v of the %v that were certain, possible and impossible", recovered, counted)
+	t.Logf("of the %v that were certain, possible and impossible, it recovered %v, and gave up on %v", counted, recovered, undecided)
 }

@@ -53,7 +53,7 @@ func (c *Collection) removeOtherSets(ctx context.Context, keep shardfile.ID) err
 
 // isShardFile reports whether a file is a shard of some set and no more, as an archive with a shard at one end is.
 func (f *file) isShardFile() bool {
-	return f.header != nil && (f.hasExtension() || f.size <= f.header.FileSize())
+	return f.header != nil && (isFileName(f.base()) || f.size <= f.header.FileSize())
 }
 
 // inTheWay describes all that encoding so many shards would delete or replace.
@@ -71,10 +71,10 @@ func (c *Collection) inTheWay(shards int) []string {
 }
 
 // An occupiedError is fs.ErrExist for the folders of an encoding.
-type occupiedError struct{ holds string }
+type occupiedError struct{}
 
-func (e occupiedError) Error() string {
-	return fmt.Sprintf("a shard file already exists, and --force would delete all of this, which %s", e.holds)
+func (occupiedError) Error() string {
+	return "a shard file already exists, and --force would delete all that follows"
 }
 
 func (occupiedError) Unwrap() error { return fs.ErrExist }

@@ -29,6 +29,7 @@ type shard struct {
 	readings     []reading
 	preferred    int    // the reading that has fitted best so far
 	block        []byte // nil until it is trusted: right, as far as its checksum can tell
+	provisional  bool   // it was found among so many variants that it may match by chance
 	soundTrailer []byte // of a reading that matched its own checksum, if any did
 }
 
@@ -48,25 +49,19 @@ func (sh *shard) load(framer *shardfile.Framer, stripe int64, readings []Reading
 	for i, r := range readings {
 		sh.readings[i].findBlanks(r.Frame)
 	}
-	sh.splice(framer, stripe)
 }
 
 func (sh *shard) trusted() bool { return sh.block != nil }
 
-// splice trusts the start of one reading with the end of another, if the two make a sound block.
-func (sh *shard) splice(framer *shardfile.Framer, stripe int64) {
-	for i, left := range sh.readings {
-		for j, right := range sh.readings {
-			if i == j {
-				continue
-			}
-			cut, found := framer.Splice(stripe, left.block, right.block, right.trailer)
-			if found {
-				sh.block = slices.Concat(left.block[:cut], right.block[cut:])
-				return
-			}
-		}
-	}
+// trust takes a block for right. It keeps it in a reading, which is of no more use, to save memory.
+func (sh *shard) trust(block []byte) {
+	sh.block = sh.readings[0].block
+	copy(sh.block, block)
+}
+
+func (sh *shard) trustProvisionally(block []byte) {
+	sh.trust(block)
+	sh.provisional = true
 }
 
 // vouchesFor reports whether a block matches the checksum of any reading.
@@ -119,8 +114,10 @@ func (r *reading) addBlank(from, to, frameSize int64) {
 	if to < frameSize {
 		to -= (r.offset + to) & (sectorSize - 1)
 	}
-	if from < to {
-		r.blankSectors = append(r.blankSectors, shardfile.Span{From: from, To: to})
+	for from < to { // one span for each, since real zeros may lie next to a lost sector
+		end := min(to, from+sectorSize-(r.offset+from)&(sectorSize-1))
+		r.blankSectors = append(r.blankSectors, shardfile.Span{From: from, To: end})
+		from = end
 	}
 }
 

@@ -20,8 +20,9 @@ type Verdict int
 
 // The verdicts, from best to worst.
 const (
-	Checked Verdict = iota // the checksums vouch for the stripe
-	Guessed                // they neither vouch for it nor refute it, so the file's digest must decide
+	Checked  Verdict = iota // the checksums vouch for the stripe
+	Guessed                 // they neither vouch for it nor refute it, so the file's digest must decide
+	Unlikely                // as Guessed, but some columns could not be decoded, and hold what was read
 	Lost
 )
 
@@ -29,7 +30,7 @@ const (
 type Result struct {
 	Verdict Verdict
 	Blocks  [][]byte // by shard
-	Known   []bool   // by shard: the block is right, whatever the verdict
+	Known   []bool   // by shard, unless the stripe is checked: the block is right all the same
 	GaveUp  bool     // there were too many ways to read the damage to try them all
 }
 
@@ -39,21 +40,21 @@ type Solver struct {
 	framers []shardfile.Framer
 	code    *rs.Code
 	joint   *rs.Code // also decodes columns together, which finds more, and takes longer to fail
-	// allowance is the next stripe's budget. It shrinks while one search after another runs out.
-	allowance int64
+	budget  budget
 
 	// These are of the stripe in hand.
-	stripe    int64
-	size      int      // of its blocks
-	shards    []shard  // by index
-	work      [][]byte // the latest attempt
-	best      [][]byte // the attempt that matched the most checksums
-	bestScore int      // how many it matched, or -1 before the first
-	cuts      []int    // ascending: the columns at which a gap or a blank starts or ends, and size
-	doubtful  []bool   // by cell: the last sweep could not check these columns, and had a choice
-	starved   bool     // some column has fewer than k bytes
-	budget    int64    // what is left of the allowance
-	rows      [][]byte // the argument of one decoding
+	stripe     int64
+	size       int      // of its blocks
+	shards     []shard  // by index
+	work       [][]byte // the latest attempt
+	best       [][]byte // the attempt that matched the most checksums
+	bestScore  int      // how many it matched, or -1 before the first
+	cuts       []int    // ascending: the columns at which a gap or a blank starts or ends, and size
+	doubtful   []bool   // by cell: the last sweep could not check these columns, and had a choice
+	starved    bool     // some column has fewer than k bytes
+	undecoded  bool     // some columns could not be decoded
+	overflowed bool     // a blend had too many places
+	rows       [][]byte // the argument of one decoding
 }
 
 // NewSolver returns a solver for a set.
@@ -63,7 +64,7 @@ func NewSolver(set *shardfile.Set) (*Solver, error) {
 		return nil, err
 	}
 	n := set.Total()
-	s := &Solver{set: set, framers: set.Framers(), code: code, allowance: maxBudget, shards: make([]shard, n), rows: make([][]byte, n)}
+	s := &Solver{set: set, framers: set.Framers(), code: code, budget: budget{reserve: fullReserve}, shards: make([]shard, n), rows: make([][]byte, n)}
 	s.joint, err = set.Code(rs.WithJointDecoding())
 	if err != nil {
 		return nil, err
@@ -79,25 +80,38 @@ func NewSolver(set *shardfile.Set) (*Solver, error) {
 // Solve recovers a stripe from each shard's readings, which it may change. If the context ends, it gives up.
 func (s *Solver) Solve(ctx context.Context, stripe int64, readings [][]Reading) Result {
 	s.load(stripe, readings)
-	for trusted := -1; s.trusted() > trusted; {
-		trusted = s.trusted()
-		if s.attempt(ctx) {
-			return s.result(s.work, Checked)
-		}
-		if trusted >= s.set.Data {
-			return s.result(s.best, Guessed)
+	s.budget.open(ctx)
+	verdict := s.rounds()
+	result := s.result(verdict)
+	s.budget.close(verdict == Checked)
+	return result
+}
+
+// rounds makes attempts for as long as each gets one more block trusted.
+func (s *Solver) rounds() Verdict {
+	for {
+		trusted := s.trusted()
+		switch {
+		case s.attempt():
+			return Checked
+		case trusted >= s.set.Data:
+			return Guessed
+		case s.trusted() > trusted:
+		case s.starved || s.refuted():
+			return Lost
+		case s.undecoded:
+			return Unlikely
+		default:
+			return Guessed
 		}
 	}
-	if s.starved || s.refuted() {
-		return s.result(s.best, Lost)
-	}
-	return s.result(s.best, Guessed)
 }
 
 func (s *Solver) load(stripe int64, readings [][]Reading) {
 	content, size := s.set.Stripe(stripe)
 	s.stripe, s.size = stripe, size
-	s.budget = s.allowance
+	s.starved, s.undecoded, s.overflowed = false, false, false
+	s.doubtful = s.doubtful[:0]
 	for i := range s.shards {
 		s.work[i] = s.work[i][:size]
 		s.best[i] = s.best[i][:size]
@@ -117,35 +131,60 @@ func (s *Solver) trusted() (count int) {
 	return count
 }
 
+// certain counts the trusted blocks that are not provisional.
+func (s *Solver) certain() (count int) {
+	for i := range s.shards {
+		if s.shards[i].trusted() && !s.shards[i].provisional {
+			count++
+		}
+	}
+	return count
+}
+
 // attempt tries ever dearer ways, until the stripe is checked or one more block is trusted.
-func (s *Solver) attempt(ctx context.Context) (checked bool) {
+func (s *Solver) attempt() (checked bool) {
 	s.bestScore = -1
 	trusted := s.trusted()
 	if trusted >= s.set.Data {
-		return s.fromTrusted(ctx)
+		s.starved = false
+		return s.fromTrusted()
 	}
+	progressed := func() bool { return checked || s.trusted() > trusted }
+
 	checked = s.overrule(make(choice, len(s.shards)))
-	if checked || s.trusted() > trusted {
-		return checked
-	}
-	s.cut()
 	for _, p := range s.policies() {
-		s.sweep(p)
-		s.bestScore = -1 // the search starts from the last sweep
-		checked = s.judge()
-		if checked || s.trusted() > trusted {
-			return checked
+		if !progressed() {
+			checked = s.judgeSweep(p)
 		}
 	}
-	checked = s.search(ctx)
-	if !checked && s.trusted() == trusted {
+	s.cut()
+	if !progressed() {
+		s.splice()
+	}
+	if !progressed() {
+		checked = s.search()
+	}
+	if !progressed() {
 		s.blend()
 	}
 	return checked
 }
 
+// judgeSweep makes a sweep, and if that gets through, takes it for the best attempt, from which a search starts.
+func (s *Solver) judgeSweep(p policy) (checked bool) {
+	starved, undecoded := s.starved, s.undecoded
+	if !s.sweep(p) { // then there is no budget for a search either
+		s.starved, s.undecoded = starved, undecoded
+		return false
+	}
+	s.bestScore = -1
+	return s.judge()
+}
+
 // judge holds the latest attempt to the checksums. It trusts each block that matches its own.
 func (s *Solver) judge() (checked bool) {
+	s.chargeDecoding(s.size)
+	s.chargeChecksums(len(s.shards))
 	score, overruled := 0, false
 	for i := range s.shards {
 		sh := &s.shards[i]
@@ -155,7 +194,7 @@ func (s *Solver) judge() (checked bool) {
 		case sh.trusted():
 			overruled = true
 		case sh.vouchesFor(&s.framers[i], s.stripe, s.work[i]):
-			sh.block = bytes.Clone(s.work[i])
+			sh.trust(s.work[i])
 			score++
 		}
 	}
@@ -171,7 +210,8 @@ func (s *Solver) judge() (checked bool) {
 	if s.set.HasChecks() {
 		return s.votesFor(s.set.Check(s.stripe, s.work)) > 0
 	}
-	return score >= s.set.Data && !overruled
+	// A block that is wrong in a codeword makes m others wrong too, so one more match than k confirms a provisional one.
+	return !overruled && (score > s.set.Data || score == s.set.Data && s.certain() == score)
 }
 
 // isCodeword reports whether the parity of the latest attempt fits its data.
@@ -202,23 +242,23 @@ func (s *Solver) refuted() bool {
 	})
 }
 
-func (s *Solver) result(blocks [][]byte, verdict Verdict) Result {
-	r := Result{Verdict: verdict, Blocks: blocks, Known: make([]bool, len(blocks)), GaveUp: verdict != Checked && s.budget <= 0}
-	if r.GaveUp {
-		s.allowance = max(s.allowance/2, minBudget)
-	} else {
-		s.allowance = maxBudget
+func (s *Solver) result(verdict Verdict) Result {
+	r := Result{Verdict: verdict, Blocks: s.work, Known: make([]bool, len(s.shards))}
+	if verdict == Checked {
+		return r
 	}
-	// With k trusted blocks and no checked stripe, one of them may be wrong under a right checksum.
-	believed := s.trusted() < s.set.Data
+	r.Blocks = s.best
+	r.GaveUp = !s.starved && (s.budget.spent() || s.overflowed || s.blanksAreAmbiguous())
+	// With k certain blocks and no checked stripe, one of them may be wrong under a right checksum.
+	believed := s.certain() < s.set.Data
 	for i, sh := range s.shards {
-		r.Known[i] = verdict == Checked || sh.trusted() && believed
-		if sh.trusted() && believed && verdict != Checked {
-			copy(blocks[i], sh.block)
+		r.Known[i] = believed && sh.trusted() && !sh.provisional
+		if r.Known[i] {
+			copy(r.Blocks[i], sh.block)
 		}
 	}
-	if verdict == Guessed {
-		_ = s.code.Encode(blocks) // they have one size, and share no memory
+	if verdict != Lost {
+		_ = s.code.Encode(r.Blocks) // they have one size, and share no memory
 	}
 	return r
 }

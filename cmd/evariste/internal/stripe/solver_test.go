@@ -2,9 +2,12 @@ package stripe
 
 import (
 	"bytes"
+	"context"
+	"fmt"
 	"math/rand/v2"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/evariste/evariste/cmd/evariste/internal/shardfile"
 )
@@ -55,13 +58,17 @@ func (s *sample) addReading(shard int) []byte {
 	return frame
 }
 
-func (s *sample) solves(t *testing.T, want Verdict) {
-	t.Helper()
+func (s *sample) solve(ctx context.Context, t *testing.T) Result {
 	solver, err := NewSolver(&s.set)
 	if err != nil {
 		t.Fatal(err)
 	}
-	result := solver.Solve(t.Context(), 0, s.readings)
+	return solver.Solve(ctx, 0, s.readings)
+}
+
+func (s *sample) solves(t *testing.T, want Verdict) {
+	t.Helper()
+	result := s.solve(t.Context(), t)
 	if right := slices.EqualFunc(result.Blocks, s.blocks, bytes.Equal); result.Verdict != want || !right {
 		t.Errorf("got the verdict %d, want %d; right blocks: %v", result.Verdict, want, right)
 	}
@@ -114,12 +121,113 @@ func TestTwoCopiesOfABlockWithNoParity(t *testing.T) {
 		s.frame(1)[at] ^= 1
 		other[at+500] ^= 1
 	}
-	s.solves(t, Checked)
+	s.solves(t, Guessed) // with no parity, nothing confirms the blend
 }
 
 func TestOverrulingASoundBlockIsAGuess(t *testing.T) {
 	s := newSample(t, 3, 2, nil)
 	s.frame(1)[7] ^= 1
 	s.set.Framers()[1].Seal(0, s.frame(1)[:blockSize], s.frame(1)[blockSize:], 0)
+	s.solves(t, Guessed)
+}
+
+func TestBlankSectorsNextToRealZeros(t *testing.T) {
+	s := newSample(t, 2, 1, func(data [][]byte) {
+		clear(data[0][1536:2048])
+		clear(data[1][1024:1536])
+	})
+	clear(s.frame(0)[1024:1536])
+	clear(s.frame(1)[1536:2048])
+	s.solves(t, Checked)
+}
+
+func TestFlipsInTwoBlocksWithOneShardSpare(t *testing.T) {
+	s := newSample(t, 2, 1, nil)
+	for flip := range maxPatches {
+		s.frame(flip % 2)[100*flip] ^= 1
+	}
+	s.solves(t, Checked)
+}
+
+func TestTooManyPlacesToBlendIsGivingUp(t *testing.T) {
+	s := newSample(t, 2, 1, nil)
+	for flip := range maxPatches + 1 {
+		s.frame(flip % 2)[100*flip] ^= 1
+	}
+	if result := s.solve(t.Context(), t); result.Verdict == Checked || !result.GaveUp {
+		t.Errorf("got the verdict %d; gave up: %v", result.Verdict, result.GaveUp)
+	}
+}
+
+// The checksum is made to fit a splice that is wrong, as one in 65,536 does by chance.
+func TestASpliceIsNotTakenOnItsChecksumAlone(t *testing.T) {
+	s := newSample(t, 2, 0, nil)
+	right, left := s.addReading(1), s.frame(1)
+	left[100], left[900], right[50] = ^left[100], ^left[900], ^right[50]
+	s.set.Framers()[1].Seal(0, slices.Concat(left[:500], right[500:blockSize]), right[blockSize:], 0)
+	clear(left[blockSize:])
+	if result := s.solve(t.Context(), t); result.Verdict == Checked || result.Known[1] {
+		t.Errorf("got the verdict %d; known: %v", result.Verdict, result.Known)
+	}
+}
+
+func TestASweepStopsWithItsContext(t *testing.T) {
+	s := newSample(t, 2, 1, nil)
+	clear(s.frame(0)[:512])
+	clear(s.frame(1)[512:1024])
+	s.readings[2][0].Gaps = []shardfile.Span{{From: 2000, To: 2001}}
+	s.frame(2)[2000] ^= 1
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if result := s.solve(ctx, t); result.Verdict == Checked || !result.GaveUp {
+		t.Errorf("got the verdict %d; gave up: %v", result.Verdict, result.GaveUp)
+	}
+	s.solves(t, Checked)
+}
+
+func TestHopelessStripesUseUpTheReserve(t *testing.T) {
+	b := budget{reserve: fullReserve}
+	var total time.Duration
+	for range 1000 {
+		b.open(t.Context())
+		total += b.left
+		b.left = 0
+		b.close(false)
+	}
+	if total > fullReserve+1000*minGrant {
+		t.Errorf("1,000 stripes got %v", total)
+	}
+}
+
+// Three blocks of four are blank in several places. That is a loss for certain only if the data has no blanks of its own.
+func TestBlanksInSparseDataAreNoVerdict(t *testing.T) {
+	for _, sparse := range []bool{false, true} {
+		t.Run(fmt.Sprint(sparse), func(t *testing.T) {
+			s := newSample(t, 2, 2, func(data [][]byte) {
+				if sparse {
+					clear(data[0][4096:8192])
+				}
+			})
+			for i := range 3 {
+				clear(s.frame(i)[512:2048])
+			}
+			if result := s.solve(t.Context(), t); result.Verdict == Checked || result.GaveUp != sparse {
+				t.Errorf("got the verdict %d; gave up: %v", result.Verdict, result.GaveUp)
+			}
+		})
+	}
+}
+
+func TestBlanksThatOutvoteTheOnlyBlockWithData(t *testing.T) {
+	s := newSample(t, 4, 2, func(data [][]byte) {
+		for _, block := range data[1:] {
+			clear(block[:2048])
+		}
+	})
+	clear(s.frame(0)[:512])
+	clear(s.frame(4)[:512])
+	for _, i := range []int{1, 2, 3, 5} {
+		s.frame(i)[blockSize] ^= 1 // so that only the first two checksums can speak
+	}
 	s.solves(t, Guessed)
 }

@@ -5,6 +5,7 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/evariste/evariste/cmd/evariste/internal/shardfile"
 	"github.com/evariste/evariste/rs"
 )
 
@@ -29,19 +30,23 @@ type policy struct {
 	doubts []doubt
 	// careful puts off a decoding that leaves nothing to check it with, until the range is one cell.
 	careful bool
+	// essential gives each segment its first tries even when the budget is spent.
+	essential bool
 }
 
 var (
-	eager   = policy{doubts: []doubt{blankRuns | disputes, blankRuns, blankSectors, 0}}
-	careful = policy{doubts: []doubt{0, blankSectors, blankRuns, blankRuns | disputes}, careful: true}
+	// bySectors is enough for most damage, and has few cuts whatever the data is.
+	bySectors = policy{doubts: []doubt{blankSectors, 0}, essential: true}
+	eager     = policy{doubts: []doubt{blankRuns | disputes, blankRuns, blankSectors, 0}}
+	careful   = policy{doubts: []doubt{0, blankSectors, blankRuns, blankRuns | disputes}, careful: true}
 )
 
 // policies returns those that can differ on this stripe.
 func (s *Solver) policies() []policy {
-	if s.doubtsIn(0, s.size) == 0 && s.views() == 0 {
-		return []policy{eager}
+	if s.doubtsIn(0, s.size) == 0 {
+		return []policy{bySectors}
 	}
-	return []policy{eager, careful}
+	return []policy{bySectors, eager, careful}
 }
 
 // doubtsIn returns the reasons that apply to some columns.
@@ -62,13 +67,20 @@ func (s *Solver) doubtsIn(lo, hi int) (d doubt) {
 	return d
 }
 
-// cut finds the columns at which what can be read, or is doubted, changes.
-func (s *Solver) cut() {
+// cut finds the columns at which a gap or a blank sector starts or ends, and if they are doubted, any other blank.
+func (s *Solver) cut(doubts ...doubt) {
 	s.cuts = append(s.cuts[:0], s.size)
+	add := func(spans []shardfile.Span) {
+		for _, span := range spans {
+			s.cuts = append(s.cuts, min(int(span.From), s.size), min(int(span.To), s.size))
+		}
+	}
 	for _, sh := range s.suspects() {
 		for _, r := range sh.readings {
-			for _, span := range slices.Concat(r.gaps, r.blanks, r.blankSectors) {
-				s.cuts = append(s.cuts, min(int(span.From), s.size), min(int(span.To), s.size))
+			add(r.gaps)
+			add(r.blankSectors)
+			if slices.Contains(doubts, blankRuns) {
+				add(r.blanks)
 			}
 		}
 	}
@@ -102,20 +114,25 @@ func (s *Solver) segments(lo, hi int) iter.Seq2[int, int] {
 	}
 }
 
-// sweep decodes all columns into s.work, as well as a policy can.
-func (s *Solver) sweep(p policy) {
+// sweep decodes all columns into s.work, as well as a policy can. It reports whether it got through them.
+func (s *Solver) sweep(p policy) (finished bool) {
+	s.cut(p.doubts...)
 	s.doubtful = append(s.doubtful[:0], make([]bool, (s.size+cellSize-1)/cellSize)...)
-	s.starved = false
+	s.starved, s.undecoded = false, false
 	for _, sh := range s.suspects() {
 		sh.preferred = 0
 	}
 	for lo, hi := range s.segments(0, s.size) {
-		if s.fill(lo, hi, 0, preferredReading) < 0 {
+		switch {
+		case s.budget.cancelled(), s.budget.spent() && !p.essential:
+			return false
+		case s.fill(lo, hi, 0, preferredReading) < 0:
 			s.starved = true
-			continue
+		default:
+			s.sweepRange(p, lo, hi)
 		}
-		s.sweepRange(p, lo, hi)
 	}
+	return true
 }
 
 // sweepRange decodes columns of one segment. If it cannot, it tries each half: the
@@ -123,46 +140,56 @@ func (s *Solver) sweep(p policy) {
 func (s *Solver) sweepRange(p policy, lo, hi int) {
 	firstCell, lastCell := lo/cellSize, (hi-1)/cellSize
 	narrow := firstCell == lastCell
+	switch {
+	case s.decodeRange(p.doubts, lo, hi, p.careful && !narrow):
+	case narrow || s.budget.spent():
+		s.fill(lo, hi, 0, preferredReading)
+		s.undecoded = true
+		s.markDoubtful(lo, hi)
+	default:
+		middle := (firstCell + lastCell + 1) / 2 * cellSize
+		s.sweepRange(p, lo, middle)
+		s.sweepRange(p, middle, hi)
+	}
+}
+
+// decodeRange tries each doubt in each view, and reports whether one decoded the columns.
+// With needSpare, it takes no decoding whose doubt leaves nothing to check it with.
+func (s *Solver) decodeRange(doubts []doubt, lo, hi int, needSpare bool) bool {
 	applicable := s.doubtsIn(lo, hi)
 	var tried [allDoubts + 1]bool
-	for _, d := range p.doubts {
+	for _, d := range doubts {
 		d &= applicable
 		if tried[d] {
 			continue
 		}
 		tried[d] = true
-		for view := preferredReading; view < s.views(); view++ {
-			spare := s.fill(lo, hi, d, view)
-			unchecked := spare == 0 && d != 0
-			if spare < 0 || unchecked && p.careful && !narrow || !s.decode(s.joint) {
-				continue
-			}
-			if spare == 0 {
+		for v := preferredReading; v < s.views(); v++ {
+			spare := s.fill(lo, hi, d, v)
+			switch {
+			case spare < 0, spare == 0 && d != 0 && needSpare:
+			case !s.decode(s.joint):
+				s.chargeJointFailure()
+			case spare == 0:
 				s.markChoices(lo, hi, d)
-			} else {
+				return true
+			default:
+				if (applicable&^d)&blankSectors != 0 && s.outvotedByBlanks(lo, hi) {
+					s.markDoubtful(lo, hi)
+				}
 				s.prefer(lo, hi)
+				return true
 			}
-			return
 		}
 	}
-	if narrow {
-		s.fill(lo, hi, 0, preferredReading)
-		s.doubtful[firstCell] = true
-		return
-	}
-	middle := (firstCell + lastCell + 1) / 2 * cellSize
-	s.sweepRange(p, lo, middle)
-	s.sweepRange(p, middle, hi)
+	return false
 }
 
-// A view says which reading of each suspect to take first: the one of that number, or this.
-const preferredReading = -1
-
 // views returns how many numbered views are worth a try.
-func (s *Solver) views() (count int) {
+func (s *Solver) views() (count view) {
 	for _, sh := range s.suspects() {
 		if len(sh.readings) > 1 {
-			count = max(count, len(sh.readings))
+			count = max(count, view(len(sh.readings)))
 		}
 	}
 	return count
@@ -170,9 +197,10 @@ func (s *Solver) views() (count int) {
 
 // fill copies columns of one segment into s.work, and points s.rows at them, leaving out
 // what it doubts. It returns how many rows there are beyond k.
-func (s *Solver) fill(lo, hi int, d doubt, view int) (spare int) {
+func (s *Solver) fill(lo, hi int, d doubt, v view) (spare int) {
+	s.chargeDecoding(hi - lo)
 	for i := range s.shards {
-		if s.setRow(i, lo, hi, s.shards[i].columns(lo, hi, d, view)) {
+		if s.setRow(i, lo, hi, s.shards[i].columns(lo, hi, d, v)) {
 			spare++
 		}
 	}
@@ -190,18 +218,19 @@ func (s *Solver) setRow(i, lo, hi int, columns []byte) (present bool) {
 }
 
 // columns returns those of the first reading, from the view's on, that is not in doubt. It returns nil if all are.
-func (sh *shard) columns(lo, hi int, d doubt, view int) []byte {
-	if sh.trusted() {
-		return sh.block[lo:hi]
-	}
-	if d&disputes != 0 && sh.disputed(lo, hi) {
+func (sh *shard) columns(lo, hi int, d doubt, v view) []byte {
+	switch {
+	case v == leftOut:
 		return nil
-	}
-	if view == preferredReading {
-		view = sh.preferred
+	case sh.trusted():
+		return sh.block[lo:hi]
+	case d&disputes != 0 && sh.disputed(lo, hi):
+		return nil
+	case v == preferredReading:
+		v = view(sh.preferred)
 	}
 	for turn := range sh.readings {
-		r := &sh.readings[(view+turn)%len(sh.readings)]
+		r := &sh.readings[(int(v)+turn)%len(sh.readings)]
 		if r.usable(lo, hi, d) {
 			return r.block[lo:hi]
 		}
@@ -218,6 +247,24 @@ func (r *reading) usable(lo, hi int, d doubt) bool {
 func (s *Solver) decode(code *rs.Code) bool {
 	report, err := code.Correct(s.rows)
 	return err == nil && !slices.ContainsFunc(report.Corrupt, func(i int) bool { return s.shards[i].trusted() })
+}
+
+// outvotedByBlanks reports whether the columns just decoded overrule a block that is not blank there. In sparse
+// data a few lost sectors bring a word nearer to all zeros than to its own codeword.
+func (s *Solver) outvotedByBlanks(lo, hi int) bool {
+	for i, sh := range s.suspects() {
+		read := sh.columns(lo, hi, blankSectors, preferredReading)
+		if read != nil && !bytes.Equal(read, s.work[i][lo:hi]) {
+			return true
+		}
+	}
+	return false
+}
+
+func (s *Solver) markDoubtful(lo, hi int) {
+	for cell := lo / cellSize; cell*cellSize < hi; cell++ {
+		s.doubtful[cell] = true
+	}
 }
 
 // prefer moves each suspect to a reading that fits the end of the columns just decoded. So the

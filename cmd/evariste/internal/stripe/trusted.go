@@ -1,10 +1,8 @@
 package stripe
 
-import "context"
-
 // fromTrusted solves a stripe with k or more trusted blocks. If they disagree, one was wrong before
 // it got its checksum, as faulty memory leaves it. The suspects or the stripe's check may tell which.
-func (s *Solver) fromTrusted(ctx context.Context) (checked bool) {
+func (s *Solver) fromTrusted() (checked bool) {
 	var trusted []int
 	all := make(choice, len(s.shards))
 	onlyTrusted := make(choice, len(s.shards))
@@ -19,7 +17,7 @@ func (s *Solver) fromTrusted(ctx context.Context) (checked bool) {
 		return true
 	}
 	if s.set.HasChecks() {
-		for c := range s.choices(ctx, onlyTrusted, trusted, len(trusted)-s.set.Data) {
+		for c := range s.choices(onlyTrusted, trusted, len(trusted)-s.set.Data) {
 			if s.overrule(c) {
 				return true
 			}
@@ -36,5 +34,5 @@ func (s *Solver) fromTrusted(ctx context.Context) (checked bool) {
 func (s *Solver) overrule(c choice) (checked bool) {
 	s.fillChoice(c, 0, s.size, 0)
 	_, err := s.code.Correct(s.rows)
-	return err == nil && s.judgeAtCost()
+	return err == nil && s.judge()
 }
