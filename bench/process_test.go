@@ -31,7 +31,7 @@ func runProcess(ctx context.Context, b *testing.B, folder string, args ...string
 
 	// The peak that wait4 reports is at least this process's own, which the child shared until its exec.
 	var u usage
-	for poll := time.Tick(10 * time.Millisecond); ; {
+	for poll := time.Tick(100 * time.Millisecond); ; {
 		u.peakKiB = max(u.peakKiB, peakKiB(cmd.Process.Pid))
 		select {
 		case <-poll:
