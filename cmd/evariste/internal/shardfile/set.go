@@ -57,7 +57,7 @@ func (s *Set) Start(n int64) int64 { return min(n*int64(s.StripeBytes()), s.Leng
 // its blocks. Only the last stripe can be short.
 func (s *Set) Stripe(n int64) (content, block int) {
 	content = int(s.Start(n+1) - s.Start(n))
-	return content, (content + s.Data - 1) / s.Data
+	return content, int(ceilDiv(int64(content), int64(s.Data)))
 }
 
 // TrailerSize returns the size of what follows each block. The two together are a frame.
@@ -87,4 +87,6 @@ func (s *Set) Offset(n int64) int64 {
 // FileSize returns the size of each shard file.
 func (s *Set) FileSize() int64 { return s.Offset(s.Stripes()) + s.EndSize() }
 
-func ceilDiv(a, b int64) int64 { return (a + b - 1) / b }
+// ceilDiv needs a+b to be positive. It divides without sign because on ppc64, Go 1.26 lets a signed
+// division overwrite the flags of a comparison around it, here that of the version.
+func ceilDiv(a, b int64) int64 { return int64(uint64(a+b-1) / uint64(b)) }

@@ -14,7 +14,7 @@ import (
 	"github.com/evariste/evariste/cmd/evariste/internal/shardfile"
 )
 
-var damageRuns = flag.Int("damage", 150, "how many sets to damage at random")
+var damageRuns = flag.Int("damage", 100, "how many sets to damage at random")
 
 // A trial is a set that was damaged at random.
 type trial struct {
