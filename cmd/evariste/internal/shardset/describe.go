@@ -55,7 +55,7 @@ func (c *Collection) describe() Findings {
 	for index, homes := range c.homes() {
 		var files []*file
 		for _, h := range homes {
-			files = append(files, slices.MinFunc(h.files, c.byDamage))
+			files = append(files, slices.MinFunc(h.files, byDamage))
 		}
 		if len(files) == 0 {
 			files = c.standIn(index)
@@ -75,7 +75,8 @@ func (c *Collection) describe() Findings {
 	return findings
 }
 
-func (c *Collection) byDamage(a, b *file) int {
+// byDamage orders the files of one shard, the least damaged first.
+func byDamage(a, b *file) int {
 	return cmp.Or(cmp.Compare(b.tally.inPlace, a.tally.inPlace), cmp.Compare(min(len(a.flaw), 1), min(len(b.flaw), 1)))
 }
 

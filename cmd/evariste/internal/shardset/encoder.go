@@ -34,11 +34,7 @@ func (e *encoder) writeFrames(ctx context.Context) (err error) {
 	e.framers = e.set.Framers()
 	e.rows = make([][]byte, e.set.Total())
 	digest := sha256.New()
-	hashing := func(b *batch) error {
-		digest.Write(b.content)
-		return nil
-	}
-	if err := runPipeline(ctx, &e.set, e.read, hashing, e.write); err != nil {
+	if err := runPipeline(ctx, &e.set, e.read, hashing(digest), e.write); err != nil {
 		return err
 	}
 	e.set.Length = e.length

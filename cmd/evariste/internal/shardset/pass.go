@@ -4,7 +4,6 @@ import (
 	"context"
 	"crypto/sha256"
 	"errors"
-	"hash"
 
 	"github.com/evariste/evariste/cmd/evariste/internal/shardfile"
 	"github.com/evariste/evariste/cmd/evariste/internal/stripe"
@@ -27,7 +26,6 @@ type pass struct {
 	solver   *stripe.Solver
 	framers  []shardfile.Framer
 	holdings *holdings
-	digest   hash.Hash
 	next     int64 // the first stripe of the next batch
 	losses   losses
 
@@ -52,21 +50,18 @@ func (p *pass) run(ctx context.Context, last stage) (findings Findings, err erro
 		return findings, err
 	}
 	n := p.Total()
-	p.framers, p.holdings, p.digest = p.Framers(), p.Collection.holdings(), sha256.New()
+	p.framers, p.holdings = p.Framers(), p.Collection.holdings()
 	p.primary, p.rows = make([]*holding, n), make([][]byte, n)
 	p.sound, p.unread, p.changed = make([]stripeMask, n), make([]stripeMask, n), make([]stripeMask, n)
 	for _, f := range p.files {
 		f.tally = tally{}
 	}
-	hashing := func(b *batch) error {
-		p.digest.Write(b.content)
-		return nil
-	}
-	if err := runPipeline(ctx, &p.Set, p.fill, hashing, last); err != nil {
+	digest := sha256.New()
+	if err := runPipeline(ctx, &p.Set, p.fill, hashing(digest), last); err != nil {
 		return findings, err
 	}
 
-	if p.losses.firstLost == nil && [sha256.Size]byte(p.digest.Sum(nil)) == p.Digest {
+	if p.losses.firstLost == nil && [sha256.Size]byte(digest.Sum(nil)) == p.Digest {
 		return p.describe(), nil
 	}
 	for _, f := range p.files {

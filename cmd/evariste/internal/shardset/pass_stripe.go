@@ -33,7 +33,7 @@ func (p *pass) recoverStripe(ctx context.Context, b *batch, n int64) error {
 	return nil
 }
 
-// fromSoundFrames is the usual way: k frames of the batch are sound, and all that are agree.
+// fromSoundFrames is the usual way: at least k frames of the stripe are sound, and the sound ones agree.
 func (p *pass) fromSoundFrames(b *batch, n int64) (check uint32, checked bool) {
 	_, size := p.Stripe(n)
 	for i := range p.rows {

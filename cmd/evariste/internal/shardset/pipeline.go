@@ -2,6 +2,7 @@ package shardset
 
 import (
 	"context"
+	"hash"
 	"sync"
 
 	"github.com/evariste/evariste/cmd/evariste/internal/shardfile"
@@ -48,6 +49,14 @@ func (b *batch) frame(set *shardfile.Set, index int, stripe int64, size int) (bl
 
 // A stage does its part of the work on each batch, in order.
 type stage func(*batch) error
+
+// hashing returns the stage that adds each batch's content to a digest.
+func hashing(digest hash.Hash) stage {
+	return func(b *batch) error {
+		digest.Write(b.content)
+		return nil
+	}
+}
 
 // runPipeline has fill make batches until it reports that it has no more, and takes each through the stages.
 // Each stage has a goroutine, so that reading, hashing and writing overlap. The first error stops them all.

@@ -54,7 +54,7 @@ func (c *Collection) place(missing []int, homes [][]*home) (rewrites []*rewrite)
 	return rewrites
 }
 
-// newFile returns the rewrite of a shard into a folder, unless it seems that its file was only not given.
+// newFile returns the rewrite of a shard into a folder, unless a file with its name is there and was not given.
 func (c *Collection) newFile(folders []*folder, into *folder, index int) *rewrite {
 	for _, d := range folders {
 		_, err := os.Stat(d.join(fileName(index)))

@@ -40,15 +40,7 @@ func TestAWriterThroughAMappingIsNoticed(t *testing.T) {
 			must(t, w.writers.closings.Close())
 		}
 		memory[5] = '2'
-		if leaves {
-			must(t, unix.Munmap(memory))
-		}
-		if err := w.CheckContent(t.Context(), got); !errors.Is(err, ErrChanged) {
-			t.Errorf("leaves is %v: got %v", leaves, err)
-		}
-		if !leaves {
-			must(t, unix.Munmap(memory))
-		}
+		wantChanged(t, w, got, memory, leaves)
 	}
 }
 
@@ -68,15 +60,7 @@ func TestAWriterThatComesLaterIsNoticedOnTmpfs(t *testing.T) {
 		if memory[5] != '!' { // after a load, the store does not fault, and moves no time
 			memory[5] = '!'
 		}
-		if leaves {
-			must(t, unix.Munmap(memory))
-		}
-		if err := w.CheckContent(t.Context(), got); !errors.Is(err, ErrChanged) {
-			t.Errorf("leaves is %v: got %v", leaves, err)
-		}
-		if !leaves {
-			must(t, unix.Munmap(memory))
-		}
+		wantChanged(t, w, got, memory, leaves)
 	}
 }
 
@@ -103,5 +87,19 @@ func TestFilesThatTheKernelMakesUp(t *testing.T) {
 			w, got := read(t, open(t, path))
 			must(t, w.CheckContent(t.Context(), got))
 		})
+	}
+}
+
+// wantChanged checks that a store to memory was noticed, whether or not its writer leaves before the check.
+func wantChanged(t *testing.T, w *Watcher, got, memory []byte, leaves bool) {
+	t.Helper()
+	if leaves {
+		must(t, unix.Munmap(memory))
+	}
+	if err := w.CheckContent(t.Context(), got); !errors.Is(err, ErrChanged) {
+		t.Errorf("leaves is %v: got %v", leaves, err)
+	}
+	if !leaves {
+		must(t, unix.Munmap(memory))
 	}
 }

@@ -150,17 +150,6 @@ func (s *Solver) decodeChoice(c choice, r columnRange) bool {
 	return true
 }
 
-// fillChoice is fill with a view for each shard.
-func (s *Solver) fillChoice(c choice, lo, hi int, d doubt) (spare int) {
-	s.chargeDecoding(hi - lo)
-	for i := range s.shards {
-		if s.setRow(i, lo, hi, s.shards[i].columns(lo, hi, d, c[i])) {
-			spare++
-		}
-	}
-	return spare - s.set.Data
-}
-
 // blanksAreAmbiguous reports whether several doubtful places have blank sectors, in data that has real blanks
 // elsewhere. A search takes one place at a time, so it has then not tried every way to tell the two kinds apart.
 func (s *Solver) blanksAreAmbiguous() bool {

@@ -4,6 +4,10 @@
 // others still count: most of a damaged block is right. The solver then decodes each range of
 // columns by itself, leaving out what is unreadable or blank there and correcting the rest. Every block
 // that comes to match its checksum is trusted from then on, which makes the next round easier.
+//
+// A column is the bytes at one offset of all blocks. A suspect is a block that was read and is not
+// trusted. A gap is bytes that could not be read, and a blank is a run of 0x00 or 0xff. A cut is a column
+// at which either starts or ends, and a segment is the columns between two cuts. A sweep decodes every segment once.
 package stripe
 
 import (
@@ -55,6 +59,7 @@ type Solver struct {
 	undecoded  bool     // some columns could not be decoded
 	overflowed bool     // a blend had too many places
 	rows       [][]byte // the argument of one decoding
+	uniform    choice   // scratch for fill
 }
 
 // NewSolver returns a solver for a set.
@@ -65,6 +70,7 @@ func NewSolver(set *shardfile.Set) (*Solver, error) {
 	}
 	n := set.Total()
 	s := &Solver{set: set, framers: set.Framers(), code: code, budget: budget{reserve: fullReserve}, shards: make([]shard, n), rows: make([][]byte, n)}
+	s.uniform = make(choice, n)
 	s.joint, err = set.Code(rs.WithJointDecoding())
 	if err != nil {
 		return nil, err

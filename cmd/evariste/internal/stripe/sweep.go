@@ -195,12 +195,20 @@ func (s *Solver) views() (count view) {
 	return count
 }
 
-// fill copies columns of one segment into s.work, and points s.rows at them, leaving out
-// what it doubts. It returns how many rows there are beyond k.
+// fill is fillChoice with the same view of every shard.
 func (s *Solver) fill(lo, hi int, d doubt, v view) (spare int) {
+	for i := range s.uniform {
+		s.uniform[i] = v
+	}
+	return s.fillChoice(s.uniform, lo, hi, d)
+}
+
+// fillChoice copies columns of one segment into s.work, and points s.rows at them, leaving out
+// what it doubts. It returns how many rows there are beyond k.
+func (s *Solver) fillChoice(c choice, lo, hi int, d doubt) (spare int) {
 	s.chargeDecoding(hi - lo)
 	for i := range s.shards {
-		if s.setRow(i, lo, hi, s.shards[i].columns(lo, hi, d, v)) {
+		if s.setRow(i, lo, hi, s.shards[i].columns(lo, hi, d, c[i])) {
 			spare++
 		}
 	}
