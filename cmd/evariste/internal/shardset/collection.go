@@ -70,7 +70,7 @@ func (c *Collection) closeFiles() {
 // load lists the files, and chooses the set by the headers at their ends. Only if those show none does it look
 // within the files, since a shard's content, or an archive beside it, may hold the headers of other sets.
 func (c *Collection) load(ctx context.Context) error {
-	if err := c.list(ctx); err != nil {
+	if err := c.list(ctx, c.addPath); err != nil {
 		return err
 	}
 	c.foundWithin = len(c.candidates()) == 0

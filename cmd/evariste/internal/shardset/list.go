@@ -47,11 +47,11 @@ func (d *folder) join(name string) string {
 	return d.path + string(filepath.Separator) + name
 }
 
-// list finds the files of the query, and reads their headers.
-func (c *Collection) list(ctx context.Context) error {
+// list calls add to find the files of each path of the query, and reads their headers.
+func (c *Collection) list(ctx context.Context, add func(path string) error) error {
 	c.folders, c.files = nil, nil
 	for _, path := range c.query.Paths {
-		if err := c.addPath(path); err != nil {
+		if err := add(path); err != nil {
 			return err
 		}
 	}

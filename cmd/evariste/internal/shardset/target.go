@@ -20,7 +20,7 @@ func openTarget(ctx context.Context, job Encoding, source fs.FileInfo) (*Collect
 		}
 	}
 	c := &Collection{query: Query{Paths: job.Folders}, descriptors: newDescriptors()}
-	if err := c.list(ctx); err != nil {
+	if err := c.list(ctx, c.addTarget); err != nil {
 		return nil, err
 	}
 	if len(c.folders) < len(job.Folders) {
@@ -41,8 +41,17 @@ func openTarget(ctx context.Context, job Encoding, source fs.FileInfo) (*Collect
 	return c, nil
 }
 
+// addTarget adds a folder of an encoding. Unlike addPath, it does not guess at what a wildcard meant.
+func (c *Collection) addTarget(path string) error {
+	info, err := os.Stat(path)
+	if err == nil {
+		c.addFolder(path, info)
+	}
+	return err
+}
+
 func (c *Collection) removeOtherSets(ctx context.Context, keep shardfile.ID) error {
-	err := c.list(ctx)
+	err := c.list(ctx, c.addTarget)
 	for _, f := range c.files {
 		if f.isShardFile() && f.header.ID != keep {
 			err = errors.Join(err, os.Remove(f.path))
@@ -51,7 +60,7 @@ func (c *Collection) removeOtherSets(ctx context.Context, keep shardfile.ID) err
 	return err
 }
 
-// isShardFile reports whether a file is a shard of some set and no more, as an archive with a shard at one end is.
+// isShardFile reports whether a file is a shard of some set and nothing more. An archive with a shard at one end is not.
 func (f *file) isShardFile() bool {
 	return f.header != nil && (isFileName(f.base()) || f.size <= f.header.FileSize())
 }
